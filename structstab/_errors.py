@@ -1,0 +1,46 @@
+"""The exceptions and warnings of the package, and the wording that their messages share."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class StructstabError(Exception):
+    """Base class of every error that structstab raises."""
+
+
+class InputError(StructstabError, ValueError):
+    """An argument, or the content of a file, cannot be used."""
+
+
+class FileError(StructstabError, OSError):
+    """A file cannot be read, written or downloaded."""
+
+
+class ComputationError(StructstabError, ValueError):
+    """A computation on valid input gave no answer that can be trusted."""
+
+
+class StructstabWarning(UserWarning):
+    """Base class of every warning that structstab gives."""
+
+
+class AccuracyWarning(StructstabWarning):
+    """A result is less accurate than was asked for."""
+
+
+class InputWarning(StructstabWarning):
+    """The input was used, but may not mean what was intended."""
+
+
+def listing(names: Iterable[object], limit: int = 8) -> str:
+    """Quote some names for a message, and count those that do not fit."""
+    quoted = [repr(name) if isinstance(name, str) else str(name) for name in names]
+    rest = f" and {len(quoted) - limit:,} more" if len(quoted) > limit else ""
+    return ", ".join(quoted[:limit]) + rest
+
+
+def suggestion(name: object, known: Iterable[object]) -> str:
+    """A sentence that offers the known name nearest to a misspelt one, or nothing."""
+    spellings = {str(option).casefold(): str(option) for option in known}
+    close = difflib.get_close_matches(str(name).casefold(), spellings, n=1)
+    return f" Did you mean {spellings[close[0]]!r}?" if close else ""

@@ -1,0 +1,141 @@
+"""Interaction matrices and webs as users pass them: checked once, with their names kept."""
+
+import sys
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from structstab._compile import Floats
+from structstab._errors import InputError, listing
+from structstab._names import name_key
+
+# An array, nested lists, a DataFrame or, for a square matrix, an edge list or a networkx graph.
+MatrixLike: TypeAlias = Any
+Names = tuple[Hashable, ...]
+
+MOST_SPECIES = 5_000
+MOST_CELLS = 50_000_000
+
+
+def check_richness(richness: int, what: str) -> None:
+    if richness > MOST_SPECIES:
+        raise InputError(
+            f"{what} is too large: it has {richness:,} species, and the limit is {MOST_SPECIES:,}."
+        )
+
+
+def check_cells(cells: int, what: str) -> None:
+    if cells > MOST_CELLS:
+        raise InputError(
+            f"{what} is too large: it has {cells:,} cells or more, and the limit is {MOST_CELLS:,}."
+        )
+
+
+def as_square(data: MatrixLike, what: str = "The matrix") -> tuple[Floats, Names]:
+    """A finite square matrix with its rows in the order of its columns, and the species."""
+    shape = getattr(data, "shape", ())
+    if len(shape) == 2 and shape[0] == shape[1]:
+        check_richness(shape[0], what)
+    values, rows, columns = _labelled(data, what)
+    if len(rows) != len(columns):
+        raise InputError(
+            f"{what} is not square: it has {len(rows):,} rows and {len(columns):,} columns. "
+            "If it is a web of resources by consumers, turn it into a competition matrix first "
+            "(--web, or competition_matrix)."
+        )
+    check_richness(len(rows), what)
+    for names, side in ((rows, "row"), (columns, "column")):
+        if repeated := [name for name, count in Counter(names).items() if count > 1]:
+            raise InputError(f"{what} has a repeated species: {side} {listing(repeated)}.")
+
+    unnamed = tuple(range(len(rows)))
+    if set(rows) == set(columns):
+        row_keys, column_keys = rows, columns
+    elif unnamed in (rows, columns):
+        return values, columns if rows == unnamed else rows
+    else:
+        row_keys, column_keys = tuple(map(name_key, rows)), tuple(map(name_key, columns))
+    if row_keys == column_keys:
+        return values, columns
+    position = {key: index for index, key in enumerate(row_keys)}
+    if len(position) < len(rows) or position.keys() != set(column_keys):
+        known = set(column_keys)
+        raise InputError(
+            f"{what} names different species in its rows and columns. Only in the rows: "
+            f"{listing(name for name in rows if name_key(name) not in known) or 'none'}. "
+            "Only in the columns: "
+            f"{listing(name for name in columns if name_key(name) not in position) or 'none'}. "
+            "If it is a web of resources by consumers, use --web or competition_matrix."
+        )
+    return values[[position[key] for key in column_keys]], columns
+
+
+def as_web(data: MatrixLike, what: str = "The web") -> tuple[Floats, Names, Names]:
+    """Link counts, resources and consumers, without the rows and columns that have no link."""
+    values, rows, columns = _labelled(data, what)
+    if (values < 0).any():
+        row, column = np.argwhere(values < 0)[0]
+        raise InputError(
+            f"{what} has a negative link count, {values[row, column]:g}, in row "
+            f"{listing([rows[row]])}, column {listing([columns[column]])}."
+        )
+    eaten, eating = np.flatnonzero(values.any(axis=1)), np.flatnonzero(values.any(axis=0))
+    if not len(eaten):
+        raise InputError(f"{what} has no links.")
+    resources, consumers = tuple(rows[i] for i in eaten), tuple(columns[j] for j in eating)
+    for names, kind in ((resources, "resource"), (consumers, "consumer")):
+        counts = Counter(map(name_key, names))
+        if len(counts) < len(names):
+            repeated = dict.fromkeys(name for name in names if counts[name_key(name)] > 1)
+            raise InputError(f"{what} has a repeated {kind}: {listing(repeated)}. Merge them.")
+    return values[np.ix_(eaten, eating)], resources, consumers
+
+
+def _labelled(data: MatrixLike, what: str) -> tuple[Floats, Names, Names]:
+    """A two-dimensional array of finite numbers, with the names of its rows and columns."""
+    if len(shape := getattr(data, "shape", ())) == 2:
+        check_cells(shape[0] * shape[1], what)
+    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data):
+        data = data.toarray()
+    if np.ma.is_masked(data):
+        raise InputError(f"{what} has masked cells. Every cell needs a number.")
+    try:
+        cells = np.asarray(data)
+    except ValueError:
+        raise InputError(f"{what} has rows of different lengths.") from None
+    if cells.ndim != 2 or not cells.size:
+        found = f"shape {cells.shape}" if cells.ndim else f"a {type(data).__name__}"
+        raise InputError(f"{what} must be a table of numbers with rows and columns, not {found}.")
+    named = isinstance(data, pd.DataFrame)
+    rows = tuple(data.index.tolist() if named else range(cells.shape[0]))
+    columns = tuple(data.columns.tolist() if named else range(cells.shape[1]))
+    return _finite(cells, rows, columns, what), rows, columns
+
+
+def _finite(cells: Any, rows: Sequence[Hashable], columns: Sequence[Hashable], what: str) -> Floats:
+    if cells.dtype.kind in "biuf":
+        values = np.ascontiguousarray(cells, dtype=float)
+    elif cells.dtype.kind in "OU":
+        values = np.frompyfunc(_number_or_nan, 1, 1)(cells).astype(float)
+    else:
+        raise InputError(f"{what} must hold real numbers, not {cells.dtype.name} values.")
+    if not np.isfinite(values).all():
+        row, column = np.argwhere(~np.isfinite(values))[0]
+        cell = cells[row].tolist()[column]
+        shown = "NaN" if isinstance(cell, float) and np.isnan(cell) else repr(cell)
+        shown = "an infinite value" if np.isinf(values[row, column]) else shown
+        raise InputError(
+            f"{what} has {shown} in row {listing([rows[row]])}, column "
+            f"{listing([columns[column]])}. Every cell needs a finite number."
+        )
+    return values
+
+
+def _number_or_nan(cell: Any) -> float:
+    try:
+        return float(cell)
+    except (TypeError, ValueError, OverflowError):
+        return float("nan")

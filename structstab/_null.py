@@ -1,0 +1,215 @@
+"""Where one community's ω falls among those of its alternatives.
+
+Alternatives are scored by the expansion. Those so close to the observed ω that the expansion's
+error could change the order go to the sampler, which also measures that error.
+"""
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from structstab._compile import Floats, Indices
+from structstab._omega import omega_with_error, sample_to, shortfall
+from structstab._volume.cone import analyse
+from structstab._volume.propagation import LOOSE, TIGHT
+from structstab._volume.sampler import Sampler
+from structstab._volume.stack import expand
+
+# Turns rows of species indices into a stack of interaction matrices.
+Matrices = Callable[[Indices], Floats]
+
+MOST_SAMPLES = 1_000_000
+# The expansion is deterministic, so equivalent matrices agree to this relative difference.
+_TIE = 1e-9
+# Errors by which two values must differ for their order to be taken as known.
+_SEPARATION = 4.0
+# Matrices sampled before the expansion's measured error replaces its estimated one.
+_CALIBRATION = 4
+# Work for close calls, shared out by each one's weight in the null.
+_CLOSE_CALL_BUDGET = 2e10
+_LARGEST_CLOSE_CALL = 1e9
+# An error above this share of the null's SD would show in the effect size.
+_VISIBLE_ERROR = 0.05
+_CHUNK_CELLS = 1 << 19
+
+
+@dataclass(frozen=True)
+class Placement:
+    """An observed ω and its null. Alternatives that tie have exactly the observed value."""
+
+    omega: float
+    omega_se: float
+    null: Floats
+    exact: bool
+    # Ties that may be small differences, which the sampler could not tell from none.
+    undecided: int
+    warning: str
+
+    @property
+    def percentile(self) -> float:
+        return float(self._scores().mean()) if len(self.null) else math.nan
+
+    @property
+    def percentile_se(self) -> float:
+        count = len(self.null)
+        if not count:
+            return math.nan
+        # One imagined draw on each side keeps the error above 0 when every draw falls on one.
+        sampling = 0.0 if self.exact else float(np.append(self._scores(), [0, 1]).var()) / count
+        return math.sqrt(sampling + (0.5 * self.undecided / count) ** 2)
+
+    @property
+    def p_value(self) -> float:
+        count, at_least = len(self.null), int((self.null >= self.omega).sum())
+        if not count:
+            return math.nan
+        # A community scored on its own links is not among its alternatives, and counts itself.
+        return at_least / count if self.exact and at_least else (at_least + 1) / (count + 1)
+
+    @property
+    def effect_size(self) -> float:
+        if len(self.null) < 2 or np.ptp(self.null) <= 100 * _TIE * self.null.max():
+            return math.nan
+        return float((self.omega - self.null.mean()) / self.null.std(ddof=0 if self.exact else 1))
+
+    def _scores(self) -> Floats:
+        return np.asarray((1 + np.sign(self.omega - self.null)) / 2)
+
+
+def draw_subsets(
+    pool_size: int, richness: int, samples: int, rng: np.random.Generator
+) -> tuple[Indices, bool]:
+    """Sets of species, one in each row, and whether they are all the sets that there are."""
+    if richness == pool_size:
+        return np.empty((0, richness), dtype=np.intp), True
+    if math.comb(pool_size, richness) <= samples:
+        return np.array(list(itertools.combinations(range(pool_size), richness)), np.intp), True
+    subsets = np.empty((samples, richness), dtype=np.intp)
+    step = max(1, _CHUNK_CELLS // pool_size)
+    for start in range(0, samples, step):
+        lots = rng.random((min(step, samples - start), pool_size))
+        subsets[start : start + step] = np.argpartition(lots, richness, axis=1)[:, :richness]
+    return subsets, False
+
+
+def blocks_of(matrix: Floats, subsets: Indices) -> Floats:
+    """The square block of a matrix for each row of species."""
+    return matrix.take(subsets[:, :, None] * len(matrix) + subsets[:, None, :])
+
+
+def place(
+    observed: Floats,
+    subsets: Indices,
+    exact: bool,
+    matrices: Matrices,
+    tolerance: float,
+    rng: np.random.Generator,
+) -> Placement:
+    """Compare a matrix with those of the subsets. Subsets that repeat are evaluated once."""
+    subsets = np.sort(subsets, axis=1)
+    rows = subsets.view(f"V{subsets.itemsize * subsets.shape[1]}").ravel()
+    _, first, copies, counts = np.unique(
+        rows, return_index=True, return_inverse=True, return_counts=True
+    )
+    contest = _Contest(observed, subsets[first], matrices, tolerance, rng)
+    if len(subsets):
+        contest.find_ties()
+        contest.settle_close_calls(counts / len(subsets))
+        contest.sample_inaccurate(float(contest.values[copies].std()))
+    value, error = contest.estimate(contest.observed)
+    null = np.where(contest.tied | contest.undecided, value, contest.values)[copies]
+    null.flags.writeable = False
+    warning = shortfall(error, tolerance, contest.observed.reliable)
+    return Placement(value, error, null, exact, int(counts[contest.undecided].sum()), warning)
+
+
+class _Contest:
+    """The observed matrix and its distinct alternatives, as their estimates are sharpened."""
+
+    def __init__(
+        self,
+        observed: Floats,
+        subsets: Indices,
+        matrices: Matrices,
+        tolerance: float,
+        rng: np.random.Generator,
+    ) -> None:
+        self._subsets, self._matrices, self._rng = subsets, matrices, rng
+        self._size = len(observed)
+        cone = analyse(observed, TIGHT)
+        self._expansion = omega_with_error(cone.expansion, cone.expansion_error, self._size)
+        self.observed = sample_to(tolerance, cone, rng)
+        self.values, self._errors = self._expand(subsets, LOOSE)
+        self.tied, self.undecided, self._sampled = np.zeros((3, len(subsets)), dtype=bool)
+
+    def estimate(self, sampler: Sampler) -> tuple[float, float]:
+        return omega_with_error(sampler.log_volume, sampler.error, self._size)
+
+    def find_ties(self) -> None:
+        own = self._expansion[0]
+        near = np.flatnonzero(np.abs(self.values - own) <= self._errors + _TIE * own)
+        self.values[near], self._errors[near] = self._expand(self._subsets[near], TIGHT)
+        self.tied[near] = np.abs(self.values[near] - own) <= _TIE * own
+
+    def settle_close_calls(self, weights: Floats) -> None:
+        """Sample the closest alternatives first, until the rest are safely far."""
+        ratios = [_error_ratio(self._expansion, self.estimate(self.observed))]
+        while True:
+            measured = [ratio for ratio in ratios if ratio]
+            floor = _SEPARATION if len(measured) < _CALIBRATION else 1.0
+            factor = max(floor, 3 * max(ratios))
+            value, error = self.estimate(self.observed)
+            margin = np.abs(self.values - value) - _SEPARATION * error - factor * self._errors
+            margin[self.tied | self._sampled] = math.inf
+            closest = int(margin.argmin())
+            if margin[closest] > 0:
+                return
+            expansion = self.values[closest], self._errors[closest]
+            budget = min(_CLOSE_CALL_BUDGET * weights[closest], _LARGEST_CLOSE_CALL)
+            ratios.append(_error_ratio(expansion, self._separate(closest, budget)))
+
+    def sample_inaccurate(self, spread: float) -> None:
+        """Sample the alternatives whose expansion is poor beside the spread of the null."""
+        poor = (self._errors > _VISIBLE_ERROR * spread) & ~self.tied & ~self._sampled
+        for index in np.flatnonzero(poor):
+            value, error = self.estimate(self._sampler(int(index)))
+            if error < self._errors[index]:
+                self.values[index] = value
+
+    def _expand(self, subsets: Indices, tolerance: float) -> tuple[Floats, Floats]:
+        values, errors = np.empty((2, len(subsets)))
+        step = max(1, _CHUNK_CELLS // self._size**2)
+        for start in range(0, len(subsets), step):
+            chunk = slice(start, start + step)
+            values[chunk], errors[chunk] = expand(self._matrices(subsets[chunk]), tolerance)
+        return values, errors
+
+    def _sampler(self, index: int) -> Sampler:
+        self._sampled[index] = True
+        return Sampler(analyse(self._matrices(self._subsets[index : index + 1])[0]), self._rng)
+
+    def _separate(self, index: int, budget: float) -> tuple[float, float]:
+        """Sample one alternative and the observed matrix until their order is plain."""
+        rival = self._sampler(index)
+        while True:
+            (value, error), (own, own_error) = self.estimate(rival), self.estimate(self.observed)
+            if abs(value - own) > _SEPARATION * math.hypot(error, own_error):
+                break
+            # The observed value takes part in every comparison, so it may cost more.
+            if own_error > error and self.observed.refine(4 * budget):
+                continue
+            if error <= own_error / 2 or not rival.refine(budget):
+                self.undecided[index] = True
+                break
+        self.values[index] = value
+        return value, error
+
+
+def _error_ratio(expansion: tuple[float, float], sampled: tuple[float, float]) -> float:
+    """The expansion's measured error over its estimated one; 0 if sampling is too noisy to say."""
+    if sampled[1] >= expansion[1]:
+        return 0.0
+    return (abs(expansion[0] - sampled[0]) + sampled[1]) / expansion[1]

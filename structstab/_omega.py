@@ -1,0 +1,198 @@
+"""ω, the structural stability of one community."""
+
+import math
+import warnings
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+
+from structstab._arguments import Seed, one_of, positive_number, resolve_seed, whole_number
+from structstab._errors import AccuracyWarning, ComputationError, listing
+from structstab._inputs import MatrixLike, as_square
+from structstab._volume.cone import Cone, analyse, omega_from
+from structstab._volume.determinant import binary_scale
+from structstab._volume.rejection import hit_or_miss
+from structstab._volume.sampler import Sampler
+
+Method = Literal["auto", "expansion", "rejection"]
+TOLERANCE = 1e-5
+# Work allowed for one ω, in the units of `sample_cost`.
+BUDGET = 1e10
+_REJECTION_DRAWS = 5 * 10**7
+
+
+@dataclass(frozen=True, repr=False)
+class Omega:
+    """The structural stability of a community.
+
+    Attributes
+    ----------
+    value
+        ω = 2 Ω^(1/S). It is 1 without interactions, and can exceed 1 under facilitation.
+    std_error
+        The standard error of `value`: 0 if it is exact, and an estimated error for the expansion.
+    log_volume
+        The natural logarithm of Ω; −∞ only for a singular matrix.
+    method
+        "exact", "monte-carlo", "expansion" or "rejection".
+    species
+        The names of the species, or their positions.
+    dependent
+        The species whose columns are linearly dependent, if the matrix is singular.
+    samples
+        The number of Monte Carlo samples drawn.
+    seed
+        The seed that reproduces this result.
+    """
+
+    value: float
+    std_error: float
+    log_volume: float
+    method: str
+    species: tuple[Hashable, ...]
+    dependent: tuple[Hashable, ...]
+    samples: int
+    seed: int
+
+    @property
+    def volume(self) -> float:
+        """Ω, the share of all directions that are feasible. Below 1e-308, use `log_volume`."""
+        return math.exp(self.log_volume)
+
+    @property
+    def richness(self) -> int:
+        """The number of species, S."""
+        return len(self.species)
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __repr__(self) -> str:
+        singular = f", dependent=[{listing(self.dependent)}]" if self.dependent else ""
+        return (
+            f"Omega(value={self.value:.6g}, std_error={self.std_error:.2g}, "
+            f"richness={self.richness}, method={self.method!r}{singular})"
+        )
+
+
+def omega(
+    A: MatrixLike,
+    *,
+    method: Method = "auto",
+    tolerance: float = TOLERANCE,
+    seed: Seed = None,
+    max_samples: int | None = None,
+) -> Omega:
+    """The structural stability ω of an interaction matrix (Medeiros et al. 2021, equation 2).
+
+    Parameters
+    ----------
+    A
+        A real square matrix of up to 5,000 species, in which ``A[i, j]`` is the effect of species
+        j on species i.
+    method
+        "auto" is exact where a closed form exists, and otherwise samples until the standard error
+        is within `tolerance`. "expansion" is deterministic and fast, but less accurate under
+        strong facilitation. "rejection" counts feasible random directions, as an independent
+        check for a few species.
+    tolerance
+        The standard error of ω to reach.
+    seed
+        An integer or a generator. With None, a fresh seed is drawn and recorded in the result.
+    max_samples
+        The most samples to draw, though "auto" always completes a first round of up to 1,024.
+        The default allows about ten seconds of work.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the samples run out before `tolerance` is reached, or the matrix is so nearly singular
+        that the rounding of its entries moves ω by more.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.omega([[1, 0.5], [0.5, 1]])
+    Omega(value=0.640101, std_error=0, richness=2, method='exact')
+    """
+    one_of("method", method, get_args(Method))
+    tolerance = positive_number("tolerance", tolerance)
+    if max_samples is not None:
+        max_samples = whole_number("max_samples", max_samples, minimum=1)
+    seed = resolve_seed(seed)
+    matrix, species = as_square(A)
+    size, rng = len(species), np.random.default_rng(seed)
+
+    cone = analyse(matrix)
+    if cone.known == -math.inf:
+        dependent = tuple(species[index] for index in cone.dependent)
+        return Omega(0.0, 0.0, -math.inf, "exact", species, dependent, 0, seed)
+
+    reliable = True
+    if method == "rejection":
+        used, draws = "rejection", max_samples or _REJECTION_DRAWS // size
+        log_volume, error, samples = hit_or_miss(binary_scale(matrix, 0)[0], tolerance, draws, rng)
+    elif not cone.blocks:
+        used, log_volume, error, samples = "exact", cone.known, 0.0, 0
+    elif method == "expansion":
+        used, log_volume, error, samples = "expansion", cone.expansion, cone.expansion_error, 0
+    else:
+        sampler = sample_to(tolerance, cone, rng, max_samples)
+        used, log_volume, error = "monte-carlo", sampler.log_volume, sampler.error
+        samples, reliable = sampler.samples, sampler.reliable
+
+    # No cone is wider than a half-space, though an estimate of one can be.
+    log_volume = min(log_volume, -math.log(2))
+    value, std_error = omega_with_error(log_volume, error, size)
+    if samples and (message := shortfall(std_error, tolerance, reliable)):
+        advice = f"Raise max_samples above {samples:,} to go further."
+        warnings.warn(f"{message} {advice}", AccuracyWarning, stacklevel=2)
+    if value * cone.rounding / size > tolerance:
+        warnings.warn(_rounding_message(cone, species), AccuracyWarning, stacklevel=2)
+    return Omega(value, std_error, log_volume, used, species, (), samples, seed)
+
+
+def omega_with_error(log_volume: float, error: float, size: int) -> tuple[float, float]:
+    """ω and its error, from log Ω and its error."""
+    value = float(omega_from(log_volume, size))
+    if math.isnan(value + error):
+        raise ComputationError("ω cannot be computed for this matrix: the arithmetic broke down.")
+    return value, value * error / size
+
+
+def sample_to(
+    tolerance: float, cone: Cone, rng: np.random.Generator, max_samples: int | None = None
+) -> Sampler:
+    """Sample until the standard error of ω is within the tolerance, or the budget ends."""
+    sampler = Sampler(cone, rng)
+    sampler.refine_until(
+        lambda: omega_with_error(sampler.log_volume, sampler.error, cone.size)[1] <= tolerance,
+        BUDGET if max_samples is None else math.inf,
+        max_samples or math.inf,
+    )
+    return sampler
+
+
+def shortfall(std_error: float, tolerance: float, reliable: bool) -> str:
+    """What to tell the user about a sampled ω that missed its target; empty if it met it."""
+    if not reliable:
+        return (
+            "Sampling ended while a few samples still dominated the estimate, so the standard "
+            f"error of ω, {std_error:.2g}, is only a rough guide."
+        )
+    if std_error > tolerance:
+        return (
+            f"Sampling ended with a standard error of {std_error:.2g} in ω, above the tolerance "
+            f"of {tolerance:g}."
+        )
+    return ""
+
+
+def _rounding_message(cone: Cone, species: tuple[Hashable, ...]) -> str:
+    names = listing(species[index] for index in cone.dependent)
+    return (
+        f"The matrix is nearly singular (species {names}). ω is for the entries exactly as given, "
+        "and a change in their last digit could move it by more than the tolerance."
+    )

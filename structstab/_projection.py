@@ -1,0 +1,70 @@
+"""Competition between consumers, inferred from the resources that they share."""
+
+from typing import Literal, get_args
+
+import numpy as np
+import pandas as pd
+
+from structstab._arguments import one_of
+from structstab._compile import Floats
+from structstab._inputs import MatrixLike, as_web, check_richness
+
+Scaling = Literal["column-sum", "stability"]
+
+
+def competition_matrix(
+    web: MatrixLike, *, scaling: Scaling = "column-sum", transpose: bool = False
+) -> pd.DataFrame:
+    """The competition matrix of the consumers in a web (Medeiros et al. 2021).
+
+    The web B is made binary, and species without links are dropped. G = BᵀB then counts the
+    resources that each pair of consumers shares.
+
+    Parameters
+    ----------
+    web
+        Link counts, with resources (plants) in rows and consumers (herbivores) in columns.
+    scaling
+        "column-sum" divides each column of G by its sum, then sets the diagonal to 1. "stability"
+        keeps the diagonal of G, and multiplies the rest by half of the largest factor that leaves
+        the matrix positive definite.
+    transpose
+        Take the rows for the consumers.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.competition_matrix([[1, 1], [0, 5], [0, 2]])
+         0     1
+    0  1.0  0.25
+    1  0.5  1.00
+    """
+    one_of("scaling", scaling, get_args(Scaling))
+    counts, resources, consumers = as_web(web)
+    if transpose:
+        counts, consumers = counts.T, resources
+    check_richness(len(consumers), "The web's competition matrix")
+    names = list(consumers)
+    return pd.DataFrame(scale_overlaps(overlaps(counts), scaling), index=names, columns=names)
+
+
+def overlaps(counts: Floats) -> Floats:
+    """G, the number of resources that each pair of consumers shares."""
+    links = (counts > 0).astype(float)
+    return links.T @ links
+
+
+def scale_overlaps(shared: Floats, scaling: Scaling) -> Floats:
+    """The competition matrix for G, or for each G in a stack."""
+    own = np.arange(shared.shape[-1])
+    diagonal = shared[..., own, own]
+    if scaling == "column-sum":
+        matrix, diagonal = shared / shared.sum(axis=-2, keepdims=True), np.ones_like(diagonal)
+    else:
+        # D + tO is positive definite until t times the lowest eigenvalue of D^−½ O D^−½ is −1.
+        cosines = shared / np.sqrt(diagonal[..., :, None] * diagonal[..., None, :])
+        cosines[..., own, own] = 0
+        depth = -np.linalg.eigvalsh(cosines)[..., :1, None]
+        matrix = shared * (0.5 / np.where(depth > 0, depth, 1))
+    matrix[..., own, own] = diagonal
+    return np.asarray(matrix)

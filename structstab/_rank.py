@@ -1,0 +1,217 @@
+"""The rank of one community among the others that its pool could have formed."""
+
+import math
+import warnings
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from structstab._arguments import Seed, positive_number, resolve_seed, stream, whole_number
+from structstab._compile import Floats, Indices
+from structstab._errors import AccuracyWarning, InputError, listing, suggestion
+from structstab._inputs import MatrixLike, Names, as_square
+from structstab._names import name_key, natural_order
+from structstab._null import MOST_SAMPLES, Placement, blocks_of, draw_subsets, place
+from structstab._omega import TOLERANCE, omega_with_error, sample_to, shortfall
+from structstab._volume.cone import analyse
+
+COLUMNS = (
+    "richness",
+    "pool_richness",
+    "omega",
+    "omega_se",
+    "omega_pool",
+    "percentile",
+    "percentile_se",
+    "p_value",
+    "effect_size",
+    "null_size",
+    "null_exact",
+    "omega_pool_se",
+)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Rank:
+    """A community's ω beside that of other sets of as many species from its pool.
+
+    A community as large as its pool has no alternatives: `null` is empty, and `percentile`,
+    `percentile_se`, `p_value` and `effect_size` are NaN.
+
+    Attributes
+    ----------
+    omega, omega_se, omega_pool, omega_pool_se
+        ω of the community and of the whole pool, with their standard errors.
+    percentile, percentile_se
+        The share of alternatives with a lower ω, plus half of those that tie; from 0 to 1.
+    p_value
+        The chance that an alternative has an ω at least as high. It is never 0.
+    effect_size
+        (ω − null mean) / null SD; NaN if the alternatives do not differ.
+    null, null_exact
+        ω of each alternative, and whether these are all the alternatives and not a sample.
+    """
+
+    species: Names
+    pool_richness: int
+    omega: float
+    omega_se: float
+    omega_pool: float
+    omega_pool_se: float
+    percentile: float
+    percentile_se: float
+    p_value: float
+    effect_size: float
+    null: Floats
+    null_exact: bool
+    seed: int
+
+    @property
+    def richness(self) -> int:
+        """The number of species in the community."""
+        return len(self.species)
+
+    @property
+    def null_size(self) -> int:
+        """The number of alternatives."""
+        return len(self.null)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The result as one row."""
+        return rank_table([self])
+
+    def __repr__(self) -> str:
+        return (
+            f"Rank(omega={self.omega:.6g}, percentile={self.percentile:.3g}, "
+            f"p_value={self.p_value:.3g}, null_size={self.null_size})"
+        )
+
+
+def rank_table(ranks: Iterable[Rank]) -> pd.DataFrame:
+    rows = [[getattr(result, column) for column in COLUMNS] for result in ranks]
+    return pd.DataFrame(rows, columns=list(COLUMNS))
+
+
+def rank(
+    A_pool: MatrixLike,
+    species: Iterable[Hashable],
+    *,
+    samples: int = 1000,
+    seed: Seed = None,
+    tolerance: float = TOLERANCE,
+) -> Rank:
+    """Rank a community against the other sets of its size in a pool (Medeiros et al. 2021).
+
+    The matrix of any set of species is its block of the pool's matrix, as it is.
+
+    Parameters
+    ----------
+    A_pool
+        The interaction matrix of the whole pool.
+    species
+        The members of the community: names if the matrix has them, otherwise positions. One
+        boolean for each species of the pool also serves.
+    samples
+        The number of alternatives to draw. If there are no more than this, all are used.
+    seed
+        An integer or a generator. With None, a fresh seed is drawn and recorded in the result.
+    tolerance
+        The standard error to reach for ω of the community and of the pool.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> pool = [[1, 0.6, 0.1], [0.6, 1, 0.3], [0.1, 0.3, 1]]
+    >>> ss.rank(pool, [0, 2])
+    Rank(omega=0.9344, percentile=0.833, p_value=0.333, null_size=3)
+    """
+    samples = whole_number("samples", samples, minimum=1, maximum=MOST_SAMPLES)
+    tolerance, seed = positive_number("tolerance", tolerance), resolve_seed(seed)
+    matrix, names = as_square(A_pool, "The pool")
+    members = _positions(species, names)
+
+    # In the order of their names, the same species draw the same alternatives from a seed.
+    order = np.array(sorted(range(len(names)), key=lambda index: natural_order(names[index])))
+    matrix, chosen = matrix[np.ix_(order, order)], np.flatnonzero(np.isin(order, members))
+    rng = stream(seed, "rank")
+    subsets, exact = draw_subsets(len(names), len(members), samples, rng)
+    observed = matrix[np.ix_(chosen, chosen)]
+    placed = place(observed, subsets, exact, lambda rows: blocks_of(matrix, rows), tolerance, rng)
+    community = tuple(names[index] for index in members)
+    result, problems = with_pool(placed, community, matrix, tolerance, seed, stream(seed, "pool"))
+    for problem in problems:
+        warnings.warn(problem, AccuracyWarning, stacklevel=2)
+    return result
+
+
+def with_pool(
+    placed: Placement,
+    species: Names,
+    pool: Floats,
+    tolerance: float,
+    seed: int,
+    rng: np.random.Generator,
+) -> tuple[Rank, list[str]]:
+    """Complete a placement with ω of the pool. Also returns what the user should be warned of."""
+    sampler = sample_to(tolerance, analyse(pool), rng)
+    value, error = omega_with_error(sampler.log_volume, sampler.error, len(pool))
+    problems = [placed.warning] if placed.warning else []
+    if placed.omega == 0:
+        problems.append("The community's matrix is singular, so its ω is 0.")
+    if sampler.log_volume == -math.inf:
+        problems.append("The pool's matrix is singular, so its ω is 0.")
+    if message := shortfall(error, tolerance, sampler.reliable):
+        problems.append(f"For the pool: {message}")
+    result = Rank(
+        species=species,
+        pool_richness=len(pool),
+        omega=placed.omega,
+        omega_se=placed.omega_se,
+        omega_pool=value,
+        omega_pool_se=error,
+        percentile=placed.percentile,
+        percentile_se=placed.percentile_se,
+        p_value=placed.p_value,
+        effect_size=placed.effect_size,
+        null=placed.null,
+        null_exact=placed.exact,
+        seed=seed,
+    )
+    return result, problems
+
+
+def _positions(species: Any, names: Names) -> Indices:
+    """The position in the pool of each member of the community."""
+    single = isinstance(species, str) or not isinstance(species, Iterable)
+    wanted = [species] if single else list(species)
+    if any(isinstance(name, bool | np.bool_) for name in wanted):
+        if len(wanted) != len(names) or np.asarray(wanted).dtype != bool:
+            raise InputError(f"As booleans, species needs one for each of the pool's {len(names)}.")
+        if not (isinstance(species, pd.Series) and set(species.index) == set(names)):
+            species = pd.Series(wanted, index=list(names))
+        wanted = [name for name, present in species.items() if present]
+    if not wanted:
+        raise InputError("The community has no species.")
+
+    exact = {name: index for index, name in enumerate(names)}
+    loose: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        loose.setdefault(name_key(name), []).append(index)
+    positions: list[int] = []
+    for name in wanted:
+        if not isinstance(name, Hashable):
+            raise InputError(f"species must be a flat list of names, but it holds {name!r}.")
+        found = [exact[name]] if name in exact else loose.get(name_key(name), [])
+        if len(found) != 1:
+            raise InputError(
+                f"Unknown species {listing([name])}: it is not in the pool, which has "
+                f"{listing(names)}.{suggestion(name, names)}"
+            )
+        if found[0] in positions:
+            raise InputError(f"Species {listing([name])} is repeated in the community.")
+        positions.append(found[0])
+    return np.array(positions, dtype=np.intp)

@@ -1,0 +1,122 @@
+"""A set of webs, with the fields that say where and when each was observed."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from structstab._errors import InputError, listing, suggestion
+from structstab._inputs import MatrixLike, as_web
+from structstab._names import name_key, natural_order
+
+FieldNames = str | Iterable[str] | None
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Survey:
+    """Webs and their fields.
+
+    Parameters
+    ----------
+    webs
+        Each community's web by its name, with resources in rows and consumers in columns.
+        Species are matched across webs by name, whatever the letter case and spacing.
+    fields
+        A table indexed by community, or a mapping from each community to its fields.
+    simulated
+        Marks made-up data, which figures and reports then label as such.
+
+    Attributes
+    ----------
+    webs
+        The webs as DataFrames, without species that have no link, in the order of their names.
+    fields
+        One row for each web, in the same order.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> webs = {"north": [[1, 1, 0]], "south": [[0, 1, 1]]}
+    >>> ss.Survey(webs, {"north": {"year": 2020}, "south": {"year": 2020}})
+    Survey(2 webs, fields=['year'])
+    """
+
+    webs: dict[str, pd.DataFrame]
+    fields: pd.DataFrame
+    simulated: bool
+
+    def __init__(
+        self,
+        webs: Mapping[str, MatrixLike],
+        fields: pd.DataFrame | Mapping[str, Mapping[str, Any]] | None = None,
+        *,
+        simulated: bool = False,
+    ) -> None:
+        if not isinstance(webs, Mapping) or not webs:
+            raise InputError("A survey needs a mapping from names to webs, with at least one web.")
+        checked = {}
+        for name in sorted(webs, key=natural_order):
+            counts, resources, consumers = as_web(webs[name], f"Web {name!r}")
+            checked[str(name)] = pd.DataFrame(counts, list(resources), list(consumers))
+        if len(checked) < len(webs):
+            raise InputError("Two webs of the survey have the same name.")
+        object.__setattr__(self, "webs", checked)
+        object.__setattr__(self, "fields", _aligned_fields(fields, list(checked)))
+        object.__setattr__(self, "simulated", simulated)
+
+    def __len__(self) -> int:
+        return len(self.webs)
+
+    def __repr__(self) -> str:
+        kind = "simulated webs" if self.simulated else "webs"
+        return f"Survey({len(self)} {kind}, fields={list(self.fields.columns)})"
+
+
+def _aligned_fields(fields: Any, communities: list[str]) -> pd.DataFrame:
+    index = pd.Index(communities, name="community")
+    if fields is None:
+        return pd.DataFrame(index=index)
+    if not isinstance(fields, pd.DataFrame):
+        fields = pd.DataFrame(list(fields.values()), index=list(fields))
+    elif "community" in fields.columns:
+        fields = fields.set_index("community")
+    fields = fields.rename(index=str, columns=str)
+    if missing := [name for name in communities if name not in fields.index]:
+        raise InputError(f"The table of fields has no row for {listing(missing)}.")
+    for names, kind in ((fields.index, "community"), (fields.columns, "field")):
+        if names.has_duplicates:
+            repeated = listing(names[names.duplicated()])
+            raise InputError(f"The table of fields has a repeated {kind}: {repeated}.")
+    return fields.loc[communities].set_axis(index)
+
+
+def chosen_fields(fields: pd.DataFrame, wanted: FieldNames, argument: str) -> list[str]:
+    """The columns that an argument names, as a list or as text with commas."""
+    if isinstance(wanted, str):
+        wanted = [wanted] if wanted in fields.columns else wanted.split(",")
+    known = {name_key(name): name for name in fields.columns}
+    chosen = []
+    for name in () if wanted is None else wanted:
+        if name not in fields.columns and name_key(name) not in known:
+            advice = (
+                f"The fields are {listing(fields.columns)}.{suggestion(name, fields.columns)}"
+                if known
+                else "The webs have no fields. Take some from the file names, with a pattern such "
+                "as --names '{plot}_{stage}_{year}'."
+            )
+            raise InputError(f"Unknown field {name!r} in {argument}. {advice}")
+        column = name if name in fields.columns else known[name_key(name)]
+        blank = fields.index[fields[column].isna() | fields[column].eq("")]
+        if len(blank):
+            raise InputError(f"Field {column!r} in {argument} is blank for {listing(blank)}.")
+        chosen.append(column)
+    return list(dict.fromkeys(chosen))
+
+
+def groups_by(fields: pd.DataFrame, columns: list[str]) -> list[list[int]]:
+    """The positions of the rows that agree in these columns, whatever their case and spacing."""
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for position, row in enumerate(fields[columns].to_numpy(dtype=object)):
+        groups.setdefault(tuple(map(name_key, row)), []).append(position)
+    return [groups[key] for key in sorted(groups, key=lambda key: list(map(natural_order, key)))]

@@ -1,0 +1,154 @@
+"""The feasibility cone of one matrix, split into the parts whose volumes multiply."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.sparse.csgraph import connected_components
+
+from structstab._compile import Floats, Indices
+from structstab._errors import ComputationError
+from structstab._volume import closed_form, propagation
+from structstab._volume.block import Block, fit_block
+from structstab._volume.determinant import Determinant, binary_scale, determinant
+
+# Below this condition number, Q holds all that matters about A.
+GRAM_CONDITION = 1e3
+# Cosines this small are the rounding error of a right angle.
+RIGHT_ANGLE = 1e-15
+_BLUR = 1e-8
+
+
+@dataclass
+class Cone:
+    """log Ω is ``known`` plus log J of every block. A singular matrix has ``known`` = −∞.
+
+    ``dependent`` lists the species that are, or nearly are, linearly dependent, and ``rounding``
+    bounds what the rounding of the matrix's entries does to log Ω.
+    """
+
+    size: int
+    known: float = 0.0
+    blocks: list[Block] = field(default_factory=list)
+    dependent: list[int] = field(default_factory=list)
+    rounding: float = 0.0
+
+    @property
+    def expansion(self) -> float:
+        """The deterministic estimate of log Ω."""
+        return self.known + sum(block.log_integral for block in self.blocks)
+
+    @property
+    def expansion_error(self) -> float:
+        """An estimate of the error in `expansion`."""
+        return sum(block.error for block in self.blocks)
+
+
+def omega_from(log_volume: Floats | float, size: int) -> Floats:
+    """ω = 2 Ω^(1/S), written so that species without interactions give exactly 1."""
+    return np.asarray(np.exp((log_volume + size * math.log(2)) / size))
+
+
+def analyse(matrix: Floats, tolerance: float = propagation.LOOSE) -> Cone:
+    """Split a finite square matrix, and fit every part that has no closed form."""
+    size = len(matrix)
+    matrix = binary_scale(matrix, axis=0)[0]
+    groups = _independent_groups(matrix)
+    if any(len(rows) != len(species) for rows, species in groups):
+        groups = [(np.arange(size), np.arange(size))]
+    parts = [
+        (matrix if len(groups) == 1 else matrix[np.ix_(rows, species)], species)
+        for rows, species in groups
+    ]
+    determinants = [determinant(part) for part, _ in parts]
+    singular = [
+        int(species[k])
+        for (_, species), found in zip(parts, determinants, strict=True)
+        if found.log_abs == -math.inf
+        for k in found.dependent
+    ]
+    if any(found.log_abs == -math.inf for found in determinants):
+        return Cone(size, known=-math.inf, dependent=sorted(singular))
+
+    cone = Cone(size)
+    for (part, species), found in zip(parts, determinants, strict=True):
+        cone.dependent += [int(species[k]) for k in found.dependent]
+        _add_part(cone, part, found, tolerance)
+    cone.dependent.sort()
+    return cone
+
+
+def _independent_groups(matrix: Floats) -> list[tuple[Indices, Indices]]:
+    """The rows and columns of each diagonal block, under any order of either."""
+    size = len(matrix)
+    filled = matrix != 0
+    if filled.all(axis=1).any() and filled.any(axis=1).all():
+        return [(np.arange(size), np.arange(size))]
+    links = sparse.csr_array(filled)
+    starts = np.concatenate([links.indptr, np.full(size, links.nnz, links.indptr.dtype)])
+    graph = sparse.csr_array((links.data, links.indices + size, starts), (2 * size, 2 * size))
+    count, labels = connected_components(graph, directed=False)
+    return [
+        (np.flatnonzero(labels[:size] == label), np.flatnonzero(labels[size:] == label))
+        for label in range(count)
+    ]
+
+
+def _add_part(cone: Cone, part: Floats, found: Determinant, tolerance: float) -> None:
+    if len(part) <= closed_form.LARGEST and found.condition > GRAM_CONDITION:
+        log_volume = closed_form.log_volume_extended(part)
+        cone.known += log_volume
+        # Only the volume of a thin cone follows its determinant.
+        cone.rounding += found.rounding if log_volume < found.log_abs / 2 else 0.0
+        return
+
+    lengths = np.linalg.norm(part, axis=0)
+    columns = part / lengths
+    gram = columns.T @ columns
+    groups = [np.arange(len(gram))]
+    if len(gram) > closed_form.LARGEST and found.condition <= GRAM_CONDITION:
+        oblique = np.abs(gram) > RIGHT_ANGLE
+        if not oblique.all(axis=1).any():
+            groups = [species for _, species in _independent_groups(oblique)]
+
+    known = found.log_abs - float(np.log(lengths).sum())
+    blocks = []
+    for species in groups:
+        own = gram if len(groups) == 1 else gram[np.ix_(species, species)]
+        if len(own) <= closed_form.LARGEST:
+            known += closed_form.log_integral(own)
+        elif block := fit_block(columns if own is gram else columns[:, species], own, tolerance):
+            blocks.append(block)
+        else:
+            known, block = _blurred(part, found, tolerance)
+            blocks = [block]
+            break
+    cone.known += known
+    cone.blocks += blocks
+    if all(block.gram is not None for block in blocks):
+        cone.rounding += found.rounding
+
+
+def _blurred(part: Floats, found: Determinant, tolerance: float) -> tuple[float, Block]:
+    """log |det| and the fit of a stand-in for a cone that is almost a half-space.
+
+    There the abundances A⁻¹z are correlated to within rounding. Independent noise of relative
+    size _BLUR on each makes the problem fit in doubles, and moves Ω by about as little.
+    """
+    size = len(part)
+    inverse = np.linalg.inv(part) if found.inverse is None else found.inverse
+    inverse = binary_scale(inverse, axis=1)[0]
+    normals = inverse / np.linalg.norm(inverse, axis=1, keepdims=True)
+    factor = np.linalg.qr(np.vstack([normals.T, _BLUR * np.eye(size)]), mode="r")
+    stand_in = linalg.solve_triangular(factor, np.eye(size)).T
+    lengths = np.linalg.norm(stand_in, axis=0)
+    columns = stand_in / lengths
+    block = fit_block(columns, columns.T @ columns, tolerance)
+    if block is None or (np.sqrt(block.covariance.diagonal()) / lengths).min() < 1e3 * _BLUR:
+        raise ComputationError(
+            "ω cannot be computed reliably: the matrix is nearly singular through competition "
+            "and through facilitation at once. Look for species whose columns nearly repeat or "
+            "cancel those of others."
+        )
+    return -float(np.log(np.abs(factor.diagonal()) * lengths).sum()), block
