@@ -40,7 +40,7 @@ def whole_number(name: str, value: object, *, minimum: int, maximum: int | None 
 
 
 def positive_number(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value):
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) > 0:
         raise InputError(f"{name} must be a number above 0, not {value!r}.")
     if math.isinf(value):
         raise InputError(f"{name} must be finite.")

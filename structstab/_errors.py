@@ -16,6 +16,10 @@ class FileError(StructstabError, OSError):
     """A file cannot be read, written or downloaded."""
 
 
+class WriteError(FileError):
+    """A result or a download could not be completed, through no fault of the input."""
+
+
 class ComputationError(StructstabError, ValueError):
     """A computation on valid input gave no answer that can be trusted."""
 

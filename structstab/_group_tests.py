@@ -22,7 +22,9 @@ TEST_COLUMNS = (
 )
 
 
-def ranked_groups(table: pd.DataFrame, group_by: list[str]) -> list[tuple[list[object], pd.DataFrame]]:
+def ranked_groups(
+    table: pd.DataFrame, group_by: list[str]
+) -> list[tuple[list[object], pd.DataFrame]]:
     """Each group's field values, and its communities that have a percentile, with their s/S."""
     measured = table.assign(richness_ratio=table["richness"] / table["pool_richness"])
     groups = [measured.iloc[positions] for positions in groups_by(table, group_by)]

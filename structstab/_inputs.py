@@ -1,6 +1,8 @@
 """Interaction matrices and webs as users pass them: checked once, with their names kept."""
 
+import math
 import sys
+import warnings
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import Any, TypeAlias
@@ -8,35 +10,25 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from structstab import _edges
 from structstab._compile import Floats
-from structstab._errors import InputError, listing
+from structstab._errors import InputError, InputWarning, listing
+from structstab._limits import check_cells, check_richness
 from structstab._names import name_key
 
 # An array, nested lists, a DataFrame or, for a square matrix, an edge list or a networkx graph.
 MatrixLike: TypeAlias = Any
 Names = tuple[Hashable, ...]
 
-MOST_SPECIES = 5_000
-MOST_CELLS = 50_000_000
-
-
-def check_richness(richness: int, what: str) -> None:
-    if richness > MOST_SPECIES:
-        raise InputError(
-            f"{what} is too large: it has {richness:,} species, and the limit is {MOST_SPECIES:,}."
-        )
-
-
-def check_cells(cells: int, what: str) -> None:
-    if cells > MOST_CELLS:
-        raise InputError(
-            f"{what} is too large: it has {cells:,} cells or more, and the limit is {MOST_CELLS:,}."
-        )
-
 
 def as_square(data: MatrixLike, what: str = "The matrix") -> tuple[Floats, Names]:
     """A finite square matrix with its rows in the order of its columns, and the species."""
-    shape = getattr(data, "shape", ())
+    if edges := _edges.from_object(data, what):
+        values, species, note = _edges.dense(edges, None, what)
+        if note:
+            warnings.warn(f"{what}: {note}", InputWarning, stacklevel=3)
+        return values, species
+    shape: tuple[int, ...] = getattr(data, "shape", ())
     if len(shape) == 2 and shape[0] == shape[1]:
         check_richness(shape[0], what)
     values, rows, columns = _labelled(data, what)
@@ -73,8 +65,8 @@ def as_square(data: MatrixLike, what: str = "The matrix") -> tuple[Floats, Names
     return values[[position[key] for key in column_keys]], columns
 
 
-def as_web(data: MatrixLike, what: str = "The web") -> tuple[Floats, Names, Names]:
-    """Link counts, resources and consumers, without the rows and columns that have no link."""
+def as_counts(data: MatrixLike, what: str) -> tuple[Floats, Names, Names]:
+    """Link counts, with the names of their rows and columns."""
     values, rows, columns = _labelled(data, what)
     if (values < 0).any():
         row, column = np.argwhere(values < 0)[0]
@@ -82,6 +74,12 @@ def as_web(data: MatrixLike, what: str = "The web") -> tuple[Floats, Names, Name
             f"{what} has a negative link count, {values[row, column]:g}, in row "
             f"{listing([rows[row]])}, column {listing([columns[column]])}."
         )
+    return values, rows, columns
+
+
+def as_web(data: MatrixLike, what: str = "The web") -> tuple[Floats, Names, Names]:
+    """Link counts, resources and consumers, without the rows and columns that have no link."""
+    values, rows, columns = as_counts(data, what)
     eaten, eating = np.flatnonzero(values.any(axis=1)), np.flatnonzero(values.any(axis=0))
     if not len(eaten):
         raise InputError(f"{what} has no links.")
@@ -96,8 +94,7 @@ def as_web(data: MatrixLike, what: str = "The web") -> tuple[Floats, Names, Name
 
 def _labelled(data: MatrixLike, what: str) -> tuple[Floats, Names, Names]:
     """A two-dimensional array of finite numbers, with the names of its rows and columns."""
-    if len(shape := getattr(data, "shape", ())) == 2:
-        check_cells(shape[0] * shape[1], what)
+    check_cells(math.prod(getattr(data, "shape", ())), what)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(data):
         data = data.toarray()
     if np.ma.is_masked(data):

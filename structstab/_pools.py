@@ -8,7 +8,7 @@ import pandas as pd
 
 from structstab._compile import Floats, Indices
 from structstab._errors import InputError, listing, suggestion
-from structstab._inputs import check_cells, check_richness
+from structstab._limits import check_cells, check_richness
 from structstab._names import name_key
 
 
@@ -70,7 +70,9 @@ def check_within(name: str, web: pd.DataFrame, regional: pd.DataFrame) -> None:
         keys = set(map(name_key, known))
         if missing := [species for species in own if name_key(species) not in keys]:
             flipped = set(map(name_key, web.columns)) <= set(map(name_key, regional.index))
-            advice = " One web seems to be transposed." if flipped else suggestion(missing[0], known)
+            advice = (
+                " One web seems to be transposed." if flipped else suggestion(missing[0], known)
+            )
             raise InputError(
                 f"Community {name!r} is not within its pool: the regional web has no link for "
                 f"{kind} {listing(missing)}.{advice}"

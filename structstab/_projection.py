@@ -7,7 +7,8 @@ import pandas as pd
 
 from structstab._arguments import one_of
 from structstab._compile import Floats
-from structstab._inputs import MatrixLike, as_web, check_richness
+from structstab._inputs import MatrixLike, as_web
+from structstab._limits import check_richness
 
 Scaling = Literal["column-sum", "stability"]
 
@@ -51,7 +52,7 @@ def competition_matrix(
 def overlaps(counts: Floats) -> Floats:
     """G, the number of resources that each pair of consumers shares."""
     links = (counts > 0).astype(float)
-    return links.T @ links
+    return np.asarray(links.T @ links)
 
 
 def scale_overlaps(shared: Floats, scaling: Scaling) -> Floats:

@@ -183,7 +183,9 @@ def _regions(survey: Survey, pool_by: list[str], pool_web: MatrixLike | None) ->
     for name, web in survey.webs.items():
         check_within(name, web, regional)
         if count := region.lacks(web):
-            message = f"{name}: its pool also takes the {count} link(s) that the regional web lacks."
+            message = (
+                f"{name}: its pool also takes the {count} link(s) that the regional web lacks."
+            )
             warnings.warn(message, InputWarning, stacklevel=3)
     return dict.fromkeys(names, region)
 

@@ -13,6 +13,16 @@ from structstab._names import name_key, natural_order
 FieldNames = str | Iterable[str] | None
 
 
+@dataclass(frozen=True)
+class Reading:
+    """How one table was read: its file, that file's SHA-256, a description and any notes."""
+
+    source: str
+    checksum: str
+    description: str
+    notes: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Survey:
     """Webs and their fields.
@@ -26,6 +36,9 @@ class Survey:
         A table indexed by community, or a mapping from each community to its fields.
     simulated
         Marks made-up data, which figures and reports then label as such.
+    readings, notes, near_duplicates, credit
+        What the readers record: how each table was read, remarks on the survey as a whole, pairs
+        of names that may be one species, and whose data these are.
 
     Attributes
     ----------
@@ -45,6 +58,10 @@ class Survey:
     webs: dict[str, pd.DataFrame]
     fields: pd.DataFrame
     simulated: bool
+    readings: tuple[Reading, ...]
+    notes: tuple[str, ...]
+    near_duplicates: tuple[tuple[str, str], ...]
+    credit: str
 
     def __init__(
         self,
@@ -52,6 +69,10 @@ class Survey:
         fields: pd.DataFrame | Mapping[str, Mapping[str, Any]] | None = None,
         *,
         simulated: bool = False,
+        readings: Iterable[Reading] = (),
+        notes: Iterable[str] = (),
+        near_duplicates: Iterable[tuple[str, str]] = (),
+        credit: str = "",
     ) -> None:
         if not isinstance(webs, Mapping) or not webs:
             raise InputError("A survey needs a mapping from names to webs, with at least one web.")
@@ -64,6 +85,10 @@ class Survey:
         object.__setattr__(self, "webs", checked)
         object.__setattr__(self, "fields", _aligned_fields(fields, list(checked)))
         object.__setattr__(self, "simulated", simulated)
+        object.__setattr__(self, "readings", tuple(readings))
+        object.__setattr__(self, "notes", tuple(notes))
+        object.__setattr__(self, "near_duplicates", tuple(near_duplicates))
+        object.__setattr__(self, "credit", credit)
 
     def __len__(self) -> int:
         return len(self.webs)

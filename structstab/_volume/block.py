@@ -57,7 +57,7 @@ def _factor_gram(gram: Floats, tau: Floats) -> Floats:
 
 def _factor_columns(columns: Floats, tau: Floats) -> Floats:
     """The same factor without squaring the condition number."""
-    factor = np.linalg.qr(np.vstack([columns, np.diag(np.sqrt(tau))]), mode="r")
+    factor = np.asarray(np.linalg.qr(np.vstack([columns, np.diag(np.sqrt(tau))]), mode="r"))
     return np.asarray(factor * np.sign(factor.diagonal())[:, None])
 
 

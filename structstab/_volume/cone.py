@@ -138,9 +138,9 @@ def _blurred(part: Floats, found: Determinant, tolerance: float) -> tuple[float,
     """
     size = len(part)
     inverse = np.linalg.inv(part) if found.inverse is None else found.inverse
-    inverse = binary_scale(inverse, axis=1)[0]
+    inverse = binary_scale(np.asarray(inverse, dtype=float), axis=1)[0]
     normals = inverse / np.linalg.norm(inverse, axis=1, keepdims=True)
-    factor = np.linalg.qr(np.vstack([normals.T, _BLUR * np.eye(size)]), mode="r")
+    factor = np.asarray(np.linalg.qr(np.vstack([normals.T, _BLUR * np.eye(size)]), mode="r"))
     stand_in = linalg.solve_triangular(factor, np.eye(size)).T
     lengths = np.linalg.norm(stand_in, axis=0)
     columns = stand_in / lengths

@@ -37,7 +37,8 @@ def _site_shares(covariance: Floats, scale: Floats) -> Floats:
     correlation *= scale[:, None]
     np.fill_diagonal(correlation, 0.0)
     together = np.maximum(correlation.sum(axis=1), 0.0)
-    return np.minimum(np.maximum(1 - correlation.max(axis=1), 0.05), 2 / (2 + together))
+    apart = np.maximum(1 - correlation.max(axis=1), 0.05)
+    return np.asarray(np.minimum(apart, 2 / (2 + together)))
 
 
 class _BlockSampler:

@@ -1,0 +1,59 @@
+"""Ranking the Chamela survey on one core, beside SciPy on a sample of the same null matrices.
+
+Usage: python benchmarks/rank_chamela.py [FOLDER OF THE 88 WEBS]
+"""
+
+from _measure import chamela, peak_megabytes, timed  # isort: skip
+
+import numpy as np
+from scipy import stats
+
+import structstab as ss
+from structstab._arguments import stream
+from structstab._null import blocks_of, draw_subsets
+from structstab._projection import overlaps, scale_overlaps
+from structstab._rank_survey import _regions
+
+SEED, SAMPLES, EACH = 1, 1000, 2
+
+
+def scipy_omega(matrix, rng):
+    covariance = np.linalg.inv(matrix.T @ matrix)
+    volume = stats.multivariate_normal.cdf(np.zeros(len(matrix)), cov=covariance, rng=rng)
+    return 2 * volume ** (1 / len(matrix))
+
+
+def main():
+    survey = chamela()
+    options = {"pool_by": "stage,year", "group_by": "stage", "seed": SEED, "jobs": 1}
+    ss.rank_survey(survey, samples=10, **options)
+    runs = [timed(ss.rank_survey, survey, samples=SAMPLES, **options) for _ in range(3)]
+    seconds, ranking = sorted(runs, key=lambda run: run[0])[1]
+    memory = peak_megabytes()
+
+    rng = np.random.default_rng(SEED)
+    regions = _regions(survey, ["stage", "year"], None)
+    peer_seconds, errors = 0.0, []
+    for name, web in survey.webs.items():
+        rank = ranking.ranks[name]
+        shared = overlaps(regions[name].pool(name, web).regional)
+        subsets, _ = draw_subsets(len(shared), rank.richness, SAMPLES, stream(SEED, "rank", name))
+        for index in rng.choice(len(subsets), EACH, replace=False):
+            matrix = scale_overlaps(blocks_of(shared, subsets[[index]]), "column-sum")[0]
+            cost, peer = timed(scipy_omega, matrix, rng)
+            peer_seconds += cost * len(subsets) / EACH
+            truth = ss.omega(matrix, tolerance=1e-6, seed=rng).value
+            errors.append([abs(rank.null[index] - truth), abs(peer - truth)])
+
+    count = ranking.table["null_size"].sum()
+    print(f"{count:,} null matrices; SciPy timed on {len(errors)} of them")
+    for name, time, error in zip(
+        ("structstab", "SciPy"), (seconds, peer_seconds), np.transpose(errors), strict=True
+    ):
+        rms = np.sqrt(np.mean(error**2))
+        print(f"{name:<11}{time:9.2f} s   error in ω: rms {rms:.1e}, largest {error.max():.1e}")
+    print(f"ratio {peer_seconds / seconds:,.0f}; peak memory {memory:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()

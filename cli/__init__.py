@@ -1,0 +1,47 @@
+"""The ``structstab`` command.
+
+Commands import the numerical code only when they run, so that ``--help`` is quick.
+"""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from structstab import __version__
+from structstab.cli import _datasets, _omega, _rank
+from structstab.cli._options import add_command
+from structstab.cli._terminal import reporting
+
+__all__ = ["main"]
+
+_app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+add_command(_app, "rank", _rank.rank)
+add_command(_app, "omega", _omega.omega)
+
+_data = typer.Typer(no_args_is_help=True, help="Published surveys to download.")
+_data.command("list")(_datasets.list_datasets)
+_data.command("fetch")(_datasets.fetch)
+_app.add_typer(_data, name="datasets")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"structstab {__version__}")
+        raise typer.Exit
+
+
+@_app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Structural stability of ecological communities. Try: structstab rank --example"""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command line and exit: with 0, with 2 for bad input, or with 1 for a failed run."""
+    with reporting():
+        _app(arguments, prog_name="structstab")

@@ -1,0 +1,146 @@
+"""Options that several commands share, declared once as groups."""
+
+import dataclasses
+import enum
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from structstab._errors import InputError
+
+if TYPE_CHECKING:
+    from structstab.datasets._options import Dialect, Layout
+
+
+def option(text: str, *names: str, panel: str | None = None, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel=panel, metavar=metavar)
+
+
+class Format(enum.StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+
+
+class Scaling(enum.StrEnum):
+    column_sum = "column-sum"
+    stability = "stability"
+
+
+SeedOption = Annotated[
+    int | None,
+    option("Makes the result repeatable. Without it, one is drawn and shown.", metavar="N"),
+]
+JobsOption = Annotated[int | None, option("Cores to use; all by default.", metavar="N")]
+ToleranceOption = Annotated[float, option("The standard error to reach for each ω.")]
+ScalingOption = Annotated[Scaling, option("How shared resources become competition.")]
+_OUTPUT, _SHAPE, _FILE = "Output", "Shape of the input", "Reading files (detected unless given)"
+
+
+@dataclass(frozen=True)
+class Output:
+    format: Annotated[Format, option("How the result is printed.", panel=_OUTPUT)] = Format.table
+    out: Annotated[
+        Path | None,
+        option("Also save tables, figures and run.json here.", panel=_OUTPUT, metavar="DIR"),
+    ] = None
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    sheet: Annotated[
+        str | None, option("The sheet or array to read: its name, or its number.", panel=_FILE)
+    ] = None
+    delimiter: Annotated[str | None, option("A character, tab or space.", panel=_FILE)] = None
+    decimal: Annotated[str | None, option("The decimal mark: . or ,", panel=_FILE)] = None
+    encoding: Annotated[str | None, option("Such as utf-8 or mac-roman.", panel=_FILE)] = None
+    skip: Annotated[int | None, option("Lines above the table.", panel=_FILE, metavar="N")] = None
+    labels: Annotated[
+        str | None, option("The names that a matrix has: both, rows, columns or none.", panel=_FILE)
+    ] = None
+
+    def dialect(self) -> "Dialect":
+        from structstab.datasets._options import Dialect
+
+        return Dialect(**dataclasses.asdict(self))
+
+
+def _column(text: str) -> Any:
+    return option(text, panel=_SHAPE, metavar="COLUMN")
+
+
+@dataclass(frozen=True)
+class ShapeOptions:
+    transpose: Annotated[
+        bool,
+        option(
+            "A web has herbivores in rows; a matrix, effects of rows on columns.",
+            "--transpose",
+            panel=_SHAPE,
+        ),
+    ] = False
+    resource: Annotated[str | None, _column("The plants of a long table or field sheet.")] = None
+    consumer: Annotated[str | None, _column("The herbivores of a long table.")] = None
+    weight: Annotated[str | None, _column("The counts of a long table.")] = None
+    ignore: Annotated[str | None, _column("Columns to leave out, with commas between.")] = None
+    synonyms: Annotated[
+        Path | None,
+        option("Two columns: a name, and the name to use for it.", panel=_SHAPE, metavar="FILE"),
+    ] = None
+    diagonal: Annotated[
+        float | None, option("Self-effects that an edge list does not give.", panel=_SHAPE)
+    ] = None
+
+    def layout(self, by: str | None = None) -> "Layout":
+        from structstab.datasets._options import Layout, column_names
+
+        refuse_unused("is for edge lists, not webs", diagonal=self.diagonal)
+        columns = (self.resource, self.consumer, self.weight)
+        return Layout(self.transpose, *columns, column_names(by), column_names(self.ignore))
+
+
+def refuse_unused(reason: str, **options: object) -> None:
+    """Stop at an option that would have no effect, since its user expects one."""
+    for name, value in options.items():
+        if value is not None and value is not False and value != []:
+            raise InputError(f"--{name.replace('_', '-')} {reason}.")
+
+
+def add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> None:
+    """Register a command. A parameter that is a dataclass becomes one option for each field."""
+    groups: dict[str, Any] = {}
+    parameters = []
+    for parameter in inspect.signature(function).parameters.values():
+        if dataclasses.is_dataclass(group := parameter.annotation):
+            groups[parameter.name] = group
+            parameters += [
+                inspect.Parameter(
+                    field.name, parameter.KEYWORD_ONLY, default=field.default, annotation=field.type
+                )
+                for field in dataclasses.fields(group)
+            ]
+        else:
+            parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
+
+    @functools.wraps(function)
+    def command(**values: Any) -> None:
+        from structstab.cli._terminal import announce_compilation
+
+        for key, group in groups.items():
+            values[key] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
+        for value in values.values():
+            if isinstance(value, Output) and value.out is not None:
+                from structstab._storage import check_destination
+
+                check_destination(value.out)
+        with announce_compilation():
+            function(**values)
+
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    app.command(name, no_args_is_help=False)(command)

@@ -1,0 +1,90 @@
+"""Standard error: notes, warnings, errors and progress. Results go to standard output."""
+
+import contextlib
+import io
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from structstab._errors import ComputationError, StructstabError, StructstabWarning, WriteError
+
+
+def printable(text: object) -> str:
+    """Text that cannot steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in str(text))
+
+
+def note(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+@contextlib.contextmanager
+def reporting() -> Iterator[None]:
+    """Show warnings and errors as plain sentences, and turn errors into exit codes."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Redirected output would otherwise take a code page that cannot hold users' names.
+            stream.reconfigure(
+                encoding=None if stream.isatty() else "utf-8", errors="backslashreplace"
+            )
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", StructstabWarning)
+        warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+        try:
+            yield
+        except StructstabError as error:
+            note(f"Error: {error}")
+            raise SystemExit(1 if isinstance(error, ComputationError | WriteError) else 2) from None
+        except MemoryError:
+            note("Error: there is not enough memory for a job of this size.")
+            raise SystemExit(1) from None
+        except OSError as error:
+            if not isinstance(error, BrokenPipeError):
+                note(f"Error: {error}")
+            # Python flushes standard output as it exits, and would fail there a second time.
+            with contextlib.suppress(OSError):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            raise SystemExit(1) from None
+
+
+@contextlib.contextmanager
+def announce_compilation() -> Iterator[None]:
+    """Say once that the wait is for compiling. Loading cached code says nothing."""
+    from numba.core import event
+
+    first = threading.Lock()
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            if first.acquire(blocking=False):
+                note("First run: compiling the numerical code. This takes some seconds, once.")
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+@contextlib.contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
+    """Gives a callback for the work done and its total. Only a terminal sees the bar."""
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    with progress.Progress(
+        progress.TextColumn(description),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    ) as bar:
+        task = bar.add_task(description, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,263 @@
+"""From paths to tables: folders, archives and the kinds of file inside them."""
+
+import contextlib
+import functools
+import glob
+import hashlib
+import io
+import math
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from structstab._errors import FileError, InputError, listing, suggestion
+from structstab._limits import MOST_CELLS, MOST_SPECIES, check_cells, check_richness
+from structstab._names import name_key, natural_order, tidy_name
+from structstab._storage import FilePath, saved_files
+from structstab.datasets._arrays import Array, measure_array, read_array
+from structstab.datasets._options import Dialect
+from structstab.datasets._sheet import Sheet
+from structstab.datasets._text import measure_text, read_text
+from structstab.datasets._vocabulary import ASIDES, word
+
+_SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".npy", ".npz", ".zip"}
+_SUFFIXES |= {".xlsx", ".xlsm", ".xls", ".ods"}
+# No table within the limit on cells needs more than this, even at full precision.
+_MOST_BYTES = 30 * MOST_CELLS
+_DEEPEST = 3
+# Titles, names and margins may add this many rows or columns to a square matrix.
+_FRINGE = 100
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table, the file that holds it, and its name if that is a workbook or an npz file."""
+
+    table: Sheet | Array
+    file: str
+    checksum: str
+    part: str | None = None
+    only_part: bool = True
+
+    @property
+    def stem(self) -> str:
+        return tidy_name(PurePosixPath(self.file).stem)
+
+    @property
+    def name(self) -> str:
+        return self.stem if self.only_part or self.part is None else tidy_name(self.part)
+
+
+@dataclass(frozen=True)
+class _File:
+    label: str
+    opener: Callable[[], Any]
+    size: int
+
+    @contextlib.contextmanager
+    def open(self) -> Iterator[Any]:
+        try:
+            with self.opener() as stream:
+                yield stream
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            raise InputError(f"{self.label} is damaged or needs a password ({error}).") from None
+        except FileError:
+            raise
+        except OSError as error:
+            raise FileError(f"Cannot read {self.label}: {error.strerror or error}.") from None
+
+
+class Finder:
+    """Opens paths, and keeps notes on what it passes over.
+
+    With `square`, a table too large to be an interaction matrix is refused before it is loaded.
+    """
+
+    def __init__(
+        self, dialect: Dialect, *, exclude: Iterable[FilePath] = (), square: bool = False
+    ) -> None:
+        self._dialect, self._square = dialect, square
+        self._exclude = {Path(path).expanduser().resolve() for path in exclude}
+        self.notes: list[str] = []
+
+    def sources(self, paths: Iterable[FilePath]) -> Iterator[Source]:
+        files = {}
+        for given in paths:
+            for path in self._expand(given):
+                files[path.resolve()] = path
+        for path in sorted(files.values(), key=natural_order):
+            opener: Callable[[], Any] = functools.partial(path.open, "rb")
+            size = path.stat().st_size
+            if not path.is_file():  # A pipe can be read only once.
+                with _File(str(path), opener, 0).open() as stream:
+                    opener = functools.partial(io.BytesIO, stream.read(_MOST_BYTES))
+            yield from self._tables(_File(path.as_posix(), opener, size), 0)
+
+    def _expand(self, given: FilePath) -> list[Path]:
+        if not isinstance(given, str | os.PathLike):
+            raise InputError(f"Expected the path of a file, not a {type(given).__name__}.")
+        path = Path(given).expanduser()
+        try:
+            if path.is_dir():
+                inside = [file.relative_to(path).as_posix() for file in self._walk(path)]
+                chosen = [path / name for name in self._data_files(inside, str(path))]
+            elif path.exists():
+                return [path]
+            else:  # Windows leaves wildcards to the program.
+                chosen = [Path(match) for match in glob.glob(str(path))]  # noqa: PTH207
+            if missing := [p for p in chosen or [path] if not p.exists()]:
+                near = [p.name for p in path.parent.glob("*")]
+                raise FileError(
+                    f"No such file or folder: {missing[0]}.{suggestion(path.name, near)}"
+                )
+        except FileError:
+            raise
+        except OSError as error:
+            raise FileError(f"Cannot read {path}: {error.strerror}.") from None
+        return chosen
+
+    def _walk(self, folder: Path) -> Iterator[Path]:
+        """The files below a folder, less saved results and those with another job in this call."""
+        results = saved_files(folder)
+        for path in folder.iterdir():
+            if path.is_dir():
+                if not path.is_symlink() and not path.name.startswith("."):
+                    yield from self._walk(path)
+            elif path.name not in results and path.resolve() not in self._exclude:
+                yield path
+
+    def _data_files(self, names: Iterable[str], label: str) -> list[str]:
+        """The tables at the shallowest level that has any."""
+        paths = [PurePosixPath(name) for name in names]
+        paths = [
+            p for p in paths if not any(x.startswith((".", "~$", "__MACOSX")) for x in p.parts)
+        ]
+        tables = [p for p in paths if p.suffix.lower() in _SUFFIXES and word(p.stem) not in ASIDES]
+        if not tables:
+            raise InputError(
+                f"{label} holds no table: no file ends in {listing(sorted(_SUFFIXES), 20)}."
+            )
+        depth = min(len(path.parts) for path in tables)
+        chosen = {str(path) for path in tables if len(path.parts) == depth}
+        if passed := sorted({str(path) for path in paths} - chosen):
+            self.notes.append(f"{label}: passed over {listing(passed)}.")
+        return sorted(chosen, key=natural_order)
+
+    def _measure(self, file: _File) -> tuple[str, int]:
+        """The kind of file by its first bytes, and its cells where a glance can count them."""
+        _check_bytes(file.size, file.label)
+        with file.open() as stream:
+            start = stream.read(8)
+            stream.seek(0)
+            if start.startswith(b"\xd0\xcf\x11\xe0"):
+                return "workbook", 0
+            if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+                with zipfile.ZipFile(stream) as archive:
+                    _check_bytes(sum(m.file_size for m in archive.infolist()), file.label)
+                    names = set(archive.namelist())
+                if names & {"[Content_Types].xml", "content.xml"}:
+                    return "workbook", 0
+                return "arrays" if file.label.lower().endswith(".npz") else "archive", 0
+            array = start.startswith(b"\x93NUMPY")
+            if array:
+                shape = measure_array(stream, file.label)
+            else:
+                shape = measure_text(stream, file.label, self._dialect)
+        if self._square and len(shape) == 2 and min(shape) > MOST_SPECIES + _FRINGE * (not array):
+            check_richness(min(shape), file.label)
+        return "array" if array else "text", math.prod(shape)
+
+    def _tables(self, file: _File, depth: int) -> Iterator[Source]:
+        kind, _ = self._measure(file)
+        with file.open() as stream:
+            data = stream.read()
+        checksum = hashlib.sha256(data).hexdigest()
+        if kind == "text":
+            yield Source(read_text(data, file.label, self._dialect), file.label, checksum)
+        elif kind == "array":
+            yield Source(read_array(data, file.label), file.label, checksum)
+        elif kind == "archive":
+            if depth == _DEEPEST:
+                raise InputError(f"{file.label} is an archive within too many archives.")
+            members = self._members(data, file.label)
+            for name in self._checked(members, self._data_files(members, file.label), file.label):
+                yield from self._tables(members[name], depth + 1)
+        else:
+            read = self._worksheets if kind == "workbook" else self._arrays
+            with file.open():
+                parts = read(data, file.label)
+            if not parts:
+                raise InputError(f"{file.label} holds no table.")
+            for name, table in parts.items():
+                alone = len(parts) == 1 and self._dialect.sheet is None
+                yield Source(table, file.label, checksum, name, alone)
+
+    def _members(self, data: bytes, label: str) -> dict[str, _File]:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        files = {}
+        for member in archive.infolist():
+            name = member.filename.replace("\\", "/")
+            if not member.flag_bits & 0x800:  # macOS writes UTF-8 names without saying so.
+                with contextlib.suppress(UnicodeError):
+                    name = name.encode("cp437").decode()
+            if not member.is_dir():
+                name = str(PurePosixPath(name))
+                opener = functools.partial(archive.open, member)
+                files[name] = _File(f"{label}/{name}", opener, member.file_size)
+        return files
+
+    def _checked(self, members: dict[str, _File], names: list[str], label: str) -> list[str]:
+        """The same names, once it is known that together they are within the limit."""
+        cells = 0
+        for name in names:
+            cells += self._measure(members[name])[1]
+            check_cells(cells, f"{label}, unpacked,")
+        return names
+
+    def _arrays(self, data: bytes, label: str) -> dict[str, Sheet | Array]:
+        members = {n.removesuffix(".npy"): file for n, file in self._members(data, label).items()}
+        arrays: dict[str, Sheet | Array] = {}
+        for name in self._checked(members, self._chosen(list(members), label), label):
+            with members[name].open() as stream:
+                array = read_array(stream.read(), f"{label}, array {name!r}")
+            if array.values.ndim == 2:
+                arrays[name] = array
+            else:
+                self.notes.append(f"{label}: passed over {name!r}, which is not a table.")
+        return arrays
+
+    def _worksheets(self, data: bytes, label: str) -> dict[str, Sheet | Array]:
+        from structstab.datasets._workbook import Workbook
+
+        book = Workbook(data, label)
+        names = self._chosen(book.names, label)
+        aside = [name for name in names if name in book.hidden or word(name) in ASIDES]
+        if aside and len(aside) < len(names):
+            self.notes.append(f"{label}: passed over sheet {listing(aside)}; --sheet chooses one.")
+            names = [name for name in names if name not in aside]
+        sheets = {name: book.sheet(name, self._dialect) for name in names}
+        return {name: sheet for name, sheet in sheets.items() if len(sheet.cells)}
+
+    def _chosen(self, names: list[str], label: str) -> list[str]:
+        """All the parts of a file, or the one asked for by name or by its number from 1."""
+        wanted = self._dialect.sheet
+        if wanted is None:
+            return names
+        for keys in (map(name_key, names), map(str, range(1, len(names) + 1))):
+            if found := [n for n, key in zip(names, keys, strict=True) if key == name_key(wanted)]:
+                return found[:1]
+        raise InputError(
+            f"{label} has no sheet {wanted!r}. It has {listing(names)}.{suggestion(wanted, names)}"
+        )
+
+
+def _check_bytes(size: int, label: str) -> None:
+    if size > _MOST_BYTES:
+        raise InputError(
+            f"{label} is too large: it holds {size / 1e9:.1f} GB, more than a table within the "
+            f"limit of {MOST_CELLS:,} cells needs."
+        )

@@ -1,0 +1,177 @@
+"""Which row of a sheet is its header, and which rows under it hold data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from structstab._compile import Indices
+from structstab._errors import InputError, listing, suggestion
+from structstab._names import name_key
+from structstab.datasets._sheet import Mask, Sheet
+from structstab.datasets._vocabulary import CORNERS, ROW_NUMBERS, word
+
+_LATEST_HEADER = 100
+
+
+@dataclass
+class Table:
+    """A heading for each column of a sheet ("" for none), and the rows and columns in use."""
+
+    sheet: Sheet
+    headings: list[str]
+    rows: Indices
+    columns: Indices
+
+    def find(self, name: str, option: str) -> int:
+        """The column that an option names."""
+        for key in (str, name_key, word):
+            found = [j for j, text in enumerate(self.headings) if text and key(text) == key(name)]
+            if len(found) > 1:
+                raise InputError(f"{self.sheet.label} has two columns called {name!r} ({option}).")
+            if found:
+                return found[0]
+        names = [text for text in self.headings if text]
+        raise InputError(
+            f"{self.sheet.label} has no column {name!r} ({option}). Its columns are "
+            f"{listing(names)}.{suggestion(name, names)}"
+        )
+
+    def known(self, vocabulary: frozenset[str]) -> list[int]:
+        """The columns in use whose headings are in a vocabulary."""
+        return [int(j) for j in self.columns if word(self.headings[j]) in vocabulary]
+
+    def is_text(self, column: int) -> bool:
+        """Whether most of the filled cells of a column are not numbers."""
+        sheet, rows = self.sheet, self.rows
+        return bool(2 * sheet.text[rows, column].sum() > sheet.filled[rows, column].sum())
+
+
+def row_with(sheet: Sheet, wanted: Callable[[set[str]], bool]) -> int | None:
+    """The first row whose words satisfy a test."""
+    for row, cells in enumerate(sheet.cells[:_LATEST_HEADER]):
+        if sheet.text[row].any() and wanted({word(cell) for cell in cells}):
+            return row
+    return None
+
+
+def first_after_titles(sheet: Sheet) -> int:
+    """The first row that is a header or data, and not a title or a comment."""
+    if not len(sheet.cells):
+        raise InputError(f"{sheet.label} is empty.")
+    row = 0
+    while row + 1 < len(sheet.cells) and _is_title(sheet, row):
+        row += 1
+    return row
+
+
+def _is_title(sheet: Sheet, row: int) -> bool:
+    own, below = np.flatnonzero(sheet.filled[row]), np.flatnonzero(sheet.filled[row + 1])
+    if not sheet.text[row].any():
+        return False
+    later = slice(max(row + 1, len(sheet.cells) // 2), None)
+    body = np.flatnonzero(sheet.filled[later].any(axis=0))
+    length = int(np.bincount(sheet.lengths[later]).argmax())
+    fits = length - 1 <= sheet.lengths[row] <= length
+    beyond = body[1:] if len(body) > 1 else body
+    # Whether the next row is words, which it would not be if this row were the header of numbers.
+    wordy = sheet.text[row + 1, beyond].sum() > sheet.filled[row + 1, beyond].sum() / 2
+    wordy |= bool(sheet.text[row + 1, below].all()) and len(below) == 1 and len(body) > 1
+    # A row of units under the header also leaves its first cell blank.
+    spaced = sheet.format.startswith("space")  # There, any sentence falls into cells.
+    heads = own[0] > body[0] or (word(sheet.cells[row, own[0]]) in CORNERS and not spaced)
+    unnamed_next = len(body) > 2 and not sheet.filled[row + 1, body[0]] and not heads
+    if sheet.cells[row, own[0]] == "#" and len(own) == len(body) + 1 and not wordy:
+        return False  # The header that numpy.savetxt writes.
+    if sheet.cells[row, own[0]].startswith("#"):
+        return bool(wordy or unnamed_next or not fits or len(own) < len(body) - 1)
+    if len(own) == 1:
+        # One name alone heads a web of one consumer, above its counts or written one cell short.
+        return bool(wordy or len(body) > 2 or (own[0] <= body[0] and len(body) == 2 and not fits))
+    if not wordy:
+        side = sheet.numbers[row + 1 :, body[0]]
+        if len(own) == len(body) - 1 and own[0] == body[0] and (side % 1 > 0).any():
+            return True  # As short as R's header, but above fractions and not row names.
+        solid = sheet.filled[later][:, body].all() and not heads
+        return bool(not fits and sheet.text[row, own[0]] and (solid or len(own) < len(body) / 2))
+    if sheet.text[later][:, beyond].mean() > 0.25:  # A table of words, such as an edge list.
+        return bool(not fits or len(own) < len(body) - 1)
+    short_next = sheet.lengths[row + 1] == length - 1
+    narrow = len(own) < len(below) - 1 or own[-1] < below[-1]
+    return bool(not fits or narrow or unnamed_next or short_next or spaced)
+
+
+def data_rows(sheet: Sheet, start: int) -> Indices:
+    """The rows from `start` on, without comment lines."""
+    rows = np.arange(start, len(sheet.cells))
+    lead = sheet.filled[rows].argmax(axis=1)
+    worded = rows[sheet.text[rows, lead]]
+    firsts = sheet.cells[worded, lead[worded - start]]
+    comments = [
+        row
+        for row, text in zip(worded.tolist(), firsts, strict=True)
+        if text[0] == "#" and (text[:2] in ("#", "# ") or sheet.filled[row].sum() == 1)
+    ]
+    if comments:
+        sheet.notes.append(f"passed over the comment in row {listing(sheet.lines[comments])}.")
+    return np.setdiff1d(rows, comments, assume_unique=True)
+
+
+def table_under(sheet: Sheet, header: int) -> Table:
+    """The table with this header row, which is moved over if R wrote it one cell short."""
+    rows = data_rows(sheet, header + 1)
+    if not len(rows):
+        raise InputError(f"{sheet.label} has a header but no rows of data.")
+    headings = sheet.cells[header].tolist()
+    used = sheet.filled[rows].any(axis=0)
+    if (first := int(sheet.filled[header].argmax())) <= used.argmax():
+        if headings[first] == "#" and sheet.lengths[header] > sheet.lengths[rows].max():
+            headings = [*headings[:first], *headings[first + 1 :], ""]
+        headings[first] = headings[first].removeprefix("# ")
+    if _header_is_short(sheet, header, rows):
+        headings = ["", *headings[:-1]]
+    named = np.array([bool(text) for text in headings])
+    if header:
+        titles = listing([" ".join(filter(None, row))[:60] for row in sheet.cells[:header]], 3)
+        sheet.notes.append(f"passed over {titles} above the header.")
+    _check_lengths(sheet, rows, int(np.flatnonzero(named | used)[-1]) + 1, named)
+    return Table(sheet, headings, rows, np.flatnonzero(named | used))
+
+
+def _header_is_short(sheet: Sheet, header: int, rows: Indices) -> bool:
+    """Whether the header lacks its first cell, as opposed to the rows having a spare last one."""
+    own = np.flatnonzero(sheet.filled[header])
+    used = np.flatnonzero(sheet.filled[rows].any(axis=0))
+    if np.median(sheet.lengths[rows]) != sheet.lengths[header] + 1 or own[0] > used[0]:
+        return False
+    if used[-1] > own[-1]:
+        return True
+    corner, labels = word(sheet.cells[header, own[0]]), sheet.numbers[rows, used[0]]
+    if corner not in ROW_NUMBERS and len(rows) > 2 and (labels == np.arange(len(rows)) + 1).all():
+        return True
+    if corner in CORNERS or sheet.filled[np.ix_(rows, used)].all():
+        return False
+    raise InputError(
+        f"{sheet.label} can be read in two ways: its header is one cell shorter than its rows, "
+        f"whose last cell is always blank. If {sheet.cells[header, own[0]]!r} heads the row names, "
+        "end the header with a delimiter too. If it is a species, start the header with one."
+    )
+
+
+def _check_lengths(sheet: Sheet, rows: Indices, width: int, named: Mask) -> None:
+    """Refuse rows cut short, unless the file uses blanks and may just leave out the last ones."""
+    filled, lengths = sheet.filled[rows][:, named], sheet.lengths[rows]
+    width = min(width, int(np.flatnonzero(named)[-1]) + 1)
+    short = (lengths < width) & (sheet.filled[rows].sum(axis=1) > 1)
+    if not short.any():
+        return
+    written = np.flatnonzero(named) < lengths[:, None]
+    unplaced = sheet.format.startswith("space")  # Between spaces, a missing cell leaves no trace.
+    if unplaced or ((filled | ~written).all() and (sheet.numbers[rows] == 0).any()):
+        row = rows[short][0]
+        raise InputError(
+            f"{sheet.label}, row {sheet.lines[row]}: it has {sheet.lengths[row]} cells, where the "
+            f"header has {width}. Cells are missing, or the delimiter is not the one detected "
+            f"({sheet.format}; see --delimiter)."
+        )
+    sheet.notes.append(f"row {listing(sheet.lines[rows[short]])} ends early; the rest is blank.")

@@ -1,0 +1,117 @@
+"""Interaction matrices in files: square tables and edge lists."""
+
+import re
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from structstab import _edges
+from structstab._errors import InputError
+from structstab._inputs import as_square
+from structstab._names import name_key
+from structstab._survey import Reading
+from structstab.datasets._arrays import Array
+from structstab.datasets._files import Source
+from structstab.datasets._grid import Grid, matrix_table, read_grid
+from structstab.datasets._header import Table, data_rows, first_after_titles, row_with, table_under
+from structstab.datasets._options import Dialect
+from structstab.datasets._sheet import Sheet
+from structstab.datasets._vocabulary import word
+
+
+def read_square(
+    source: Source, dialect: Dialect, *, transpose: bool, diagonal: float | None
+) -> tuple[pd.DataFrame, Reading]:
+    table = source.table
+    edges = None if isinstance(table, Array) or dialect.labels else read_edges(table)
+    if edges:
+        values, species, note = _edges.dense(edges, diagonal, table.label)
+        table.notes += [note] if note else []
+        layout = "an edge list, each row the effect of its source on its target"
+    else:
+        if diagonal is not None:
+            raise InputError(f"--diagonal is for edge lists, and {table.label} is a matrix.")
+        data = table.values if isinstance(table, Array) else _frame(table, dialect)
+        values, species = as_square(data, table.label)
+        layout = "a matrix, each cell the effect of its column on its row"
+    frame = pd.DataFrame(values.T if transpose else values, list(species), list(species))
+    how = f"{len(species):,} species; {layout}{', then transposed' * transpose}; {table.format}"
+    return frame, Reading(table.label, source.checksum, how, tuple(table.notes))
+
+
+def read_edges(sheet: Sheet) -> _edges.Edges | None:
+    """The edges of a sheet that lists them, under a known header or as name, name, number."""
+    header = row_with(sheet, lambda words: bool(words & _edges.SOURCES and words & _edges.TARGETS))
+    if header is not None:
+        table = table_under(sheet, header)
+        columns = _edges.columns(table.headings, sheet.label)
+    else:
+        first = first_after_titles(sheet)
+        used = np.flatnonzero(sheet.filled[first:].any(axis=0))
+        if len(used) != 3 or not sheet.text[first:, used[:2]].all():
+            return None
+        if sheet.text[first, used[2]]:
+            if len(sheet.cells) == first + 1:
+                return None
+            raise InputError(
+                f"{sheet.label} looks like an edge list, but its header does not say which way the "
+                "effects go. Call the columns source, target and weight."
+            )
+        table = Table(sheet, [""] * sheet.cells.shape[1], data_rows(sheet, first), used)
+        columns = int(used[0]), int(used[1]), int(used[2])
+    assert columns is not None
+    rows, (source, target, weight) = table.rows, columns
+    if (blank := ~sheet.filled[:, [source, target]][rows]).any():
+        i, j = np.argwhere(blank)[0]
+        raise InputError(f"{sheet.place(rows[i], columns[j] or 0)}: the species is blank.")
+    weights = None
+    if weight is None:
+        sheet.notes.append("there is no column of weights, so every effect is 1.")
+    else:
+        weights = sheet.values(
+            rows, np.array([weight]), [table.headings[weight] or None], web=False
+        )
+    return _edges.from_columns(
+        sheet.cells[rows, source], sheet.cells[rows, target], weights, sheet.label
+    )
+
+
+def _frame(sheet: Sheet, dialect: Dialect) -> pd.DataFrame:
+    grid = read_grid(*matrix_table(sheet, dialect, square=True), web=False)
+    if len(grid.rows) == len(grid.columns):
+        _mend_names(sheet, grid)
+    frame = pd.DataFrame(grid.values, grid.rows, grid.columns)
+    keys = [[name_key(name) for name in names] for names in (grid.rows, grid.columns)]
+    if keys[0] != keys[1] and sorted(keys[0]) == sorted(keys[1]):
+        sheet.notes.append("the rows are in another order than the columns; aligned by name.")
+    # Names that differ in case or spacing alone are one species, and so a repeat.
+    for names, own in zip((grid.rows, grid.columns), keys, strict=True):
+        if len(set(own)) < len(set(names)):
+            name = next(n for n, key in zip(names, own, strict=True) if own.count(key) > 1)
+            raise InputError(f"{sheet.label} has a repeated species: {name!r}.")
+    return frame
+
+
+def _mend_names(sheet: Sheet, grid: Grid) -> None:
+    """Undo what R and pandas do to names: invent them, or replace their spaces by dots."""
+    if set(map(name_key, grid.rows)) == set(map(name_key, grid.columns)):
+        return
+    if _invented(grid.rows):
+        grid.rows = grid.columns
+    elif _invented(grid.columns):
+        grid.columns = grid.rows
+    else:
+        plain = {_unmangled(name): name for name in grid.rows}
+        if len(plain) == len(grid.rows) and plain.keys() == set(map(_unmangled, grid.columns)):
+            grid.columns = [plain[_unmangled(name)] for name in grid.columns]
+            sheet.notes.append("the columns' names differ from the rows' in punctuation alone.")
+
+
+def _invented(names: list[Hashable]) -> bool:
+    numbers = [re.sub(r"^[VX](?=[0-9])", "", str(name)) for name in names]
+    return any(numbers == [str(k + start) for k in range(len(names))] for start in (0, 1))
+
+
+def _unmangled(name: Hashable) -> str:
+    return word(re.sub(r"^X(?=[\W\d_])", "", str(name)))

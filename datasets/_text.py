@@ -1,0 +1,183 @@
+"""Delimited text: its encoding, its delimiter and its rows."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import BinaryIO
+
+from structstab._errors import InputError
+from structstab._limits import check_cells
+from structstab.datasets._options import Dialect
+from structstab.datasets._sheet import Sheet, build_sheet, looks_numeric
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", " ": "space"}
+_QUOTED = re.compile(r'(?:^|(?<=[\t;,| ]))"[^"]*(?:""[^"]*)*"', re.MULTILINE)
+_SAMPLE_BYTES = 1 << 22
+_SAMPLE_LINES = 200
+
+
+def measure_text(stream: BinaryIO, label: str, dialect: Dialect) -> tuple[int, int]:
+    """Roughly the rows and columns of a file, without holding it. Stops once it is too large."""
+    chunk = stream.read(_SAMPLE_BYTES)
+    lines = _sample(chunk, dialect.encoding or _marked_encoding(chunk) or "latin-1", dialect)
+    delimiter = dialect.delimiter or _detect_delimiter(lines)
+    widths = [len(_split(line, delimiter)) for line in lines] or [0]
+    width = max(Counter(widths).items(), key=lambda item: (item[1], item[0]))[0]
+    ending = b"\n" if b"\n" in chunk else b"\r"
+    mark = delimiter.encode()
+    # Where lines are not wholly within the sample, only the delimiters themselves can tell.
+    counted = delimiter != " " or len(lines) < 2
+    rows = marks = 0
+    while chunk:
+        rows += chunk.count(ending)
+        marks += chunk.count(mark) if counted else 0
+        check_cells(marks + rows if counted else rows * width, label)
+        chunk = stream.read(_SAMPLE_BYTES)
+    return rows, width
+
+
+def read_text(data: bytes, label: str, dialect: Dialect) -> Sheet:
+    encoding, note = _encoding(data, label, dialect.encoding)
+    lines = _sample(data[:_SAMPLE_BYTES], encoding, dialect)
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0]) if lines else None
+    delimiter = dialect.delimiter or (declared[1] if declared else _detect_delimiter(lines))
+    skip = max(dialect.skip or 0, 1 if declared else 0)
+    description = f"{_NAMES.get(delimiter, repr(delimiter))}-separated text, {encoding}"
+    padded = delimiter != " " or _regularity(lines, None) >= _regularity(lines, " ")
+    rows = _rows(data, encoding, delimiter, padded, skip, label)
+    sheet = build_sheet(label, description, rows, dialect.decimal, suspect_points=delimiter == ";")
+    sheet.notes += [note] if note else []
+    return sheet
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > min(len(data), 4096) / 4 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _encoding(data: bytes, label: str, given: str | None) -> tuple[str, str]:
+    """An encoding that decodes the whole file, and a note if it is a guess."""
+    known = given or _marked_encoding(data)
+    for encoding in [known] if known else ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding)
+        except UnicodeError as error:
+            start = getattr(error, "start", 0)
+            line = data.count(b"\n", 0, start) + 1
+            if not known and re.search(rb"\xc3[\x80-\xbf]", data):
+                raise InputError(
+                    f"{label}, line {line}: the byte {data[start]:#x} is not UTF-8, though other "
+                    "letters in the file are. Retype that character, or give --encoding."
+                ) from None
+            continue
+        if re.search("[\x00-\x08]", text):
+            raise InputError(
+                f"{label} is not a table: it is neither text nor an xlsx, xls, ods, npy, npz or "
+                "zip file."
+            )
+        if known or encoding == "utf-8":
+            return encoding, ""
+        example = re.search(r"[A-Za-z ]{0,20}[^\x00-\x7f][\w ]{0,20}", text)
+        return encoding, (
+            f"not UTF-8, so read as Windows-1252. If {example[0] if example else ''!r} looks "
+            "wrong, give --encoding."
+        )
+    raise InputError(
+        f"{label}, line {line}: the file is not {known or 'UTF-8 or Windows-1252'} text. If it is "
+        "text at all, give its encoding with --encoding."
+    )
+
+
+def _sample(head: bytes, encoding: str, dialect: Dialect) -> list[str]:
+    """The first lines, with quoted cells masked so that their commas do not count."""
+    text = re.sub("\r\n?", "\n", head.decode(encoding, errors="replace").lstrip("\ufeff"))
+    skip = dialect.skip or 0
+    lines = text.split("\n", skip + _SAMPLE_LINES)[skip : skip + _SAMPLE_LINES]
+    if len(head) == _SAMPLE_BYTES and 1 < len(lines) < _SAMPLE_LINES:
+        lines.pop()
+    joined = "\n".join(lines)
+    masked = _QUOTED.sub(lambda match: match[0] if match[0].startswith('"sep=') else "q", joined)
+    return [line for line in masked.split("\n") if line.strip()]
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    return line.split() if delimiter == " " else line.split(delimiter)
+
+
+def _regularity(lines: list[str], separator: str | None) -> int:
+    """How many lines have the commonest number of cells."""
+    return max(Counter(len(line.split(separator)) for line in lines).values(), default=0)
+
+
+def _detect_delimiter(lines: list[str]) -> str:
+    lines = [line for line in lines if not line.lstrip().startswith("#")] or lines
+    # Titles come first, so the later lines are the ones to trust.
+    later = lines[len(lines) // 2 :] if len(lines) > 2 else lines
+
+    def usual(mark: str) -> bool:
+        return sum(mark in line.strip(" ") for line in later) > len(later) / 2
+
+    commas = Counter(line.count(",") for line in lines if "," in line)
+    steady_commas = max(commas.values(), default=0)
+    for mark in "\t;|":
+        # Without the mark in its header, a file with steady commas merely has it in some text.
+        steady = mark == "\t" or sum(mark in line for line in lines) >= steady_commas
+        if usual(mark) and steady and (mark != "|" or not usual(",")):
+            return mark
+    if not usual(","):
+        return " " if usual(" ") else next((m for m in "\t;" if m in "".join(lines)), ",")
+    if not usual(" "):
+        return ","
+    # Either names hold spaces, or numbers hold commas. The wrong split leaves pieces of both.
+    pieces = [line[:2000] for line in later]
+    by_space = sum("," in c and not looks_numeric(c) for line in pieces for c in line.split()[:50])
+    return "," if by_space else " "
+
+
+def _rows(
+    data: bytes, encoding: str, delimiter: str, padded: bool, skip: int, label: str
+) -> Iterator[tuple[int, list[str]]]:
+    """Numbered rows. Unless `padded`, two spaces in a row enclose a blank cell."""
+
+    def lines() -> Iterable[str]:
+        stream = itertools.islice(io.TextIOWrapper(io.BytesIO(data), encoding), skip, None)
+        trimmed = (line.lstrip("\ufeff").rstrip("\x1a") for line in stream)
+        return (line.strip() + "\n" for line in trimmed) if delimiter == " " and padded else trimmed
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=padded)
+    start, width, cells, spans_lines = skip + 1, 0, 0, False
+    try:
+        for row in reader:
+            spans_lines |= skip + reader.line_num > start
+            if row:
+                width, cells = max(width, len(row)), cells + 1
+                check_cells(width * cells, label)
+                yield start, row
+            start = skip + reader.line_num + 1
+        if spans_lines:
+            # A quote that is never closed swallows the lines after it, which only this notices.
+            start = skip + 1
+            reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=padded, strict=True)
+            for _ in reader:
+                start = skip + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"{label}, row {start}: a quotation mark is not closed ({error})."
+        ) from None

@@ -1,0 +1,111 @@
+"""The webs in one table, whatever its layout."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from structstab._errors import InputError, listing
+from structstab._inputs import as_counts
+from structstab._survey import Reading
+from structstab.datasets import _vocabulary as known
+from structstab.datasets._arrays import Array
+from structstab.datasets._files import Source
+from structstab.datasets._grid import Grid, matrix_table, read_grid
+from structstab.datasets._header import Table
+from structstab.datasets._options import Dialect, Layout
+from structstab.datasets._records import Webs, read_records
+from structstab.datasets._sheet import Sheet
+from structstab.datasets._species import Synonyms, merge_repeats
+
+
+@dataclass(frozen=True)
+class FoundWebs:
+    """Each web of a table with the fields that the table gives it, and how it was read."""
+
+    webs: list[tuple[dict[str, str], pd.DataFrame]]
+    reading: Reading
+
+
+def read_webs(source: Source, dialect: Dialect, layout: Layout, synonyms: Synonyms) -> FoundWebs:
+    table = source.table
+    records = None if isinstance(table, Array) else read_records(table, layout)
+    if records and layout.transpose:
+        raise InputError(
+            f"{table.label} is {records[1]}. --transpose is for matrices; here, choose the "
+            "columns with --resource and --consumer."
+        )
+    grids, description = records or _matrix(table, dialect, layout)
+    webs, merged = [], []
+    for fields, grid in grids:
+        web, repeats = merge_repeats(grid, synonyms)
+        webs.append((fields, web))
+        merged += repeats
+    if merged:
+        table.notes.append(f"merged the repeats of {listing(dict.fromkeys(merged))}.")
+    shape = describe_webs([web for _, web in webs])
+    how = f"{shape}; {description}; {table.format}"
+    return FoundWebs(webs, Reading(table.label, source.checksum, how, tuple(table.notes)))
+
+
+def describe_webs(webs: list[pd.DataFrame]) -> str:
+    """The species that have links, as in "52 plants × 22 herbivores"."""
+    sides = []
+    for axis, noun in ((1, "plant"), (0, "herbivore")):
+        counts = [int(web.to_numpy().any(axis=axis).sum()) for web in webs]
+        low, high = min(counts), max(counts)
+        sides.append(f"{low if low == high else f'{low}–{high}'} {noun}{'s' * (high != 1)}")
+    return (f"{len(webs):,} webs of " if len(webs) > 1 else "") + " × ".join(sides)
+
+
+def _matrix(table: Sheet | Array, dialect: Dialect, layout: Layout) -> tuple[Webs, str]:
+    if isinstance(table, Array):
+        if layout.resource or layout.consumer or layout.by or layout.weight:
+            raise InputError(f"{table.label} is an array, which has no named columns to choose.")
+        values, rows, columns = as_counts(table.values, table.label)
+        grid = Grid(values, list(rows), list(columns))
+    else:
+        cells, names = matrix_table(table, dialect, square=False)
+        _drop_labels(cells, names, layout)
+        grid = read_grid(cells, names, web=True)
+        _note_sums(table, grid)
+    sides = (("row", grid.rows), ("column", grid.columns))
+    unnamed = [f"no {side} names" for side, names in sides if isinstance(names[0], int)]
+    if layout.transpose:
+        grid = Grid(grid.values.T, grid.columns, grid.rows)
+    way = f"a matrix with plants in {'columns' if layout.transpose else 'rows'}"
+    return [({}, grid)], ", ".join([way, *unnamed])
+
+
+def _drop_labels(table: Table, names: int | None, layout: Layout) -> None:
+    """Leave out ignored columns, and refuse a table that has other labels."""
+    sheet, headings = table.sheet, table.headings
+    table.columns = np.setdiff1d(table.columns, [table.find(n, "--ignore") for n in layout.ignore])
+    labels = table.known(known.FIELDS | known.RESOURCES)
+    second = table.columns[:1]
+    if len(table.rows) > 1 and len(second) and sheet.text[table.rows, second[0]].all():
+        labels += [j for j in second.tolist() if j not in table.known(known.MARGINS)]
+    if names is not None and known.word(headings[names]) in known.FIELDS and labels:
+        labels.append(names)
+    if labels:
+        shown = listing(headings[j] or sheet.cells[table.rows[0], j] for j in sorted(set(labels)))
+        raise InputError(
+            f"{sheet.place(table.rows[0], min(labels))}: this is not a plain web, since column "
+            f"{shown} holds labels and not link counts. For a field sheet give --resource COLUMN "
+            "and --by COLUMNS; for a long table, under a header, --resource and --consumer. "
+            "--ignore leaves a column out."
+        )
+
+
+def _note_sums(sheet: Sheet, grid: Grid) -> None:
+    """Point out a margin that goes by a name which is not known for one."""
+    for side, values, names in (
+        ("column", grid.values, grid.columns),
+        ("row", grid.values.T, grid.rows),
+    ):
+        mixed = (np.count_nonzero(values[:, :-1], axis=1) > 1).sum()
+        if mixed > 2 and np.allclose(values[:, :-1].sum(axis=1), values[:, -1]):
+            sheet.notes.append(
+                f"{side} {listing(names[-1:])} equals the sum of the others, but is read as a "
+                "species. If it is a total, call it 'Total'."
+            )

@@ -1,0 +1,56 @@
+import contextlib
+import io
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import matplotlib
+import pytest
+
+from structstab.cli import main
+
+matplotlib.use("agg")
+
+
+@pytest.fixture(scope="session")
+def field_data():
+    """Other people's field data, which the repository does not hold."""
+    beside = Path(__file__).parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("STRUCTSTAB_TEST_DATA", beside))
+    if not folder.is_dir():
+        stop = pytest.fail if os.environ.get("STRUCTSTAB_REQUIRE_DATA") else pytest.skip
+        stop("the field data are absent; STRUCTSTAB_TEST_DATA names their folder")
+    return folder
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+
+@pytest.fixture(scope="session")
+def cli():
+    def run(*arguments):
+        out, err = io.StringIO(), io.StringIO()
+        with (
+            contextlib.redirect_stdout(out),
+            contextlib.redirect_stderr(err),
+            pytest.raises(SystemExit) as stopped,
+        ):
+            main([str(argument) for argument in arguments])
+        return Outcome(stopped.value.code or 0, out.getvalue(), err.getvalue())
+
+    return run
+
+
+@pytest.fixture
+def write(tmp_path):
+    def to_file(content, name="table.csv"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return to_file

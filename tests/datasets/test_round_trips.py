@@ -1,0 +1,106 @@
+"""Random tables, saved in random ways, read back as they were."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from dialects import save_somehow
+
+import structstab as ss
+
+pytestmark = pytest.mark.filterwarnings("ignore::structstab.InputWarning")
+
+PLANTS = [
+    "Poa annua",
+    "Acacia sp. 2",
+    "NA",
+    "Ñandubay",
+    "Ficus, wild",
+    'Oak "B"',
+    "Zea; maize",
+    "P7",
+]
+HERBIVORES = ["O12", "O13", "Myospila meditabunda", "Müller's moth", "None", "001", "Sumac aphid"]
+SEEDS = range(150)
+
+
+def random_web(rng):
+    plants, herbivores = (
+        rng.permutation(n)[: rng.integers(3, len(n))] for n in (PLANTS, HERBIVORES)
+    )
+    counts = rng.choice([0, 0, 1, 2, 17, 0.5], (len(plants), len(herbivores)))
+    counts[0], counts[:, 0] = 1, 3
+    return pd.DataFrame(counts, plants.tolist(), herbivores.tolist())
+
+
+def cells(values):
+    return [int(value) if value.is_integer() else float(value) for value in values]
+
+
+def same(found, expected):
+    assert sorted(found.index) == sorted(expected.index)
+    assert sorted(found.columns) == sorted(expected.columns)
+    assert (found.loc[expected.index, expected.columns].to_numpy() == expected.to_numpy()).all()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_web_as_a_matrix(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    web = random_web(rng)
+    transpose, totals, blanks, short = rng.random(4) < 0.3
+    saved = web.T.copy() if transpose else web.copy()
+    if totals:
+        saved["Total"] = saved.sum(axis=1)
+        saved.loc["sum"] = saved.sum()
+    rows = [[str(rng.choice(["", "Species", "host/guest"])), *saved.columns]]
+    rows += [
+        [name, *("" if blanks and not c else c for c in cells(row))]
+        for name, row in saved.iterrows()
+    ]
+    path = save_somehow(tmp_path, rows, rng, short_header=short)
+    same(ss.datasets.read_web(path, transpose=transpose), web)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_survey_as_a_long_table_or_a_field_sheet(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    webs = {plot: random_web(rng) for plot in ("01", "b 2")}
+    if seed % 2:
+        options, rows = {}, [["Plot", "Host plant", "herbivore", "count"]]
+        for plot, web in webs.items():
+            rows += [[plot, *pair, *cells([count])] for pair, count in web.stack().items()]
+    else:
+        options, rows = {"resource": "plant"}, [["PLOT", "MONTH", "PLANT", *HERBIVORES]]
+        for plot, web in webs.items():
+            halves = web.reindex(columns=HERBIVORES, fill_value=0.0) / 2
+            rows += [
+                [plot, m, name, *cells(row)] for m in (7, 8) for name, row in halves.iterrows()
+            ]
+    short = rng.random() < 0.2
+    if short:
+        rows = [[str(number), *row] for number, row in enumerate(rows)]
+        rows[0][0] = ""
+    survey = ss.datasets.read_survey(
+        save_somehow(tmp_path, rows, rng, short_header=short), by="plot", **options
+    )
+    assert survey.fields.iloc[:, 0].tolist() == list(survey.webs) == list(webs)
+    for plot, web in webs.items():
+        same(survey.webs[plot], web)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_an_interaction_matrix(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    names = rng.permutation(HERBIVORES)[: rng.integers(3, 8)].tolist()
+    matrix = pd.DataFrame(rng.normal(size=(len(names),) * 2).round(4), names, names)
+    form = rng.choice(["both", "short", "columns", "rows", "none", "edges"])
+    shuffled = matrix.sample(frac=1, random_state=seed) if form in ("both", "short") else matrix
+    rows = [[name, *row.tolist()] for name, row in shuffled.iterrows()]
+    rows = {
+        "columns": [names, *(row[1:] for row in rows)],
+        "rows": rows,
+        "none": [row[1:] for row in rows],
+        "edges": [["source", "target", "weight"]]
+        + [[j, i, float(matrix.loc[i, j])] for i in names for j in names],
+    }.get(form, [["", *names], *rows])
+    found = ss.datasets.read_matrix(save_somehow(tmp_path, rows, rng, short_header=form == "short"))
+    same(found, pd.DataFrame(matrix.to_numpy()) if form == "none" else matrix)
