@@ -115,7 +115,7 @@ def omega(
     --------
     >>> import structstab as ss
     >>> ss.omega([[1, 0.5], [0.5, 1]])
-    Omega(value=0.640101, std_error=0, richness=2, method='exact')
+    Omega(value=0.640051, std_error=0, richness=2, method='exact')
     """
     one_of("method", method, get_args(Method))
     tolerance = positive_number("tolerance", tolerance)

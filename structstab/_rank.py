@@ -127,7 +127,7 @@ def rank(
     >>> import structstab as ss
     >>> pool = [[1, 0.6, 0.1], [0.6, 1, 0.3], [0.1, 0.3, 1]]
     >>> ss.rank(pool, [0, 2])
-    Rank(omega=0.9344, percentile=0.833, p_value=0.333, null_size=3)
+    Rank(omega=0.934397, percentile=0.833, p_value=0.333, null_size=3)
     """
     samples = whole_number("samples", samples, minimum=1, maximum=MOST_SAMPLES)
     tolerance, seed = positive_number("tolerance", tolerance), resolve_seed(seed)
