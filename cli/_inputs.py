@@ -6,10 +6,14 @@ from pathlib import Path
 import pandas as pd
 
 from structstab._projection import competition_matrix
+from structstab._storage import is_saved_run
 from structstab._survey import Reading, Survey
 from structstab.cli._options import FileOptions, Scaling, ShapeOptions, refuse_unused
 from structstab.cli._terminal import note
-from structstab.datasets._load import load_matrix, load_web
+from structstab.datasets._files import Finder
+from structstab.datasets._growth import read_environments
+from structstab.datasets._load import load_matrix, load_web, only_table
+from structstab.datasets._options import Dialect
 from structstab.datasets._read import notes_of
 from structstab.datasets._webs import describe_webs
 
@@ -17,9 +21,22 @@ _MOST_LISTED = 6
 
 
 def matrix_from(
-    path: Path, files: FileOptions, shape: ShapeOptions, scaling: Scaling | None = None
+    path: Path,
+    files: FileOptions,
+    shape: ShapeOptions,
+    scaling: Scaling | None = None,
+    equilibrium: int | None = None,
 ) -> tuple[pd.DataFrame, Reading]:
-    """An interaction matrix: as it stands in a file or, given a scaling, projected from a web."""
+    """The matrix in a file or a saved run or, given a scaling, the one projected from a web."""
+    if is_saved_run(path):
+        from structstab.cli._runs import matrix_of_run, opened
+
+        refuse_unused("is not for saved runs", web=scaling, **vars(shape), **vars(files))
+        run, reading = opened(path)
+        matrix, meaning = matrix_of_run(run, equilibrium)
+        note(f"Read {reading.source}: {reading.description}; {meaning}.")
+        return matrix, reading
+    refuse_unused("is for saved runs", equilibrium=equilibrium)
     if scaling:
         web, reading = load_web(path, files.dialect(), shape.layout(), shape.synonyms)
         tell([reading])
@@ -36,6 +53,14 @@ def matrix_from(
     matrix, reading = load_matrix(path, dialect, transpose=shape.transpose, diagonal=shape.diagonal)
     tell([reading])
     return matrix, reading
+
+
+def growth_from(path: Path, files: FileOptions) -> tuple[pd.DataFrame, Reading]:
+    """Environments, a row for each. Options about layout belong to the matrix, and not to them."""
+    dialect = Dialect(decimal=files.decimal, encoding=files.encoding)
+    frame, reading = read_environments(only_table(Finder(dialect), path), dialect)
+    tell([reading])
+    return frame, reading
 
 
 def tell(readings: Sequence[Reading]) -> None:

@@ -27,7 +27,8 @@ class Method(enum.StrEnum):
 
 def omega(
     file: Annotated[
-        Path, typer.Argument(help="A square matrix or an edge list; with --web, a web.")
+        Path,
+        typer.Argument(help="A square matrix, an edge list or a saved run; with --web, a web."),
     ],
     *,
     web: Annotated[bool, option("Infer competition from a plant–herbivore web.", "--web")] = False,
@@ -41,6 +42,9 @@ def omega(
         int | None,
         option("The most samples to draw; about ten seconds' worth by default.", metavar="N"),
     ] = None,
+    equilibrium: Annotated[
+        int | None, option("In a saved sequential run; the last by default.", metavar="N")
+    ] = None,
     seed: SeedOption = None,
     output: Output,
     shape: ShapeOptions,
@@ -53,7 +57,7 @@ def omega(
     from structstab.cli._inputs import matrix_from
     from structstab.cli._output import Result, deliver, number, text_pairs, with_error
 
-    matrix, reading = matrix_from(file, files, shape, scaling if web else None)
+    matrix, reading = matrix_from(file, files, shape, scaling if web else None, equilibrium)
     found = ss.omega(
         matrix, method=method.value, tolerance=tolerance, seed=seed, max_samples=max_samples
     )
@@ -78,7 +82,14 @@ def omega(
     options = {"method": method, "tolerance": tolerance, "max_samples": max_samples}
     result = Result(
         kind="omega",
-        parameters={**options, "web": web, "scaling": scaling, **vars(shape), **vars(files)},
+        parameters={
+            **options,
+            "web": web,
+            "equilibrium": equilibrium,
+            "scaling": scaling,
+            **vars(shape),
+            **vars(files),
+        },
         seed=found.seed,
         tables={"omega": pd.DataFrame([row])},
         json={**row, "dependent": found.dependent},

@@ -32,6 +32,15 @@ class Scaling(enum.StrEnum):
     stability = "stability"
 
 
+class Convention(enum.StrEnum):
+    competition = "competition"
+    growth = "growth"
+
+
+ConventionOption = Annotated[
+    Convention | None,
+    option("If the diagonal does not tell: N (K − A N) is competition, N (r + A N) is growth."),
+]
 SeedOption = Annotated[
     int | None,
     option("Makes the result repeatable. Without it, one is drawn and shown.", metavar="N"),
@@ -111,6 +120,14 @@ def refuse_unused(reason: str, **options: object) -> None:
             raise InputError(f"--{name.replace('_', '-')} {reason}.")
 
 
+def _annotated(field: "dataclasses.Field[Any]") -> Any:
+    """The type of an option. A model's parameter keeps its description in its metadata."""
+    if "help" not in field.metadata:
+        return field.type
+    choices = "|".join(field.metadata["choices"]) or None
+    return Annotated[field.type, option(field.metadata["help"], panel="Model", metavar=choices)]
+
+
 def add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> None:
     """Register a command. A parameter that is a dataclass becomes one option for each field."""
     groups: dict[str, Any] = {}
@@ -120,7 +137,10 @@ def add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> N
             groups[parameter.name] = group
             parameters += [
                 inspect.Parameter(
-                    field.name, parameter.KEYWORD_ONLY, default=field.default, annotation=field.type
+                    field.name,
+                    parameter.KEYWORD_ONLY,
+                    default=field.default,
+                    annotation=_annotated(field),
                 )
                 for field in dataclasses.fields(group)
             ]

@@ -29,7 +29,7 @@ class Result:
 
     The first of `tables` is what ``--format csv`` prints. `text` is the form for reading, and its
     last part, `summary`, goes to standard error under the other formats. `extra` writes further
-    files, after the figures.
+    files, after the figures, and `record` adds to run.json.
     """
 
     kind: str
@@ -42,6 +42,7 @@ class Result:
     readings: Iterable[Reading] = ()
     figures: Mapping[str, Drawing] = field(default_factory=dict)
     extra: Callable[[Path], None] | None = None
+    record: Mapping[str, object] = field(default_factory=dict)
 
 
 def deliver(result: Result, output: Output) -> None:
@@ -64,6 +65,7 @@ def _save(result: Result, out: Path) -> None:
         "parameters": result.parameters,
         "seed": result.seed,
         "inputs": [dataclasses.asdict(reading) for reading in result.readings],
+        **result.record,
     }
     folder = ResultFolder(out, record)
     with folder.writing() as staging:
@@ -116,4 +118,14 @@ def text_table(columns: Iterable[tuple[str, Iterable[object]]], left: int = 1) -
 
 def text_pairs(pairs: Mapping[str, object]) -> str:
     width = max(map(cell_len, pairs))
-    return "\n".join(printable(f"{name:<{width}}  {value}") for name, value in pairs.items())
+    return "\n".join(printable(f"{name:<{width}}  {_cell(value)}") for name, value in pairs.items())
+
+
+def frame_text(table: pd.DataFrame) -> str:
+    return text_table((str(name), map(_cell, column)) for name, column in table.items())
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return number(value, ".5g")
+    return "–" if value is None or value is pd.NA else str(value)

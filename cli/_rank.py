@@ -1,5 +1,6 @@
 """``structstab rank``: its options, and which of its forms they ask for."""
 
+import dataclasses
 import enum
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from structstab._errors import InputError
+from structstab.cli._assemble import EveryOption, NullOption
 from structstab.cli._options import (
     FileOptions,
     JobsOption,
@@ -16,7 +18,6 @@ from structstab.cli._options import (
     ScalingOption,
     SeedOption,
     ShapeOptions,
-    ToleranceOption,
     option,
     refuse_unused,
 )
@@ -74,7 +75,9 @@ class RankOptions:
         Links, option("Score a community on its own links, as the paper does, or on its pool's.")
     ] = Links.local
     scaling: ScalingOption = Scaling.column_sum
-    tolerance: ToleranceOption = 1e-5
+    tolerance: Annotated[
+        float | None, option("The standard error to reach for each ω: 1e-5, or 1e-4 for most runs.")
+    ] = None
     seed: SeedOption = None
     jobs: JobsOption = None
 
@@ -82,7 +85,10 @@ class RankOptions:
 def rank(
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(help="Webs: files, workbooks, folders or zip archives.", show_default=False),
+        typer.Argument(
+            help="Webs: files, workbooks, folders or zip archives. Or a saved run.",
+            show_default=False,
+        ),
     ] = None,
     *,
     example: Annotated[bool, option("Rank a small simulated survey.", "--example")] = False,
@@ -96,6 +102,8 @@ def rank(
         str | None, option("The community within --matrix, with commas between.", metavar="NAMES")
     ] = None,
     options: RankOptions,
+    every: EveryOption = None,
+    null: NullOption = None,
     fields: FieldOptions,
     pools: PoolOptions,
     output: Output,
@@ -114,17 +122,28 @@ def rank(
             f"There is nothing to rank. The ways to give communities and pools:\n{WAYS}"
         )
 
+    from structstab._storage import is_saved_run
     from structstab.cli import _ranking
     from structstab.cli._output import deliver
 
+    for_webs = {
+        **vars(fields),
+        **vars(pools),
+        "links": options.links is not Links.local,
+        "scaling": options.scaling is not Scaling.column_sum,
+    }
+    if paths and len(paths) == 1 and is_saved_run(paths[0]):
+        from structstab.cli._runs import ranking_result
+
+        refuse_unused("is not for saved runs", **for_webs, **vars(shape), **vars(files))
+        how = {key: value for key, value in vars(options).items() if key not in for_webs}
+        deliver(ranking_result(paths[0], {**how, "every": every, "null": null}, output), output)
+        return
+    refuse_unused("is for saved runs", every=every, null=null)
+    if options.tolerance is None:
+        options = dataclasses.replace(options, tolerance=1e-5)
     if matrix is not None:
-        refuse_unused(
-            "is for webs, not for --matrix",
-            **vars(fields),
-            **vars(pools),
-            links=options.links is not Links.local,
-            scaling=options.scaling is not Scaling.column_sum,
-        )
+        refuse_unused("is for webs, not for --matrix", **for_webs)
         if species is None:
             raise InputError("--matrix needs the community's members, as in --species a,b,c.")
         result = _ranking.of_matrix(matrix, species, options, shape, files)

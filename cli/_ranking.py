@@ -5,6 +5,7 @@ import dataclasses
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import cast
 
 import pandas as pd
 
@@ -32,7 +33,7 @@ def of_matrix(
         [name for name in members if name],
         samples=options.samples,
         seed=options.seed,
-        tolerance=options.tolerance,
+        tolerance=cast(float, options.tolerance),
     )
     ranking = summarise({path.stem: found}, pd.DataFrame(index=[0]), [])
     used = {"samples": options.samples, "tolerance": options.tolerance}
@@ -124,7 +125,7 @@ def _of_survey(
                 samples=options.samples,
                 links=links.value,
                 scaling=options.scaling.value,
-                tolerance=options.tolerance,
+                tolerance=cast(float, options.tolerance),
                 seed=seed,
                 jobs=options.jobs,
                 progress=progress,

@@ -1,8 +1,9 @@
-"""Readers of users' files, and data to try the package on."""
+"""Readers of users' files, generators of random communities, and data to try the package on."""
 
 from structstab._survey import Reading, Survey
 from structstab.datasets._download import chamela, fetch
 from structstab.datasets._example import example_survey
+from structstab.datasets._generators import niche_pool, random_pool, random_web
 from structstab.datasets._read import read_matrix, read_survey, read_web
 
 __all__ = [
@@ -11,6 +12,9 @@ __all__ = [
     "chamela",
     "example_survey",
     "fetch",
+    "niche_pool",
+    "random_pool",
+    "random_web",
     "read_matrix",
     "read_survey",
     "read_web",

@@ -3,9 +3,8 @@
 ``import structstab as ss`` is enough. Everything heavy loads on first use.
 """
 
-import importlib
 import pkgutil
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 # In a checkout, this folder shadows the installed package, which alone holds the subpackages.
 __path__ = pkgutil.extend_path(__path__, __name__)
@@ -19,6 +18,7 @@ from structstab._errors import (
     StructstabError,
     StructstabWarning,
 )
+from structstab._lazy import lazy_names
 
 if TYPE_CHECKING:
     from structstab import assembly, datasets, plot
@@ -51,25 +51,18 @@ __all__ = [
     "rank_survey",
 ]
 
-_HOMES = {
-    "Omega": "_omega",
-    "omega": "_omega",
-    "competition_matrix": "_projection",
-    "Rank": "_rank",
-    "rank": "_rank",
-    "SurveyRanking": "_rank_survey",
-    "rank_survey": "_rank_survey",
-    "Survey": "_survey",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
-    if name in __all__:
-        return importlib.import_module(f"{__name__}.{name}")
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__getattr__ = lazy_names(
+    __name__,
+    {
+        "": "assembly datasets plot",
+        "_omega": "Omega omega",
+        "_projection": "competition_matrix",
+        "_rank": "Rank rank",
+        "_rank_survey": "SurveyRanking rank_survey",
+        "_survey": "Survey",
+    },
+)
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return __all__

@@ -47,6 +47,13 @@ def positive_number(name: str, value: object) -> float:
     return float(value)
 
 
+def number_between(name: str, value: object, low: float, high: float) -> float:
+    number = float(value) if isinstance(value, numbers.Real) else math.nan
+    if isinstance(value, bool) or not low <= number <= high:
+        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}.")
+    return number
+
+
 def one_of(name: str, value: object, options: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {listing(options, 20)}, not {value!r}.")

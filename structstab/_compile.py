@@ -12,19 +12,19 @@ Indices = NDArray[np.intp]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorise, but NaN and infinity keep their meaning.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache the machine code on disk."""
     try:
-        compiled = numba.njit(cache=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+        compiled = numba.njit(cache=True, no_cfunc_wrapper=True, **OPTIONS)(function)
     except RuntimeError:  # Numba found no folder that it may write to.
-        compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+        compiled = numba.njit(no_cfunc_wrapper=True, **OPTIONS)(function)
     return cast(Function, compiled)
 
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call. It needs no Python entry point, which saves
     compilation time, and it stays a plain function when Python does call it."""
-    return cast(Function, numba.extending.register_jitable(**_OPTIONS)(function))
+    return cast(Function, numba.extending.register_jitable(**OPTIONS)(function))

@@ -4,13 +4,14 @@ import math
 import sys
 import warnings
 from collections import Counter
-from collections.abc import Hashable, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
 
 from structstab import _edges
+from structstab._arguments import one_of
 from structstab._compile import Floats
 from structstab._errors import InputError, InputWarning, listing
 from structstab._limits import check_cells, check_richness
@@ -19,6 +20,7 @@ from structstab._names import name_key
 # An array, nested lists, a DataFrame or, for a square matrix, an edge list or a networkx graph.
 MatrixLike: TypeAlias = Any
 Names = tuple[Hashable, ...]
+Convention = Literal["competition", "growth"]
 
 
 def as_square(data: MatrixLike, what: str = "The matrix") -> tuple[Floats, Names]:
@@ -63,6 +65,50 @@ def as_square(data: MatrixLike, what: str = "The matrix") -> tuple[Floats, Names
             "If it is a web of resources by consumers, use --web or competition_matrix."
         )
     return values[[position[key] for key in column_keys]], columns
+
+
+def as_interactions(
+    data: MatrixLike, convention: Convention | None, what: str = "The matrix"
+) -> tuple[Floats, Names]:
+    """A as in dN/dt ∝ N (K − A N), for work that depends on its sign."""
+    matrix, species = as_square(data, what)
+    diagonal = matrix.diagonal()
+    if convention is not None:
+        one_of("convention", convention, get_args(Convention))
+    elif not ((diagonal > 0).all() or (diagonal < 0).all()):
+        raise InputError(
+            f"{what} has a diagonal that is neither all positive nor all negative, so its sign "
+            "convention is unknown. Give convention (--convention): 'competition' for "
+            "N (K − A N), or 'growth' for N (r + A N)."
+        )
+    negate = convention == "growth" if convention else diagonal[0] < 0
+    return -matrix if negate else matrix, species
+
+
+def as_vectors(data: Any, species: Names, what: str = "K") -> Floats:
+    """One value for each species, or rows of them, put in the species' order if they have names."""
+    if isinstance(data, Mapping):
+        data = pd.Series(data)
+    single = np.ndim(data) == 1 if not isinstance(data, list) else np.ndim(data[:1]) == 1
+    if single:
+        data = data.to_frame().T if isinstance(data, pd.Series) else [data]
+    values, _, names = _labelled(data, what)
+    unnamed = tuple(range(len(species)))
+    if names != tuple(range(len(names))) and species != unnamed:
+        position = {name_key(name): index for index, name in enumerate(names)}
+        known = set(map(name_key, species))
+        if position.keys() != known or len(position) < len(names):
+            raise InputError(
+                f"{what} does not name the same species as the matrix, each once. Missing: "
+                f"{listing(s for s in species if name_key(s) not in position) or 'none'}. "
+                f"Unknown: {listing(n for n in names if name_key(n) not in known) or 'none'}."
+            )
+        values = values[:, [position[name_key(name)] for name in species]]
+    elif len(names) != len(species):
+        raise InputError(f"{what} has {len(names)} values, but there are {len(species)} species.")
+    elif set(names) == set(species):
+        values = values[:, [names.index(name) for name in species]]
+    return values[0] if single else values
 
 
 def as_counts(data: MatrixLike, what: str) -> tuple[Floats, Names, Names]:

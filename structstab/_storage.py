@@ -93,6 +93,13 @@ def read_record(folder: FilePath) -> dict[str, Any]:
     return record
 
 
+def is_saved_run(path: Path) -> bool:
+    """Whether a path is the folder, or the record, of a simulation."""
+    if path.name != RECORD and not os.path.isfile(path / RECORD):  # noqa: PTH113
+        return False
+    return read_record(path).get("kind") == "assembly"
+
+
 def saved_files(folder: Path) -> set[str]:
     """The names of the files that a result saved in this folder consists of."""
     try:

@@ -1,0 +1,89 @@
+"""An endless pool of species, in which any pair's interaction is the same whenever it is asked for.
+
+Every number is a hash of the run's key and the species' numbers (SplitMix64; Steele, Lea and Flood
+2014). Saved runs hold no matrices and rely on this, so a change here needs a new format version.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from structstab._compile import Floats, Indices, kernel, routine
+from structstab._volume.truncated import quantile
+from structstab.assembly._saturating import Constants, linearise
+
+_GAMMA = np.uint64(0x9E3779B97F4A7C15)
+_FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+
+
+class Pool(NamedTuple):
+    key: int
+    connectance: float
+    competition: float
+    mutualism: float
+    strength: float
+    capacity: float
+
+
+@routine
+def _mix(state: np.uint64, counter: int) -> np.uint64:
+    z = state + np.uint64(counter + 1) * _GAMMA
+    z = (z ^ (z >> np.uint64(30))) * _FIRST
+    z = (z ^ (z >> np.uint64(27))) * _SECOND
+    return z ^ (z >> np.uint64(31))
+
+
+@routine
+def _uniform(state: np.uint64, counter: int) -> float:
+    return (float(_mix(state, counter) >> np.uint64(12)) + 0.5) * 2.0**-52
+
+
+@routine
+def _pair_state(pool: Pool, i: int, j: int) -> np.uint64:
+    return _mix(_mix(np.uint64(pool.key), min(i, j)), max(i, j))
+
+
+@kernel
+def starting_share(pool: Pool, species: int) -> float:
+    """A species' abundance on arrival, as a share of the most that it could be."""
+    return _uniform(_pair_state(pool, species, species), 0)
+
+
+@routine
+def pair(pool: Pool, i: int, j: int) -> tuple[float, float]:
+    """aᵢⱼ and aⱼᵢ."""
+    state = _pair_state(pool, i, j)
+    if _uniform(state, 0) >= pool.connectance:
+        return 0.0, 0.0
+    lot = _uniform(state, 1)
+    one = pool.strength * quantile(0.0, 0.5 * _uniform(state, 2))
+    other = pool.strength * quantile(0.0, 0.5 * _uniform(state, 3))
+    if lot < pool.competition:
+        one, other = -one / pool.capacity, -other / pool.capacity
+    elif lot >= pool.competition + pool.mutualism:
+        one, other = (one, -other) if _uniform(state, 4) < 0.5 else (-one, other)
+    return (one, other) if i < j else (other, one)
+
+
+@kernel
+def effects_among(pool: Pool, species: Indices) -> Floats:
+    effects = np.zeros((len(species), len(species)))
+    for i in range(len(species)):
+        for j in range(i):
+            effects[i, j], effects[j, i] = pair(pool, species[i], species[j])
+    return effects
+
+
+@kernel
+def matrices_at_capacity(pool: Pool, constants: Constants, sets: Indices) -> Floats:
+    """A for each row of species, linearised with all of them at the carrying capacity."""
+    count, size = sets.shape
+    matrices, point = np.zeros((count, size, size)), np.zeros(size)
+    for i in range(size):
+        point[i] = pool.capacity
+    for index in range(count):
+        matrix = linearise(effects_among(pool, sets[index]), point, constants)
+        for i in range(size):
+            for j in range(size):
+                matrices[index, i, j] = matrix[i, j]
+    return matrices

@@ -1,0 +1,157 @@
+"""Ranks of assembled communities, by the same code that ranks field data."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from structstab._arguments import (
+    Progress,
+    Seed,
+    one_of,
+    positive_number,
+    resolve_seed,
+    stream,
+    whole_number,
+)
+from structstab._compile import Floats, Indices
+from structstab._errors import AccuracyWarning, InputError
+from structstab._null import MOST_SAMPLES, Matrices, draw_subsets, place
+from structstab._omega import omega_with_error, sample_to
+from structstab._parallel import in_threads
+from structstab._volume.cone import analyse
+from structstab.assembly._endless_pool import effects_among, matrices_at_capacity
+from structstab.assembly._saturating import leading_eigenvalue, linearise
+
+if TYPE_CHECKING:
+    from structstab.assembly._sequential_run import SequentialRun
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RunRanking:
+    """The ranks of a run's communities.
+
+    Beside the columns of `structstab.Rank`, `table` has `null_mean`, and `null_low` and
+    `null_high`, between which 95% of the alternatives lie.
+    """
+
+    table: pd.DataFrame
+    seed: int
+
+    @property
+    def measures(self) -> dict[str, float]:
+        """Means over the communities that have alternatives."""
+        ranked = self.table.dropna(subset="percentile")
+        return {
+            "ranked": len(ranked),
+            "share_above_median": (ranked["percentile"] > 0.5).mean(),
+            **{
+                f"{name}_mean": ranked[name].mean()
+                for name in ("omega", "percentile", "effect_size")
+            },
+        }
+
+    def __repr__(self) -> str:
+        above = (self.table["percentile"] > 0.5).sum()
+        return (
+            f"RunRanking({above} of {self.measures['ranked']} above the median, seed={self.seed})"
+        )
+
+
+class Ranker:
+    """The checked options of one ranking."""
+
+    def __init__(self, samples: int, seed: Seed, tolerance: float) -> None:
+        self.samples = whole_number("samples", samples, minimum=1, maximum=MOST_SAMPLES)
+        self.tolerance = positive_number("tolerance", tolerance)
+        self.seed = resolve_seed(seed)
+        self._problems: list[str] = []
+
+    def omega(self, name: str, matrix: Floats, *labels: object) -> Row:
+        """A column of ω and one of its error."""
+        sampler = sample_to(self.tolerance, analyse(matrix), stream(self.seed, name, *labels))
+        value, error = omega_with_error(sampler.log_volume, sampler.error, len(matrix))
+        return {name: value, f"{name}_se": error}
+
+    def row(
+        self, members: Indices, pool: Indices | None, matrices: Matrices, *labels: object
+    ) -> Row:
+        """Rank some species against others from a pool, or from the endless one."""
+        rng = stream(self.seed, "rank", *labels)
+        if pool is None:
+            sets, exact = rng.integers(2**40, 2**62, (self.samples, len(members))), False
+        else:
+            subsets, exact = draw_subsets(len(pool), len(members), self.samples, rng)
+            sets = pool[subsets]
+        placed = place(matrices(members[None])[0], sets, exact, matrices, self.tolerance, rng)
+        self._problems += [placed.warning] if placed.warning else []
+        null = placed.null if len(placed.null) else np.array([np.nan])
+        names = ("omega", "omega_se", "percentile", "percentile_se", "p_value", "effect_size")
+        return {
+            "richness": len(members),
+            **{name: getattr(placed, name) for name in names},
+            "null_size": len(placed.null),
+            "null_exact": exact,
+            "null_mean": null.mean(),
+            **dict(zip(("null_low", "null_high"), np.quantile(null, [0.025, 0.975]), strict=True)),
+        }
+
+    def table(
+        self,
+        function: Callable[..., Row],
+        tasks: Sequence[tuple[Any, ...]],
+        jobs: int | None,
+        progress: Progress | None,
+    ) -> pd.DataFrame:
+        if not tasks:
+            raise InputError("There is nothing to rank: no species survived.")
+        table = pd.DataFrame(in_threads(function, tasks, jobs, progress))
+        if self._problems:
+            message = f"For {len(self._problems)} of the communities: {max(self._problems)}"
+            warnings.warn(message, AccuracyWarning, stacklevel=4)
+        return table
+
+
+def rank_history(
+    run: "SequentialRun",
+    samples: int,
+    every: int,
+    null: str,
+    seed: Seed,
+    jobs: int | None,
+    tolerance: float,
+    progress: Progress | None,
+) -> RunRanking:
+    from structstab.assembly._sequential_run import setting
+
+    one_of("null", null, ("pool", "established", "both"))
+    ranker = Ranker(samples, seed, tolerance)
+    pool, constants, _ = setting(run.parameters, run.seed)
+    sources = {"pool": None, "established": run.species["species"].to_numpy(np.intp)}
+
+    def matrices(sets: Indices) -> Floats:
+        return matrices_at_capacity(pool, constants, sets)
+
+    def rank_one(position: int, source: str) -> Row:
+        species, x = run._survivors(position)
+        realised = linearise(effects_among(pool, species), x, constants)
+        return {
+            "equilibrium": position,
+            "null": source,
+            **ranker.row(species, sources[source], matrices, position, source),
+            **ranker.omega("omega_equilibrium", realised, position),
+            "leading_eigenvalue": leading_eigenvalue(realised, x),
+        }
+
+    chosen = run.history.iloc[:: whole_number("every", every, minimum=1)]
+    tasks = [
+        (position, source)
+        for source in (sources if null == "both" else [null])
+        for position in chosen.index[chosen["survivors"] > 0]
+    ]
+    return RunRanking(ranker.table(rank_one, tasks, jobs, progress), ranker.seed)

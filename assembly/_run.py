@@ -1,0 +1,141 @@
+"""What the results of all models share: saving, loading, and surviving Ctrl-C."""
+
+import contextlib
+import signal
+import threading
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+import structstab.assembly
+from structstab._errors import InputError
+from structstab._storage import RECORD, FilePath, ResultFolder, csv_text, read_record, write_text
+from structstab.assembly._models import MODELS
+from structstab.assembly._schema import Parameters
+
+Settings = TypeVar("Settings", bound=Parameters)
+_ARRAYS = "arrays.npz"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Run(Generic[Settings]):
+    """The result of a simulation. All that it shows derives from the fields that `save` stores."""
+
+    model: ClassVar[str]
+    parameters: Settings
+    seed: int
+    _arrays: Mapping[str, Any]
+    _facts: Mapping[str, Any]
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether Ctrl-C cut the run short."""
+        return bool(self._facts.get("interrupted"))
+
+    @property
+    def measures(self) -> dict[str, Any]:
+        """The headline numbers, which are one row of a sweep."""
+        raise NotImplementedError
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table by name, starting with `table`."""
+        raise NotImplementedError
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The main table."""
+        return next(iter(self.tables.values()))
+
+    def save(self, folder: FilePath) -> None:
+        """Save the run, for `load`, with its tables as CSV."""
+        with ResultFolder(folder, self._record()).writing() as staging:
+            self._write_arrays(staging)
+            for name, table in self.tables.items():
+                write_text(staging / f"{name}.csv", csv_text(table))
+
+    def _record(self) -> dict[str, object]:
+        return {
+            "kind": "assembly",
+            "model": self.model,
+            "parameters": vars(self.parameters),
+            "seed": self.seed,
+            "facts": self._facts,
+            "measures": self.measures,
+        }
+
+    def _write_arrays(self, folder: Path) -> None:
+        np.savez_compressed(folder / _ARRAYS, allow_pickle=False, **self._arrays)
+
+    def __repr__(self) -> str:
+        shown = [
+            f"{name}={value:.4g}" if isinstance(value, float) else f"{name}={value!r}"
+            for name, value in list(self.measures.items())[:3]
+        ]
+        return f"{type(self).__name__}({', '.join(shown)}, seed={self.seed})"
+
+
+def load(folder: FilePath) -> Any:
+    """Open a run that `Run.save` or ``structstab assemble --out`` saved."""
+    record = read_record(folder)
+    if record.get("kind") != "assembly" or record.get("model") not in MODELS:
+        raise InputError(
+            f"{folder} holds the result of {record.get('model', record.get('kind'))!r}, which is "
+            "not an assembly run that this release knows. Its tables are plain CSV."
+        )
+    path = Path(folder).expanduser()
+    path = path.parent if path.name == RECORD else path
+    try:
+        with (path / _ARRAYS).open("rb") as file, np.load(file, allow_pickle=False) as stored:
+            arrays = dict(stored)
+        parameters = MODELS[record["model"]]._changed(None, record["parameters"])
+        kind = getattr(structstab.assembly, f"{record['model'].title()}Run")
+        return kind(parameters, record["seed"], arrays, record["facts"])
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"The run in {folder} is damaged or incomplete: {error}") from None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a simulation. `run` holds all that had finished, and can be saved."""
+
+    def __init__(self, run: Run[Any]) -> None:
+        super().__init__()
+        self.run = run
+
+
+@contextlib.contextmanager
+def interruptible() -> Iterator[threading.Event]:
+    """Turn Ctrl-C into a flag that a loop checks between steps. A second one stops it at once."""
+    flag = threading.Event()
+
+    def handle(*_: object) -> None:
+        if flag.is_set():
+            raise KeyboardInterrupt
+        flag.set()
+
+    ours = threading.current_thread() is threading.main_thread()
+    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if ours:
+        signal.signal(signal.SIGINT, handle)
+    try:
+        yield flag
+    except KeyboardInterrupt:
+        flag.set()
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+Finished = TypeVar("Finished", bound=Run[Any])
+
+
+def finished(run: Finished) -> Finished:
+    if run.interrupted:
+        raise Interrupted(run)
+    return run

@@ -1,0 +1,175 @@
+"""Qian and Akçay's dynamics: linear competition, and saturating mutualism and exploitation.
+
+``effects[i, j]`` is the paper's aᵢⱼ, in which a benefit is positive. The signs of a pair give its
+type. With uniqueness λ, each saturating term is that of equation 1 at λX plus that of equation 2 at
+(1 − λ)X.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from structstab._compile import Floats, kernel, routine
+from structstab.assembly._integrator import rates_of
+from structstab.assembly._parameters import _Saturating
+
+# What a partner is to a species. The first three also index counts of the three types of link.
+COMPETITOR, MUTUALIST, PREY, PREDATOR = 0, 1, 2, 3
+TYPES = ("competition", "mutualism", "exploitation")
+# Populations below this share of the extinction threshold are beyond recovery.
+FLOOR = 1e-7
+
+
+class Constants(NamedTuple):
+    r: float
+    crowding: float
+    h: float
+    uniqueness: float
+
+
+class System(NamedTuple):
+    """Species i's partners of kind k run from ``starts[4 i + k]`` to the next start."""
+
+    constants: Constants
+    starts: NDArray[np.uint32]
+    partners: NDArray[np.uint32]
+    weights: Floats
+    work: Floats
+
+
+def constants_of(p: _Saturating) -> Constants:
+    crowding = p.self_regulation / p.carrying_capacity
+    return Constants(p.growth_rate, crowding, p.half_saturation, p.uniqueness)
+
+
+@routine
+def kind_of(received: float, given: float) -> int:
+    if received > 0:
+        return MUTUALIST if given > 0 else PREY
+    return PREDATOR if given > 0 else COMPETITOR
+
+
+@kernel
+def build(effects: Floats, constants: Constants) -> System:
+    size = len(effects)
+    starts = np.zeros(4 * size + 1, np.uint32)
+    for i in range(size):
+        for j in range(size):
+            if effects[i, j] != 0:
+                starts[4 * i + kind_of(effects[i, j], effects[j, i])] += 1
+    for group in range(4 * size):
+        starts[group + 1] += starts[group]
+    partners, weights = np.zeros(starts[-1], np.uint32), np.zeros(starts[-1])
+    for i in range(size):
+        for j in range(size - 1, -1, -1):
+            if effects[i, j] != 0:
+                group = 4 * i + kind_of(effects[i, j], effects[j, i])
+                starts[group] -= 1
+                partners[starts[group]], weights[starts[group]] = j, effects[i, j]
+    return System(constants, starts, partners, weights, np.zeros((2, size)))
+
+
+@rates_of(System)
+def _rates(system: Any, x: Floats, slopes: Floats, row: int) -> None:
+    (r, crowding, h, unique), starts, partners, weights, work = system
+    shared = 1 - unique
+    for j in range(len(x)):
+        work[0, j] = unique / (h + unique * x[j])
+        work[1, j] = work[0, j] * x[j]
+    for i in range(len(x)):
+        if x[i] == 0:
+            slopes[row, i] = 0.0
+            continue
+        growth, losses = r + crowding * x[i], 0.0
+        for k in range(starts[4 * i], starts[4 * i + 1]):
+            growth += weights[k] * x[partners[k]]
+        if unique > 0:
+            for k in range(starts[4 * i + 1], starts[4 * i + 3]):
+                growth += weights[k] * work[1, partners[k]]
+            for k in range(starts[4 * i + 3], starts[4 * i + 4]):
+                losses += weights[k] * x[partners[k]]
+        slopes[row, i] = (growth + losses * work[0, i]) * x[i]
+    if shared == 0:
+        return
+    for i in range(len(x)):
+        for group in range(4 * i + 1, 4 * i + 3):
+            gain = total = 0.0
+            for k in range(starts[group], starts[group + 1]):
+                gain += weights[k] * x[partners[k]]
+                total += x[partners[k]]
+            work[0, i] = shared * x[i] / (h + shared * total)  # Ends as that of the prey.
+            slopes[row, i] += gain * work[0, i]
+    for i in range(len(x)):
+        losses = 0.0
+        for k in range(starts[4 * i + 3], starts[4 * i + 4]):
+            losses += weights[k] * work[0, partners[k]]
+        slopes[row, i] += losses * x[i]
+
+
+@routine
+def prey_totals(effects: Floats, x: Floats) -> Floats:
+    totals = np.zeros(len(x))
+    for i in range(len(x)):
+        for j in range(len(x)):
+            if effects[i, j] > 0 > effects[j, i]:
+                totals[i] += x[j]
+    return totals
+
+
+@kernel
+def linearise(effects: Floats, x: Floats, constants: Constants) -> Floats:
+    """A = −∂g/∂X at X, where g are the per-capita growth rates."""
+    _, crowding, h, unique = constants
+    shared, size = 1 - unique, len(x)
+    prey = prey_totals(effects, x)
+    matrix = np.zeros((size, size))
+    gain, total = np.zeros(4), np.zeros(4)
+    for i in range(size):
+        for kind in range(4):
+            gain[kind] = total[kind] = 0.0
+        for j in range(size):
+            if effects[i, j] != 0:
+                kind = kind_of(effects[i, j], effects[j, i])
+                gain[kind] += effects[i, j] * x[j]
+                total[kind] += x[j]
+        exposure = unique / (h + unique * x[i])
+        matrix[i, i] -= crowding - gain[PREDATOR] * exposure * exposure
+        for j in range(size):
+            a = effects[i, j]
+            if a == 0:
+                continue
+            kind = kind_of(a, effects[j, i])
+            if kind == COMPETITOR:
+                matrix[i, j] -= a
+            elif kind == PREDATOR:
+                appetite = shared / (h + shared * prey[j])
+                matrix[i, j] -= a * (exposure + appetite)
+                for k in range(size if shared > 0 else 0):
+                    if effects[j, k] > 0 > effects[k, j]:
+                        matrix[i, k] += a * x[j] * appetite * appetite
+            else:
+                own, pooled = h + unique * x[j], shared / (h + shared * total[kind])
+                matrix[i, j] -= (
+                    a * (unique * h / (own * own) + pooled) - gain[kind] * pooled * pooled
+                )
+    return matrix
+
+
+def link_counts(effects: Floats) -> Floats:
+    """The number of competitive, mutualistic and exploitative pairs."""
+    signs = np.sign(effects)
+    mutual = signs * signs.T > 0
+    pairs = [mutual & (signs < 0), mutual & (signs > 0), signs * signs.T < 0]
+    return np.array([np.count_nonzero(kind) / 2 for kind in pairs])
+
+
+def shares(counts: Any) -> Floats:
+    """Counts of links as shares along the last axis, NaN where there are none."""
+    totals = np.sum(counts, axis=-1, keepdims=True)
+    return np.asarray(counts / np.where(totals > 0, totals, np.nan))
+
+
+def leading_eigenvalue(matrix: Floats, abundances: Floats) -> float:
+    """The largest real part in the spectrum of the Jacobian −diag(X) A of an equilibrium."""
+    return float(np.linalg.eigvals(-abundances[:, None] * matrix).real.max())

@@ -1,0 +1,90 @@
+"""Parameters that describe and check themselves, for functions, commands and sweeps alike.
+
+Nothing heavy is imported here, since the command line reads these to build its options.
+"""
+
+import dataclasses
+import math
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self, get_args
+
+from structstab._errors import InputError, listing, suggestion
+
+
+def parameter(
+    default: Any,
+    text: str,
+    *,
+    least: float = -math.inf,
+    most: float = math.inf,
+    above: float = -math.inf,
+    below: float = math.inf,
+    choices: tuple[str, ...] = (),
+) -> Any:
+    limits = {"at least": least, "at most": most, "above": above, "below": below}
+    return dataclasses.field(
+        default=default, metadata={"help": text, "limits": limits, "choices": choices}
+    )
+
+
+def share(default: float, text: str) -> Any:
+    return parameter(default, text, least=0, most=1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """Checks each field against its type and limits, and stores it as a plain Python value."""
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):
+            object.__setattr__(self, field.name, _checked(field, getattr(self, field.name)))
+        self._check_together()
+
+    def _check_together(self) -> None:
+        """Rules that involve several fields."""
+
+    @classmethod
+    def _changed(cls, base: Self | None, changes: Mapping[str, object]) -> Self:
+        if base is not None and not isinstance(base, cls):
+            raise InputError(f"Give parameters as keywords or as {cls.__name__}, not as {base!r}.")
+        names = [field.name for field in dataclasses.fields(cls)]
+        for name in changes:
+            if name not in names:
+                advice = suggestion(name, names) or f" The parameters are {listing(names, 40)}."
+                raise InputError(f"Unknown parameter {name!r}.{advice}")
+        return cls(**{**(vars(base) if base else {}), **changes})
+
+
+def _checked(field: "dataclasses.Field[Any]", value: Any) -> object:
+    kinds = get_args(field.type) or (field.type,)
+    if value is None and type(None) in kinds:
+        return None
+    if str in kinds:
+        if value not in field.metadata["choices"]:
+            options = listing(field.metadata["choices"])
+            raise InputError(f"{field.name} must be one of {options}, not {value!r}.")
+        return str(value)
+    if bool in kinds:
+        if value not in (True, False):
+            raise InputError(f"{field.name} must be true or false, not {value!r}.")
+        return bool(value)
+
+    limits = field.metadata["limits"]
+    number = float(value) if isinstance(value, numbers.Real) else math.nan
+    fits = limits["at least"] <= number <= limits["at most"]
+    fits &= limits["above"] < number < limits["below"] and not isinstance(value, bool)
+    if not fits or (int in kinds and not number.is_integer()):
+        rules = [f"{rule} {limit:,.10g}" for rule, limit in limits.items() if math.isfinite(limit)]
+        wanted = ", ".join(["a whole number" if int in kinds else "a finite number", *rules])
+        raise InputError(f"{field.name} must be {wanted}, not {value!r}.")
+    return int(number) if int in kinds else number
+
+
+def check_shares(competition: float, mutualism: float) -> None:
+    if competition + mutualism > 1 + 1e-9:
+        raise InputError(
+            f"competition ({competition:g}) and mutualism ({mutualism:g}) are shares of the "
+            "interactions, so together they cannot exceed 1. The rest is exploitation."
+        )

@@ -1,0 +1,127 @@
+"""Sequential assembly (Qian and Akçay 2019)."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from structstab._arguments import Progress, Seed, resolve_seed
+from structstab._errors import InputWarning
+from structstab.assembly._integrator import FAILED, NO_TRACE, TIME_UP, solver_failure
+from structstab.assembly._invasion import episode
+from structstab.assembly._parameters import SequentialParameters
+from structstab.assembly._run import finished, interruptible
+from structstab.assembly._sequential_run import SequentialRun, founders, setting
+from structstab.assembly._steady_state import unit_root_p_value
+
+_SELECTION_SAMPLES = 100
+
+
+def sequential(
+    parameters: SequentialParameters | None = None,
+    /,
+    *,
+    seed: Seed = None,
+    progress: Progress | None = None,
+    **changes: Any,
+) -> SequentialRun:
+    """Assemble a community by one invasion after another, until its richness is steady.
+
+    Parameters
+    ----------
+    parameters, **changes
+        See `SequentialParameters`.
+    seed
+        An integer or a generator. With None, a fresh seed is drawn and recorded in the run.
+    progress
+        Called with the number of equilibria reached, and the number expected.
+
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C, with the run so far.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> run = ss.assembly.sequential(mutualism=0.6, max_equilibria=50, seed=1)
+    >>> run.stop_reason, len(run.history)
+    ('max_equilibria', 50)
+    """
+    p = SequentialParameters._changed(parameters, changes)
+    seed = resolve_seed(seed)
+    if p.competition == 0 or p.connectance == 0:
+        name = "competition" if p.competition == 0 else "connectance"
+        message = f"With {name} = 0 nothing competes, so richness may never saturate."
+        warnings.warn(f"{message} The run ends at max_richness.", InputWarning, stacklevel=2)
+
+    pool, constants, rules = setting(p, seed)
+    species, x = founders(p, pool)
+    episodes: list[tuple[Any, ...]] = []
+    richness: list[int] = []
+    candidate, clock, steady_from, end = -1, 0.0, None, p.max_equilibria
+    reason, last_failures = "", 0
+    with interruptible() as interrupt:
+        while not reason:
+            links, duration = np.zeros((3, 3)), min(p.time_limit, p.max_time - clock)
+            species, x, failures, outcome, time, _ = episode(
+                pool, constants, rules, species, x, candidate, duration, NO_TRACE, links
+            )
+            if failures > p.max_failed_invasions:
+                reason, last_failures = "max_failed_invasions", failures
+                break
+            if outcome == FAILED:
+                raise solver_failure(f"on the way to equilibrium {len(episodes)}")
+            clock += time
+            oscillating = outcome == TIME_UP and duration == p.time_limit
+            episodes.append((species, x, failures, clock, oscillating, links))
+            richness.append(len(species))
+            candidate, alive = int(species[-1]) + 1, x > 0
+            species, x = species[alive], x[alive]
+
+            count = len(episodes)
+            if steady_from is None and count >= p.test_window:
+                window = np.array(richness[-p.test_window :], dtype=float)
+                if unit_root_p_value(window) < p.significance:
+                    steady_from = count
+                    end = count + (
+                        _SELECTION_SAMPLES * richness[-1] if p.selection else p.steady_window
+                    )
+            if progress:
+                expected = max(count, p.test_window) + p.steady_window
+                progress(count, min(end if steady_from else expected, _limit(p, steady_from, end)))
+            if steady_from and count >= end:
+                reason = "steady_state"
+            elif richness[-1] > p.max_richness:
+                reason = "max_richness"
+            elif count >= _limit(p, steady_from, end):
+                reason = "max_equilibria"
+            elif clock >= p.max_time or (outcome == TIME_UP and not oscillating):
+                reason = "max_time"
+            elif interrupt.is_set():
+                break
+    if not episodes:
+        raise KeyboardInterrupt
+
+    members, abundances, failed, times, oscillations, counts = zip(*episodes, strict=True)
+    arrays = {
+        "richness": np.array([len(community) for community in members]),
+        "species": np.concatenate(members),
+        "abundances": np.concatenate(abundances),
+        "failed_invasions": np.array(failed),
+        "time": np.array(times),
+        "oscillating": np.array(oscillations),
+        "links": np.array(counts).astype(np.int64),
+    }
+    facts = {
+        "stop_reason": reason or "interrupted",
+        "interrupted": not reason,
+        "steady_from": steady_from,
+        "last_failures": last_failures,
+    }
+    return finished(SequentialRun(p, seed, arrays, facts))
+
+
+def _limit(p: SequentialParameters, steady_from: int | None, end: int) -> int:
+    """The limit on equilibria, which the long steady state of `selection` may pass."""
+    return end if steady_from and p.selection else p.max_equilibria

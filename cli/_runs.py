@@ -1,0 +1,158 @@
+"""Running a model for the command line, and showing a run or its ranks."""
+
+import hashlib
+import inspect
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import structstab as ss
+from structstab._errors import InputError, StructstabError
+from structstab._survey import Reading
+from structstab.assembly._ranking import Ranker, RunRanking
+from structstab.assembly._run import Interrupted, Run
+from structstab.cli._options import Output
+from structstab.cli._output import Drawing, Result, deliver, frame_text, text_pairs
+from structstab.cli._terminal import note, progress_bar
+
+_INTERRUPTED = 130
+# A table with more rows than this is saved, or printed as CSV, but not shown for reading.
+_MOST_SHOWN = 12
+
+
+def simulate(
+    model: str,
+    arguments: Mapping[str, Any],
+    output: Output,
+    ranking: Mapping[str, Any] | None = None,
+    *,
+    readings: Sequence[Reading] = (),
+    invasion: int = -1,
+) -> None:
+    """Run a model and deliver it. A run that was cut short, or failed to rank, is delivered too."""
+    if ranking is not None:  # Bad options are better found before the run than after it.
+        Ranker(ranking["samples"], 0, ranking["tolerance"] or 1)
+    ranks: RunRanking | None = None
+    failure: SystemExit | None = None
+    try:
+        with progress_bar("Assembling") as progress:
+            run = getattr(ss.assembly, model)(**arguments, progress=progress)
+    except Interrupted as interruption:
+        run, failure = interruption.run, SystemExit(_INTERRUPTED)
+        note("Interrupted. This is the run so far." + " Use --out to keep one." * (not output.out))
+    if ranking is not None and not failure:
+        try:
+            ranks = ranked(run, {**ranking, "seed": run.seed})
+        except KeyboardInterrupt:
+            failure = SystemExit(_INTERRUPTED)
+            note("Interrupted while ranking. This is the run without its ranks.")
+        except StructstabError as error:
+            note(f"Error: the run could not be ranked: {error}")
+            failure = SystemExit(2 if isinstance(error, InputError) else 1)
+
+    tables, measures = dict(run.tables), run.measures
+    figures = _figures(run, invasion)
+    if ranks:
+        tables, measures = {"ranks": ranks.table, **tables}, {**measures, **ranks.measures}
+        figures |= _rank_figures(run, ranks)
+    short = [frame_text(table) for table in run.tables.values() if len(table) <= _MOST_SHOWN]
+    result = Result(
+        kind="assembly",
+        parameters=vars(run.parameters),
+        seed=run.seed,
+        tables=tables,
+        json={
+            "model": model,
+            "seed": run.seed,
+            **tables,
+            **measures,
+            "parameters": vars(run.parameters),
+        },
+        text="\n\n".join(text for text in short if len(text.partition("\n")[0]) < 160),
+        summary=text_pairs({**measures, "seed": run.seed}),
+        readings=readings,
+        figures=figures,
+        extra=run._write_arrays,
+        record={**run._record(), "ranking": ranks and ranking},
+    )
+    deliver(result, output)
+    if failure:
+        raise failure
+
+
+def ranked(run: Any, options: Mapping[str, Any]) -> RunRanking:
+    if not hasattr(run, "rank"):
+        raise InputError(f"A run of the {run.model} model has no communities to rank by ω.")
+    given = {name: value for name, value in options.items() if value is not None}
+    if unused := given.keys() - inspect.signature(run.rank).parameters.keys():
+        raise InputError(f"--{unused.pop()} does not apply to a run of the {run.model} model.")
+    if "null" in given:
+        given["null"] = str(given["null"])
+    with progress_bar("Ranking") as progress:
+        ranks: RunRanking = run.rank(**given, progress=progress)
+    return ranks
+
+
+def opened(path: Path) -> tuple[Any, Reading]:
+    """A saved run, and a record of having read it."""
+    run = ss.assembly.load(path)
+    arrays = (path if path.is_dir() else path.parent) / "arrays.npz"
+    checksum = hashlib.sha256(arrays.read_bytes()).hexdigest()
+    return run, Reading(str(path), checksum, f"a saved {run.model} run with seed {run.seed}")
+
+
+def matrix_of_run(run: Any, equilibrium: int | None) -> tuple[pd.DataFrame, str]:
+    """The interaction matrix that stands for a run, and what it is."""
+    if run.model == "sequential":
+        position = -1 if equilibrium is None else equilibrium
+        matrix = run.community(position).matrix
+        return (
+            matrix,
+            f"the survivors at equilibrium {run.history.index[position]}, linearised there",
+        )
+    if equilibrium is not None:
+        raise InputError("--equilibrium is for runs of the sequential model.")
+    if run.model == "competition":
+        return run.pool(), "the first pool"
+    raise InputError(f"A run of the {run.model} model has no Lotka–Volterra matrix.")
+
+
+def ranking_result(path: Path, options: Mapping[str, Any], output: Output) -> Result:
+    run, reading = opened(path)
+    if output.out and output.out.resolve() == (path if path.is_dir() else path.parent).resolve():
+        raise InputError("--out would replace the run with its ranks. Choose another folder.")
+    note(f"Read {reading.source}: {reading.description}.")
+    ranks = ranked(run, options)
+    brief = ranks.table.drop(columns=ranks.table.filter(regex="_se$|^null_|^pool_").columns)
+    return Result(
+        kind="rank",
+        parameters={name: value for name, value in options.items() if name != "jobs"},
+        seed=ranks.seed,
+        tables={"ranks": ranks.table},
+        json={"communities": ranks.table, "seed": ranks.seed, **ranks.measures},
+        text=frame_text(brief),
+        summary=text_pairs({**ranks.measures, "seed": ranks.seed}),
+        readings=[reading],
+        figures=_rank_figures(run, ranks),
+    )
+
+
+def _figures(run: Any, invasion: int) -> dict[str, Drawing]:
+    if run.model == "sequential":
+        if not -len(run.history) <= invasion < len(run.history):
+            note(f"Note: the run has no equilibrium {invasion}, so the last invasion is drawn.")
+            invasion = -1
+        return {
+            "richness": lambda ax: ss.plot.richness(run, ax),
+            "persistence": lambda ax: ss.plot.persistence(run, ax),
+            "invasion": lambda ax: ss.plot.invasion(run, invasion, ax),
+        }
+    return {"richness": lambda ax: ss.plot.realised_richness(run, ax)}
+
+
+def _rank_figures(run: Run[Any], ranks: RunRanking) -> dict[str, Drawing]:
+    if run.model == "competition":
+        return {"percentiles": lambda ax: ss.plot.realised_percentiles(ranks, ax)}
+    return {"omega": lambda ax: ss.plot.omega_history(ranks, ax)}

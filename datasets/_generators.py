@@ -1,0 +1,112 @@
+"""Random species pools and webs."""
+
+import numpy as np
+from scipy import optimize
+
+from structstab._arguments import Seed, number_between, positive_number, resolve_seed, whole_number
+from structstab._compile import Floats
+from structstab._errors import InputError
+from structstab._limits import MOST_SPECIES, check_cells
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    return np.random.default_rng(resolve_seed(seed))
+
+
+def checked_richness(richness: int, name: str = "richness") -> int:
+    return whole_number(name, richness, minimum=2, maximum=MOST_SPECIES)
+
+
+def niche_pool(
+    richness: int = 20,
+    *,
+    mean_competition: float = 0.05,
+    width_spread: float = 0.0,
+    seed: Seed = None,
+) -> Floats:
+    """Competition by distance along a niche axis (Medeiros et al. 2021, equation 3).
+
+    aᵢⱼ = exp(−|μᵢ − μⱼ| / 4σ²), with positions μ uniform from 0 to 1, and σ solved so that the mean
+    off the diagonal is exactly `mean_competition`. With `width_spread` w, each σᵢ is σ times a
+    uniform factor from 1 − w to 1 + w, and aᵢⱼ = √(2σᵢσⱼ / v) exp(−|μᵢ − μⱼ| / 2v) with v = σᵢ² +
+    σⱼ².
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> pool = ss.datasets.niche_pool(20, mean_competition=0.1, seed=1)
+    >>> round(float(pool.sum() - 20) / (20 * 19), 12)
+    0.1
+    """
+    size, rng = checked_richness(richness), generator(seed)
+    target = positive_number("mean_competition", mean_competition)
+    spread = number_between("width_spread", width_spread, 0, 1 - 1e-9)
+    positions, widths = rng.random(size), 1 + spread * rng.uniform(-1, 1, size)
+    variance = widths**2 + widths[:, None] ** 2
+    peak = np.sqrt(2 * widths * widths[:, None] / variance)
+    distance = np.abs(positions - positions[:, None]) / (2 * variance)
+
+    def matrix(log_width: float) -> Floats:
+        return np.asarray(peak * np.exp(-distance * np.exp(-2 * log_width)))
+
+    def excess(log_width: float) -> float:
+        return float((matrix(log_width).sum() - size) / (size * (size - 1)) - target)
+
+    if excess(30) <= 0:
+        raise InputError(f"mean_competition must be below {excess(30) + target:.3g} for this pool.")
+    return matrix(optimize.brentq(excess, -30, 30, xtol=1e-14))
+
+
+def random_web(
+    resources: int = 15, consumers: int = 20, *, connectance: float = 0.2, seed: Seed = None
+) -> Floats:
+    """A binary web in which each link has the same chance. `competition_matrix` makes it a pool.
+
+    A consumer that would have no link gets one at random.
+    """
+    shape = (
+        whole_number("resources", resources, minimum=1),
+        checked_richness(consumers, "consumers"),
+    )
+    check_cells(shape[0] * shape[1], "The web")
+    rng = generator(seed)
+    web = rng.random(shape) < number_between("connectance", connectance, 0, 1)
+    hungry = np.flatnonzero(~web.any(axis=0))
+    web[rng.integers(shape[0], size=len(hungry)), hungry] = True
+    return web.astype(float)
+
+
+def random_pool(
+    richness: int = 20,
+    *,
+    connectance: float = 0.2,
+    competition: float = 1.0,
+    mutualism: float = 0.0,
+    strength: float = 0.1,
+    seed: Seed = None,
+) -> Floats:
+    """A matrix with a unit diagonal and a random mix of interaction types.
+
+    Each pair interacts with chance `connectance`: by `competition`, by `mutualism`, or else by
+    exploitation. Effects are half-normal with scale `strength`, and harm is positive.
+    """
+    size, rng = checked_richness(richness), generator(seed)
+    harm = -benefit_signs(size, connectance, competition, mutualism, rng)
+    scale = positive_number("strength", strength)
+    return np.asarray(np.eye(size) + harm * np.abs(rng.normal(0, scale, (size, size))))
+
+
+def benefit_signs(
+    size: int, connectance: float, competition: float, mutualism: float, rng: np.random.Generator
+) -> Floats:
+    """+1 where the column's species benefits the row's, −1 where it harms it, and else 0."""
+    first = number_between("competition", competition, 0, 1)
+    second = first + number_between("mutualism", mutualism, 0, 1)
+    if second > 1 + 1e-9:
+        raise InputError("competition and mutualism are shares, and together cannot exceed 1.")
+    linked = np.triu(rng.random((size, size)) < number_between("connectance", connectance, 0, 1), 1)
+    lot, winner = rng.random((size, size)), rng.choice([-1.0, 1.0], (size, size))
+    upper, lower = (
+        np.select([lot < first, lot < second], [-1.0, 1.0], w) for w in (winner, -winner)
+    )
+    return np.asarray(upper * linked + (lower * linked).T)
