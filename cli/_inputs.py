@@ -2,19 +2,22 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from structstab._projection import competition_matrix
 from structstab._storage import is_saved_run
 from structstab._survey import Reading, Survey
-from structstab.cli._options import FileOptions, Scaling, ShapeOptions, refuse_unused
+from structstab.cli._options import FileOptions, MatrixOptions, Scaling, ShapeOptions, refuse_unused
 from structstab.cli._terminal import note
+from structstab.datasets._arrays import Array
 from structstab.datasets._files import Finder
 from structstab.datasets._growth import read_environments
 from structstab.datasets._load import load_matrix, load_web, only_table
 from structstab.datasets._options import Dialect
 from structstab.datasets._read import notes_of
+from structstab.datasets._square import read_square
 from structstab.datasets._webs import describe_webs
 
 _MOST_LISTED = 6
@@ -53,6 +56,39 @@ def matrix_from(
     matrix, reading = load_matrix(path, dialect, transpose=shape.transpose, diagonal=shape.diagonal)
     tell([reading])
     return matrix, reading
+
+
+def source_matrix(
+    path: Path, source: MatrixOptions, files: FileOptions, shape: ShapeOptions
+) -> tuple[pd.DataFrame, Reading]:
+    if not source.web:
+        refuse_unused("needs --web", scaling=source.scaling is not Scaling.column_sum)
+    return matrix_from(
+        path, files, shape, source.scaling if source.web else None, source.equilibrium
+    )
+
+
+def stack_from(
+    path: Path, files: FileOptions, shape: ShapeOptions
+) -> tuple[list[Any], list[Reading]]:
+    """Every matrix at a path: in the files of a folder, the sheets of a workbook, or a 3-D
+    array."""
+    matrices, readings = [], []
+    finder = Finder(files.dialect(), square=True)
+    for source in finder.sources([path]):
+        table = source.table
+        if isinstance(table, Array) and table.values.ndim == 3:
+            matrices += list(table.values.swapaxes(1, 2) if shape.transpose else table.values)
+            readings.append(Reading(table.label, source.checksum, "a stack along the first axis"))
+        else:
+            frame, reading = read_square(
+                source, files.dialect(), transpose=shape.transpose, diagonal=shape.diagonal
+            )
+            matrices.append(frame)
+            readings.append(reading)
+    note(f"Read {len(matrices):,} matrices from {path}.")
+    _tell_notes([*finder.notes, *notes_of(readings)])
+    return matrices, readings
 
 
 def growth_from(path: Path, files: FileOptions) -> tuple[pd.DataFrame, Reading]:

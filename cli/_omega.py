@@ -4,18 +4,16 @@ import enum
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from structstab._errors import listing
+from structstab.cli._analysis import MatrixFile
 from structstab.cli._options import (
     FileOptions,
+    MatrixOptions,
     Output,
-    Scaling,
-    ScalingOption,
     SeedOption,
     ShapeOptions,
-    ToleranceOption,
     option,
+    refuse_unused,
 )
 
 
@@ -26,26 +24,24 @@ class Method(enum.StrEnum):
 
 
 def omega(
-    file: Annotated[
-        Path,
-        typer.Argument(help="A square matrix, an edge list or a saved run; with --web, a web."),
-    ],
+    file: MatrixFile,
     *,
-    web: Annotated[bool, option("Infer competition from a plant–herbivore web.", "--web")] = False,
-    scaling: ScalingOption = Scaling.column_sum,
     method: Annotated[
         Method,
         option("auto: exact or Monte Carlo. expansion: deterministic. rejection: a slow check."),
     ] = Method.auto,
-    tolerance: ToleranceOption = 1e-5,
+    tolerance: Annotated[
+        float | None, option("The standard error to reach: 1e-5, or 2e-4 with --stack.")
+    ] = None,
     max_samples: Annotated[
         int | None,
         option("The most samples to draw; about ten seconds' worth by default.", metavar="N"),
     ] = None,
-    equilibrium: Annotated[
-        int | None, option("In a saved sequential run; the last by default.", metavar="N")
-    ] = None,
+    stack: Annotated[
+        bool, option("FILE holds many matrices: give ω for each, and an interval.", "--stack")
+    ] = False,
     seed: SeedOption = None,
+    source: MatrixOptions,
     output: Output,
     shape: ShapeOptions,
     files: FileOptions,
@@ -54,10 +50,15 @@ def omega(
     import pandas as pd
 
     import structstab as ss
-    from structstab.cli._inputs import matrix_from
+    from structstab.cli._inputs import source_matrix
     from structstab.cli._output import Result, deliver, number, text_pairs, with_error
 
-    matrix, reading = matrix_from(file, files, shape, scaling if web else None, equilibrium)
+    if stack:
+        unused = {"web": source.web, "equilibrium": source.equilibrium, "max_samples": max_samples}
+        refuse_unused("does not go with --stack", **unused, method=method is not Method.auto)
+        return _stack(file, 2e-4 if tolerance is None else tolerance, seed, output, shape, files)
+    tolerance = 1e-5 if tolerance is None else tolerance
+    matrix, reading = source_matrix(file, source, files, shape)
     found = ss.omega(
         matrix, method=method.value, tolerance=tolerance, seed=seed, max_samples=max_samples
     )
@@ -82,19 +83,47 @@ def omega(
     options = {"method": method, "tolerance": tolerance, "max_samples": max_samples}
     result = Result(
         kind="omega",
-        parameters={
-            **options,
-            "web": web,
-            "equilibrium": equilibrium,
-            "scaling": scaling,
-            **vars(shape),
-            **vars(files),
-        },
+        parameters={**options, **vars(source), **vars(shape), **vars(files)},
         seed=found.seed,
         tables={"omega": pd.DataFrame([row])},
         json={**row, "dependent": found.dependent},
         text=text_pairs(shown),
         summary=singular if found.dependent else "",
         readings=[reading],
+    )
+    deliver(result, output)
+
+
+def _stack(
+    file: Path,
+    tolerance: float,
+    seed: int | None,
+    output: Output,
+    shape: ShapeOptions,
+    files: FileOptions,
+) -> None:
+    import structstab as ss
+    from structstab.cli._inputs import stack_from
+    from structstab.cli._output import Result, deliver, text_pairs
+
+    matrices, readings = stack_from(file, files, shape)
+    found = ss.omega_stack(matrices, tolerance=tolerance, seed=seed)
+    low, high = found.interval
+    row = {
+        "mean": found.mean,
+        "median": found.median,
+        "low_95": low,
+        "high_95": high,
+        "seed": found.seed,
+    }
+    result = Result(
+        kind="omega",
+        parameters={"stack": True, "tolerance": tolerance, **vars(shape), **vars(files)},
+        seed=found.seed,
+        tables={"omega": found.table},
+        json={**row, "matrices": found.table},
+        text="",
+        summary=text_pairs(row),
+        readings=readings,
     )
     deliver(result, output)

@@ -46,7 +46,6 @@ SeedOption = Annotated[
     option("Makes the result repeatable. Without it, one is drawn and shown.", metavar="N"),
 ]
 JobsOption = Annotated[int | None, option("Cores to use; all by default.", metavar="N")]
-ToleranceOption = Annotated[float, option("The standard error to reach for each ω.")]
 ScalingOption = Annotated[Scaling, option("How shared resources become competition.")]
 _OUTPUT, _SHAPE, _FILE = "Output", "Shape of the input", "Reading files (detected unless given)"
 
@@ -57,6 +56,15 @@ class Output:
     out: Annotated[
         Path | None,
         option("Also save tables, figures and run.json here.", panel=_OUTPUT, metavar="DIR"),
+    ] = None
+
+
+@dataclass(frozen=True)
+class MatrixOptions:
+    web: Annotated[bool, option("Infer competition from a plant–herbivore web.", "--web")] = False
+    scaling: ScalingOption = Scaling.column_sum
+    equilibrium: Annotated[
+        int | None, option("In a saved sequential run; the last by default.", metavar="N")
     ] = None
 
 

@@ -224,7 +224,7 @@ class Finder:
         for name in self._checked(members, self._chosen(list(members), label), label):
             with members[name].open() as stream:
                 array = read_array(stream.read(), f"{label}, array {name!r}")
-            if array.values.ndim == 2:
+            if array.values.ndim >= 2:
                 arrays[name] = array
             else:
                 self.notes.append(f"{label}: passed over {name!r}, which is not a table.")

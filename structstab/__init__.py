@@ -22,10 +22,15 @@ from structstab._lazy import lazy_names
 
 if TYPE_CHECKING:
     from structstab import assembly, datasets, plot
+    from structstab._domain import Distances, FeasibilityDomain
     from structstab._omega import Omega, omega
+    from structstab._omega_stack import OmegaStack, omega_stack
+    from structstab._overlap import Constrained, Overlap, overlap
     from structstab._projection import competition_matrix
     from structstab._rank import Rank, rank
     from structstab._rank_survey import SurveyRanking, rank_survey
+    from structstab._shares import Estimates, Exclusion
+    from structstab._stability import DomainStability, Stability, stability
     from structstab._survey import Survey
 
 __version__ = "0.1.0"
@@ -33,11 +38,20 @@ __version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
     "ComputationError",
+    "Constrained",
+    "Distances",
+    "DomainStability",
+    "Estimates",
+    "Exclusion",
+    "FeasibilityDomain",
     "FileError",
     "InputError",
     "InputWarning",
     "Omega",
+    "OmegaStack",
+    "Overlap",
     "Rank",
+    "Stability",
     "StructstabError",
     "StructstabWarning",
     "Survey",
@@ -46,9 +60,12 @@ __all__ = [
     "competition_matrix",
     "datasets",
     "omega",
+    "omega_stack",
+    "overlap",
     "plot",
     "rank",
     "rank_survey",
+    "stability",
 ]
 
 __getattr__ = lazy_names(
@@ -60,6 +77,11 @@ __getattr__ = lazy_names(
         "_rank": "Rank rank",
         "_rank_survey": "SurveyRanking rank_survey",
         "_survey": "Survey",
+        "_domain": "Distances FeasibilityDomain",
+        "_omega_stack": "OmegaStack omega_stack",
+        "_overlap": "Constrained Overlap overlap",
+        "_shares": "Estimates Exclusion",
+        "_stability": "DomainStability Stability stability",
     },
 )
 

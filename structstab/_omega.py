@@ -9,7 +9,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from structstab._arguments import Seed, one_of, positive_number, resolve_seed, whole_number
-from structstab._errors import AccuracyWarning, ComputationError, listing
+from structstab._errors import AccuracyWarning, ComputationError, InputError, listing
 from structstab._inputs import MatrixLike, as_square
 from structstab._volume.cone import Cone, analyse, omega_from
 from structstab._volume.determinant import binary_scale
@@ -122,6 +122,8 @@ def omega(
     if max_samples is not None:
         max_samples = whole_number("max_samples", max_samples, minimum=1)
     seed = resolve_seed(seed)
+    if getattr(A, "ndim", 2) == 3:
+        raise InputError("A has three dimensions. For a stack of matrices, use omega_stack.")
     matrix, species = as_square(A)
     size, rng = len(species), np.random.default_rng(seed)
 

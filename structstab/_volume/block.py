@@ -61,11 +61,35 @@ def _factor_columns(columns: Floats, tau: Floats) -> Floats:
     return np.asarray(factor * np.sign(factor.diagonal())[:, None])
 
 
+class Damping:
+    """Moves all sites at once, by a step that shortens whenever it overshoots."""
+
+    def __init__(self) -> None:
+        self._share = 1.0
+        self._last: Floats | None = None
+
+    def update(
+        self, variance: Floats, mean: Floats, tau: Floats, nu: Floats
+    ) -> tuple[float, Floats, Floats]:
+        """How far the sites are from their match, and the next sites."""
+        new_tau, new_nu = tau.copy(), nu.copy()
+        propagation.matched_sites(variance, mean, new_tau, new_nu)
+        pull = new_nu - nu - (new_tau - tau) * mean
+        step = np.concatenate([(new_tau - tau) * variance, pull * np.sqrt(variance)])
+        overshot = self._last is not None and step @ self._last < -0.3 * (self._last @ self._last)
+        self._share, self._last = (
+            self._share * 0.6 if overshot else min(1.0, self._share * 1.15),
+            step,
+        )
+        damped = np.maximum(tau + self._share * (new_tau - tau), 0.1 * tau)
+        return float(np.abs(step).max()), damped, nu + self._share * (new_nu - nu)
+
+
 def _fit_at_once(columns: Floats, gram: Floats, tolerance: float) -> Block | None:
-    """Update all sites together, with a step that shortens whenever it overshoots."""
+    """EP with all the sites updated together."""
     tau, nu = np.empty((2, len(gram)))
     propagation.mean_field_sites(gram, tau, nu)
-    wide, damping, last_step = False, 1.0, np.zeros(2 * len(gram))
+    wide, damping = False, Damping()
     for _ in range(_MAX_ROUNDS):
         factor = _factor_columns(columns, tau) if wide else _factor_gram(gram, tau)
         if not factor.diagonal().all():
@@ -79,22 +103,15 @@ def _fit_at_once(columns: Floats, gram: Floats, tolerance: float) -> Block | Non
             wide = True
             continue
         mean = inverse @ (nu @ inverse)
-        new_tau, new_nu = tau.copy(), nu.copy()
-        propagation.matched_sites(variance, mean, new_tau, new_nu)
-        pull = new_nu - nu - (new_tau - tau) * mean
-        step = np.concatenate([(new_tau - tau) * variance, pull * np.sqrt(variance)])
-        if not np.isfinite(step).all():
+        step, damped_tau, damped_nu = damping.update(variance, mean, tau, nu)
+        if not np.isfinite(step):
             return None
         # Rounding limits how well the sites of a wide cone can settle.
         noise = 1e-14 * (np.sqrt(variance.max()) if wide else variance.max())
-        if np.abs(step).max() < max(tolerance, noise):
+        if step < max(tolerance, noise):
             covariance = inverse @ inverse.T
             value, error = propagation.expansion(tau, nu, mean, covariance, log_det, tolerance)
             usable = None if wide else gram
             return Block(columns, usable, tau, nu, mean, covariance, value, error)
-        overshot = step @ last_step < -0.3 * (last_step @ last_step)
-        damping = damping * 0.6 if overshot else min(1.0, damping * 1.15)
-        last_step = step
-        tau = np.maximum(tau + damping * (new_tau - tau), 0.1 * tau)
-        nu = nu + damping * (new_nu - nu)
+        tau, nu = damped_tau, damped_nu
     return None

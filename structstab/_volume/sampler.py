@@ -1,17 +1,16 @@
 """Monte Carlo estimates of log Ω that can be refined until they are good enough."""
 
 import math
+import sys
 from collections.abc import Callable
 
 import numpy as np
-from scipy import linalg
-from scipy.linalg import lapack
 
 from structstab._compile import Floats
-from structstab._volume.block import Block
 from structstab._volume.cone import Cone
+from structstab._volume.proposal import Keys, proposal_for, scrambling_keys
 from structstab._volume.sobol import SobolSequence
-from structstab._volume.weights import REPLICATES, log_weights
+from structstab._volume.weights import REPLICATES
 
 _FIRST_POINTS = 32
 # With fewer effective samples than this, the spread of the replicates understates the error.
@@ -27,47 +26,32 @@ def sample_cost(size: int) -> float:
     return size * (50 + size / 16)
 
 
-def _site_shares(covariance: Floats, scale: Floats) -> Floats:
-    """The share λ of each site's precision that the proposal keeps.
+class Tally:
+    """Running sums of importance weights, in independent replicates.
 
-    Where abundances rise together, the truth has a longer tail than EP's Gaussian, and so would
-    the weights. λ is 1 under competition and falls with a species' positive correlations.
+    `expected` is another estimate of the logarithm of their mean, to set against an unreliable one.
     """
-    correlation = covariance * scale
-    correlation *= scale[:, None]
-    np.fill_diagonal(correlation, 0.0)
-    together = np.maximum(correlation.sum(axis=1), 0.0)
-    apart = np.maximum(1 - correlation.max(axis=1), 0.05)
-    return np.asarray(np.minimum(apart, 2 / (2 + together)))
 
-
-class _BlockSampler:
-    """Running sums of the weights of one block, in independent replicates."""
-
-    def __init__(self, block: Block, rng: np.random.Generator) -> None:
-        self.size = size = len(block.tau)
-        scale = 1 / np.sqrt(block.covariance.diagonal())
-        share = _site_shares(block.covariance, scale)
-        order = np.arange(size)
-        if share.min() < 0.5:
-            # Species that say most about the rest go first, where Sobol points are most even.
-            order = lapack.dpstrf(block.covariance * scale * scale[:, None])[1] - 1
-        tau = share * block.tau
-        self._tau = tau[order]
-        self._nu = (block.nu - (block.tau - tau) * block.mean)[order]
-        self._lower = np.ascontiguousarray(block.factor(tau, order[::-1])[::-1, ::-1])
-        self._centre = linalg.solve_triangular(
-            self._lower, self._nu, lower=True, trans="T", check_finite=False
-        )
-        self._keys = rng.integers(2**32, size=(2, size, REPLICATES), dtype=np.int64)
+    def __init__(
+        self,
+        weigh: Callable[[Floats, Keys], Floats],
+        size: int,
+        rng: np.random.Generator,
+        expected: float | None = None,
+    ) -> None:
+        self.size, self._weigh, self._expected = size, weigh, expected
+        self._keys = scrambling_keys(size, rng)
         self._sobol = SobolSequence(size)
-        self._expansion = block.log_integral
-        self._log_unit = -math.inf
+        self._log_unit = -sys.float_info.max
         self._sums = np.zeros(REPLICATES)
         self._squares = self._spread = 0.0
         self.points = 0
         self.log_integral = self.variance = math.nan
-        self.reliable = False
+        self.effective = 0.0
+
+    @property
+    def reliable(self) -> bool:
+        return self.effective >= _FEWEST_EFFECTIVE
 
     @property
     def next_points(self) -> int:
@@ -79,7 +63,7 @@ class _BlockSampler:
         chunk = _CHUNK_CELLS >> self.size.bit_length()
         for start in range(self.points, end, chunk):
             points = self._sobol.take(min(chunk, end - start))
-            logs = log_weights(self._lower, self._centre, self._tau, self._nu, points, self._keys)
+            logs = self._weigh(points, self._keys)
             unit = max(self._log_unit, float(logs.max()))
             weights, shrink = np.exp(logs - unit), math.exp(self._log_unit - unit)
             self._sums = self._sums * shrink + weights.sum(axis=0)
@@ -88,13 +72,16 @@ class _BlockSampler:
         self.points = end
 
         total = float(self._sums.sum())
+        if total == 0:
+            self.log_integral, self.variance = -math.inf, math.inf
+            return
         self.log_integral = self._log_unit + math.log(total / (end * REPLICATES))
         spread = _SMALL_SAMPLE_FACTOR**2 * float(self._sums.var(ddof=1)) * REPLICATES / total**2
         # Doubling the points can halve the error at best. A steeper fall is luck.
         self.variance, self._spread = max(spread, self._spread / 4), spread
-        self.reliable = total**2 / self._squares >= _FEWEST_EFFECTIVE
-        if not self.reliable:
-            self.variance += (self.log_integral - self._expansion) ** 2
+        self.effective = total**2 / self._squares
+        if not self.reliable and self._expected is not None:
+            self.variance += (self.log_integral - self._expected) ** 2
 
 
 class Sampler:
@@ -102,7 +89,10 @@ class Sampler:
 
     def __init__(self, cone: Cone, rng: np.random.Generator) -> None:
         self._known = cone.known
-        self._blocks = [_BlockSampler(block, rng) for block in cone.blocks]
+        self._blocks = [
+            Tally(proposal_for(block).weigh, len(block.tau), rng, block.log_integral)
+            for block in cone.blocks
+        ]
         for block in self._blocks:
             block.refine()
 

@@ -50,12 +50,14 @@ def log_weights(
     nu: Floats,
     points: Floats,
     keys: NDArray[np.int64],
+    states: Floats,
 ) -> Floats:
     """Logarithms of unbiased estimates of J: one for each Sobol point and replicate.
 
     The Gaussian with its sites is exp(−|Lx − b|²/2) up to a constant, where L is `lower` and b is
     `centre`. Each xₖ is drawn from its conditional given the earlier coordinates, with its own
-    site taken out and the constraint xₖ > 0 put in. The replicates run side by side.
+    site taken out and the constraint xₖ > 0 put in. The replicates run side by side. Unless it is
+    empty, `states` gets the points x.
     """
     size = len(centre)
     result = np.zeros((len(points), REPLICATES))
@@ -104,4 +106,6 @@ def log_weights(
                     product[r] = 1.0
         for r in range(REPLICATES):
             result[p, r] += math.log(product[r])
+            for k in range(size if len(states) else 0):
+                states[p, r, k] = x[k, r]
     return result

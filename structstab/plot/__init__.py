@@ -9,10 +9,14 @@ from structstab.plot._assembly import (
     richness,
     trajectories,
 )
+from structstab.plot._domain import domain, exclusion, matrix, spectrum
 from structstab.plot._ranking import null_distribution, percentiles, pool_omega
 
 __all__ = [
+    "domain",
+    "exclusion",
     "invasion",
+    "matrix",
     "null_distribution",
     "omega_history",
     "percentiles",
@@ -21,5 +25,6 @@ __all__ = [
     "realised_percentiles",
     "realised_richness",
     "richness",
+    "spectrum",
     "trajectories",
 ]

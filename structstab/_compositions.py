@@ -1,0 +1,124 @@
+"""Which species persist, across all environments."""
+
+import itertools
+import warnings
+from typing import Literal, get_args
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from structstab._arguments import Seed, one_of, resolve_seed, whole_number
+from structstab._compile import Floats
+from structstab._complementarity import saturated_equilibria
+from structstab._errors import InputError, InputWarning, listing
+from structstab._inputs import Names
+from structstab._lyapunov import NOT_SHOWN, diagonal_stability
+from structstab._null import blocks_of
+from structstab._shares import Estimates, by_species, counted
+from structstab._volume import closed_form, polygon
+
+Environments = Literal["positive", "all"]
+LARGEST_PARTITION = 16
+_MOST_SAMPLES = 100_000
+
+
+def environment_constraints(environments: Environments, size: int) -> Floats:
+    one_of("environments", environments, get_args(Environments))
+    return np.eye(size)[: size if environments == "positive" else 0]
+
+
+def composition_cone(matrix: Floats, present: NDArray[np.bool_]) -> Floats:
+    """The edges of the K for which these species are feasible and no other can invade."""
+    return np.where(present, matrix, -np.eye(len(matrix)))
+
+
+def all_compositions(size: int) -> NDArray[np.bool_]:
+    """A row for each subset, in which species i is present if bit i of the row's number is set."""
+    return np.asarray((np.arange(2**size)[:, None] >> np.arange(size)) & 1, dtype=bool)
+
+
+def check_unique(matrix: Floats, species: Names) -> None:
+    """Refuse a matrix that may have several equilibria that no species can invade."""
+    if diagonal_stability(matrix).kind != NOT_SHOWN:
+        return
+    size = len(matrix)
+    advice = (
+        "so the outcome could depend on the start. `assembly.competition` simulates such pools."
+    )
+    for count in range(1, size + 1 if size <= LARGEST_PARTITION else 2):
+        subsets = np.array(list(itertools.combinations(range(size), count)))
+        minors = np.linalg.det(blocks_of(matrix, subsets))
+        if minors.min() <= 0:
+            raise InputError(
+                "The equilibrium need not be unique: the block of species "
+                f"{listing(species[i] for i in subsets[minors.argmin()])} has the determinant "
+                f"{minors.min():.3g}, which is not positive, {advice}"
+            )
+    if size > LARGEST_PARTITION:
+        raise InputError(
+            f"The equilibrium need not be unique: global stability is not shown, {advice}"
+        )
+    message = "Each K has one uninvadable equilibrium, but the dynamics are not shown to reach it."
+    warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def _exact(matrix: Floats, constraints: Floats) -> Floats:
+    cones = (composition_cone(matrix, row) for row in all_compositions(len(matrix)))
+    volumes = np.array([polygon.volume(cone, constraints) for cone in cones])
+    return np.where(volumes > 1e-15, volumes * 2 ** len(constraints), 0)
+
+
+def _outcomes(matrix: Floats, positive: bool, samples: int, seed: int) -> NDArray[np.bool_]:
+    rng, step = np.random.default_rng(seed), max(1, (1 << 20) // len(matrix))
+    found = []
+    for start in range(0, samples, step):
+        drawn = rng.standard_normal((min(step, samples - start), len(matrix)))
+        found.append(saturated_equilibria(matrix, np.abs(drawn) if positive else drawn) > 0)
+    return np.concatenate(found)
+
+
+def _sample_count(samples: int | None, size: int) -> int:
+    if samples is None:
+        return int(np.clip(1e9 / size**3, 200, _MOST_SAMPLES))
+    return whole_number("samples", samples, minimum=1)
+
+
+def partition(
+    matrix: Floats, species: Names, environments: Environments, samples: int | None, seed: Seed
+) -> Estimates:
+    size, seed = len(matrix), resolve_seed(seed)
+    if size > LARGEST_PARTITION:
+        raise InputError(
+            f"A partition of {size} species would have 2^{size} compositions; the limit is "
+            f"{LARGEST_PARTITION} species. persistence_probabilities works at any size."
+        )
+    constraints, samples = environment_constraints(environments, size), _sample_count(samples, size)
+    check_unique(matrix, species)
+    if size <= closed_form.LARGEST:
+        shares, errors = _exact(matrix, constraints), np.zeros(2**size)
+    else:
+        codes = _outcomes(matrix, bool(len(constraints)), samples, seed) @ (1 << np.arange(size))
+        shares, errors = counted(np.bincount(codes, minlength=2**size), samples)
+    rows = all_compositions(size)
+    columns = {
+        "composition": [tuple(itertools.compress(species, row)) for row in rows.tolist()],
+        "richness": rows.sum(axis=1),
+        "probability": shares,
+        "std_error": errors,
+    }
+    return Estimates(pd.DataFrame(columns), seed)
+
+
+def persistence(
+    matrix: Floats, species: Names, environments: Environments, samples: int | None, seed: Seed
+) -> Estimates:
+    size, seed = len(matrix), resolve_seed(seed)
+    constraints, samples = environment_constraints(environments, size), _sample_count(samples, size)
+    check_unique(matrix, species)
+    if size <= closed_form.LARGEST:
+        shares, errors = _exact(matrix, constraints) @ all_compositions(size), np.zeros(size)
+    else:
+        outcomes = _outcomes(matrix, bool(len(constraints)), samples, seed)
+        shares, errors = counted(outcomes.sum(axis=0), samples)
+    return Estimates(by_species(species, "probability", shares, errors), seed)

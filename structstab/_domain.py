@@ -1,0 +1,272 @@
+"""The feasibility domain of a community: the environments K in which all its species coexist."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import linalg, optimize
+
+from structstab import _compositions, _species_risks
+from structstab._arguments import Seed, positive_number, resolve_seed, whole_number
+from structstab._compile import Floats
+from structstab._compositions import Environments
+from structstab._errors import AccuracyWarning, InputError, InputWarning, listing
+from structstab._inputs import Convention, MatrixLike, Names, as_interactions, as_vectors
+from structstab._limits import check_cells
+from structstab._overlap import Constrained, constrained
+from structstab._regular import check_regular
+from structstab._shares import Estimates, Exclusion
+from structstab._volume.draws import uniform_draws
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Distances:
+    """Angles, in radians, from one feasible K.
+
+    Attributes
+    ----------
+    table
+        For each species: `boundary`, to the hyperplane on which its abundance is 0; `face`, to the
+        part of that hyperplane where the others are still feasible, which can be farther but is
+        the same for the nearest species; and `vertex`, to where it alone remains.
+    centroid
+        To the mean of the domain's unit vertices: the structural fitness difference.
+    """
+
+    table: pd.DataFrame
+    centroid: float
+
+    @property
+    def full_resistance(self) -> float:
+        """The smallest angle that loses a species."""
+        return float(self.table["boundary"].min())
+
+    @property
+    def partial_resistance(self) -> float:
+        """The smallest angle to a vertex, where all the species but one are lost."""
+        return float(self.table["vertex"].min())
+
+    @property
+    def nearest(self) -> Any:
+        """The species that is closest to exclusion."""
+        return self.table["species"].tolist()[self.table["boundary"].argmin()]
+
+    def __repr__(self) -> str:
+        return (
+            f"Distances(full_resistance={self.full_resistance:.4g}, nearest={self.nearest!r}, "
+            f"partial_resistance={self.partial_resistance:.4g}, centroid={self.centroid:.4g})"
+        )
+
+
+def _unit(vectors: Floats) -> Floats:
+    """A vector, or each column, at unit length."""
+    scaled = vectors / np.abs(vectors).max(axis=0)
+    return np.asarray(scaled / np.linalg.norm(scaled, axis=0))
+
+
+def _angle(unit: Floats, others: Floats) -> Floats:
+    """From a unit vector to a unit vector or rows of them; accurate for small angles too."""
+    apart, together = (np.linalg.norm(others + sign * unit, axis=-1) for sign in (-1, 1))
+    return np.asarray(2 * np.arctan2(apart, together))
+
+
+class FeasibilityDomain:
+    """The cone of K for which N = A⁻¹K is positive, under dN/dt ∝ N (K − A N).
+
+    A matrix with an all-negative diagonal is taken as N (r + A N), and r then stands for K. A K may
+    be a sequence in the order of `species`, or a Series or mapping by name. In the methods that
+    sample, `tolerance` is the relative error to reach for each volume.
+
+    Parameters
+    ----------
+    A
+        An interaction matrix that is not singular.
+    convention
+        "competition" or "growth", for a matrix whose diagonal does not show its sign convention.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> domain = ss.FeasibilityDomain([[1, 0.5], [0.5, 1]])
+    >>> domain.contains([1, 0.8]), domain.contains([1, 0.4])
+    (True, False)
+    >>> domain.distances([1, 0.8]).nearest
+    1
+    """
+
+    def __init__(self, A: MatrixLike, *, convention: Convention | None = None) -> None:
+        matrix, species = as_interactions(A, convention)
+        self._matrix, self._species = matrix.copy(), species
+        if check_regular(matrix, species) > 1e10:
+            message = "The matrix is nearly singular, so angles and equilibria may be inaccurate."
+            warnings.warn(message, AccuracyWarning, stacklevel=2)
+        self._factors = linalg.lu_factor(matrix, check_finite=False)
+
+    def __repr__(self) -> str:
+        return f"FeasibilityDomain({len(self.species)} species)"
+
+    @property
+    def species(self) -> Names:
+        """The names of the species, or their positions."""
+        return self._species
+
+    @property
+    def matrix(self) -> pd.DataFrame:
+        """A, with competition positive."""
+        return pd.DataFrame(self._matrix, list(self.species), list(self.species), copy=True)
+
+    @cached_property
+    def _columns(self) -> Floats:
+        return _unit(self._matrix)
+
+    @cached_property
+    def _normals(self) -> Floats:
+        """Row i points from species i's boundary into the domain."""
+        return _unit(linalg.inv(self._columns, check_finite=False).T).T
+
+    @cached_property
+    def _towards_incenter(self) -> Floats:
+        """The point at distance 1 from every boundary."""
+        return np.asarray(self._columns @ (1 / (self._normals * self._columns.T).sum(axis=1)))
+
+    def _series(self, values: Floats, name: str) -> pd.Series:
+        return pd.Series(values, list(self.species), name=name)
+
+    def _solved(self, K: Any) -> tuple[Floats, Floats]:
+        """One K, and its equilibrium."""
+        growth = as_vectors(K, self.species)
+        if growth.ndim == 2 and len(growth) > 1:
+            raise InputError(f"K must be one environment, not {len(growth)} of them.")
+        return growth.ravel(), linalg.lu_solve(self._factors, growth.ravel())
+
+    def _infeasible(self, abundances: Floats) -> str:
+        lost = [name for name, value in zip(self.species, abundances, strict=True) if value <= 0]
+        return (
+            f"K is not feasible: the equilibrium is not positive for species {listing(lost)}."
+            * bool(lost)
+        )
+
+    def _feasible(self, K: Any) -> tuple[Floats, Floats]:
+        growth, abundances = self._solved(K)
+        if problem := self._infeasible(abundances):
+            raise InputError(f"{problem} Choose a K inside the domain, such as its incenter.")
+        return growth, abundances
+
+    def contains(self, K: Any) -> Any:
+        """Whether K lies strictly inside; for rows of K, an array of answers."""
+        inside = (linalg.lu_solve(self._factors, as_vectors(K, self.species).T) > 0).all(axis=0)
+        return inside if inside.ndim else bool(inside)
+
+    def equilibrium(self, K: Any) -> pd.Series:
+        """N = A⁻¹K, with a warning if it is not positive."""
+        abundances = self._solved(K)[1]
+        if problem := self._infeasible(abundances):
+            warnings.warn(problem, InputWarning, stacklevel=2)
+        return self._series(abundances, "abundance")
+
+    def sample(self, count: int = 1000, *, seed: Seed = None) -> pd.DataFrame:
+        """Rows K of unit length, uniform within the domain. ``attrs["seed"]`` has the seed."""
+        count, seed = whole_number("count", count, minimum=1), resolve_seed(seed)
+        check_cells(count * len(self.species), "The sample")
+        points = uniform_draws(self._columns, count, np.random.default_rng(seed))
+        frame = pd.DataFrame(_unit(self._columns @ points.T).T, columns=list(self.species))
+        frame.attrs["seed"] = seed
+        return frame
+
+    @property
+    def incenter(self) -> pd.Series:
+        """The unit K that is farthest from losing a species."""
+        return self._series(_unit(self._towards_incenter), "incenter")
+
+    @property
+    def inradius(self) -> float:
+        """The angle from the incenter to every boundary, in radians."""
+        return math.asin(min(1.0, 1 / float(np.linalg.norm(self._towards_incenter))))
+
+    @property
+    def centroid(self) -> pd.Series:
+        """The mean of the unit vertices, at unit length (Saavedra et al. 2017)."""
+        return self._series(_unit(self._columns.sum(axis=1)), "centroid")
+
+    def distances(self, K: Any) -> Distances:
+        """The angles from a feasible K to each boundary, to each vertex and to the centroid."""
+        point, normals = _unit(self._feasible(K)[0]), self._normals
+        heights = normals @ point
+        boundary = np.arcsin(np.clip(heights, 0, 1))
+        face = boundary.copy()
+        # Entry [i, j]: the height above boundary j of the foot of K on boundary i.
+        feet = heights - heights[:, None] * (normals @ normals.T)
+        for i in np.flatnonzero(feet.min(axis=1) < -1e-12):
+            others = np.delete(self._columns, i, axis=1)
+            weights, gap = optimize.nnls(others, point)
+            face[i] = math.asin(min(gap, 1)) if weights.any() else _angle(point, others.T).min()
+        vertex = _angle(point, self._columns.T)
+        table = {
+            "species": list(self.species),
+            "boundary": boundary,
+            "face": face,
+            "vertex": vertex,
+        }
+        return Distances(pd.DataFrame(table), float(_angle(point, self.centroid.to_numpy())))
+
+    def exclusion_probabilities(self, *, tolerance: float = 1e-3, seed: Seed = None) -> Exclusion:
+        """The share of the domain nearest each species' boundary, and the anisotropy index."""
+        geometry = self._columns, self._normals, self.incenter.to_numpy()
+        return _species_risks.exclusion(*geometry, self.species, *_checked(tolerance, seed))
+
+    def invasion_probabilities(
+        self, environments: Environments = "positive", *, tolerance: float = 1e-3, seed: Seed = None
+    ) -> Estimates:
+        """The chance that each species can grow while rare, given that the rest are feasible.
+
+        It is NaN where the rest are never feasible.
+        """
+        return _species_risks.invasion(
+            self._matrix, self.species, environments, *_checked(tolerance, seed)
+        )
+
+    def contributions(self, *, tolerance: float = 3e-4, seed: Seed = None) -> Estimates:
+        """ω of the community less ω without each species."""
+        return _species_risks.contributions(self._matrix, self.species, *_checked(tolerance, seed))
+
+    def partition(
+        self,
+        environments: Environments = "positive",
+        *,
+        samples: int | None = None,
+        seed: Seed = None,
+    ) -> Estimates:
+        """The probability of each composition, by its tuple of species, for up to 16 species.
+
+        `environments` is "positive" for K > 0, or "all". Above three species, the equilibria of
+        `samples` random K are counted. A matrix whose equilibrium need not be unique is refused.
+        """
+        return _compositions.partition(self._matrix, self.species, environments, samples, seed)
+
+    def persistence_probabilities(
+        self,
+        environments: Environments = "positive",
+        *,
+        samples: int | None = None,
+        seed: Seed = None,
+    ) -> Estimates:
+        """The probability that each species persists. As `partition`, but for any number."""
+        return _compositions.persistence(self._matrix, self.species, environments, samples, seed)
+
+    def constrained(
+        self, constraints: Any, *, tolerance: float = 5e-3, seed: Seed = None
+    ) -> Constrained:
+        """ω among the K that meet linear constraints: c · K ≥ 0 for each row c.
+
+        Only the direction of K matters to feasibility, so constraints have no constant term.
+        """
+        rows = np.atleast_2d(as_vectors(constraints, self.species, "constraints"))
+        return constrained(self._matrix, rows, *_checked(tolerance, seed))
+
+
+def _checked(tolerance: float, seed: Seed) -> tuple[float, int]:
+    return positive_number("tolerance", tolerance), resolve_seed(seed)

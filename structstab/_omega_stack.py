@@ -1,0 +1,100 @@
+"""ω for many matrices at once, such as bootstrap or posterior draws."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from structstab._arguments import Seed, number_between, positive_number, resolve_seed, stream
+from structstab._compile import Floats
+from structstab._errors import AccuracyWarning, InputError
+from structstab._inputs import MatrixLike, as_square
+from structstab._omega import omega_with_error, sample_to
+from structstab._parallel import in_threads
+from structstab._volume.cone import analyse
+from structstab._volume.stack import expand
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class OmegaStack:
+    """ω of each matrix in a stack.
+
+    Attributes
+    ----------
+    values, std_errors
+        One of each for every matrix.
+    interval
+        The quantiles that hold the central share `level` of the values.
+    """
+
+    values: Floats
+    std_errors: Floats
+    level: float
+    seed: int
+
+    @property
+    def mean(self) -> float:
+        return float(self.values.mean())
+
+    @property
+    def median(self) -> float:
+        return float(np.median(self.values))
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        low, high = np.quantile(self.values, [(1 - self.level) / 2, (1 + self.level) / 2])
+        return float(low), float(high)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each matrix."""
+        table = pd.DataFrame({"omega": self.values, "omega_se": self.std_errors})
+        return table.rename_axis("matrix").reset_index()
+
+    def __repr__(self) -> str:
+        low, high = self.interval
+        return (
+            f"OmegaStack({len(self.values)} matrices, median={self.median:.4g}, "
+            f"interval=({low:.4g}, {high:.4g}))"
+        )
+
+
+def omega_stack(
+    matrices: Iterable[MatrixLike],
+    *,
+    level: float = 0.95,
+    tolerance: float = 2e-4,
+    seed: Seed = None,
+    jobs: int | None = None,
+) -> OmegaStack:
+    """ω of each of many matrices of one size, and an interval over them.
+
+    All get the expansion, in one compiled call. Those whose error is above `tolerance` are sampled.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.omega_stack([[[1, a], [a, 1]] for a in (0.4, 0.5, 0.6)])
+    OmegaStack(3 matrices, median=0.6401, interval=(0.5626, 0.7141))
+    """
+    level, seed = number_between("level", level, 0, 1), resolve_seed(seed)
+    tolerance = positive_number("tolerance", tolerance)
+    stack = [as_square(matrix, f"Matrix {index}")[0] for index, matrix in enumerate(matrices)]
+    if len({len(matrix) for matrix in stack}) != 1:
+        raise InputError("A stack needs at least one matrix, and all of the same size.")
+    values, errors = expand(np.array(stack))
+
+    def sampled(index: int) -> tuple[float, float]:
+        sampler = sample_to(tolerance, analyse(stack[index]), stream(seed, index))
+        return omega_with_error(sampler.log_volume, sampler.error, len(stack[index]))
+
+    if rough := np.flatnonzero(errors > tolerance).tolist():
+        values[rough], errors[rough] = np.transpose(
+            in_threads(sampled, [(k,) for k in rough], jobs)
+        )
+    if missed := np.count_nonzero(errors > tolerance):
+        message = f"{missed} matrices have errors of up to {errors.max():.2g}, above the tolerance."
+        warnings.warn(message, AccuracyWarning, stacklevel=2)
+    return OmegaStack(values, errors, level, seed)

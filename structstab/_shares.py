@@ -1,0 +1,75 @@
+"""Probabilities, one for each species or composition, with their standard errors."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from structstab._compile import Floats
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Estimates:
+    """Values by name. `estimates[name]` gives one, and `numpy.asarray(estimates)` all.
+
+    Attributes
+    ----------
+    table
+        The names in its first column, and the values and `std_error` in its last two. An error of
+        0 marks an exact value.
+    seed
+        The seed that reproduces them.
+    """
+
+    table: pd.DataFrame
+    seed: int
+
+    @property
+    def values(self) -> Floats:
+        return np.array(self.table.iloc[:, -2], dtype=float)
+
+    @property
+    def std_error(self) -> Floats:
+        return np.array(self.table["std_error"], dtype=float)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:
+        return np.asarray(self.values, dtype)
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def __iter__(self) -> Iterator[float]:
+        return map(float, self.values)
+
+    def __getitem__(self, name: Hashable) -> float:
+        return float(dict(zip(self.table.iloc[:, 0], self.values, strict=True))[name])
+
+    def __repr__(self) -> str:
+        values = np.array2string(self.values, precision=4, threshold=8, separator=", ")
+        return f"{type(self).__name__}({self.table.columns[-2]}={values})"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Exclusion(Estimates):
+    """The chance that each species is the nearest to exclusion.
+
+    Attributes
+    ----------
+    anisotropy, anisotropy_se
+        The entropy of the chances over log S, which is 1 when all species are equally at risk.
+    """
+
+    anisotropy: float
+    anisotropy_se: float
+
+
+def by_species(species: tuple[Hashable, ...], name: str, values: Any, errors: Any) -> pd.DataFrame:
+    return pd.DataFrame({"species": list(species), name: values, "std_error": errors})
+
+
+def counted(hits: Any, trials: int) -> tuple[Floats, Floats]:
+    """Shares and their errors. One imagined hit and miss keep an error above 0 at either end."""
+    shrunk = (np.asarray(hits) + 1) / (trials + 2)
+    return np.asarray(hits) / trials, np.sqrt(shrunk * (1 - shrunk) / trials)

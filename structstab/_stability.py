@@ -1,0 +1,171 @@
+"""The dynamical stability of Lotka–Volterra equilibria."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, overload
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from structstab._arguments import Seed, resolve_seed, whole_number
+from structstab._compile import Floats
+from structstab._domain import FeasibilityDomain
+from structstab._inputs import Convention, MatrixLike
+from structstab._lyapunov import diagonal_stability
+from structstab._shares import counted
+from structstab._volume.draws import uniform_draws
+
+Spectrum = NDArray[np.complex128]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class _Global:
+    global_stability: str
+    lyapunov_weights: pd.Series | None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Stability(_Global):
+    """The stability of one feasible equilibrium.
+
+    Attributes
+    ----------
+    global_stability, lyapunov_weights
+        The evidence that every feasible equilibrium of A attracts all positive starts: "diagonal
+        dominance", "positive definite symmetric part" or "diagonal Lyapunov matrix", with the
+        diagonal D for which DA + AᵀD was checked to be positive definite. Or "not shown", with
+        None, which does not say that it is false.
+    equilibrium, jacobian, eigenvalues
+        N, J = −diag(N) A, and the spectrum of J from the largest real part down.
+    reactivity
+        The fastest rate at which a small perturbation can grow at first.
+    """
+
+    equilibrium: pd.Series
+    jacobian: pd.DataFrame
+    eigenvalues: Spectrum
+    reactivity: float
+
+    @property
+    def is_stable(self) -> bool:
+        """Local stability: every real part is negative, by more than rounding."""
+        return self.lyapunov_weights is not None or bool(decays(self.eigenvalues))
+
+    @property
+    def full_recovery(self) -> float:
+        """The rate at which the slowest direction returns; negative if it does not."""
+        return -float(self.eigenvalues[0].real)
+
+    @property
+    def partial_recovery(self) -> float:
+        """The rate of the second fastest direction (Medeiros et al. 2021, J. Anim. Ecol.)."""
+        return -float(self.eigenvalues[-2].real) if len(self.eigenvalues) > 1 else math.nan
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each eigenvalue."""
+        return spectrum_table(self.eigenvalues)
+
+    def __repr__(self) -> str:
+        return (
+            f"Stability(is_stable={self.is_stable}, full_recovery={self.full_recovery:.4g}, "
+            f"global_stability={self.global_stability!r})"
+        )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DomainStability(_Global):
+    """Stability across a whole feasibility domain.
+
+    Attributes
+    ----------
+    global_stability, lyapunov_weights
+        As in `Stability`.
+    stable_share, std_error
+        The share of the domain in which the equilibrium is locally stable. An error of 0 is exact.
+    """
+
+    stable_share: float
+    std_error: float
+    seed: int
+
+    def __repr__(self) -> str:
+        return (
+            f"DomainStability(stable_share={self.stable_share:.4g}, "
+            f"std_error={self.std_error:.2g}, global_stability={self.global_stability!r})"
+        )
+
+
+def sorted_spectrum(matrix: Floats) -> Spectrum:
+    return np.sort_complex(np.linalg.eigvals(matrix))[::-1].astype(complex)
+
+
+def spectrum_table(eigenvalues: Spectrum) -> pd.DataFrame:
+    return pd.DataFrame({"real": eigenvalues.real, "imaginary": eigenvalues.imag})
+
+
+def decays(eigenvalues: Any) -> Any:
+    """For each spectrum along the last axis, whether all its real parts are negative."""
+    return eigenvalues.real.max(axis=-1) < -1e-13 * np.abs(eigenvalues).max(axis=-1)
+
+
+@overload
+def stability(
+    A: MatrixLike,
+    K: None = None,
+    *,
+    convention: Convention | None = None,
+    samples: int | None = None,
+    seed: Seed = None,
+) -> DomainStability: ...
+@overload
+def stability(A: MatrixLike, K: Any, *, convention: Convention | None = None) -> Stability: ...
+def stability(
+    A: MatrixLike,
+    K: Any = None,
+    *,
+    convention: Convention | None = None,
+    samples: int | None = None,
+    seed: Seed = None,
+) -> Stability | DomainStability:
+    """The stability of dN/dt = N (K − A N) at its equilibrium or, without K, across its domain.
+
+    K must be feasible. Without it, the share of the domain that is locally stable is exact if a
+    theorem settles it, and is otherwise counted over `samples` uniform draws.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.stability([[1, 0.5], [0.5, 1]], [1.5, 1.5])
+    Stability(is_stable=True, full_recovery=0.5, global_stability='diagonal dominance')
+    """
+    domain = FeasibilityDomain(A, convention=convention)
+    matrix, names = domain._matrix, list(domain.species)
+    abundances = None if K is None else domain._feasible(K)[1]
+    evidence = diagonal_stability(matrix)
+    weights = None if evidence.weights is None else pd.Series(evidence.weights, names)
+    if abundances is not None:
+        jacobian = -abundances[:, None] * matrix
+        return Stability(
+            evidence.kind,
+            weights,
+            pd.Series(abundances, names, name="abundance"),
+            pd.DataFrame(jacobian, names, names),
+            sorted_spectrum(jacobian),
+            float(np.linalg.eigvalsh((jacobian + jacobian.T) / 2)[-1]),
+        )
+
+    size, seed = len(names), resolve_seed(seed)
+    default = int(np.clip(2e8 / size**3, 100, 20_000))
+    samples = whole_number("samples", default if samples is None else samples, minimum=1)
+    if weights is not None or np.linalg.slogdet(matrix)[0] < 0:
+        # A negative determinant gives the Jacobian a positive eigenvalue at every equilibrium.
+        return DomainStability(evidence.kind, weights, float(weights is not None), 0.0, seed)
+    draws = uniform_draws(domain._columns, samples, np.random.default_rng(seed))
+    stable = sum(
+        int(decays(np.linalg.eigvals(-chunk[:, :, None] * domain._columns)).sum())
+        for chunk in np.array_split(draws, min(samples, 1 + samples * size**2 // 2**21))
+    )
+    share, error = counted(stable, samples)
+    return DomainStability(evidence.kind, None, float(share), float(error), seed)

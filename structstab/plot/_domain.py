@@ -1,0 +1,156 @@
+"""Figures of feasibility domains, matrices and spectra."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.patches import Ellipse
+
+from structstab._compile import Floats
+from structstab._compositions import (
+    Environments,
+    all_compositions,
+    check_unique,
+    composition_cone,
+    environment_constraints,
+)
+from structstab._domain import FeasibilityDomain
+from structstab._errors import InputError
+from structstab._inputs import MatrixLike, Names, as_square, as_vectors
+from structstab._shares import Estimates
+from structstab._volume.polygon import corners
+from structstab.plot._style import COLOURS, GREY, axes, colour, literal
+
+_MOST_LABELS = 60
+_TRIANGLE = np.array([[0, 0], [1, 0], [0.5, np.sqrt(0.75)]])
+
+
+def domain(
+    feasibility: FeasibilityDomain | MatrixLike,
+    ax: Axes | None = None,
+    *,
+    K: Any = None,
+    environments: Environments = "positive",
+) -> Axes:
+    """The region of each composition, for two or three species (Medeiros et al. 2021, Figure 1).
+
+    Three species are drawn on the triangle of positive K that sum to 1. `K` marks environments.
+    """
+    if not isinstance(feasibility, FeasibilityDomain):
+        feasibility = FeasibilityDomain(feasibility)
+    matrix, species = feasibility._matrix, feasibility.species
+    size = len(species)
+    if size not in (2, 3) or (size == 3 and environments == "all"):
+        raise InputError("A domain can be drawn for two species, or for three with positive K.")
+    constraints, ax = environment_constraints(environments, size), axes(ax)
+    rows = sorted(all_compositions(size), key=lambda row: -row.sum())
+    try:
+        check_unique(matrix, species)
+    except InputError:
+        rows = rows[:1]  # The other regions overlap, so only the domain itself is drawn.
+    handles: list[Any] = []
+    labels = []
+    for index, row in enumerate(rows):
+        outline = _outline(composition_cone(matrix, row), constraints)
+        if len(outline):
+            shade = COLOURS[index] if index < 6 else "#F0E442"
+            handles += ax.fill(*outline.T, facecolor=shade, edgecolor="white", alpha=0.85)
+            labels.append(
+                ", ".join(literal(s) for s, on in zip(species, row, strict=True) if on) or "none"
+            )
+    if K is not None:
+        points = np.atleast_2d(as_vectors(K, species))
+        handles += ax.plot(*_flatten(points).T, "k*", markersize=9)
+        labels.append("K")
+    ax.legend(
+        handles, labels, title="Persist", frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
+    )
+    _frame(ax, species)
+    return ax
+
+
+def _flatten(points: Floats) -> Floats:
+    if points.shape[1] == 2:
+        return np.asarray(points / np.linalg.norm(points, axis=1, keepdims=True))
+    return np.asarray(points / points.sum(axis=1, keepdims=True) @ _TRIANGLE)
+
+
+def _outline(edges: Floats, constraints: Floats) -> Floats:
+    size, cone = len(edges), np.eye(3)
+    cone[:size, :size] = edges
+    points = corners(cone, np.pad(constraints, ((0, 0), (0, 3 - size))))
+    if len(points) < 3 or np.linalg.matrix_rank(points, tol=1e-9) < 3:
+        return np.zeros((0, 2))
+    if size == 3:
+        return _flatten(points)
+    rim = points[points[:, 2] == 0, :2]
+    ends = np.unravel_index((rim @ rim.T).argmin(), (len(rim), len(rim)))
+    start = np.arctan2(*rim[ends[0], ::-1])
+    sweep = (np.arctan2(*rim[ends[1], ::-1]) - start + np.pi) % (2 * np.pi) - np.pi
+    angles = start + np.linspace(0, sweep, 60)
+    return np.vstack([[0, 0], np.column_stack([np.cos(angles), np.sin(angles)])])
+
+
+def _frame(ax: Axes, species: Names) -> None:
+    ax.set_aspect("equal")
+    names = [f"K of {literal(name)}" for name in species]
+    if len(species) == 2:
+        ax.set(xlabel=names[0], ylabel=names[1])
+        return
+    ax.fill(*_TRIANGLE.T, fill=False, edgecolor=GREY)
+    for name, corner, shift in zip(names, _TRIANGLE, (-12, -12, 6), strict=True):
+        ax.annotate(name, tuple(corner), (0, shift), textcoords="offset points", ha="center")
+    ax.set_axis_off()
+
+
+def exclusion(probabilities: Estimates, ax: Axes | None = None) -> Axes:
+    """Exclusion probabilities by species, highest first, beside what equal risk would give."""
+    ax = axes(ax)
+    table = probabilities.table.sort_values("probability", ascending=False, kind="stable")
+    ax.bar(range(len(table)), table["probability"], yerr=table["std_error"], color=colour(0))
+    ax.axhline(1 / len(table), color=GREY, linestyle="--", linewidth=1, label="equal risk")
+    _name_ticks(ax.xaxis, tuple(table["species"]), 90)
+    ax.set(xlabel="Species", ylabel="Chance of being nearest to exclusion")
+    ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1))
+    return ax
+
+
+def matrix(A: MatrixLike, ax: Axes | None = None) -> Axes:
+    """A heat map of a matrix. The diagonal is grey, so that the interactions set the scale."""
+    ax, (values, species) = axes(ax), as_square(A)
+    shown = np.ma.masked_array(values, np.eye(len(values), dtype=bool))
+    top = float(np.abs(shown.filled(0)).max()) or 1.0
+    palette = colormaps["RdBu_r"].with_extremes(bad="#BBBBBB")
+    image = ax.imshow(shown, palette, vmin=-top, vmax=top, interpolation="nearest")
+    ax.figure.colorbar(image, ax=ax, label="Interaction")
+    _name_ticks(ax.xaxis, species, 90)
+    _name_ticks(ax.yaxis, species, 0)
+    ax.set(xlabel="Effect of", ylabel="Effect on")
+    return ax
+
+
+def _name_ticks(axis: Any, species: Names, rotation: int) -> None:
+    if len(species) <= _MOST_LABELS:
+        names = [literal(name) for name in species]
+        turned = rotation if max(map(len, names)) * len(names) > 40 else 0
+        axis.set_ticks(
+            range(len(names)), names, rotation=turned, fontsize=min(10, 200 / len(names))
+        )
+
+
+def spectrum(
+    result: Any, ax: Axes | None = None, *, series: int = 0, label: str | None = None
+) -> Axes:
+    """The eigenvalues of a result in the complex plane, with its predicted ellipse if it has
+    one."""
+    ax = axes(ax)
+    values = np.asarray(getattr(result, "eigenvalues", result))
+    size = 5 if len(values) < 30 else 2
+    ax.plot(values.real, values.imag, "o", color=colour(series), markersize=size, label=label)
+    if ellipse := getattr(result, "ellipse", None):
+        width, height = 2 * ellipse.real_axis, 2 * ellipse.imaginary_axis
+        ax.add_patch(Ellipse((ellipse.centre, 0), width, height, fill=False, color=colour(series)))
+    ax.axvline(0, color=GREY, linewidth=1)
+    ax.set(xlabel="Real part", ylabel="Imaginary part")
+    return ax
