@@ -10,31 +10,69 @@ from structstab._lazy import lazy_names
 
 if TYPE_CHECKING:
     from structstab.assembly._competition import CompetitionRun, competition
-    from structstab.assembly._parameters import CompetitionParameters, SequentialParameters
+    from structstab.assembly._cooperation import cooperation
+    from structstab.assembly._cooperation_run import CooperationRun, Ellipse
+    from structstab.assembly._facilitation import FacilitationRun, facilitation
+    from structstab.assembly._facilitation_theory import Pair, facilitation_map, facilitation_pair
+    from structstab.assembly._island import IslandRun, island
+    from structstab.assembly._parameters import (
+        CompetitionParameters,
+        CooperationParameters,
+        FacilitationParameters,
+        IslandParameters,
+        SequentialParameters,
+        StagesParameters,
+    )
     from structstab.assembly._ranking import RunRanking
     from structstab.assembly._run import Interrupted, Run, load
     from structstab.assembly._sequential import sequential
     from structstab.assembly._sequential_run import Community, SequentialRun
+    from structstab.assembly._stages import StagesRun, stages
 
 __all__ = [
     "Community",
     "CompetitionParameters",
     "CompetitionRun",
+    "CooperationParameters",
+    "CooperationRun",
+    "Ellipse",
+    "FacilitationParameters",
+    "FacilitationRun",
     "Interrupted",
+    "IslandParameters",
+    "IslandRun",
+    "Pair",
     "Run",
     "RunRanking",
     "SequentialParameters",
     "SequentialRun",
+    "StagesParameters",
+    "StagesRun",
     "competition",
+    "cooperation",
+    "facilitation",
+    "facilitation_map",
+    "facilitation_pair",
+    "island",
     "load",
     "sequential",
+    "stages",
 ]
 
 __getattr__ = lazy_names(
     __name__,
     {
         "_competition": "CompetitionRun competition",
-        "_parameters": "CompetitionParameters SequentialParameters",
+        "_parameters": (
+            "CompetitionParameters CooperationParameters FacilitationParameters "
+            "IslandParameters SequentialParameters StagesParameters"
+        ),
+        "_cooperation": "cooperation",
+        "_cooperation_run": "CooperationRun Ellipse",
+        "_island": "IslandRun island",
+        "_stages": "StagesRun stages",
+        "_facilitation": "FacilitationRun facilitation",
+        "_facilitation_theory": "Pair facilitation_map facilitation_pair",
         "_ranking": "RunRanking",
         "_run": "Interrupted Run load",
         "_sequential": "sequential",

@@ -19,7 +19,7 @@ from structstab._projection import competition_matrix
 from structstab.assembly._lotka_volterra import Environment
 from structstab.assembly._parameters import CompetitionParameters
 from structstab.assembly._ranking import Ranker, Row, RunRanking
-from structstab.assembly._run import Run, finished, interruptible
+from structstab.assembly._run import Run, finished, interruptible, plain_names
 from structstab.datasets._generators import niche_pool, random_pool, random_web
 
 
@@ -214,7 +214,7 @@ def competition(
     columns = map(np.array, zip(*outcomes, strict=True))
     arrays = dict(zip(("capacities", "abundances", "settled"), columns, strict=True))
     facts = {
-        "species": [name if isinstance(name, int) else str(name) for name in species],
+        "species": plain_names(species),
         "evidence": evidence,
         "interrupted": len(outcomes) < p.pools * p.environments,
     }

@@ -53,6 +53,13 @@ numba.extending.overload(rates, jit_options={**OPTIONS, "_nrt": False}, strict=F
 )
 
 
+@kernel
+def evaluate(system: Any, state: Floats) -> Floats:
+    slopes = np.zeros((1, len(state)))
+    rates(system, state, slopes, numba.int64(0))
+    return np.asarray(slopes[0])
+
+
 def solver_failure(where: str) -> ComputationError:
     return ComputationError(
         f"The solver failed {where}: abundances grew without bound, or the equations became too "
@@ -98,12 +105,15 @@ def integrate(
     state: Floats,
     duration: float,
     settled: float,
+    strict: bool,
     floor: float,
     atol: float,
     trace: Floats,
 ) -> tuple[int, float, int]:
     """Advance `state` in place until no entry changes by `settled` in a step, or time is up.
 
+    With `strict`, a change is divided by the step, and by the entry, where those are below 1, so
+    that neither stiff equations nor small populations pass for settled ones.
     An entry that falls below a positive `floor` becomes 0, so that it can neither go negative nor
     be revived by rounding. Returns the outcome, the time taken, and the rows written to `trace`.
     """
@@ -138,7 +148,8 @@ def integrate(
                 residual += _ERROR[stage] * slopes[stage, i]
             residual *= step / (atol + RTOL * max(abs(state[i]), abs(trial[i])))
             error += residual * residual
-            change = max(change, abs(trial[i] - state[i]))
+            unit = state[i] if strict and 0 < state[i] < 1 else 1.0
+            change = max(change, abs(trial[i] - state[i]) / unit)
         log_error = 0.5 * math.log(error / max(size, 1) + 1e-300)
         if not log_error <= 0:
             step *= max(0.2, 0.9 * math.exp(-0.17 * log_error)) if log_error < 99 else 0.2
@@ -153,7 +164,8 @@ def integrate(
                 state[i], floored = 0.0, True
         if floored:
             rates(system, state, slopes, first)
-        done = last or change < settled
+        still = change < settled * (min(step, 1.0) if strict or last else 1.0)
+        done = last or still
         accepted += 1
         if len(trace) and (done or accepted % stride == 0):
             stride *= 2 if rows == len(trace) else 1
@@ -161,8 +173,7 @@ def integrate(
         if not change < 1e100:
             break
         if done:
-            # A last step that was cut short may be small for that reason alone.
-            return SETTLED if change < settled and (not last or step > 1) else TIME_UP, time, rows
+            return SETTLED if still else TIME_UP, time, rows
         # Gustafsson's memory of the last error stops the step from bouncing at its stability limit.
         factor = 0.9 * math.exp(0.04 * log_last_error - 0.17 * log_error)
         step *= min(max(factor, 0.2), 1.0 if rejected else 10.0)

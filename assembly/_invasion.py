@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from structstab._compile import Floats, Indices, kernel, routine
@@ -91,7 +92,7 @@ def episode(
     effects = effects_among(pool, members)
     system, floor = build(effects, constants), FLOOR * rules.extinction_threshold
     outcome, time, rows = integrate(
-        system, state, duration, rules.equilibrium_change, floor, ATOL, trace
+        system, state, duration, rules.equilibrium_change, numba.boolean(False), floor, ATOL, trace
     )
     for i in range(size):
         if state[i] <= rules.extinction_threshold:

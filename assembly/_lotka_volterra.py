@@ -121,7 +121,13 @@ class Environment:
             bounded = _wander(self._system, x, p.duration or 100.0, p.noise, self._rng)
             outcome = TIME_UP if bounded else FAILED
         else:
-            limits = p.duration or 1e4, 1e-4 * threshold, 1e-6 * threshold, ATOL * self._scale
+            limits = (
+                p.duration or 1e4,
+                1e-4 * threshold,
+                False,
+                1e-6 * threshold,
+                ATOL * self._scale,
+            )
             outcome = integrate(self._system, x, *limits, NO_TRACE)[0]
         if outcome == FAILED:
             raise solver_failure("in one of the environments")

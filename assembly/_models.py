@@ -7,4 +7,8 @@ from structstab.assembly._schema import Parameters
 MODELS: dict[str, type[Parameters]] = {
     "sequential": _parameters.SequentialParameters,
     "competition": _parameters.CompetitionParameters,
+    "island": _parameters.IslandParameters,
+    "stages": _parameters.StagesParameters,
+    "facilitation": _parameters.FacilitationParameters,
+    "cooperation": _parameters.CooperationParameters,
 }

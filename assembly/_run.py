@@ -5,7 +5,7 @@ import signal
 import threading
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
@@ -79,6 +79,11 @@ class Run(Generic[Settings]):
             for name, value in list(self.measures.items())[:3]
         ]
         return f"{type(self).__name__}({', '.join(shown)}, seed={self.seed})"
+
+
+def plain_names(species: Iterable[object]) -> list[object]:
+    """Names as JSON keeps them, so that a loaded run is the same as a fresh one."""
+    return [name if isinstance(name, int) else str(name) for name in species]
 
 
 def load(folder: FilePath) -> Any:

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from structstab import __version__
-from structstab.cli import _analysis, _assemble, _datasets, _omega, _rank
+from structstab.cli import _analysis, _assemble, _datasets, _omega, _prune, _rank
 from structstab.cli._options import add_command
 from structstab.cli._terminal import reporting
 
@@ -20,6 +20,7 @@ add_command(_app, "rank", _rank.rank)
 add_command(_app, "omega", _omega.omega)
 add_command(_app, "domain", _analysis.domain)
 add_command(_app, "stability", _analysis.stability)
+add_command(_app, "prune", _prune.prune)
 _app.add_typer(_assemble.app, name="assemble")
 
 _data = typer.Typer(no_args_is_help=True, help="Published surveys to download.")

@@ -1,5 +1,6 @@
 """``structstab assemble``: a command for each model, with an option for each parameter."""
 
+import dataclasses
 import enum
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,7 +8,14 @@ from typing import Annotated
 
 import typer
 
-from structstab.assembly._parameters import CompetitionParameters, SequentialParameters
+from structstab.assembly._parameters import (
+    CompetitionParameters,
+    CooperationParameters,
+    FacilitationParameters,
+    IslandParameters,
+    SequentialParameters,
+    StagesParameters,
+)
 from structstab.cli._options import (
     ConventionOption,
     FileOptions,
@@ -114,5 +122,89 @@ def competition(
     simulate("competition", arguments, output, vars(ranking) if rank else None, readings=readings)
 
 
-for _command in (sequential, competition):
+def island(
+    *,
+    seed: SeedOption = None,
+    parameters: IslandParameters,
+    rank: RankFlag = False,
+    every: EveryOption = None,
+    ranking: Ranking,
+    output: Output,
+) -> None:
+    """Islands colonised in batches from a mainland (Chawla and Alasandagutti 2021)."""
+    from structstab.cli._runs import simulate
+
+    if not rank:
+        refuse_unused("needs --rank", every=every)
+    how = {**vars(ranking), "every": every} if rank else None
+    simulate("island", {**vars(parameters), "seed": seed}, output, how)
+
+
+def stages(
+    *,
+    web: Annotated[
+        Path | None, option("Your food web: prey in rows, predators in columns.", metavar="FILE")
+    ] = None,
+    seed: SeedOption = None,
+    parameters: StagesParameters,
+    output: Output,
+    shape: ShapeOptions,
+    files: FileOptions,
+) -> None:
+    """Food webs whose species have life stages (Chawla and Alasandagutti 2021)."""
+    from structstab.cli._inputs import tell
+    from structstab.cli._runs import simulate
+    from structstab.datasets._load import load_web
+
+    arguments, readings = {**vars(parameters), "seed": seed}, []
+    if web:
+        arguments["web"], reading = load_web(web, files.dialect(), shape.layout(), shape.synonyms)
+        how = reading.description.replace("plant", "resource").replace("herbivore", "consumer")
+        readings.append(dataclasses.replace(reading, description=how))
+        tell(readings)
+    simulate("stages", arguments, output, readings=readings)
+
+
+def facilitation(
+    *, seed: SeedOption = None, parameters: FacilitationParameters, output: Output
+) -> None:
+    """Facilitation among competitors for one resource (Gross 2008)."""
+    from structstab.cli._runs import simulate
+
+    simulate("facilitation", {**vars(parameters), "seed": seed}, output)
+
+
+def cooperation(
+    *,
+    matrix: Annotated[Path | None, option("Your M, of benefits.", metavar="FILE")] = None,
+    exploitation_matrix: Annotated[
+        Path | None, option("Your L, of exploitation.", metavar="FILE")
+    ] = None,
+    start: Annotated[Path | None, option("Starting abundances.", metavar="FILE")] = None,
+    transpose: Annotated[
+        bool,
+        option("Your matrices give effects of rows on columns, as in the paper.", "--transpose"),
+    ] = False,
+    seed: SeedOption = None,
+    parameters: CooperationParameters,
+    output: Output,
+    files: FileOptions,
+) -> None:
+    """The cooperative voter model, its spectrum and its fluctuations (Tu et al. 2018)."""
+    from structstab.cli._inputs import growth_from, network_from
+    from structstab.cli._runs import simulate
+
+    paths = {"M": matrix, "L": exploitation_matrix}
+    loaded = {name: network_from(path, files, transpose) for name, path in paths.items() if path}
+    if start:
+        loaded["start"] = growth_from(start, files)
+    arguments = {
+        **vars(parameters),
+        "seed": seed,
+        **{name: pair[0] for name, pair in loaded.items()},
+    }
+    simulate("cooperation", arguments, output, readings=[pair[1] for pair in loaded.values()])
+
+
+for _command in (sequential, competition, island, stages, facilitation, cooperation):
     add_command(app, _command.__name__, _command)

@@ -14,7 +14,7 @@ from structstab.cli._terminal import note
 from structstab.datasets._arrays import Array
 from structstab.datasets._files import Finder
 from structstab.datasets._growth import read_environments
-from structstab.datasets._load import load_matrix, load_web, only_table
+from structstab.datasets._load import load_matrix, load_network, load_web, only_table
 from structstab.datasets._options import Dialect
 from structstab.datasets._read import notes_of
 from structstab.datasets._square import read_square
@@ -89,6 +89,12 @@ def stack_from(
     note(f"Read {len(matrices):,} matrices from {path}.")
     _tell_notes([*finder.notes, *notes_of(readings)])
     return matrices, readings
+
+
+def network_from(path: Path, files: FileOptions, transpose: bool) -> tuple[Any, Reading]:
+    network, reading = load_network(path, files.dialect(), transpose=transpose)
+    tell([reading])
+    return network, reading
 
 
 def growth_from(path: Path, files: FileOptions) -> tuple[pd.DataFrame, Reading]:

@@ -12,9 +12,10 @@ import structstab as ss
 from structstab._errors import InputError, StructstabError
 from structstab._survey import Reading
 from structstab.assembly._ranking import Ranker, RunRanking
-from structstab.assembly._run import Interrupted, Run
+from structstab.assembly._run import Interrupted
 from structstab.cli._options import Output
-from structstab.cli._output import Drawing, Result, deliver, frame_text, text_pairs
+from structstab.cli._output import Result, deliver, frame_text, text_pairs
+from structstab.cli._run_figures import rank_figures, run_figures
 from structstab.cli._terminal import note, progress_bar
 
 _INTERRUPTED = 130
@@ -53,11 +54,11 @@ def simulate(
             failure = SystemExit(2 if isinstance(error, InputError) else 1)
 
     tables, measures = dict(run.tables), run.measures
-    figures = _figures(run, invasion)
+    figures = run_figures(run, invasion)
     if ranks:
         tables, measures = {"ranks": ranks.table, **tables}, {**measures, **ranks.measures}
-        figures |= _rank_figures(run, ranks)
-    short = [frame_text(table) for table in run.tables.values() if len(table) <= _MOST_SHOWN]
+        figures |= rank_figures(run, ranks)
+    short = [frame_text(table) for table in run.tables.values() if 0 < len(table) <= _MOST_SHOWN]
     result = Result(
         kind="assembly",
         parameters=vars(run.parameters),
@@ -116,6 +117,8 @@ def matrix_of_run(run: Any, equilibrium: int | None) -> tuple[pd.DataFrame, str]
         raise InputError("--equilibrium is for runs of the sequential model.")
     if run.model == "competition":
         return run.pool(), "the first pool"
+    if run.model == "island":
+        return run.mainland.matrix, "the mainland's survivors, linearised at their equilibrium"
     raise InputError(f"A run of the {run.model} model has no Lotka–Volterra matrix.")
 
 
@@ -135,24 +138,5 @@ def ranking_result(path: Path, options: Mapping[str, Any], output: Output) -> Re
         text=frame_text(brief),
         summary=text_pairs({**ranks.measures, "seed": ranks.seed}),
         readings=[reading],
-        figures=_rank_figures(run, ranks),
+        figures=rank_figures(run, ranks),
     )
-
-
-def _figures(run: Any, invasion: int) -> dict[str, Drawing]:
-    if run.model == "sequential":
-        if not -len(run.history) <= invasion < len(run.history):
-            note(f"Note: the run has no equilibrium {invasion}, so the last invasion is drawn.")
-            invasion = -1
-        return {
-            "richness": lambda ax: ss.plot.richness(run, ax),
-            "persistence": lambda ax: ss.plot.persistence(run, ax),
-            "invasion": lambda ax: ss.plot.invasion(run, invasion, ax),
-        }
-    return {"richness": lambda ax: ss.plot.realised_richness(run, ax)}
-
-
-def _rank_figures(run: Run[Any], ranks: RunRanking) -> dict[str, Drawing]:
-    if run.model == "competition":
-        return {"percentiles": lambda ax: ss.plot.realised_percentiles(ranks, ax)}
-    return {"omega": lambda ax: ss.plot.omega_history(ranks, ax)}

@@ -38,3 +38,17 @@ def read_array(data: bytes, label: str) -> Array:
         return Array(label, np.load(io.BytesIO(data), allow_pickle=False))
     except (ValueError, EOFError) as error:
         raise InputError(f"{label} cannot be read as an array of numbers ({error}).") from None
+
+
+def read_sparse(data: bytes, label: str) -> Array:
+    """What ``scipy.sparse.save_npz`` writes."""
+    from scipy import sparse
+
+    try:
+        matrix = sparse.load_npz(io.BytesIO(data))
+        check_cells(max(matrix.shape), label)
+        if hasattr(matrix, "check_format"):
+            matrix.check_format()
+        return Array(label, matrix, "SciPy sparse array")
+    except (ValueError, KeyError, NotImplementedError) as error:
+        raise InputError(f"{label} cannot be read as a sparse array ({error}).") from None

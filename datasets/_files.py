@@ -18,7 +18,7 @@ from structstab._errors import FileError, InputError, listing, suggestion
 from structstab._limits import MOST_CELLS, MOST_SPECIES, check_cells, check_richness
 from structstab._names import name_key, natural_order, tidy_name
 from structstab._storage import FilePath, saved_files
-from structstab.datasets._arrays import Array, measure_array, read_array
+from structstab.datasets._arrays import Array, measure_array, read_array, read_sparse
 from structstab.datasets._options import Dialect
 from structstab.datasets._sheet import Sheet
 from structstab.datasets._text import measure_text, read_text
@@ -221,6 +221,9 @@ class Finder:
     def _arrays(self, data: bytes, label: str) -> dict[str, Sheet | Array]:
         members = {n.removesuffix(".npy"): file for n, file in self._members(data, label).items()}
         arrays: dict[str, Sheet | Array] = {}
+        if {"format", "shape", "data"} <= members.keys():
+            self._checked(members, list(members), label)
+            return {"matrix": read_sparse(data, label)}
         for name in self._checked(members, self._chosen(list(members), label), label):
             with members[name].open() as stream:
                 array = read_array(stream.read(), f"{label}, array {name!r}")

@@ -110,3 +110,21 @@ def benefit_signs(
         np.select([lot < first, lot < second], [-1.0, 1.0], w) for w in (winner, -winner)
     )
     return np.asarray(upper * linked + (lower * linked).T)
+
+
+def niche_web(richness: int = 100, *, connectance: float = 0.1, seed: Seed = None) -> Floats:
+    """A food web from the niche model (Williams and Martinez 2000), with prey in rows.
+
+    Each species eats all those in one interval of a niche axis, and the lowest eats nothing. Webs
+    are drawn until the links are within 3%, or one link, of `connectance` times S².
+    """
+    size, rng = checked_richness(richness), generator(seed)
+    target = number_between("connectance", connectance, 1e-9, 0.5 - 1e-9)
+    for _ in range(10_000):
+        niche = np.sort(rng.random(size))
+        reach = niche * rng.beta(1, 1 / (2 * target) - 1, size)
+        reach[0] = 0
+        web = np.abs(niche[:, None] - rng.uniform(reach / 2, niche)) < reach / 2
+        if abs(web.sum() - target * size**2) <= max(1, 0.03 * target * size**2):
+            return np.asarray(web, dtype=float)
+    raise InputError(f"No niche web of {size} species came near a connectance of {target:g}.")

@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from structstab.datasets._header import data_rows, first_after_titles, table_und
 from structstab.datasets._options import Dialect, Layout
 from structstab.datasets._sheet import Sheet
 from structstab.datasets._species import Synonyms, unify_spellings
-from structstab.datasets._square import read_square
+from structstab.datasets._square import read_edges, read_square
 from structstab.datasets._vocabulary import ACCEPTED, REMARKS, word
 from structstab.datasets._webs import read_webs
 
@@ -46,6 +46,32 @@ def load_matrix(
         only_table(finder, path), dialect, transpose=transpose, diagonal=diagonal
     )
     return frame, replace(reading, notes=(*finder.notes, *reading.notes))
+
+
+def load_network(
+    path: FilePath, dialect: Dialect, *, transpose: bool = False
+) -> tuple[Any, Reading]:
+    """A matrix, or the edges of a list or of SciPy's sparse npz file, which stay sparse."""
+    finder = Finder(dialect, square=True)
+    source = only_table(finder, path)
+    table = source.table
+    if isinstance(table, Sheet) and not dialect.labels and (edges := read_edges(table)):
+        turned = replace(edges, sources=edges.targets, targets=edges.sources)
+        network, size, links = (
+            turned if transpose else edges,
+            len(edges.species),
+            len(edges.weights),
+        )
+    elif not isinstance(table, Sheet) and hasattr(table.values, "nnz"):
+        network, size, links = (
+            table.values.T if transpose else table.values,
+            table.values.shape[0],
+            table.values.nnz,
+        )
+    else:
+        return read_square(source, dialect, transpose=transpose, diagonal=None)
+    how = f"{size:,} species; {links:,} links; {table.format}"
+    return network, Reading(table.label, source.checksum, how, (*finder.notes, *table.notes))
 
 
 def load_web(

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from structstab._omega_stack import OmegaStack, omega_stack
     from structstab._overlap import Constrained, Overlap, overlap
     from structstab._projection import competition_matrix
+    from structstab._prune import Pruning, prune
     from structstab._rank import Rank, rank
     from structstab._rank_survey import SurveyRanking, rank_survey
     from structstab._shares import Estimates, Exclusion
@@ -50,6 +51,7 @@ __all__ = [
     "Omega",
     "OmegaStack",
     "Overlap",
+    "Pruning",
     "Rank",
     "Stability",
     "StructstabError",
@@ -63,6 +65,7 @@ __all__ = [
     "omega_stack",
     "overlap",
     "plot",
+    "prune",
     "rank",
     "rank_survey",
     "stability",
@@ -77,6 +80,7 @@ __getattr__ = lazy_names(
         "_rank": "Rank rank",
         "_rank_survey": "SurveyRanking rank_survey",
         "_survey": "Survey",
+        "_prune": "Pruning prune",
         "_domain": "Distances FeasibilityDomain",
         "_omega_stack": "OmegaStack omega_stack",
         "_overlap": "Constrained Overlap overlap",

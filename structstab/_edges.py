@@ -49,6 +49,8 @@ def columns(headings: Sequence[object], what: str) -> tuple[int, int, int | None
 
 def from_object(data: Any, what: str) -> Edges | None:
     """The edges of a networkx graph, a DataFrame of edges, or a list of (name, name, weight)."""
+    if isinstance(data, Edges):
+        return data
     if "networkx" in sys.modules and isinstance(data, sys.modules["networkx"].Graph):
         position = {node: index for index, node in enumerate(data)}
         edges = [(position[u], position[v], w) for u, v, w in data.edges(data="weight", default=1)]

@@ -23,10 +23,15 @@ Names = tuple[Hashable, ...]
 Convention = Literal["competition", "growth"]
 
 
-def as_square(data: MatrixLike, what: str = "The matrix") -> tuple[Floats, Names]:
-    """A finite square matrix with its rows in the order of its columns, and the species."""
+def as_square(
+    data: MatrixLike, what: str = "The matrix", diagonal: float | None = None
+) -> tuple[Floats, Names]:
+    """A finite square matrix with its rows in the order of its columns, and the species.
+
+    `diagonal` is for an edge list that gives no effect of a species on itself.
+    """
     if edges := _edges.from_object(data, what):
-        values, species, note = _edges.dense(edges, None, what)
+        values, species, note = _edges.dense(edges, diagonal, what)
         if note:
             warnings.warn(f"{what}: {note}", InputWarning, stacklevel=3)
         return values, species
@@ -65,6 +70,17 @@ def as_square(data: MatrixLike, what: str = "The matrix") -> tuple[Floats, Names
             "If it is a web of resources by consumers, use --web or competition_matrix."
         )
     return values[[position[key] for key in column_keys]], columns
+
+
+def as_aligned(data: MatrixLike, species: Names, what: str) -> Floats:
+    """A second matrix in the order of a first one's species. Edges may leave some of them out."""
+    matrix, own = as_square(data, what, diagonal=0)
+    if set(map(name_key, own)) < set(map(name_key, species)) and own != tuple(range(len(own))):
+        keys = set(map(name_key, own))
+        own = (*own, *(name for name in species if name_key(name) not in keys))
+        matrix = np.pad(matrix, (0, len(own) - len(matrix)))
+    order = as_vectors(pd.Series(np.arange(len(own)), list(own)), species, what).astype(int)
+    return np.asarray(matrix[np.ix_(order, order)])
 
 
 def as_interactions(

@@ -10,18 +10,36 @@ from structstab.plot._assembly import (
     trajectories,
 )
 from structstab.plot._domain import domain, exclusion, matrix, spectrum
+from structstab.plot._models import (
+    abundance_distribution,
+    colonisation,
+    diversity,
+    link_types,
+    outcome_map,
+    pool_richness,
+    proxy,
+)
+from structstab.plot._network import cascade
 from structstab.plot._ranking import null_distribution, percentiles, pool_omega
 
 __all__ = [
+    "abundance_distribution",
+    "cascade",
+    "colonisation",
+    "diversity",
     "domain",
     "exclusion",
     "invasion",
+    "link_types",
     "matrix",
     "null_distribution",
     "omega_history",
+    "outcome_map",
     "percentiles",
     "persistence",
     "pool_omega",
+    "pool_richness",
+    "proxy",
     "realised_percentiles",
     "realised_richness",
     "richness",

@@ -16,6 +16,10 @@ SAVED = Path(__file__).parents[1] / "saved"
 SMALL = {
     "sequential": {"max_equilibria": 12},
     "competition": {"richness": 5, "environments": 6},
+    "island": {"richness": 20, "connectance": 0.1, "islands": 2},
+    "stages": {"richness": 12, "steps": 10, "islands": 2},
+    "facilitation": {"pools": 2, "richness": 3, "duration": 50},
+    "cooperation": {"richness": 5, "records": 6, "individuals": 100, "duration": 1},
 }
 
 

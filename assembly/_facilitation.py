@@ -1,0 +1,223 @@
+"""Facilitation among competitors for one resource (Gross 2008)."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from structstab._arguments import Progress, Seed, resolve_seed, stream
+from structstab._compile import Floats
+from structstab._errors import InputError
+from structstab._stability import sorted_spectrum
+from structstab.assembly import _facilitation_theory as theory
+from structstab.assembly._integrator import (
+    FAILED,
+    NO_TRACE,
+    SETTLED,
+    evaluate,
+    integrate,
+    solver_failure,
+)
+from structstab.assembly._parameters import FacilitationParameters
+from structstab.assembly._resource import Consumers, jacobian, r_star
+from structstab.assembly._run import Run, finished, interruptible
+
+# Starting densities, and the densities below which a species is extinct.
+_START = {"together": 0.1, "sequential": 0.01}
+_EXTINCT = {"together": 1e-6, "sequential": 1e-5}
+_INTERVAL = 10.0
+_ATOL, _AT_REST = 1e-7, 1e-9
+_TRACE_ROWS = 1000
+
+
+class FacilitationRun(Run[FacilitationParameters]):
+    """The communities that some pools form. The pair and the hierarchy are one pool each."""
+
+    model = "facilitation"
+
+    @cached_property
+    def pools(self) -> pd.DataFrame:
+        """A row for each pool. `end_state` is "stable point", "oscillating", or "still changing",
+        which is mostly a slow exclusion that had not ended."""
+        data = self._arrays
+        columns = {
+            "pool": np.arange(len(data["densities"])),
+            "richness": np.count_nonzero(data["densities"], axis=1),
+            "stable_point": data["end_state"] == "stable point",
+            "end_state": data["end_state"],
+            "resource": data["resource"],
+            "biomass": data["densities"].sum(axis=1),
+        }
+        return pd.DataFrame(columns)
+
+    @cached_property
+    def species(self) -> pd.DataFrame:
+        """A row for each species of each pool, numbered from 1, with its final density.
+
+        In the hierarchy, `fixed_point` is its density in closed form, or NaN if there is none.
+        """
+        count, size = self._arrays["densities"].shape
+        traits = np.hstack(self._arrays["traits"])
+        columns = {
+            "pool": np.repeat(np.arange(count), size),
+            "species": np.tile(np.arange(size) + 1, count),
+            **dict(
+                zip(("max_growth", "half_saturation", "mortality", "relief"), traits, strict=True)
+            ),
+            "r_star": r_star(traits),
+            "density": self._arrays["densities"].ravel(),
+        }
+        if self.parameters.scenario == "hierarchy":
+            point = theory.fixed_point(theory.hierarchy_system(self.parameters))
+            columns["fixed_point"] = np.full(size, math.nan) if point is None else point[:-1]
+        return pd.DataFrame(columns)
+
+    @property
+    def trajectory(self) -> pd.DataFrame:
+        """The densities of the first pool over time."""
+        path = self._arrays["trajectory"]
+        return pd.DataFrame(path[:, 1:], pd.Index(path[:, 0], name="time"), range(1, path.shape[1]))
+
+    @property
+    def measures(self) -> dict[str, Any]:
+        richness = self.pools["richness"]
+        found = {
+            "richness_mean": richness.mean(),
+            "richness_se": richness.sem(),
+            "share_coexisting": (richness > 1).mean(),
+            "share_stable_point": self.pools["stable_point"].mean(),
+        }
+        if self.parameters.scenario == "pair":
+            found["outcome"] = theory.facilitation_pair(self.parameters).outcome
+        return found
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        tables = {"pools": self.pools, "species": self.species}
+        if self.parameters.scenario == "pair":
+            tables["pair"] = theory.facilitation_pair(self.parameters).table
+        return tables
+
+
+def facilitation(
+    parameters: FacilitationParameters | None = None,
+    /,
+    *,
+    seed: Seed = None,
+    progress: Progress | None = None,
+    **changes: Any,
+) -> FacilitationRun:
+    """Assemble consumers of one resource that change each other's mortality or growth.
+
+    A seed gives the same species in every random scenario, as in the paper. See
+    `FacilitationParameters`; the other arguments are those of `sequential`.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.assembly.facilitation(scenario="hierarchy").pools["richness"].tolist()
+    [50]
+    """
+    p, seed = FacilitationParameters._changed(parameters, changes), resolve_seed(seed)
+    duration = p.duration or (1e4 if p.arrival == "together" else 6000.0)
+    if p.arrival == "sequential" and duration < _INTERVAL * p.introductions:
+        raise InputError(
+            f"duration ({duration:g}) is too short for {p.introductions} introductions."
+        )
+    fixed = {"pair": theory.pair_system, "hierarchy": theory.hierarchy_system}.get(p.scenario)
+    count, outcomes = 1 if fixed else p.pools, list[tuple[Any, ...]]()
+    paths: list[Floats] = []
+    with interruptible() as interrupt:
+        while len(outcomes) < count and not (outcomes and interrupt.is_set()):
+            system = fixed(p) if fixed else _random_pool(p, stream(seed, "pool", len(outcomes)))
+            rng = stream(seed, "arrivals", len(outcomes))
+            state = _assemble(system, p, duration, rng, None if outcomes else paths)
+            densities = np.exp(state[:-1]) * (state[:-1] > math.log(_EXTINCT[p.arrival]))
+            ending = _end_state(system, densities, state[-1])
+            outcomes.append((system.traits, densities, state[-1], ending))
+            if progress:
+                progress(len(outcomes), count)
+    if not outcomes:
+        raise KeyboardInterrupt
+    columns = map(np.array, zip(*outcomes, strict=True))
+    arrays = dict(zip(("traits", "densities", "resource", "end_state"), columns, strict=True))
+    arrays["trajectory"] = np.vstack(paths)
+    return finished(FacilitationRun(p, seed, arrays, {"interrupted": len(outcomes) < count}))
+
+
+def _random_pool(p: FacilitationParameters, rng: np.random.Generator) -> Consumers:
+    """Appendix S3."""
+    size = p.richness or 25
+    rates = rng.normal(3, 0.1, size), rng.normal(1, 0.1, size), 1 + rng.exponential(0.5, size)
+    traits = np.array([*rates, np.full(size, 0.5)])
+    theta = rng.normal(0, 0.4 if p.strength is None else p.strength, (size, size)) * (
+        1 - np.eye(size)
+    )
+    theta = {
+        "none": np.zeros_like(theta),
+        "mixed": theta,
+        "positive": np.maximum(theta, 0),
+        "negative": np.minimum(theta, 0),
+        "structured": np.abs(theta) * (r_star(traits) < r_star(traits)[:, None]),
+    }[p.scenario]
+    return theory.consumers(p, traits, theta)._replace(lowest=math.log(_EXTINCT[p.arrival]))
+
+
+def _assemble(
+    system: Consumers,
+    p: FacilitationParameters,
+    duration: float,
+    rng: np.random.Generator,
+    paths: list[Floats] | None,
+) -> Floats:
+    """The final state. If there is a list of `paths`, rows of time and densities are added to
+    it."""
+    size, start = len(system.theta), math.log(_START[p.arrival])
+    state = np.append(np.full(size, start if p.arrival == "together" else -math.inf), p.supply)
+    time, span = 0.0, _INTERVAL
+    arrivals = (
+        rng.integers(size, size=p.introductions).tolist() if p.arrival == "sequential" else []
+    )
+    while time < duration:
+        if arrivals:
+            newcomer = arrivals.pop()
+            state[newcomer] = np.logaddexp(state[newcomer], start)
+        else:
+            span *= 3  # Between spans, the extinct are dropped from the system.
+        present = np.flatnonzero(np.isfinite(state[:-1]))
+        part, step = state[[*present, size]], min(span, duration - time)
+        trace = NO_TRACE if paths is None else np.zeros((_TRACE_ROWS, len(part) + 1))
+        outcome, _, rows = integrate(
+            system.among(present), part, step, _AT_REST, False, 0.0, _ATOL, trace
+        )
+        if outcome == FAILED:
+            raise solver_failure("in one of the pools")
+        state[present], state[-1] = (
+            np.where(part[:-1] > system.lowest, part[:-1], -math.inf),
+            part[-1],
+        )
+        if paths is not None:
+            paths.append(np.zeros((rows, size + 1)))
+            paths[-1][:, 0], paths[-1][:, present + 1] = (
+                time + trace[:rows, 0],
+                np.exp(trace[:rows, 1:-1]),
+            )
+        time += step
+        if outcome == SETTLED and not arrivals:
+            break
+    return state
+
+
+def _end_state(system: Consumers, densities: Floats, resource: float) -> str:
+    """It is a stable point if a stable fixed point of the survivors lies within 1% of where they
+    ended."""
+    present = np.flatnonzero(densities)
+    survivors, state = system.among(present), np.append(np.log(densities[present]), resource)
+    matrix = jacobian(survivors, state)
+    leading = sorted_spectrum(matrix)[0]
+    if leading.real > -1e-12:
+        return "oscillating" if leading.imag else "still changing"
+    near = np.abs(np.linalg.solve(matrix, evaluate(survivors, state))).max() < 0.01
+    return "stable point" if near else "still changing"

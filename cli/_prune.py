@@ -1,0 +1,72 @@
+"""``structstab prune``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from structstab.cli._options import FileOptions, Output, ShapeOptions, option, refuse_unused
+
+_MOST_SHOWN = 200
+
+
+def prune(
+    file: Annotated[
+        Path,
+        typer.Argument(help="Benefits: a matrix (column to row), or an edge list of any size."),
+    ],
+    *,
+    web: Annotated[bool, option("The file is a mutualistic web.", "--web")] = False,
+    output: Output,
+    shape: ShapeOptions,
+    files: FileOptions,
+) -> None:
+    """Find who survives in a network of benefits, and why the rest do not (Tu et al. 2018)."""
+    import structstab as ss
+    from structstab.cli._inputs import network_from, tell
+    from structstab.cli._output import Result, deliver, frame_text, text_pairs
+    from structstab.datasets._load import load_web
+
+    if web:
+        network, reading = load_web(file, files.dialect(), shape.layout(), shape.synonyms)
+        tell([reading])
+    else:
+        refuse_unused(
+            "does not apply to a network of benefits", **{**vars(shape), "transpose": None}
+        )
+        network, reading = network_from(file, files, shape.transpose)
+    found = ss.prune(network, web=web)
+    row = {
+        "richness": len(found.table),
+        "surviving": len(found.survivors),
+        "removed_by_cascade": len(found.removed),
+        "cascade_rounds": len(found.rounds),
+        "strong_components": len(found.components),
+        "perron_root": found.perron_root,
+        "depends_on_start": found.depends_on_start,
+    }
+    remarks = [text_pairs(row)]
+    if found.depends_on_start:
+        remarks.append("These abundances are for an equal start. Another would give others.")
+    long = len(found.table) > _MOST_SHOWN
+    tables = {"species": found.table, "components": found.components}
+    result = Result(
+        kind="prune",
+        parameters={"web": web, **vars(shape), **vars(files)},
+        seed=None,
+        tables=tables,
+        json={
+            **row,
+            "removed": found.removed,
+            "rounds": found.rounds,
+            "survivors": found.survivors,
+            **tables,
+        },
+        text="For the table of species, use --format csv or --out."
+        if long
+        else frame_text(found.table),
+        summary="\n".join(remarks),
+        readings=[reading],
+        figures={"cascade": lambda ax: ss.plot.cascade(found, ax)},
+    )
+    deliver(result, output)

@@ -1,0 +1,1 @@
+"""The long-time direction of exp(Mt) x for a sparse non-negative M, reducible or not."""
