@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from structstab.assembly._sequential import sequential
     from structstab.assembly._sequential_run import Community, SequentialRun
     from structstab.assembly._stages import StagesRun, stages
+    from structstab.assembly._sweep import Sweep, SweepEstimate, estimate_sweep, sweep
 
 __all__ = [
     "Community",
@@ -48,8 +49,11 @@ __all__ = [
     "SequentialRun",
     "StagesParameters",
     "StagesRun",
+    "Sweep",
+    "SweepEstimate",
     "competition",
     "cooperation",
+    "estimate_sweep",
     "facilitation",
     "facilitation_map",
     "facilitation_pair",
@@ -57,6 +61,7 @@ __all__ = [
     "load",
     "sequential",
     "stages",
+    "sweep",
 ]
 
 __getattr__ = lazy_names(
@@ -73,6 +78,7 @@ __getattr__ = lazy_names(
         "_stages": "StagesRun stages",
         "_facilitation": "FacilitationRun facilitation",
         "_facilitation_theory": "Pair facilitation_map facilitation_pair",
+        "_sweep": "Sweep SweepEstimate estimate_sweep sweep",
         "_ranking": "RunRanking",
         "_run": "Interrupted Run load",
         "_sequential": "sequential",

@@ -1,7 +1,6 @@
 """Lotka–Volterra assembly from a finite pool (Medeiros et al. 2021)."""
 
 import functools
-import warnings
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +9,7 @@ import pandas as pd
 
 from structstab._arguments import Progress, Seed, resolve_seed, stream, whole_number
 from structstab._compile import Floats
-from structstab._errors import InputError, InputWarning
+from structstab._errors import InputError, InputWarning, warn
 from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
 from structstab._limits import check_cells
 from structstab._lyapunov import NOT_SHOWN, diagonal_stability
@@ -102,6 +101,7 @@ class CompetitionRun(Run[CompetitionParameters]):
         jobs: int | None = None,
         tolerance: float = 1e-5,
         progress: Progress | None = None,
+        scheduler: Any = None,
     ) -> RunRanking:
         """Rank each realised combination within its pool, as `structstab.rank` does."""
         ranker, pools = Ranker(samples, seed, tolerance), self._arrays["pools"]
@@ -119,7 +119,7 @@ class CompetitionRun(Run[CompetitionParameters]):
         ]
         keys = list(zip(kept["pool"].tolist(), present, strict=True))
         distinct = {key: index for index, key in enumerate(dict.fromkeys(keys))}
-        rows = ranker.table(rank_one, list(distinct), jobs, progress)
+        rows = ranker.table(rank_one, list(distinct), jobs, progress, scheduler)
         rows = rows.iloc[[distinct[key] for key in keys]].set_axis(kept.index)
         table = pd.concat([kept[["pool", "environment", "richness_ratio"]], rows], axis=1)
         return RunRanking(table.reset_index(drop=True), ranker.seed)
@@ -205,11 +205,10 @@ def competition(
     if not outcomes:
         raise KeyboardInterrupt
     if unproven := evidence.count(NOT_SHOWN):
-        warnings.warn(
+        warn(
             f"Global stability is not shown for {unproven} of {len(evidence)} pool(s). Their "
             "dynamics were integrated, and the outcome may depend on the start.",
             InputWarning,
-            stacklevel=2,
         )
     columns = map(np.array, zip(*outcomes, strict=True))
     arrays = dict(zip(("capacities", "abundances", "settled"), columns, strict=True))

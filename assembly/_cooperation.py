@@ -1,14 +1,13 @@
 """Running the cooperative voter model (Tu et al. 2018)."""
 
 import inspect
-import warnings
 from typing import Any
 
 import numpy as np
 
 from structstab._arguments import Progress, Seed, resolve_seed, stream
 from structstab._compile import Floats
-from structstab._errors import InputError, InputWarning, listing
+from structstab._errors import InputError, InputWarning, listing, warn
 from structstab._inputs import MatrixLike, Names, as_aligned, as_square
 from structstab._limits import check_cells
 from structstab._prune import checked_start, prune
@@ -87,7 +86,7 @@ def cooperation(
             f"{_VOID}: the individuals met one, and stopped after time {times[len(counts) - 1]:g}."
         )
     for problem in problems:
-        warnings.warn(problem, InputWarning, stacklevel=2)
+        warn(problem, InputWarning)
     arrays = {"M": benefits, "L": exploits, "times": times, "trajectory": trajectory}
     facts |= {"species": plain_names(species), "settled": settled, "smallest_birth_rate": lowest}
     return finished(

@@ -163,18 +163,23 @@ class CooperationRun(Run[CooperationParameters]):
     def proxies(self) -> pd.DataFrame:
         """How well the covariance and its inverse track the interactions ε₁M + ε₂L.
 
-        `correlation` is Pearson's over the pairs. `links_found` is the share of true links among
-        as many of the proxy's largest entries, and `by_chance` what a guess would find.
+        The correlations are Pearson's over all pairs: with the sum, and with each of its parts.
         """
         off = ~np.eye(len(self.species), dtype=bool)
-        truth, rows = (self._field.M + self._field.L)[off], []
-        for name in ("covariance", "precision") if self.is_stable and truth.any() else ():
+        truths, rows = (
+            [m[off] for m in (self._field.M + self._field.L, self._field.M, self._field.L)],
+            [],
+        )
+        for name in ("covariance", "precision") if self.is_stable and truths[0].any() else ():
             proxy = getattr(self, name).to_numpy()[off]
-            varied = min(np.ptp(truth), np.ptp(proxy)) > 1e-14
-            strongest = np.argsort(-np.abs(proxy))[: np.count_nonzero(truth)]
-            correlation = np.corrcoef(truth, proxy)[0, 1] if varied else math.nan
-            rows.append([name, correlation, np.mean(truth[strongest] != 0), np.mean(truth != 0)])
-        return pd.DataFrame(rows, columns=["proxy", "correlation", "links_found", "by_chance"])
+            varied = [min(np.ptp(truth), np.ptp(proxy)) > 1e-14 for truth in truths]
+            pairs = zip(truths, varied, strict=True)
+            rows.append(
+                [name, *(np.corrcoef(t, proxy)[0, 1] if ok else math.nan for t, ok in pairs)]
+            )
+        return pd.DataFrame(
+            rows, columns=["proxy", "correlation", "with_cooperation", "with_exploitation"]
+        )
 
     @property
     def abundance_distribution(self) -> pd.DataFrame:

@@ -47,10 +47,9 @@ def _compiled_rates(system: Any, state: Any, slopes: Any, row: Any) -> Rates:
     return _RATES[system.instance_class]
 
 
-# Rates allocate nothing, and without reference counting they run twice as fast.
-numba.extending.overload(rates, jit_options={**OPTIONS, "_nrt": False}, strict=False)(
-    _compiled_rates
-)
+# Rates allocate nothing, so they need no reference counts. Their sums are too short to vectorise.
+_RATE_OPTIONS = {**OPTIONS, "_nrt": False, "fastmath": {"contract"}}
+numba.extending.overload(rates, jit_options=_RATE_OPTIONS, strict=False)(_compiled_rates)
 
 
 @kernel
@@ -135,11 +134,10 @@ def integrate(
             break
         for stage in range(6):
             for i in range(size):
-                trial[i] = state[i]
-            for earlier in range(stage + 1):
-                weight = step * _TABLEAU[stage, earlier]
-                for i in range(size):
-                    trial[i] += weight * slopes[earlier, i]
+                total = 0.0
+                for earlier in range(6):  # A fixed length unrolls. Later stages have no weight.
+                    total += _TABLEAU[stage, earlier] * slopes[earlier, i]
+                trial[i] = state[i] + step * total
             rates(system, trial, slopes, stage + 1)
         error = change = 0.0
         for i in range(size):
@@ -148,12 +146,17 @@ def integrate(
                 residual += _ERROR[stage] * slopes[stage, i]
             residual *= step / (atol + RTOL * max(abs(state[i]), abs(trial[i])))
             error += residual * residual
-            unit = state[i] if strict and 0 < state[i] < 1 else 1.0
-            change = max(change, abs(trial[i] - state[i]) / unit)
+            change = max(change, abs(trial[i] - state[i]))
+        for i in range(size if strict else 0):
+            if 0 < state[i] < 1:
+                change = max(change, abs(trial[i] / state[i] - 1))
         log_error = 0.5 * math.log(error / max(size, 1) + 1e-300)
         if not log_error <= 0:
             step *= max(0.2, 0.9 * math.exp(-0.17 * log_error)) if log_error < 99 else 0.2
             rejected = True
+            for stage in range(1, 7):  # They may be infinite, which a weight of 0 would not hide.
+                for i in range(size):
+                    slopes[stage, i] = 0.0
             continue
 
         time = duration if last else time + step

@@ -176,6 +176,7 @@ class IslandRun(Run[IslandParameters]):
         jobs: int | None = None,
         tolerance: float = 1e-4,
         progress: Progress | None = None,
+        scheduler: Any = None,
     ) -> RunRanking:
         """Rank the islands' communities against sets of as many mainland species.
 
@@ -203,7 +204,7 @@ class IslandRun(Run[IslandParameters]):
         table, step = self.history, whole_number("every", every, minimum=1)
         chosen = table[((table["equilibrium"] - 1) % step == 0) & (table["richness"] > 0)]
         tasks = list(chosen[["island", "equilibrium"]].itertuples(name=None))
-        return RunRanking(ranker.table(rank_one, tasks, jobs, progress), ranker.seed)
+        return RunRanking(ranker.table(rank_one, tasks, jobs, progress, scheduler), ranker.seed)
 
 
 def island(

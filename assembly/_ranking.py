@@ -1,6 +1,5 @@
 """Ranks of assembled communities, by the same code that ranks field data."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -18,10 +17,10 @@ from structstab._arguments import (
     whole_number,
 )
 from structstab._compile import Floats, Indices
-from structstab._errors import AccuracyWarning, InputError
+from structstab._errors import AccuracyWarning, InputError, warn
 from structstab._null import MOST_SAMPLES, Matrices, draw_subsets, place
 from structstab._omega import omega_with_error, sample_to
-from structstab._parallel import in_threads
+from structstab._parallel import map_tasks
 from structstab._volume.cone import analyse
 from structstab.assembly._endless_pool import effects_among, matrices_at_capacity
 from structstab.assembly._saturating import leading_eigenvalue, linearise
@@ -70,7 +69,6 @@ class Ranker:
         self.samples = whole_number("samples", samples, minimum=1, maximum=MOST_SAMPLES)
         self.tolerance = positive_number("tolerance", tolerance)
         self.seed = resolve_seed(seed)
-        self._problems: list[str] = []
 
     def omega(self, name: str, matrix: Floats, *labels: object) -> Row:
         """A column of ω and one of its error."""
@@ -89,12 +87,12 @@ class Ranker:
             subsets, exact = draw_subsets(len(pool), len(members), self.samples, rng)
             sets = pool[subsets]
         placed = place(matrices(members[None])[0], sets, exact, matrices, self.tolerance, rng)
-        self._problems += [placed.warning] if placed.warning else []
         null = placed.null if len(placed.null) else np.array([np.nan])
         names = ("omega", "omega_se", "percentile", "percentile_se", "p_value", "effect_size")
         return {
             "richness": len(members),
             **{name: getattr(placed, name) for name in names},
+            "warning": placed.warning,
             "null_size": len(placed.null),
             "null_exact": exact,
             "null_mean": null.mean(),
@@ -107,13 +105,14 @@ class Ranker:
         tasks: Sequence[tuple[Any, ...]],
         jobs: int | None,
         progress: Progress | None,
+        scheduler: Any,
     ) -> pd.DataFrame:
         if not tasks:
             raise InputError("There is nothing to rank: no species survived.")
-        table = pd.DataFrame(in_threads(function, tasks, jobs, progress))
-        if self._problems:
-            message = f"For {len(self._problems)} of the communities: {max(self._problems)}"
-            warnings.warn(message, AccuracyWarning, stacklevel=4)
+        table = pd.DataFrame(map_tasks(function, tasks, jobs, progress, scheduler))
+        if problems := list(filter(None, table.pop("warning"))):
+            message = f"For {len(problems)} of the communities: {max(problems)}"
+            warn(message, AccuracyWarning, stacklevel=4)
         return table
 
 
@@ -126,6 +125,7 @@ def rank_history(
     jobs: int | None,
     tolerance: float,
     progress: Progress | None,
+    scheduler: Any,
 ) -> RunRanking:
     from structstab.assembly._sequential_run import setting
 
@@ -154,4 +154,4 @@ def rank_history(
         for source in (sources if null == "both" else [null])
         for position in chosen.index[chosen["survivors"] > 0]
     ]
-    return RunRanking(ranker.table(rank_one, tasks, jobs, progress), ranker.seed)
+    return RunRanking(ranker.table(rank_one, tasks, jobs, progress, scheduler), ranker.seed)

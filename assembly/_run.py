@@ -87,15 +87,21 @@ def plain_names(species: Iterable[object]) -> list[object]:
 
 
 def load(folder: FilePath) -> Any:
-    """Open a run that `Run.save` or ``structstab assemble --out`` saved."""
+    """Open a saved run, or a sweep."""
     record = read_record(folder)
+    path = Path(folder).expanduser().absolute()
+    path = path.parent if path.name == RECORD else path
+    if record.get("kind") == "sweep":
+        from structstab.assembly._sweep import Sweep
+        from structstab.assembly._sweep_design import Design
+        from structstab.assembly._sweep_store import Journal
+
+        return Sweep(Design(**record["design"]), Journal(path))
     if record.get("kind") != "assembly" or record.get("model") not in MODELS:
         raise InputError(
             f"{folder} holds the result of {record.get('model', record.get('kind'))!r}, which is "
             "not an assembly run that this release knows. Its tables are plain CSV."
         )
-    path = Path(folder).expanduser()
-    path = path.parent if path.name == RECORD else path
     try:
         with (path / _ARRAYS).open("rb") as file, np.load(file, allow_pickle=False) as stored:
             arrays = dict(stored)

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self, get_args
 
-from structstab._errors import InputError, listing, suggestion
+from structstab._errors import InputError, check_keys, listing
 
 
 def parameter(
@@ -39,7 +39,7 @@ class Parameters:
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
-            object.__setattr__(self, field.name, _checked(field, getattr(self, field.name)))
+            object.__setattr__(self, field.name, checked_value(field, getattr(self, field.name)))
         self._check_together()
 
     def _check_together(self) -> None:
@@ -49,15 +49,11 @@ class Parameters:
     def _changed(cls, base: Self | None, changes: Mapping[str, object]) -> Self:
         if base is not None and not isinstance(base, cls):
             raise InputError(f"Give parameters as keywords or as {cls.__name__}, not as {base!r}.")
-        names = [field.name for field in dataclasses.fields(cls)]
-        for name in changes:
-            if name not in names:
-                advice = suggestion(name, names) or f" The parameters are {listing(names, 40)}."
-                raise InputError(f"Unknown parameter {name!r}.{advice}")
+        check_keys(changes, [field.name for field in dataclasses.fields(cls)], "parameter")
         return cls(**{**(vars(base) if base else {}), **changes})
 
 
-def _checked(field: "dataclasses.Field[Any]", value: Any) -> object:
+def checked_value(field: "dataclasses.Field[Any]", value: Any) -> object:
     kinds = get_args(field.type) or (field.type,)
     if value is None and type(None) in kinds:
         return None

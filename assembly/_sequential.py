@@ -1,12 +1,11 @@
 """Sequential assembly (Qian and Akçay 2019)."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from structstab._arguments import Progress, Seed, resolve_seed
-from structstab._errors import InputWarning
+from structstab._errors import InputWarning, warn
 from structstab.assembly._integrator import FAILED, NO_TRACE, TIME_UP, solver_failure
 from structstab.assembly._invasion import episode
 from structstab.assembly._parameters import SequentialParameters
@@ -53,7 +52,7 @@ def sequential(
     if p.competition == 0 or p.connectance == 0:
         name = "competition" if p.competition == 0 else "connectance"
         message = f"With {name} = 0 nothing competes, so richness may never saturate."
-        warnings.warn(f"{message} The run ends at max_richness.", InputWarning, stacklevel=2)
+        warn(f"{message} The run ends at max_richness.", InputWarning)
 
     pool, constants, rules = setting(p, seed)
     species, x = founders(p, pool)

@@ -187,6 +187,7 @@ class SequentialRun(Run[SequentialParameters]):
                     "richness": part["richness"].mean(),
                     "invasion_probability": _ratio(invaders, invaders + failures),
                     "extinction_probability": _ratio(part["extinctions"].sum(), len(present)),
+                    "extinctions_per_invasion": _ratio(part["extinctions"].sum(), invaders),
                     "oscillation_probability": part["oscillating"].mean(),
                     "persistence_mean": present["relative_persistence"].mean(),
                     "persistence_median": present["relative_persistence"].median(),
@@ -222,7 +223,7 @@ class SequentialRun(Run[SequentialParameters]):
             "stop_reason": self.stop_reason,
             **{name: whole[name] for name in self.summary.columns[3:]},
         }
-        for name in ("invasion_probability", "extinction_probability"):
+        for name in ("invasion_probability", "extinction_probability", "extinctions_per_invasion"):
             found |= {f"transient_{name}": transient[name], f"steady_{name}": steady[name]}
         for row in self.selection.to_dict("records")[1:]:
             found |= {f"{row['among']}_{kind}": row[kind] for kind in TYPES}
@@ -276,6 +277,7 @@ class SequentialRun(Run[SequentialParameters]):
         jobs: int | None = None,
         tolerance: float = 1e-4,
         progress: Progress | None = None,
+        scheduler: Any = None,
     ) -> "RunRanking":
         """Rank the survivors at every `every`-th equilibrium against other sets of their size.
 
@@ -286,7 +288,7 @@ class SequentialRun(Run[SequentialParameters]):
         """
         from structstab.assembly._ranking import rank_history
 
-        return rank_history(self, samples, every, null, seed, jobs, tolerance, progress)
+        return rank_history(self, samples, every, null, seed, jobs, tolerance, progress, scheduler)
 
 
 def _ratio(part: float, whole: float) -> float:

@@ -9,7 +9,16 @@ from typing import Annotated
 import typer
 
 from structstab import __version__
-from structstab.cli import _analysis, _assemble, _datasets, _omega, _prune, _rank
+from structstab.cli import (
+    _analysis,
+    _assemble,
+    _datasets,
+    _omega,
+    _prune,
+    _rank,
+    _reproduce,
+    _sweep,
+)
 from structstab.cli._options import add_command
 from structstab.cli._terminal import reporting
 
@@ -22,6 +31,8 @@ add_command(_app, "domain", _analysis.domain)
 add_command(_app, "stability", _analysis.stability)
 add_command(_app, "prune", _prune.prune)
 _app.add_typer(_assemble.app, name="assemble")
+add_command(_app, "sweep", _sweep.sweep)
+add_command(_app, "reproduce", _reproduce.reproduce)
 
 _data = typer.Typer(no_args_is_help=True, help="Published surveys to download.")
 _data.command("list")(_datasets.list_datasets)

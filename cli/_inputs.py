@@ -13,8 +13,12 @@ from structstab.cli._options import FileOptions, MatrixOptions, Scaling, ShapeOp
 from structstab.cli._terminal import note
 from structstab.datasets._arrays import Array
 from structstab.datasets._files import Finder
-from structstab.datasets._growth import read_environments
-from structstab.datasets._load import load_matrix, load_network, load_web, only_table
+from structstab.datasets._load import (
+    load_environments,
+    load_matrix,
+    load_network,
+    load_web,
+)
 from structstab.datasets._options import Dialect
 from structstab.datasets._read import notes_of
 from structstab.datasets._square import read_square
@@ -100,7 +104,7 @@ def network_from(path: Path, files: FileOptions, transpose: bool) -> tuple[Any, 
 def growth_from(path: Path, files: FileOptions) -> tuple[pd.DataFrame, Reading]:
     """Environments, a row for each. Options about layout belong to the matrix, and not to them."""
     dialect = Dialect(decimal=files.decimal, encoding=files.encoding)
-    frame, reading = read_environments(only_table(Finder(dialect), path), dialect)
+    frame, reading = load_environments(path, dialect)
     tell([reading])
     return frame, reading
 

@@ -46,6 +46,9 @@ SeedOption = Annotated[
     option("Makes the result repeatable. Without it, one is drawn and shown.", metavar="N"),
 ]
 JobsOption = Annotated[int | None, option("Cores to use; all by default.", metavar="N")]
+SchedulerOption = Annotated[
+    str | None, option("A Dask scheduler to use in place of local cores.", metavar="ADDRESS")
+]
 ScalingOption = Annotated[Scaling, option("How shared resources become competition.")]
 _OUTPUT, _SHAPE, _FILE = "Output", "Shape of the input", "Reading files (detected unless given)"
 

@@ -4,7 +4,7 @@ import dataclasses
 import math
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -98,20 +98,20 @@ def with_error(value: float, error: float) -> str:
     """A value to the decimal place of its error's second digit."""
     if not error > 0 or not math.isfinite(value):
         return number(value, ".6g")
-    places = min(1 - math.floor(math.log10(error)), 12)
-    if abs(value) < 1e-4 or places < 0:
+    places = min(max(1 - math.floor(math.log10(error)), 0), 12)
+    if 0 < abs(value) < 1e-4 and error < 1e-4:
         return f"{value:.5g} ± {error:.2g}"
     return f"{value:.{places}f} ± {error:.{places}f}"
 
 
-def text_table(columns: Iterable[tuple[str, Iterable[object]]], left: int = 1) -> str:
-    """Aligned columns, the first `left` of them to the left. Nothing is ever cut to fit."""
+def text_table(columns: Iterable[tuple[str, Iterable[object]]], left: Container[int] = (0,)) -> str:
+    """Aligned columns, to the right unless they are in `left`. Nothing is ever cut to fit."""
     laid = []
     for index, (heading, cells) in enumerate(columns):
         texts = [printable(cell).replace("\n", " ") for cell in (heading, *cells)]
         width = max(map(cell_len, texts))
         gaps = [" " * (width - cell_len(text)) for text in texts]
-        padded = [t + g if index < left else g + t for t, g in zip(texts, gaps, strict=True)]
+        padded = [t + g if index in left else g + t for t, g in zip(texts, gaps, strict=True)]
         laid.append([padded[0], "─" * width, *padded[1:]])
     return "\n".join("  ".join(row).rstrip() for row in zip(*laid, strict=True))
 
@@ -122,7 +122,8 @@ def text_pairs(pairs: Mapping[str, object]) -> str:
 
 
 def frame_text(table: pd.DataFrame) -> str:
-    return text_table((str(name), map(_cell, column)) for name, column in table.items())
+    words = [k for k, kind in enumerate(table.dtypes) if not pd.api.types.is_numeric_dtype(kind)]
+    return text_table(((str(name), map(_cell, column)) for name, column in table.items()), words)
 
 
 def _cell(value: object) -> str:

@@ -16,6 +16,7 @@ from structstab.cli._options import (
     Output,
     Scaling,
     ScalingOption,
+    SchedulerOption,
     SeedOption,
     ShapeOptions,
     option,
@@ -80,6 +81,7 @@ class RankOptions:
     ] = None
     seed: SeedOption = None
     jobs: JobsOption = None
+    scheduler: SchedulerOption = None
 
 
 def rank(
@@ -143,7 +145,7 @@ def rank(
     if options.tolerance is None:
         options = dataclasses.replace(options, tolerance=1e-5)
     if matrix is not None:
-        refuse_unused("is for webs, not for --matrix", **for_webs)
+        refuse_unused("is for webs, not for --matrix", **for_webs, scheduler=options.scheduler)
         if species is None:
             raise InputError("--matrix needs the community's members, as in --species a,b,c.")
         result = _ranking.of_matrix(matrix, species, options, shape, files)

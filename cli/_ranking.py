@@ -128,6 +128,7 @@ def _of_survey(
                 tolerance=cast(float, options.tolerance),
                 seed=seed,
                 jobs=options.jobs,
+                scheduler=options.scheduler,
                 progress=progress,
             )
 
@@ -137,7 +138,11 @@ def _of_survey(
             return run(Links.pool if options.links is Links.local else Links.local, ranking.seed)
 
     ranking = run(options.links, options.seed)
-    used = {key: value for key, value in vars(options).items() if key not in ("seed", "jobs")}
+    used = {
+        key: value
+        for key, value in vars(options).items()
+        if key not in ("seed", "jobs", "scheduler")
+    }
     readings = [*survey.readings, *([regional[1]] if regional else [])]
     return _result(ranking, {**vars(pools), **used, **parameters}, readings, survey, other_links)
 

@@ -131,7 +131,9 @@ def ranking_result(path: Path, options: Mapping[str, Any], output: Output) -> Re
     brief = ranks.table.drop(columns=ranks.table.filter(regex="_se$|^null_|^pool_").columns)
     return Result(
         kind="rank",
-        parameters={name: value for name, value in options.items() if name != "jobs"},
+        parameters={
+            name: value for name, value in options.items() if name not in ("jobs", "scheduler")
+        },
         seed=ranks.seed,
         tables={"ranks": ranks.table},
         json={"communities": ranks.table, "seed": ranks.seed, **ranks.measures},

@@ -15,6 +15,7 @@ from structstab._storage import FilePath
 from structstab._survey import Reading, Survey
 from structstab.datasets._fields import NamePattern, metadata_fields, source_names
 from structstab.datasets._files import Finder, Source
+from structstab.datasets._growth import read_environments
 from structstab.datasets._header import data_rows, first_after_titles, table_under
 from structstab.datasets._options import Dialect, Layout
 from structstab.datasets._sheet import Sheet
@@ -72,6 +73,10 @@ def load_network(
         return read_square(source, dialect, transpose=transpose, diagonal=None)
     how = f"{size:,} species; {links:,} links; {table.format}"
     return network, Reading(table.label, source.checksum, how, (*finder.notes, *table.notes))
+
+
+def load_environments(path: FilePath, dialect: Dialect) -> tuple[pd.DataFrame, Reading]:
+    return read_environments(only_table(Finder(dialect), path), dialect)
 
 
 def load_web(

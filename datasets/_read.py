@@ -1,12 +1,11 @@
 """The public readers. ``docs/input.md`` shows every shape that they take."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import TypedDict, Unpack
 
 import pandas as pd
 
-from structstab._errors import InputWarning
+from structstab._errors import InputWarning, warn
 from structstab._storage import FilePath
 from structstab._survey import Reading, Survey
 from structstab.datasets._load import MetadataLike, SynonymsLike, load_matrix, load_survey, load_web
@@ -131,7 +130,7 @@ def read_survey(
         synonyms=synonyms,
     )
     for note in [*notes_of(survey.readings), *survey.notes]:
-        warnings.warn(note, InputWarning, stacklevel=2)
+        warn(note, InputWarning)
     return survey
 
 
@@ -149,6 +148,6 @@ def notes_of(readings: Iterable[Reading]) -> list[str]:
 
 def _told(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     for note in notes_of([reading]):
-        warnings.warn(note, InputWarning, stacklevel=3)
+        warn(note, InputWarning, stacklevel=3)
     frame.attrs["reading"] = reading.description
     return frame

@@ -61,6 +61,11 @@ def read_text(data: bytes, label: str, dialect: Dialect) -> Sheet:
     return sheet
 
 
+def decode(data: bytes, label: str) -> str:
+    """The text of a file, however it was saved."""
+    return re.sub("\r\n?", "\n", data.decode(_encoding(data, label, None)[0]))
+
+
 def _marked_encoding(data: bytes) -> str | None:
     """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
     for mark, encoding in _MARKS:

@@ -1,7 +1,6 @@
 """Which species persist, across all environments."""
 
 import itertools
-import warnings
 from typing import Literal, get_args
 
 import numpy as np
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from structstab._arguments import Seed, one_of, resolve_seed, whole_number
 from structstab._compile import Floats
 from structstab._complementarity import saturated_equilibria
-from structstab._errors import InputError, InputWarning, listing
+from structstab._errors import InputError, InputWarning, listing, warn
 from structstab._inputs import Names
 from structstab._lyapunov import NOT_SHOWN, diagonal_stability
 from structstab._null import blocks_of
@@ -60,7 +59,7 @@ def check_unique(matrix: Floats, species: Names) -> None:
             f"The equilibrium need not be unique: global stability is not shown, {advice}"
         )
     message = "Each K has one uninvadable equilibrium, but the dynamics are not shown to reach it."
-    warnings.warn(message, InputWarning, stacklevel=4)
+    warn(message, InputWarning, stacklevel=4)
 
 
 def _exact(matrix: Floats, constraints: Floats) -> Floats:

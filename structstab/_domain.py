@@ -1,7 +1,6 @@
 """The feasibility domain of a community: the environments K in which all its species coexist."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,7 +13,7 @@ from structstab import _compositions, _species_risks
 from structstab._arguments import Seed, positive_number, resolve_seed, whole_number
 from structstab._compile import Floats
 from structstab._compositions import Environments
-from structstab._errors import AccuracyWarning, InputError, InputWarning, listing
+from structstab._errors import AccuracyWarning, InputError, InputWarning, listing, warn
 from structstab._inputs import Convention, MatrixLike, Names, as_interactions, as_vectors
 from structstab._limits import check_cells
 from structstab._overlap import Constrained, constrained
@@ -103,7 +102,7 @@ class FeasibilityDomain:
         self._matrix, self._species = matrix.copy(), species
         if check_regular(matrix, species) > 1e10:
             message = "The matrix is nearly singular, so angles and equilibria may be inaccurate."
-            warnings.warn(message, AccuracyWarning, stacklevel=2)
+            warn(message, AccuracyWarning)
         self._factors = linalg.lu_factor(matrix, check_finite=False)
 
     def __repr__(self) -> str:
@@ -165,7 +164,7 @@ class FeasibilityDomain:
         """N = A⁻¹K, with a warning if it is not positive."""
         abundances = self._solved(K)[1]
         if problem := self._infeasible(abundances):
-            warnings.warn(problem, InputWarning, stacklevel=2)
+            warn(problem, InputWarning)
         return self._series(abundances, "abundance")
 
     def sample(self, count: int = 1000, *, seed: Seed = None) -> pd.DataFrame:

@@ -1,7 +1,10 @@
 """The exceptions and warnings of the package, and the wording that their messages share."""
 
+import contextlib
+import contextvars
 import difflib
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 
 
 class StructstabError(Exception):
@@ -36,6 +39,28 @@ class InputWarning(StructstabWarning):
     """The input was used, but may not mean what was intended."""
 
 
+_collector = contextvars.ContextVar[list[str] | None]("collector", default=None)
+
+
+def warn(message: str, category: type[StructstabWarning], stacklevel: int = 2) -> None:
+    """`warnings.warn`, unless this thread is collecting warnings."""
+    if (messages := _collector.get()) is None:
+        warnings.warn(message, category, stacklevel=stacklevel + 1)
+    else:
+        messages.append(message)
+
+
+@contextlib.contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Unlike `warnings.catch_warnings`, this is safe while other threads run other work."""
+    messages: list[str] = []
+    token = _collector.set(messages)
+    try:
+        yield messages
+    finally:
+        _collector.reset(token)
+
+
 def listing(names: Iterable[object], limit: int = 8) -> str:
     """Quote some names for a message, and count those that do not fit."""
     quoted = [repr(name) if isinstance(name, str) else str(name) for name in names]
@@ -48,3 +73,10 @@ def suggestion(name: object, known: Iterable[object]) -> str:
     spellings = {str(option).casefold(): str(option) for option in known}
     close = difflib.get_close_matches(str(name).casefold(), spellings, n=1)
     return f" Did you mean {spellings[close[0]]!r}?" if close else ""
+
+
+def check_keys(given: Iterable[str], known: Sequence[str], kind: str) -> None:
+    for name in given:
+        if name not in known:
+            advice = suggestion(name, known) or f" The choices are {listing(known, 40) or 'none'}."
+            raise InputError(f"Unknown {kind}: {name!r}.{advice}")

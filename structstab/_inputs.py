@@ -2,7 +2,6 @@
 
 import math
 import sys
-import warnings
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, get_args
@@ -13,7 +12,7 @@ import pandas as pd
 from structstab import _edges
 from structstab._arguments import one_of
 from structstab._compile import Floats
-from structstab._errors import InputError, InputWarning, listing
+from structstab._errors import InputError, InputWarning, listing, warn
 from structstab._limits import check_cells, check_richness
 from structstab._names import name_key
 
@@ -33,7 +32,7 @@ def as_square(
     if edges := _edges.from_object(data, what):
         values, species, note = _edges.dense(edges, diagonal, what)
         if note:
-            warnings.warn(f"{what}: {note}", InputWarning, stacklevel=3)
+            warn(f"{what}: {note}", InputWarning, stacklevel=3)
         return values, species
     shape: tuple[int, ...] = getattr(data, "shape", ())
     if len(shape) == 2 and shape[0] == shape[1]:
@@ -70,6 +69,12 @@ def as_square(
             "If it is a web of resources by consumers, use --web or competition_matrix."
         )
     return values[[position[key] for key in column_keys]], columns
+
+
+def as_frame(data: MatrixLike, what: str) -> pd.DataFrame:
+    """A network of benefits or losses, in which self-effects are 0 unless they are given."""
+    matrix, species = as_square(data, what, diagonal=0)
+    return pd.DataFrame(matrix, list(species), list(species))
 
 
 def as_aligned(data: MatrixLike, species: Names, what: str) -> Floats:

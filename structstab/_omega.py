@@ -1,7 +1,6 @@
 """ω, the structural stability of one community."""
 
 import math
-import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Literal, get_args
@@ -9,7 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from structstab._arguments import Seed, one_of, positive_number, resolve_seed, whole_number
-from structstab._errors import AccuracyWarning, ComputationError, InputError, listing
+from structstab._errors import AccuracyWarning, ComputationError, InputError, listing, warn
 from structstab._inputs import MatrixLike, as_square
 from structstab._volume.cone import Cone, analyse, omega_from
 from structstab._volume.determinant import binary_scale
@@ -150,9 +149,9 @@ def omega(
     value, std_error = omega_with_error(log_volume, error, size)
     if samples and (message := shortfall(std_error, tolerance, reliable)):
         advice = f"Raise max_samples above {samples:,} to go further."
-        warnings.warn(f"{message} {advice}", AccuracyWarning, stacklevel=2)
+        warn(f"{message} {advice}", AccuracyWarning)
     if value * cone.rounding / size > tolerance:
-        warnings.warn(_rounding_message(cone, species), AccuracyWarning, stacklevel=2)
+        warn(_rounding_message(cone, species), AccuracyWarning)
     return Omega(value, std_error, log_volume, used, species, (), samples, seed)
 
 

@@ -1,6 +1,5 @@
 """ω for many matrices at once, such as bootstrap or posterior draws."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -9,10 +8,10 @@ import pandas as pd
 
 from structstab._arguments import Seed, number_between, positive_number, resolve_seed, stream
 from structstab._compile import Floats
-from structstab._errors import AccuracyWarning, InputError
+from structstab._errors import AccuracyWarning, InputError, warn
 from structstab._inputs import MatrixLike, as_square
 from structstab._omega import omega_with_error, sample_to
-from structstab._parallel import in_threads
+from structstab._parallel import map_tasks
 from structstab._volume.cone import analyse
 from structstab._volume.stack import expand
 
@@ -91,10 +90,8 @@ def omega_stack(
         return omega_with_error(sampler.log_volume, sampler.error, len(stack[index]))
 
     if rough := np.flatnonzero(errors > tolerance).tolist():
-        values[rough], errors[rough] = np.transpose(
-            in_threads(sampled, [(k,) for k in rough], jobs)
-        )
+        values[rough], errors[rough] = np.transpose(map_tasks(sampled, [(k,) for k in rough], jobs))
     if missed := np.count_nonzero(errors > tolerance):
         message = f"{missed} matrices have errors of up to {errors.max():.2g}, above the tolerance."
-        warnings.warn(message, AccuracyWarning, stacklevel=2)
+        warn(message, AccuracyWarning)
     return OmegaStack(values, errors, level, seed)

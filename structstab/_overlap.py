@@ -1,7 +1,6 @@
 """The part of a feasibility domain that lies within another, or within linear constraints."""
 
 import math
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +9,7 @@ from scipy import linalg
 
 from structstab._arguments import Seed, positive_number, resolve_seed, stream
 from structstab._compile import Floats
-from structstab._errors import AccuracyWarning, InputError
+from structstab._errors import AccuracyWarning, InputError, warn
 from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
 from structstab._omega import omega_with_error
 from structstab._regular import check_regular
@@ -93,7 +92,7 @@ def _described(
 ) -> tuple[float, float, float, float, float]:
     if part.error > tolerance:
         message = f"Sampling ended with a relative error of {part.error:.2g}, above {tolerance:g}."
-        warnings.warn(message, AccuracyWarning, stacklevel=3)
+        warn(message, AccuracyWarning, stacklevel=3)
     volume = math.exp(part.log)
     return volume, volume * part.error, part.log, *omega_with_error(part.log, part.error, size)
 

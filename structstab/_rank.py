@@ -1,7 +1,6 @@
 """The rank of one community among the others that its pool could have formed."""
 
 import math
-import warnings
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +10,7 @@ import pandas as pd
 
 from structstab._arguments import Seed, positive_number, resolve_seed, stream, whole_number
 from structstab._compile import Floats, Indices
-from structstab._errors import AccuracyWarning, InputError, listing, suggestion
+from structstab._errors import AccuracyWarning, InputError, listing, suggestion, warn
 from structstab._inputs import MatrixLike, Names, as_square
 from structstab._names import name_key, natural_order
 from structstab._null import MOST_SAMPLES, Placement, blocks_of, draw_subsets, place
@@ -144,7 +143,7 @@ def rank(
     community = tuple(names[index] for index in members)
     result, problems = with_pool(placed, community, matrix, tolerance, seed, stream(seed, "pool"))
     for problem in problems:
-        warnings.warn(problem, AccuracyWarning, stacklevel=2)
+        warn(problem, AccuracyWarning)
     return result
 
 

@@ -1,9 +1,8 @@
 """The rank of every community in a survey, and the tests across them."""
 
 import functools
-import warnings
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -17,12 +16,12 @@ from structstab._arguments import (
     stream,
     whole_number,
 )
-from structstab._errors import AccuracyWarning, InputError, InputWarning, listing
+from structstab._errors import AccuracyWarning, InputError, InputWarning, listing, warn
 from structstab._group_tests import TEST_COLUMNS, anova, group_tests
 from structstab._inputs import MatrixLike, as_web
 from structstab._null import MOST_SAMPLES, blocks_of, draw_subsets, place
 from structstab._omega import TOLERANCE
-from structstab._parallel import in_threads
+from structstab._parallel import map_tasks
 from structstab._pools import Region, check_within
 from structstab._projection import Scaling, overlaps, scale_overlaps
 from structstab._rank import COLUMNS, Rank, rank_table, with_pool
@@ -79,6 +78,7 @@ def rank_survey(
     scaling: Scaling = "column-sum",
     tolerance: float = TOLERANCE,
     progress: Progress | None = None,
+    scheduler: Any = None,
 ) -> SurveyRanking:
     """Rank each web's consumers against other sets from its pool (Medeiros et al. 2021).
 
@@ -111,6 +111,8 @@ def rank_survey(
         The standard error to reach for ω of each community and pool.
     progress
         Called with the number of communities finished and their total.
+    scheduler
+        The address of a Dask scheduler, or a `distributed.Client`, to use in place of local cores.
 
     Examples
     --------
@@ -142,10 +144,12 @@ def rank_survey(
     )
     regions = _regions(survey, pools, pool_web)
     tasks = [(name, web, regions[name]) for name, web in survey.webs.items()]
-    results = dict(zip(survey.webs, in_threads(rank_one, tasks, jobs, progress), strict=True))
+    results = dict(
+        zip(survey.webs, map_tasks(rank_one, tasks, jobs, progress, scheduler), strict=True)
+    )
     for name, (_, problems) in results.items():
         for problem in problems:
-            warnings.warn(f"{name}: {problem}", AccuracyWarning, stacklevel=2)
+            warn(f"{name}: {problem}", AccuracyWarning)
     ranks = {name: result for name, (result, _) in results.items()}
     return summarise(ranks, survey.fields, groups, simulated=survey.simulated)
 
@@ -186,7 +190,7 @@ def _regions(survey: Survey, pool_by: list[str], pool_web: MatrixLike | None) ->
             message = (
                 f"{name}: its pool also takes the {count} link(s) that the regional web lacks."
             )
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warn(message, InputWarning, stacklevel=3)
     return dict.fromkeys(names, region)
 
 

@@ -28,14 +28,14 @@ _SIGNED_NUMBER = re.compile(r"[-+][0-9]*\.?[0-9]+")
 
 def csv_text(table: pd.DataFrame) -> str:
     """A table as CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    safe = table.rename(columns=_inert)
+    safe = table.rename(columns=inert)
     for position, dtype in enumerate(table.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
-            safe.isetitem(position, safe.iloc[:, position].astype(object).map(_inert))
+            safe.isetitem(position, safe.iloc[:, position].astype(object).map(inert))
     return str(safe.to_csv(index=False, lineterminator="\n"))
 
 
-def _inert(cell: object) -> object:
+def inert(cell: object) -> object:
     if isinstance(cell, str) and _FORMULA.match(cell) and not _SIGNED_NUMBER.fullmatch(cell):
         return "'" + cell
     return cell
@@ -43,18 +43,18 @@ def _inert(cell: object) -> object:
 
 def json_text(value: object) -> str:
     """Strict JSON, in which a number that is missing or infinite is null."""
-    return json.dumps(_plain(value), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    return json.dumps(plain(value), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, pd.DataFrame):
-        value = value.to_dict("records")
+def plain(value: Any) -> Any:
+    if isinstance(value, pd.DataFrame | pd.Series):
+        value = value.to_dict("records") if isinstance(value, pd.DataFrame) else value.to_dict()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
         return None
     return value if value is None or isinstance(value, str | int | float) else str(value)
@@ -125,6 +125,8 @@ class ResultFolder:
     def writing(self) -> Iterator[Path]:
         """Gives the folder to write the files in."""
         check_destination(self._folder)
+        if "runs.jsonl" in saved_files(self._folder):
+            raise InputError(f"{self._folder} holds a sweep. Choose another folder.")
         fresh = not self._folder.exists()
         staging = (self._folder.parent if fresh else self._folder) / f".new-{secrets.token_hex(4)}"
         try:

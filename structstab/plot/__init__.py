@@ -21,6 +21,7 @@ from structstab.plot._models import (
 )
 from structstab.plot._network import cascade
 from structstab.plot._ranking import null_distribution, percentiles, pool_omega
+from structstab.plot._triangle import selection_arrows, ternary
 
 __all__ = [
     "abundance_distribution",
@@ -43,6 +44,8 @@ __all__ = [
     "realised_percentiles",
     "realised_richness",
     "richness",
+    "selection_arrows",
     "spectrum",
+    "ternary",
     "trajectories",
 ]

@@ -49,7 +49,9 @@ def cascade(pruning: Pruning, ax: Axes | None = None) -> Axes:
     ):
         if len(table) <= _LARGEST_NAMED:
             text = literal(name) + (f" (round {step})" if lost else "")
-            ax.annotate(text, tuple(point), (0, 8), textcoords="offset points", ha="center", size=7)
+            ax.annotate(
+                text, tuple(point), (0, 11), textcoords="offset points", ha="center", size=7
+            )
     ax.legend(
         frameon=False,
         loc="upper center",
@@ -57,5 +59,6 @@ def cascade(pruning: Pruning, ax: Axes | None = None) -> Axes:
         ncols=3,
         markerscale=(50 / area) ** 0.5,
     )
+    ax.margins(0.08)
     ax.set_axis_off()
     return ax

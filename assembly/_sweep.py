@@ -1,0 +1,163 @@
+"""A model run over a grid of parameters. ``docs/sweeps.md`` describes the configuration."""
+
+import contextlib
+import dataclasses
+import functools
+import tempfile
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from structstab._arguments import Progress, Seed, resolve_seed
+from structstab._errors import StructstabWarning, warn
+from structstab._parallel import worker_count
+from structstab._storage import FilePath
+from structstab.assembly import _sweep_workers as workers
+from structstab.assembly._sweep_design import Design, read_design
+from structstab.assembly._sweep_store import Journal, claimed
+
+_TRIAL_SECONDS, _MOST_TRIALS = 5, 30
+
+
+class Sweep:
+    """The runs of a sweep.
+
+    Attributes
+    ----------
+    runs, finished, failed
+        The number of runs in the design, of those that have ended, and of those that ended in an
+        error.
+    seed
+        The seed from which each run's own is derived.
+    """
+
+    def __init__(self, design: Design, journal: Journal) -> None:
+        self._design, self._journal = design, journal
+        self.model, self.seed, self.runs = design.model, design.seed, len(design)
+        self.failed = len(journal.failed)
+        self.finished = self.failed + sum(journal.succeeded(task.seed) for task in design.tasks())
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each run: the grid's values, `replicate`, `seed`, the model's measures, and
+        any `warnings` and `error`."""
+        table = pd.DataFrame(
+            self._journal.rows(self._design), columns=self._journal.columns(self._design)
+        )
+        return table.astype({name: float for name in table if table[name].isna().all()})
+
+    def __repr__(self) -> str:
+        counts = f"{self.finished:,} of {self.runs:,} runs, {self.failed:,} failed"
+        return f"Sweep({self.model!r}, {counts}, seed={self.seed})"
+
+
+@dataclass(frozen=True)
+class SweepEstimate:
+    """The size of a sweep, and its time on one core, scaled up from `trials` of its runs."""
+
+    runs: int
+    core_seconds: float
+    trials: int
+
+
+def sweep(
+    config: FilePath | Mapping[str, Any],
+    out: FilePath | None = None,
+    *,
+    seed: Seed = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    """Run any model over a grid, with replicates and, if asked, ranking.
+
+    Parameters
+    ----------
+    config
+        A TOML file, or the same as a mapping.
+    out
+        The folder in which runs are stored as they end. The same call resumes an unfinished sweep,
+        and tries failed runs again. Without a folder nothing is kept on disk.
+    seed
+        In place of the configuration's. With neither, one is drawn and kept in the folder.
+    jobs
+        The number of local processes; one for each core by default.
+    scheduler
+        The address of a Dask scheduler, or a `distributed.Client`, to use in their place.
+    progress
+        Called with the number of runs finished, and their total.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> config = {"model": "stages", "grid": {"overlap": [0.1, 0.9]}, "replicates": 2, "seed": 1}
+    >>> ss.assembly.sweep(config, jobs=1)
+    Sweep('stages', 4 of 4 runs, 0 failed, seed=1)
+    """
+    design, inputs = read_design(config)
+    if seed is not None:
+        design = dataclasses.replace(design, seed=resolve_seed(seed))
+    count, job = (
+        worker_count(jobs),
+        functools.partial(workers.run_task, design.model, inputs, design.rank),
+    )
+    with contextlib.ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
+        design, journal = stack.enter_context(claimed(folder.expanduser().absolute(), design))
+        done = sum(journal.succeeded(task.seed) for task in design.tasks())
+        waiting = (task for task in design.tasks() if not journal.succeeded(task.seed))
+        if scheduler is not None and done < len(design):
+            rows = workers.on_cluster(job, waiting, scheduler)
+        elif min(count, len(design) - done) > 1:
+            rows = workers.in_processes(job, waiting, min(count, len(design) - done))
+        else:
+            rows = workers.in_this_process(job, waiting)
+        if progress:
+            progress(done, len(design))
+        try:
+            with contextlib.closing(rows):
+                for row in rows:
+                    journal.add(row)
+                    done += 1
+                    if progress:
+                        progress(done, len(design))
+        except KeyboardInterrupt:
+            journal.write_table(design)
+            raise KeyboardInterrupt from None  # A run's own `Interrupted` is not the sweep's.
+        journal.write_table(design)
+        result = Sweep(design, journal)
+        if out is None:
+            _ = result.table  # It must be read before the temporary folder goes.
+    if result.failed:
+        warn(
+            f"{result.failed:,} of {result.runs:,} runs failed. See the column 'error'.",
+            StructstabWarning,
+        )
+    return result
+
+
+def estimate_sweep(config: FilePath | Mapping[str, Any]) -> SweepEstimate:
+    """Check a configuration, and time a few of its runs, chosen at random. Nothing is stored."""
+    design, inputs = read_design(config)
+    design = dataclasses.replace(design, seed=design.seed or 0)
+    chosen = np.random.default_rng(0).choice(
+        len(design), min(len(design), _MOST_TRIALS), replace=False
+    )
+    job = functools.partial(workers.run_task, design.model, inputs, design.rank)
+    # The first run is made twice, since it also loads or compiles the model.
+    tasks = (design.task(int(index)) for index in [chosen[0], *chosen])
+    ends: list[float] = []
+    with contextlib.closing(workers.in_this_process(job, tasks)) as rows:
+        for _ in rows:
+            ends.append(time.perf_counter())
+            if ends[-1] - ends[0] > _TRIAL_SECONDS:
+                break
+    return SweepEstimate(
+        len(design), len(design) * (ends[-1] - ends[0]) / (len(ends) - 1), len(ends) - 1
+    )

@@ -1,0 +1,303 @@
+import contextlib
+import errno
+import functools
+import io
+import json
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import filelock
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import structstab as ss
+from structstab.assembly import _sweep_workers, sweep
+from structstab.assembly._models import MODELS
+from structstab.assembly._sweep_design import read_design
+
+CONFIG = """
+model = "sequential"
+seed = 5
+replicates = 4
+
+[parameters]
+max_equilibria = 150
+
+[grid]
+shares = 0.25
+uniqueness = [0.5, 1]
+"""
+TINY = {
+    "model": "stages",
+    "seed": 1,
+    "parameters": {"richness": 12, "steps": 8},
+    "grid": {"overlap": [0.1, 0.5]},
+}
+
+
+@pytest.fixture(scope="module")
+def serial(tmp_path_factory):
+    """A configuration, and the bytes of its table from one unbroken process."""
+    folder = tmp_path_factory.mktemp("serial")
+    (folder / "sweep.toml").write_text(CONFIG)
+    sweep(folder / "sweep.toml", folder / "out", jobs=1)
+    return folder / "sweep.toml", (folder / "out" / "table.csv").read_bytes()
+
+
+def stored(folder):
+    journal = folder / "runs.jsonl"
+    return journal.read_bytes().count(b"\n") if journal.exists() else 0
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "structstab", *map(str, arguments)]
+
+
+def test_each_row_is_the_run_that_its_seed_gives(serial):
+    table = pd.read_csv(io.BytesIO(serial[1]), float_precision="round_trip")
+    assert len(table) == table.seed.nunique() == 10 * 2 * 4
+    row = table.iloc[37]
+    options = row[["competition", "mutualism", "uniqueness", "seed"]].to_dict()
+    assert (
+        ss.assembly.sequential(**options, max_equilibria=150).steady_richness == row.steady_richness
+    )
+    ax = ss.plot.ternary(table, "steady_richness", Figure().add_subplot())
+    assert (
+        len(ax.patches)
+        == len(ss.plot.selection_arrows(table, ax=Figure().add_subplot()).lines)
+        == 10
+    )
+
+
+@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+def test_a_killed_sweep_resumes_to_the_same_table(serial, tmp_path, cli, how):
+    with subprocess.Popen(
+        command("sweep", serial[0], "--out", tmp_path, "--jobs", 2), stdout=subprocess.PIPE
+    ) as process:
+        wait_for(lambda: stored(tmp_path) >= 5)
+        assert "in use" in cli("sweep", serial[0], "--out", tmp_path).err
+        process.send_signal(how)
+        process.communicate(timeout=60)  # This ends only when the workers are gone too.
+    assert process.returncode == (130 if how == signal.SIGINT else -how)
+    before = (tmp_path / "runs.jsonl").read_bytes()
+    assert 5 <= ss.assembly.load(tmp_path).finished < 80
+    (tmp_path / "runs.jsonl").write_bytes(before + b'{"seed": 12')
+    assert cli("sweep", serial[0], "--out", tmp_path, "--jobs", 1).code == 0
+    assert (tmp_path / "table.csv").read_bytes() == serial[1]
+    assert (tmp_path / "runs.jsonl").read_bytes().startswith(before) and stored(tmp_path) == 80
+    assert (tmp_path / "steady_richness_uniqueness=0.5.png").exists()
+
+
+@contextlib.contextmanager
+def dask_cluster(folder):
+    """A real scheduler and two worker processes, all on loopback."""
+    import distributed
+
+    def start(name, *options):
+        arguments = [
+            sys.executable,
+            "-m",
+            f"distributed.cli.dask_{name}",
+            *options,
+            "--host=127.0.0.1",
+            "--no-dashboard",
+        ]
+        stack.callback(
+            (process := subprocess.Popen(arguments, stderr=subprocess.DEVNULL, cwd=folder)).wait
+        )
+        stack.callback(process.kill)
+        return process
+
+    with contextlib.ExitStack() as stack:
+        options = ["--scheduler-file=scheduler.json", "--dashboard-address=127.0.0.1:0"]
+        start("scheduler", "--port=0", *options)
+        wait_for(
+            lambda: (
+                (folder / "scheduler.json").exists()
+                and (folder / "scheduler.json").read_text().endswith("}")
+            )
+        )
+        address = json.loads((folder / "scheduler.json").read_text())["address"]
+        workers = [
+            start("worker", address, options[1], "--nthreads=2", "--no-nanny") for _ in range(2)
+        ]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, workers
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_the_same_results(serial, tmp_path, cli):
+    with dask_cluster(tmp_path) as (address, workers):
+
+        def kill_one(done, _):
+            if done == 10:
+                workers[0].kill()
+
+        sweep(serial[0], tmp_path / "out", scheduler=address, progress=kill_one)
+        assert workers[0].wait() == -signal.SIGKILL
+        assert (tmp_path / "out" / "table.csv").read_bytes() == serial[1]
+
+        options = ["--samples", 30, "--seed", 1, "--format", "csv"]
+        ss.assembly.sequential(max_equilibria=4, seed=1).save(tmp_path / "run")
+        for source in ("--example", tmp_path / "run"):
+            remote = cli("rank", source, *options, "--scheduler", address)
+            assert remote.code == 0 and remote.out == cli("rank", source, *options).out
+
+
+def test_a_run_that_kills_its_worker_fails_alone():
+    def job(task):
+        if task.replicate == 1:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return {"seed": task.seed, "error": ""}
+
+    design, _ = read_design({**TINY, "grid": {}, "replicates": 5})
+    rows = {
+        row["seed"]: row["error"] for row in _sweep_workers.in_processes(job, design.tasks(), 2)
+    }
+    assert [bool(rows[task.seed]) for task in design.tasks()] == [False, True, False, False, False]
+
+
+def test_widening_reordering_or_stating_a_default_changes_no_result(tmp_path):
+    narrow = sweep(TINY, tmp_path, jobs=1).table
+    wider = {**TINY, "replicates": 2, "grid": {"migrants": [5.0, 3], "overlap": [0.9, 0.5, 0.1]}}
+    fresh, widened = sweep(wider, jobs=1).table, sweep(wider, tmp_path, jobs=1).table
+    assert fresh.equals(widened) and stored(tmp_path) == 12
+    assert len(narrow.merge(fresh)) == 2
+
+
+@pytest.mark.parametrize(
+    "change", [{"seed": 2}, {"grid": {"overlap": [0.1]}}, {"parameters": {"steps": 9}}]
+)
+def test_a_different_sweep_is_refused(tmp_path, change):
+    sweep(TINY, tmp_path, jobs=1)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(ss.InputError, match="different sweep"):
+        sweep({**TINY, **change}, tmp_path)
+    with pytest.raises(ss.InputError, match="holds a sweep"):
+        ss.assembly.stages(steps=1).save(tmp_path)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_drawn_seed_is_kept_for_the_resume_and_a_locked_folder_is_refused(tmp_path):
+    config = {**TINY, "seed": None}
+    assert sweep(config, tmp_path, jobs=1).seed == sweep(config, tmp_path, jobs=1).seed
+    with filelock.FileLock(tmp_path / ".lock"), pytest.raises(ss.FileError, match="in use"):
+        sweep(config, tmp_path)
+
+
+def test_a_failed_run_is_recorded_and_the_exit_status_says_so(cli, write, tmp_path):
+    text = 'model="sequential"\nparameters.max_equilibria=3\ngrid.competition=[0, 0.9]\n'
+    outcome = cli(
+        "sweep",
+        write(text.encode("utf-16")),
+        "--out",
+        tmp_path / "out",
+        "--jobs",
+        1,
+        "--format",
+        "csv",
+    )
+    table = pd.read_csv(io.StringIO(outcome.out))
+    assert outcome.code == 1
+    assert "never saturate" in table.warnings[0] and table.equilibria[0] == 3
+    assert "cannot exceed 1" in table.error[1]
+
+
+def test_a_full_disk_keeps_the_finished_runs(serial, tmp_path):
+    limit = functools.partial(resource.setrlimit, resource.RLIMIT_FSIZE, (20_000, 20_000))
+    arguments = command("sweep", serial[0], "--out", tmp_path, "--jobs", 1)
+    stopped = subprocess.run(
+        arguments, preexec_fn=limit, capture_output=True, text=True, check=False
+    )
+    assert stopped.returncode == 1 and os.strerror(errno.EFBIG) in stopped.stderr
+    kept, seen = stored(tmp_path), []
+    sweep(serial[0], tmp_path, jobs=1, progress=lambda done, _: seen.append(done))
+    assert seen[0] == kept > 10
+    assert (tmp_path / "table.csv").read_bytes() == serial[1]
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_model_sweeps(model):
+    small = {
+        "sequential": "max_equilibria",
+        "competition": "environments",
+        "facilitation": "pools",
+        "cooperation": "records",
+    }
+    config = {"model": model, "grid": {small.get(model, "islands"): [2, 3]}, "seed": 1}
+    config |= (
+        {"rank": {"samples": 10, "tolerance": 1e-3}}
+        if model in ("sequential", "competition", "island")
+        else {}
+    )
+    config |= {"parameters": {"connectance": 0.1, "richness": 25}} if model == "island" else {}
+    table = sweep(config, jobs=1).table
+    assert len(table) == 2 and ("percentile_mean" in table) == ("rank" in config)
+
+
+def test_an_input_is_part_of_a_sweeps_identity(write, tmp_path):
+    config = write('model="competition"\nseed=1\ninputs.pool="pool.csv"\n', "sweep.toml")
+    write("1,0\n0,1\n", "pool.csv")
+    assert sweep(config, tmp_path / "out").table.richness_mean.tolist() == [2]
+    write("1,0.5\n0,1\n", "pool.csv")
+    with pytest.raises(ss.InputError, match="differs in its input"):
+        sweep(config, tmp_path / "out")
+
+
+def test_a_dry_run_counts_and_stores_nothing(cli, write, tmp_path):
+    config = write(
+        'model="sequential"\nreplicates=5\nparameters.max_equilibria=2\ngrid.shares=0.1\n',
+        "sweep.toml",
+    )
+    result = json.loads(
+        cli("sweep", config, "--dry-run", "--out", tmp_path / "out", "--format", "json").out
+    )
+    assert result["runs"] == 275 and result["seconds"] > 0
+    assert list(tmp_path.iterdir()) == [config]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"replicate": 2}, "'replicate'. Did you mean 'replicates'"),
+        ({"grid": {"overlab": [0.1]}}, r"\[grid\]: 'overlab'. Did you mean 'overlap'"),
+        ({"overlap": 0.3}, "belongs under"),
+        ({"model": "stage"}, "model must be one of"),
+        ({"grid": {"overlap": [0.1, 7]}}, "overlap must be"),
+        ({"grid": {"overlap": 0.1}}, "needs a list"),
+        ({"grid": {"steps": [3]}}, "set twice"),
+        ({"rank": True}, "no communities to rank"),
+        ({"parameters": {"min_stages": 5, "max_stages": 2}}, "above max_stages"),
+    ],
+)
+def test_a_bad_configuration_is_named(tmp_path, change, message):
+    with pytest.raises(ss.InputError, match=message):
+        sweep({**TINY, **change}, tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_format_1_opens_and_resumes(tmp_path):
+    saved = Path(__file__).parents[1] / "saved" / "sweep-1"
+    shutil.copytree(saved, tmp_path / "out")
+    assert (
+        ss.assembly.load(saved).table.seed.tolist()
+        == pd.read_csv(saved / "table.csv").seed.tolist()
+    )
+    with ss._errors.collected_warnings():  # A later release says that it is another.
+        sweep(TINY, tmp_path / "out")
+    for name in ("runs.jsonl", "table.csv"):
+        assert (tmp_path / "out" / name).read_bytes() == (saved / name).read_bytes()
