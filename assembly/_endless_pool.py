@@ -6,11 +6,21 @@ Every number is a hash of the run's key and the species' numbers (SplitMix64; St
 
 from typing import NamedTuple
 
+import llvmlite.binding
+import numba
 import numpy as np
 
 from structstab._compile import Floats, Indices, kernel, routine
-from structstab._volume.truncated import quantile
 from structstab.assembly._saturating import Constants, linearise
+
+# SciPy's normal quantile, bound by name because a function pointer could not be cached.
+llvmlite.binding.add_symbol(
+    "structstab_ndtri",
+    numba.extending.get_cython_function_address("scipy.special.cython_special", "ndtri"),
+)
+_ndtri = numba.types.ExternalFunction(
+    "structstab_ndtri", numba.float64(numba.float64, numba.types.intc)
+)
 
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
@@ -56,8 +66,8 @@ def pair(pool: Pool, i: int, j: int) -> tuple[float, float]:
     if _uniform(state, 0) >= pool.connectance:
         return 0.0, 0.0
     lot = _uniform(state, 1)
-    one = pool.strength * quantile(0.0, 0.5 * _uniform(state, 2))
-    other = pool.strength * quantile(0.0, 0.5 * _uniform(state, 3))
+    one = pool.strength * -_ndtri(0.5 * _uniform(state, 2), 0)
+    other = pool.strength * -_ndtri(0.5 * _uniform(state, 3), 0)
     if lot < pool.competition:
         one, other = -one / pool.capacity, -other / pool.capacity
     elif lot >= pool.competition + pool.mutualism:

@@ -31,9 +31,7 @@ def main():
         print(f"{runs:,} small runs: the coordinator's memory peaks at {peak:.0f} MB")
     ss.assembly.sequential(seed=0)
     one, two = (timed(ss.assembly.sweep, REAL, jobs=jobs)[0] for jobs in (1, 2))
-    print(
-        f"Default runs: {one:.0f} s on one core, {two:.0f} s on two; ratio {one / two:.2f}"
-    )
+    print(f"Default runs: {one:.0f} s on one core, {two:.0f} s on two; ratio {one / two:.2f}")
 
 
 if __name__ == "__main__":

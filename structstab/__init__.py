@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from structstab._rank_survey import SurveyRanking, rank_survey
     from structstab._shares import Estimates, Exclusion
     from structstab._stability import DomainStability, Stability, stability
-    from structstab._survey import Survey
+    from structstab._survey import Reading, Survey
 
 __version__ = "0.1.0"
 
@@ -53,6 +53,7 @@ __all__ = [
     "Overlap",
     "Pruning",
     "Rank",
+    "Reading",
     "Stability",
     "StructstabError",
     "StructstabWarning",
@@ -79,7 +80,7 @@ __getattr__ = lazy_names(
         "_projection": "competition_matrix",
         "_rank": "Rank rank",
         "_rank_survey": "SurveyRanking rank_survey",
-        "_survey": "Survey",
+        "_survey": "Reading Survey",
         "_prune": "Pruning prune",
         "_domain": "Distances FeasibilityDomain",
         "_omega_stack": "OmegaStack omega_stack",

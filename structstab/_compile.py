@@ -25,6 +25,9 @@ def kernel(function: Function) -> Function:
 
 
 def routine(function: Function) -> Function:
-    """Compile a function that only kernels call. It needs no Python entry point, which saves
-    compilation time, and it stays a plain function when Python does call it."""
-    return cast(Function, numba.extending.register_jitable(**OPTIONS)(function))
+    """Compile a function that only kernels call. It stays a plain function when Python calls it.
+
+    It is always inlined. Otherwise a fresh kernel and a cached one could call copies that were
+    optimised differently, and a first run would differ from later ones in the last digits.
+    """
+    return cast(Function, numba.extending.register_jitable(forceinline=True, **OPTIONS)(function))

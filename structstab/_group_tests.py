@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from structstab._survey import groups_by
 
@@ -41,9 +41,11 @@ def group_tests(table: pd.DataFrame, group_by: list[str]) -> pd.DataFrame:
         above = int((group["percentile"] > 0.5).sum())
         test = [math.nan] * 4
         if len(group):
-            interval = stats.binomtest(above, len(group)).proportion_ci(0.95)
-            p_value = stats.binomtest(above, len(group), alternative="greater").pvalue
-            test = [above / len(group), interval.low, interval.high, p_value]
+            rest = len(group) - above
+            # Clopper and Pearson's interval. scipy.stats has it too, but is slow to import.
+            low = special.betaincinv(above, rest + 1, 0.025) if above else 0.0
+            high = special.betaincinv(above + 1, rest, 0.975) if rest else 1.0
+            test = [above / len(group), low, high, special.bdtrc(above - 1, len(group), 0.5)]
         pool, ratio = group["omega_pool"], group["richness_ratio"]
         summary = [pool.mean(), pool.std(), ratio.mean(), ratio.std()]
         rows.append([*labels, len(group), above, *test, *summary])
@@ -60,6 +62,8 @@ def anova(table: pd.DataFrame, group_by: list[str]) -> pd.DataFrame:
         # Communities that share one pool differ in its ω by sampling noise alone.
         noise = 10 * table["omega_pool_se"].max() if measure == "omega_pool" else 0.0
         if max(map(np.ptp, values)) > noise + 1e-12:
-            result = stats.f_oneway(*values)
-            rows.append([measure, result.statistic, between, within, result.pvalue])
+            residual = sum(len(part) * part.var() for part in values)
+            explained = max(0.0, (between + within + 1) * np.concatenate(values).var() - residual)
+            ratio = explained / between / (residual / within)
+            rows.append([measure, ratio, between, within, special.fdtrc(between, within, ratio)])
     return pd.DataFrame(rows, columns=["measure", "F", "df_between", "df_within", "p_value"])

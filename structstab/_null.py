@@ -11,7 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from structstab._compile import Floats, Indices
+from structstab._compile import Floats, Indices, kernel
+from structstab._lanes import WIDTH
 from structstab._omega import omega_with_error, sample_to, shortfall
 from structstab._volume.cone import analyse
 from structstab._volume.propagation import LOOSE, TIGHT
@@ -33,7 +34,7 @@ _CLOSE_CALL_BUDGET = 2e10
 _LARGEST_CLOSE_CALL = 1e9
 # An error above this share of the null's SD would show in the effect size.
 _VISIBLE_ERROR = 0.05
-_CHUNK_CELLS = 1 << 19
+_CHUNK_CELLS = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -95,9 +96,40 @@ def draw_subsets(
     return subsets, False
 
 
-def blocks_of(matrix: Floats, subsets: Indices) -> Floats:
-    """The square block of a matrix for each row of species."""
-    return matrix.take(subsets[:, :, None] * len(matrix) + subsets[:, None, :])
+def blocks_of(matrix: Floats, subsets: Indices, column_sum: bool = False) -> Floats:
+    """The square block of a matrix for each row of species.
+
+    With `column_sum`, each is scaled as `competition_matrix` does, while it is still in cache.
+    """
+    blocks = np.empty((len(subsets), subsets.shape[1], subsets.shape[1]))
+    _gather(
+        np.require(matrix, float, ["C", "W"]),
+        np.require(subsets, np.uintp, ["C", "W"]),
+        column_sum,
+        blocks,
+    )
+    return blocks
+
+
+@kernel
+def _gather(matrix: Floats, subsets: Indices, column_sum: bool, blocks: Floats) -> None:
+    count, size = subsets.shape
+    sums = np.zeros(size)
+    for index in range(count):
+        for j in range(size):
+            sums[j] = 0.0
+        for i in range(size):
+            row = subsets[index, i]
+            for j in range(size):
+                entry = matrix[row, subsets[index, j]]
+                blocks[index, i, j], sums[j] = entry, sums[j] + entry
+        if column_sum:
+            for j in range(size):
+                sums[j] = 1 / sums[j]
+            for i in range(size):
+                for j in range(size):
+                    blocks[index, i, j] *= sums[j]
+                blocks[index, i, i] = 1.0
 
 
 def place(
@@ -139,9 +171,9 @@ class _Contest:
     ) -> None:
         self._subsets, self._matrices, self._rng = subsets, matrices, rng
         self._size = len(observed)
-        cone = analyse(observed, TIGHT)
-        self._expansion = omega_with_error(cone.expansion, cone.expansion_error, self._size)
-        self.observed = sample_to(tolerance, cone, rng)
+        values, errors = expand(observed[None], TIGHT)
+        self._expansion = float(values[0]), float(errors[0])
+        self.observed = sample_to(tolerance, analyse(observed), rng)
         self.values, self._errors = self._expand(subsets, LOOSE)
         self.tied, self.undecided, self._sampled = np.zeros((3, len(subsets)), dtype=bool)
 
@@ -181,7 +213,7 @@ class _Contest:
 
     def _expand(self, subsets: Indices, tolerance: float) -> tuple[Floats, Floats]:
         values, errors = np.empty((2, len(subsets)))
-        step = max(1, _CHUNK_CELLS // self._size**2)
+        step = WIDTH * (1 + _CHUNK_CELLS // (WIDTH * self._size**2))
         for start in range(0, len(subsets), step):
             chunk = slice(start, start + step)
             values[chunk], errors[chunk] = expand(self._matrices(subsets[chunk]), tolerance)
@@ -196,7 +228,10 @@ class _Contest:
         rival = self._sampler(index)
         while True:
             (value, error), (own, own_error) = self.estimate(rival), self.estimate(self.observed)
-            if abs(value - own) > _SEPARATION * math.hypot(error, own_error):
+            if abs(value - own) > _SEPARATION * math.hypot(error, own_error) + _TIE * own:
+                break
+            if error == own_error == 0:
+                self.tied[index] = True
                 break
             # The observed value takes part in every comparison, so it may cost more.
             if own_error > error and self.observed.refine(4 * budget):

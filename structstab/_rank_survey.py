@@ -16,6 +16,7 @@ from structstab._arguments import (
     stream,
     whole_number,
 )
+from structstab._compile import Floats, Indices
 from structstab._errors import AccuracyWarning, InputError, InputWarning, listing, warn
 from structstab._group_tests import TEST_COLUMNS, anova, group_tests
 from structstab._inputs import MatrixLike, as_web
@@ -212,13 +213,17 @@ def _rank_community(
     first: dict[bytes, int] = {}
     stand_in = np.array([first.setdefault(diet.tobytes(), j) for j, diet in enumerate(shared)])
 
+    def matrices(rows: Indices) -> Floats:
+        blocks = blocks_of(shared, rows, scaling == "column-sum")
+        return blocks if scaling == "column-sum" else scale_overlaps(blocks, scaling)
+
     rng = stream(seed, "rank", name)
     subsets, exact = draw_subsets(len(shared), len(own), samples, rng)
     placed = place(
         scale_overlaps(own, scaling),
         stand_in[subsets],
         exact,
-        lambda rows: scale_overlaps(blocks_of(shared, rows), scaling),
+        matrices,
         tolerance,
         rng,
     )

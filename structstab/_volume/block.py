@@ -1,5 +1,6 @@
 """One connected group of species, and the EP Gaussian that approximates its feasible states."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,10 +8,9 @@ from scipy import linalg
 from scipy.linalg import lapack
 
 from structstab._compile import Floats, Indices
-from structstab._volume import propagation
+from structstab._volume import propagation, small
+from structstab._volume.propagation import LONGER, OVERSHOT, SHORTER
 
-# Past this size, rank-one updates fall out of cache and LAPACK is faster.
-LARGEST_IN_TURN = 150
 _WIDEST_FROM_COLUMNS = 1e19
 _MAX_ROUNDS = 400
 
@@ -37,14 +37,10 @@ class Block:
 
 def fit_block(columns: Floats, gram: Floats, tolerance: float) -> Block | None:
     """Fit EP by the cheapest route that is accurate. None: the cone is too wide for doubles."""
-    size = len(gram)
-    if size <= LARGEST_IN_TURN:
-        tau, nu, mean = np.empty((3, size))
-        covariance = np.empty((size, size))
-        log_det = propagation.fit_in_turn(gram, tolerance, tau, nu, mean, covariance)
-        if np.isfinite(log_det):
-            value, error = propagation.expansion(tau, nu, mean, covariance, log_det, tolerance)
-            return Block(columns, gram, tau, nu, mean, covariance, value, error)
+    if len(columns) <= small.LARGEST:
+        block = Block(columns, gram, *small.fit_one(columns, tolerance))
+        if math.isfinite(block.log_integral):
+            return block
     return _fit_at_once(columns, gram, tolerance)
 
 
@@ -72,23 +68,36 @@ class Damping:
         self, variance: Floats, mean: Floats, tau: Floats, nu: Floats
     ) -> tuple[float, Floats, Floats]:
         """How far the sites are from their match, and the next sites."""
-        new_tau, new_nu = tau.copy(), nu.copy()
-        propagation.matched_sites(variance, mean, new_tau, new_nu)
+        new_tau, new_nu = propagation.match_all(variance, mean, tau, nu)[:2]
         pull = new_nu - nu - (new_tau - tau) * mean
         step = np.concatenate([(new_tau - tau) * variance, pull * np.sqrt(variance)])
-        overshot = self._last is not None and step @ self._last < -0.3 * (self._last @ self._last)
+        overshot = self._last is not None and step @ self._last < OVERSHOT * (
+            self._last @ self._last
+        )
         self._share, self._last = (
-            self._share * 0.6 if overshot else min(1.0, self._share * 1.15),
+            self._share * SHORTER if overshot else min(1.0, self._share * LONGER),
             step,
         )
         damped = np.maximum(tau + self._share * (new_tau - tau), 0.1 * tau)
         return float(np.abs(step).max()), damped, nu + self._share * (new_nu - nu)
 
 
+def _mean_field_sites(gram: Floats) -> tuple[Floats, Floats]:
+    """Starting sites, for which each species feels only the others' means."""
+    mean, ones = np.zeros(len(gram)), np.ones(len(gram))
+    rivals = np.maximum(gram, 0).sum(axis=1) - 1
+    tau = nu = mean
+    for _ in range(30):
+        shift = mean - gram @ mean
+        tau, nu = propagation.match_all(ones, shift, 0 * ones, 0 * ones)[:2]
+        # A species' mean falls with its rivals' at the rate 1 / (τ + 1), which limits the step.
+        mean = mean + ((nu + shift) / (tau + 1) - mean) / (1 + rivals / (tau + 1))
+    return tau, nu
+
+
 def _fit_at_once(columns: Floats, gram: Floats, tolerance: float) -> Block | None:
     """EP with all the sites updated together."""
-    tau, nu = np.empty((2, len(gram)))
-    propagation.mean_field_sites(gram, tau, nu)
+    tau, nu = _mean_field_sites(gram)
     wide, damping = False, Damping()
     for _ in range(_MAX_ROUNDS):
         factor = _factor_columns(columns, tau) if wide else _factor_gram(gram, tau)

@@ -2,14 +2,13 @@
 
 import math
 
-import mpmath
+import numpy as np
 
-from structstab._compile import Floats, kernel
+from structstab._compile import Floats
 
 LARGEST = 3
 
 
-@kernel
 def log_integral(gram: Floats) -> float:
     """log J for a well-conditioned Q with a unit diagonal (Van Oosterom and Strackee's formula).
 
@@ -24,8 +23,22 @@ def log_integral(gram: Floats) -> float:
     return math.log(math.atan2(det, 1 + a + b + c) / (2 * math.pi * det) * (8 >> size))
 
 
+def log_volumes(matrices: Floats) -> Floats:
+    """log Ω of each matrix in a stack, or NaN where doubles would not be accurate."""
+    size, edges = matrices.shape[1], np.tile(np.eye(LARGEST), (len(matrices), 1, 1))
+    with np.errstate(all="ignore"):
+        scaled = matrices / np.abs(matrices).max(axis=1, keepdims=True)
+        edges[:, :size, :size] = scaled / np.linalg.norm(scaled, axis=1, keepdims=True)
+        det, cosines = np.abs(np.linalg.det(edges)), ((edges.sum(axis=2) ** 2).sum(axis=1) - 3) / 2
+        return np.where(
+            det > 1e-4, np.log(np.arctan2(det, 1 + cosines) / (2 * math.pi) * (8 >> size)), math.nan
+        )
+
+
 def log_volume_extended(columns: Floats) -> float:
     """log Ω by the same formula, with digits enough for any matrix of doubles."""
+    import mpmath
+
     size = len(columns)
     context = mpmath.MPContext()
     context.prec = 8000

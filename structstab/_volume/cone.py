@@ -4,19 +4,19 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse.csgraph import connected_components
+from numpy.typing import NDArray
+from scipy import linalg
 
-from structstab._compile import Floats, Indices
+from structstab._compile import Floats, Indices, kernel
 from structstab._errors import ComputationError
 from structstab._volume import closed_form, propagation
 from structstab._volume.block import Block, fit_block
 from structstab._volume.determinant import Determinant, binary_scale, determinant
 
 # Below this condition number, Q holds all that matters about A.
-GRAM_CONDITION = 1e3
+_GRAM_CONDITION = 1e3
 # Cosines this small are the rounding error of a right angle.
-RIGHT_ANGLE = 1e-15
+_RIGHT_ANGLE = 1e-15
 _BLUR = 1e-8
 
 
@@ -57,8 +57,11 @@ def analyse(matrix: Floats, tolerance: float = propagation.LOOSE) -> Cone:
     groups = _independent_groups(matrix)
     if any(len(rows) != len(species) for rows, species in groups):
         groups = [(np.arange(size), np.arange(size))]
+    # A species that stands alone halves the volume, whatever its entry.
+    alone = sum(len(species) == 1 for _, species in groups if len(groups) > 1)
+    groups = [group for group in groups if len(group[1]) > 1 or len(groups) == 1]
     parts = [
-        (matrix if len(groups) == 1 else matrix[np.ix_(rows, species)], species)
+        (matrix if len(species) == size else matrix[np.ix_(rows, species)], species)
         for rows, species in groups
     ]
     determinants = [determinant(part) for part, _ in parts]
@@ -71,7 +74,7 @@ def analyse(matrix: Floats, tolerance: float = propagation.LOOSE) -> Cone:
     if any(found.log_abs == -math.inf for found in determinants):
         return Cone(size, known=-math.inf, dependent=sorted(singular))
 
-    cone = Cone(size)
+    cone = Cone(size, known=-alone * math.log(2))
     for (part, species), found in zip(parts, determinants, strict=True):
         cone.dependent += [int(species[k]) for k in found.dependent]
         _add_part(cone, part, found, tolerance)
@@ -81,22 +84,34 @@ def analyse(matrix: Floats, tolerance: float = propagation.LOOSE) -> Cone:
 
 def _independent_groups(matrix: Floats) -> list[tuple[Indices, Indices]]:
     """The rows and columns of each diagonal block, under any order of either."""
-    size = len(matrix)
-    filled = matrix != 0
-    if filled.all(axis=1).any() and filled.any(axis=1).all():
-        return [(np.arange(size), np.arange(size))]
-    links = sparse.csr_array(filled)
-    starts = np.concatenate([links.indptr, np.full(size, links.nnz, links.indptr.dtype)])
-    graph = sparse.csr_array((links.data, links.indices + size, starts), (2 * size, 2 * size))
-    count, labels = connected_components(graph, directed=False)
-    return [
-        (np.flatnonzero(labels[:size] == label), np.flatnonzero(labels[size:] == label))
-        for label in range(count)
-    ]
+    size, labels = len(matrix), _join(np.ascontiguousarray(matrix != 0))
+    order = np.argsort(labels, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+    return [(group[group < size], group[group >= size] - size) for group in groups]
+
+
+@kernel
+def _join(filled: NDArray[np.bool_]) -> Indices:
+    """Label the rows and then the columns, alike where a chain of filled cells links them."""
+    size = len(filled)
+    labels = np.zeros(2 * size, np.intp)
+    for node in range(2 * size):
+        labels[node] = node
+    for i in range(size):
+        for j in range(size):
+            if filled[i, j]:
+                one, other = i, size + j
+                while labels[one] != labels[other]:  # Rem's union, which splices as it climbs.
+                    if labels[one] < labels[other]:
+                        one, other = other, one
+                    labels[one], one = labels[other], labels[one]
+    for node in range(2 * size):
+        labels[node] = labels[labels[node]]
+    return labels
 
 
 def _add_part(cone: Cone, part: Floats, found: Determinant, tolerance: float) -> None:
-    if len(part) <= closed_form.LARGEST and found.condition > GRAM_CONDITION:
+    if len(part) <= closed_form.LARGEST and found.condition > _GRAM_CONDITION:
         log_volume = closed_form.log_volume_extended(part)
         cone.known += log_volume
         # Only the volume of a thin cone follows its determinant.
@@ -107,8 +122,8 @@ def _add_part(cone: Cone, part: Floats, found: Determinant, tolerance: float) ->
     columns = part / lengths
     gram = columns.T @ columns
     groups = [np.arange(len(gram))]
-    if len(gram) > closed_form.LARGEST and found.condition <= GRAM_CONDITION:
-        oblique = np.abs(gram) > RIGHT_ANGLE
+    if len(gram) > closed_form.LARGEST and found.condition <= _GRAM_CONDITION:
+        oblique = np.abs(gram) > _RIGHT_ANGLE
         if not oblique.all(axis=1).any():
             groups = [species for _, species in _independent_groups(oblique)]
 

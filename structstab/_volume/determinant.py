@@ -7,8 +7,8 @@ speed. What is still unresolved is singular, or goes to mpmath.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
-import mpmath
 import numpy as np
 from scipy import linalg
 from scipy.linalg import lapack
@@ -160,6 +160,8 @@ def _take_bits(rest: Floats, bits: int) -> Floats:
 
 def _in_mpmath(matrix: Floats) -> tuple[float, Floats | None]:
     """Raise the precision until the determinant stops changing. If it never does, it is zero."""
+    import mpmath
+
     context = mpmath.MPContext()
     context.prec = 256
     last = math.nan
@@ -172,7 +174,7 @@ def _in_mpmath(matrix: Floats) -> tuple[float, Floats | None]:
     return -math.inf, None
 
 
-def _gauss_jordan(matrix: Floats, context: mpmath.MPContext) -> tuple[float, Floats | None]:
+def _gauss_jordan(matrix: Floats, context: Any) -> tuple[float, Floats | None]:
     size = len(matrix)
     rows = np.frompyfunc(context.mpf, 1, 1)(np.hstack([matrix, np.eye(size)]))
     det = context.one

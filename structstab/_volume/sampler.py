@@ -23,7 +23,7 @@ _CHUNK_CELLS = 1 << 17
 def sample_cost(size: int) -> float:
     """Work for one sample, in units of about a nanosecond. Budgets count work and not time, so
     that a seed gives the same result on every machine."""
-    return size * (50 + size / 16)
+    return size * (12 + size / 32)
 
 
 class Tally:

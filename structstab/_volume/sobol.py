@@ -1,19 +1,49 @@
 """Unscrambled Sobol points, which every replicate and every matrix share."""
 
-import functools
+from collections.abc import Callable
+from typing import Any
 
+import numba
 import numpy as np
-from scipy.stats import qmc
 
-from structstab._compile import Floats
+from structstab._compile import Floats, kernel
 
-# Setting up a generator costs as much as sampling a small matrix, so the first points are kept.
-_KEPT_POINTS, _KEPT_DIMENSIONS = 1024, 128
+_BITS, _DIMENSIONS = 14, 256
 
 
-@functools.cache
-def _first_points() -> Floats:
-    return np.asarray(qmc.Sobol(_KEPT_DIMENSIONS, scramble=False).random(_KEPT_POINTS))
+def _engine(dimensions: int) -> Any:
+    from scipy.stats import qmc
+
+    return qmc.Sobol(dimensions, scramble=False)
+
+
+def _directions() -> Any:
+    """The first direction numbers, as integers: point 2ᵏ⁺¹ − 1 is direction k alone."""
+    points = _engine(_DIMENSIONS).random_base2(_BITS)[2 ** np.arange(1, _BITS + 1) - 1]
+    return (points * 2**_BITS).astype(np.int64)
+
+
+def _frozen_directions() -> Callable[[], Any]:
+    table = _directions()
+    return lambda: table
+
+
+# Importing scipy.stats takes longer than ranking a survey, so its numbers go into the cached code.
+numba.extending.overload(_directions, strict=False)(_frozen_directions)
+
+
+@kernel
+def _fill(points: Floats, start: int) -> None:
+    table, digits = _directions(), np.zeros(points.shape[1], np.int64)
+    last = 0
+    for row in range(len(points)):
+        gray = (start + row) ^ ((start + row) >> 1)
+        for bit in range(_BITS):
+            for k in range(len(digits) if (gray ^ last) >> bit & 1 else 0):
+                digits[k] ^= table[bit, k]
+        last = gray
+        for k in range(len(digits)):
+            points[row, k] = digits[k] / (1 << _BITS)
 
 
 class SobolSequence:
@@ -22,14 +52,15 @@ class SobolSequence:
     def __init__(self, dimensions: int) -> None:
         self._dimensions = dimensions
         self._taken = 0
-        self._engine: qmc.Sobol | None = None
+        self._engine: Any = None
 
     def take(self, count: int) -> Floats:
         start, self._taken = self._taken, self._taken + count
-        if self._taken <= _KEPT_POINTS and self._dimensions <= _KEPT_DIMENSIONS:
-            return _first_points()[start : self._taken, : self._dimensions].copy()
+        if self._taken <= 2**_BITS and self._dimensions <= _DIMENSIONS:
+            _fill(points := np.empty((count, self._dimensions)), start)
+            return points
         if self._engine is None:
-            self._engine = qmc.Sobol(self._dimensions, scramble=False)
+            self._engine = _engine(self._dimensions)
             if start:
                 self._engine.fast_forward(start)
         return np.asarray(self._engine.random(count))

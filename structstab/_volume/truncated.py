@@ -1,110 +1,135 @@
-"""The normal distribution N(z, 1) truncated to positive values, accurate far into the tail."""
+"""The normal distribution N(z, 1) truncated to positive values, for lanes of z.
+
+Its two special functions are polynomials, fitted here to SciPy's, since those cannot be called on
+vector registers.
+"""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
-import llvmlite.binding
-import numba
+import numpy as np
+from scipy import special
 
-from structstab._compile import routine
-
-# SciPy's normal quantile, bound by name because a function pointer could not be cached.
-llvmlite.binding.add_symbol(
-    "structstab_ndtri",
-    numba.extending.get_cython_function_address("scipy.special.cython_special", "ndtri"),
+from structstab._compile import Floats, routine
+from structstab._lanes import (
+    Lanes,
+    any_less,
+    exp,
+    larger,
+    log,
+    polynomial,
+    spread,
+    sqrt,
+    where_less,
 )
-_ndtri = numba.types.ExternalFunction(
-    "structstab_ndtri", numba.float64(numba.float64, numba.types.intc)
-)
 
-_LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
-_ROOT_HALF = math.sqrt(0.5)
+_PEAK = 1 / math.sqrt(2 * math.pi)
 # Below this z the forward recurrence for moments cancels, and the backward one converges fast.
 _TAIL = -4.0
-# Below this z the mass Φ(z) times a small uniform number nears underflow.
-FAR_TAIL = -20.0
+# Below this z a draw is the small difference of two large numbers, and an expansion replaces it.
+_FAR_TAIL = -100.0
+
+
+def _fit(function: Callable[[Floats], Floats], degree: int) -> tuple[float, ...]:
+    """The coefficients, highest first, of the Chebyshev interpolant on [−1, 1]."""
+    chebyshev: Any = np.polynomial.chebyshev
+    return tuple(chebyshev.cheb2poly(chebyshev.chebinterpolate(function, degree))[::-1].tolist())
+
+
+def _scaled_tail(t: Floats) -> Floats:
+    a = 4 * (1 + t) / (1 - t)
+    return np.asarray((a + 4) * special.erfcx(a / math.sqrt(2)) / 2)
+
+
+def _scaled_quantile(t: Floats) -> Floats:
+    depth = ((t - _DEPTH_SHIFT) / _DEPTH_SCALE) ** -2
+    return np.asarray(-special.ndtri_exp(-(depth**2) / 2) / depth)
+
+
+# The quantile is fitted against 1 / √depth, for depth = √(−2 log p) from p = 1/2 to past _FAR_TAIL.
+_DEPTH_ENDS = (1.1 * -_FAR_TAIL) ** -0.5, (2 * math.log(2)) ** -0.25
+_DEPTH_SCALE = 2 / (_DEPTH_ENDS[1] - _DEPTH_ENDS[0])
+_DEPTH_SHIFT = -1 - _DEPTH_SCALE * _DEPTH_ENDS[0]
+_TAIL_SERIES, _QUANTILE_SERIES = _fit(_scaled_tail, 20), _fit(_scaled_quantile, 22)
 
 
 @routine
-def mass(z: float) -> float:
-    """Φ(z), the share of N(z, 1) that is positive."""
-    return 0.5 * math.erfc(-z * _ROOT_HALF)
+def masses(z: Lanes) -> tuple[Lanes, Lanes]:
+    """Φ(−|z|) exp(z²/2), which never underflows, and exp(−z²/2)."""
+    a = abs(z)
+    inverse = 1.0 / (a + 4.0)
+    return polynomial(_TAIL_SERIES, (a - 4.0) * inverse) * inverse, exp(-0.5 * z * z)
 
 
 @routine
-def _tail_ratio(z: float, order: int) -> float:
-    """E[xᵏ] / E[xᵏ⁻¹] for k = order, by Laplace's continued fraction."""
-    ratio = 0.0
-    for k in range(order + 8 + int(600 / (z * z)), order - 1, -1):
-        ratio = k / (ratio - z)
-    return ratio
+def moments(z: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
+    """log Φ(z) + z²/2, and then the means of the powers 1 to 6."""
+    scaled, bell = masses(z)
+    mass = where_less(z, 0.0, scaled, 1.0 - scaled * bell)
+    m1 = z + where_less(z, 0.0, 1.0, bell) * _PEAK / mass
+    m2 = 1.0 + z * m1
+    m3 = 2.0 * m1 + z * m2
+    m4 = 3.0 * m2 + z * m3
+    m5 = 4.0 * m3 + z * m4
+    m6 = 5.0 * m4 + z * m5
+    if any_less(z, _TAIL):
+        # Each moment over the one before is k / (the next such ratio − z), by Laplace's fraction.
+        r1 = r2 = r3 = r4 = r5 = r6 = spread(0.0)
+        for k in range(50, 0, -1):
+            r1, r2, r3, r4, r5, r6 = k / (r1 - z), r1, r2, r3, r4, r5
+        m1 = where_less(z, _TAIL, r1, m1)
+        m2 = where_less(z, _TAIL, m1 * r2, m2)
+        m3 = where_less(z, _TAIL, m2 * r3, m3)
+        m4 = where_less(z, _TAIL, m3 * r4, m4)
+        m5 = where_less(z, _TAIL, m4 * r5, m5)
+        m6 = where_less(z, _TAIL, m5 * r6, m6)
+    return log(mass) + where_less(z, 0.0, 0.0, 0.5 * z * z), m1, m2, m3, m4, m5, m6
 
 
 @routine
-def mean_and_variance(z: float) -> tuple[float, float]:
-    if z < _TAIL:
-        second = _tail_ratio(z, numba.int64(2))
-        mean = 1 / (second - z)
-        return mean, mean * (second - mean)
-    hazard = math.exp(-0.5 * z * z - _LOG_ROOT_TWO_PI) / mass(z)
-    return z + hazard, 1 - hazard * (z + hazard)
-
-
-@routine
-def log_scaled_mass(z: float) -> float:
-    """log Φ(z) + z²/2, which stays moderate however negative z is."""
-    if z < _TAIL:
-        return -math.log(mean_and_variance(z)[0] - z) - _LOG_ROOT_TWO_PI
-    return math.log(mass(z)) + 0.5 * z * z
-
-
-@routine
-def hermite_means(z: float) -> tuple[float, float, float, float]:
-    """Means of the Hermite polynomials He₃ to He₆ of the standardised variable."""
-    if z > 8:  # The truncation removes less than 1e-15, so the variable is normal.
-        return 0.0, 0.0, 0.0, 0.0
-    mean, variance = mean_and_variance(z)
-    m2 = variance + mean * mean
-    if z < _TAIL:
-        r6 = _tail_ratio(z, numba.int64(6))
-        r5 = 5 / (r6 - z)
-        r4 = 4 / (r5 - z)
-        m3 = m2 * 3 / (r4 - z)
-        m4 = m3 * r4
-        m5 = m4 * r5
-        m6 = m5 * r6
-    else:
-        m3 = 2 * mean + z * m2
-        m4 = 3 * m2 + z * m3
-        m5 = 4 * m3 + z * m4
-        m6 = 5 * m4 + z * m5
-    a = mean
-    c3 = m3 - a * (3 * m2 - 2 * a * a)
-    c4 = m4 - a * (4 * m3 - a * (6 * m2 - 3 * a * a))
-    c5 = m5 - a * (5 * m4 - a * (10 * m3 - a * (10 * m2 - 4 * a * a)))
-    c6 = m6 - a * (6 * m5 - a * (15 * m4 - a * (20 * m3 - a * (15 * m2 - 5 * a * a))))
-    cube = variance * math.sqrt(variance)
-    skewness = c3 / cube
-    kurtosis = c4 / (variance * variance)
+def describe(z: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
+    """log Φ(z) + z²/2, the mean, the variance, and the means of the Hermite polynomials He₃ to He₆
+    of the standardised variable."""
+    log_scaled_mass, a, m2, m3, m4, m5, m6 = moments(z)
+    # Above 8 the truncation removes less than 1e-15, and the powers would only cancel.
+    variance, skewed = where_less(z, 8.0, m2 - a * a, 1.0), where_less(z, 8.0, 1.0, 0.0)
+    c3 = m3 - a * (3.0 * m2 - 2.0 * a * a)
+    c4 = m4 - a * (4.0 * m3 - a * (6.0 * m2 - 3.0 * a * a))
+    c5 = m5 - a * (5.0 * m4 - a * (10.0 * m3 - a * (10.0 * m2 - 4.0 * a * a)))
+    c6 = m6 - a * (6.0 * m5 - a * (15.0 * m4 - a * (20.0 * m3 - a * (15.0 * m2 - 5.0 * a * a))))
+    square = 1.0 / variance
+    cube = square * sqrt(square)
+    h3, kurtosis = c3 * cube, c4 * square * square
+    h5, h6 = c5 * cube * square - 10.0 * h3, c6 * cube * cube - 15.0 * kurtosis + 30.0
     return (
-        skewness,
-        kurtosis - 3,
-        c5 / (cube * variance) - 10 * skewness,
-        c6 / (cube * cube) - 15 * kurtosis + 30,
+        log_scaled_mass,
+        a,
+        variance,
+        skewed * h3,
+        skewed * (kurtosis - 3.0),
+        skewed * h5,
+        skewed * h6,
     )
 
 
 @routine
-def quantile(z: float, share_above: float) -> float:
-    """The point of N(z, 1) that has this share of the untruncated distribution above it."""
-    return z - float(_ndtri(share_above, 0))
-
-
-@routine
-def far_tail_quantile(z: float, u: float) -> float:
-    """The point that has the share u of the truncated distribution above it, for z < FAR_TAIL."""
-    target = log_scaled_mass(z) + math.log(u)
-    x = math.log(u) / z
-    for _ in range(4):  # Newton's method; the logarithm of the tail is almost linear.
-        scaled = log_scaled_mass(z - x)
-        x += (scaled + x * (z - 0.5 * x) - target) * math.exp(scaled + _LOG_ROOT_TWO_PI)
-    return x
+def draw(z: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
+    """The point that has the share u of the distribution above it; and log Φ(z), plus z²/2 if z is
+    negative."""
+    scaled, bell = masses(z)
+    mass = where_less(z, 0.0, scaled, 1.0 - scaled * bell)
+    log_mass, above = log(mass), u * mass * where_less(z, 0.0, bell, 1.0)
+    log_share = log(where_less(above, 0.5, u, 1.0 - above))
+    log_tail = log_share + where_less(
+        above, 0.5, log_mass - where_less(z, 0.0, 0.5 * z * z, 0.0), 0.0
+    )
+    depth = sqrt(-2.0 * log_tail)
+    quantile = depth * polynomial(_QUANTILE_SERIES, _DEPTH_SCALE / sqrt(depth) + _DEPTH_SHIFT)
+    point = z + where_less(above, 0.5, quantile, -quantile)
+    if any_less(z, _FAR_TAIL):
+        rate = -z - 1.0 / z
+        point = where_less(
+            z, _FAR_TAIL, -2.0 * log_share / (rate + sqrt(rate * rate - 2.0 * log_share)), point
+        )
+    return larger(point, 1e-300), log_mass

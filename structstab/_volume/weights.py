@@ -6,15 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from structstab._compile import Floats, kernel, routine
-from structstab._volume.truncated import (
-    FAR_TAIL,
-    far_tail_quantile,
-    log_scaled_mass,
-    mass,
-    quantile,
-)
+from structstab._lanes import WIDTH, load, spread, store, where_less
+from structstab._volume.truncated import draw
 
-REPLICATES = 32
+_GROUPS = 4
+REPLICATES = _GROUPS * WIDTH
 _MASK = 0xFFFFFFFF
 
 
@@ -60,52 +56,36 @@ def log_weights(
     empty, `states` gets the points x.
     """
     size = len(centre)
-    result = np.zeros((len(points), REPLICATES))
-    x = np.zeros((size, REPLICATES))
-    residual = np.zeros(REPLICATES)
-    uniform = np.zeros(REPLICATES)
-    product = np.zeros(REPLICATES)
-    spread = np.zeros(size)
-    constant = 0.0
+    result, x = np.zeros((len(points), REPLICATES)), np.zeros((size, REPLICATES))
+    uniform, spreads, constant = np.zeros(REPLICATES), np.zeros(size), 0.0
     for k in range(size):
-        spread[k] = 1 / math.sqrt(lower[k, k] * lower[k, k] - tau[k])
-        constant += 0.5 * centre[k] * centre[k] + math.log(spread[k])
+        spreads[k] = 1 / math.sqrt(lower[k, k] * lower[k, k] - tau[k])
+        constant += 0.5 * centre[k] * centre[k] + math.log(spreads[k])
 
     for p in range(len(points)):
-        for r in range(REPLICATES):
-            result[p, r] = constant
-            product[r] = 1.0
+        for group in range(_GROUPS):
+            store(result, _GROUPS * p + group, spread(constant))
         for k in range(size):
             digits = _reverse_bits(int(points[p, k] * 2.0**32))
             for r in range(REPLICATES):
                 uniform[r] = (_scramble(digits, keys[0, k, r], keys[1, k, r]) + 0.5) * 2.0**-32
-                residual[r] = centre[k]
-            for j in range(0, k - 3, 4):
-                a, b, c, d = lower[k, j], lower[k, j + 1], lower[k, j + 2], lower[k, j + 3]
-                for r in range(REPLICATES):
-                    residual[r] -= a * x[j, r] + b * x[j + 1, r] + c * x[j + 2, r] + d * x[j + 3, r]
-            for j in range(k - k % 4, k):
-                a = lower[k, j]
-                for r in range(REPLICATES):
-                    residual[r] -= a * x[j, r]
-            for r in range(REPLICATES):
-                e = residual[r]
-                z = (lower[k, k] * e - nu[k]) * spread[k]
-                if z < FAR_TAIL:
-                    result[p, r] += log_scaled_mass(z) - 0.5 * e * e
-                    x[k, r] = far_tail_quantile(z, uniform[r]) * spread[k]
-                    continue
-                share = mass(z)
-                x[k, r] = quantile(z, uniform[r] * share) * spread[k]
-                # (z² − e²) / 2, expanded because both are huge in a wide cone.
-                excess = tau[k] * e * e + nu[k] * (nu[k] - 2 * lower[k, k] * e)
-                result[p, r] += 0.5 * excess * spread[k] * spread[k]
-                product[r] *= share
-                if product[r] < 1e-200:
-                    result[p, r] += math.log(product[r])
-                    product[r] = 1.0
-        for r in range(REPLICATES):
-            result[p, r] += math.log(product[r])
-            for k in range(size if len(states) else 0):
+            a = b = c = d = spread(centre[k])
+            for j in range(k):
+                a -= lower[k, j] * load(x, _GROUPS * j)
+                b -= lower[k, j] * load(x, _GROUPS * j + 1)
+                c -= lower[k, j] * load(x, _GROUPS * j + 2)
+                d -= lower[k, j] * load(x, _GROUPS * j + 3)
+            for group, e in enumerate((a, b, c, d)):
+                z = (lower[k, k] * e - nu[k]) * spreads[k]
+                point, log_mass = draw(z, load(uniform, group))
+                store(x, _GROUPS * k + group, point * spreads[k])
+                # z² − e², expanded because both are huge in a wide cone.
+                excess = (tau[k] * e * e + nu[k] * (nu[k] - 2 * lower[k, k] * e)) * (
+                    spreads[k] * spreads[k]
+                )
+                gain = log_mass + 0.5 * where_less(z, 0.0, -(e * e), excess)
+                store(result, _GROUPS * p + group, load(result, _GROUPS * p + group) + gain)
+        for r in range(REPLICATES if len(states) else 0):
+            for k in range(size):
                 states[p, r, k] = x[k, r]
     return result

@@ -68,7 +68,7 @@ def command(*arguments):
 
 
 def test_each_row_is_the_run_that_its_seed_gives(serial):
-    table = pd.read_csv(io.BytesIO(serial[1]), float_precision="round_trip")
+    table = pd.read_csv(io.BytesIO(serial[1]), converters={"steady_richness": float})
     assert len(table) == table.seed.nunique() == 10 * 2 * 4
     row = table.iloc[37]
     options = row[["competition", "mutualism", "uniqueness", "seed"]].to_dict()

@@ -119,17 +119,6 @@ def test_help_loads_no_numerical_library():
     assert "loaded set()" in done.stdout
 
 
-def test_a_first_run_says_that_it_compiles_and_a_second_does_not(write, tmp_path):
-    command = [sys.executable, "-m", "structstab", "omega", write("1,.5\n.5,1\n")]
-    environment = {
-        **os.environ,
-        "NUMBA_CACHE_DIR": str(tmp_path / "cache"),
-        "PYTHONIOENCODING": "ascii",
-    }
-    runs = [subprocess.run(command, capture_output=True, env=environment, check=True) for _ in "12"]
-    assert [b"compiling" in run.stderr for run in runs] == [True, False]
-
-
 def test_a_terminal_gets_a_progress_bar_and_the_result_stays_clean():
     terminal, other_end = pty.openpty()
     command = [

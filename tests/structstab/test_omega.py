@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import mpmath
 import networkx as nx
+import numba
 import numpy as np
 import pandas as pd
 import pytest
@@ -21,7 +22,10 @@ from matrices import (
 from scipy import linalg, sparse, stats
 
 import structstab as ss
+from structstab._lanes import load, spread, store
 from structstab._volume import truncated
+from structstab._volume.propagation import match_all
+from structstab._volume.sobol import SobolSequence
 from structstab._volume.stack import expand
 
 
@@ -245,14 +249,33 @@ def test_truncated_moments_match_quadrature(z):
             / (total * 2 ** (k / 2))
             for k in range(3, 7)
         ]
-    assert truncated.mean_and_variance(z) == pytest.approx(
+        log_mass = float(mpmath.log(total / mpmath.sqrt(2 * mpmath.pi)))
+    # Against a cavity N(z, 1), the matched site gives the moments, and its term the mass.
+    tau, nu, term, *found = match_all(*np.array([[1.0], [z], [0], [0]]))[:, 0]
+    assert ((nu + z) / (tau + 1), 1 / (tau + 1)) == pytest.approx(
         (float(mean), float(variance)), rel=1e-11
     )
-    assert truncated.hermite_means(z) == pytest.approx(list(map(float, hermite)), 1e-7, 1e-8)
-    assert truncated.log_scaled_mass(z) == pytest.approx(math.log(total / math.sqrt(2 * math.pi)))
-    if z < truncated.FAR_TAIL:
-        x = truncated.far_tail_quantile(z, 0.3)
-        assert stats.norm.logsf(x - z) - stats.norm.logsf(-z) == pytest.approx(math.log(0.3))
+    assert found == pytest.approx(list(map(float, hermite)), 1e-7, 1e-8)
+    assert term + z * z / 2 == pytest.approx(log_mass)
+
+
+@numba.njit
+def drawn(z, u):
+    store(u, 0, truncated.draw(spread(z), load(u, 0))[0])
+    return u
+
+
+@pytest.mark.parametrize("z", [-3000, -101, -99, -25, -3, -0.1, 0.1, 2, 40])
+def test_draws_invert_the_truncated_distribution(z):
+    u = np.array([2.0**-33, 1e-4, 0.1, 0.45, 0.55, 0.9, 0.9999, 1 - 2.0**-33])
+    above = stats.norm.logsf(drawn(float(z), u.copy()) - z) - stats.norm.logsf(-z)
+    assert np.exp(above) == pytest.approx(u, rel=1e-6, abs=1e-9)
+
+
+def test_the_sobol_points_are_scipys():
+    sequence = SobolSequence(9)
+    points = np.vstack([sequence.take(count) for count in (32, 32, 16_320, 16_384)])
+    assert (points == stats.qmc.Sobol(9, scramble=False).random_base2(15)).all()
 
 
 def test_every_form_of_one_matrix_gives_one_omega():

@@ -228,7 +228,10 @@ def test_group_tests_match_their_formulas(example):
         assert row.above_median == above
         assert row.p_value == pytest.approx(sum(math.comb(8, k) for k in range(above, 9)) / 256)
         assert stats.binom.sf(above - 1, 8, row.share_low) == pytest.approx(0.025)
+        assert stats.binom.cdf(above, 8, row.share_high) == pytest.approx(0.025)
         assert row.richness_ratio_sd == pytest.approx(np.std(group.ratio, ddof=1))
+    expected = stats.f_oneway(*(group for _, group in table.groupby("stage").ratio))
+    assert result.anova.loc[1, ["F", "p_value"]].tolist() == pytest.approx(list(expected))
     means = table.groupby("stage").omega_pool.transform("mean")
     between = ((means - table.omega_pool.mean()) ** 2).sum() / 2
     assert result.anova["F"][0] == pytest.approx(

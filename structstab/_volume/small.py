@@ -1,0 +1,287 @@
+"""The expansion of small matrices, one in each lane of a vector register.
+
+Every array here is a row of slots, with one value for each lane. A matrix takes `width` slots to a
+row, and has rows of zeros up to a multiple of four, so that `_dots` needs no special last case.
+"""
+
+import math
+
+import numba
+import numpy as np
+
+from structstab._compile import Floats, kernel, routine
+from structstab._lanes import (
+    WIDTH,
+    Lanes,
+    any_less,
+    larger,
+    load,
+    log,
+    smaller,
+    spread,
+    sqrt,
+    store,
+    where_less,
+)
+from structstab._volume.propagation import (
+    LONGER,
+    OVERSHOT,
+    SHORTER,
+    WIDEST_VARIANCE,
+    expansion_error,
+    match,
+    pair_terms,
+)
+
+# Past this size the matrices fall out of cache, and LAPACK is faster.
+LARGEST = 150
+# The determinant comes from Q, so it is trusted only while A⁻¹ is about this small.
+_LARGEST_INVERSE = 300.0
+_MOST_ROUNDS = 150
+# The rows of the table of sites.
+_TAU, _NU, _MEAN, _VARIANCE, _NEXT_TAU, _NEXT_NU, _STEP, _PULL, _PIVOT, _HERMITE, _ROWS = (
+    *range(10),
+    13,
+)
+
+
+@routine
+def _dots(
+    one: Floats, row: int, other: Floats, rows: int, width: int, start: int, end: int
+) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The products of one row with four in a run, between two columns."""
+    a = b = c = d = spread(0.0)
+    for k in range(start, end):
+        x, at = load(one, row * width + k), rows * width + k
+        a += x * load(other, at)
+        b += x * load(other, at + width)
+        c += x * load(other, at + 2 * width)
+        d += x * load(other, at + 3 * width)
+    return a, b, c, d
+
+
+@routine
+def _factor(gram: Floats, lower: Floats, sites: Floats, size: int, width: int) -> Lanes:
+    """The Cholesky factor of Q + diag τ, with its diagonal inverted in the row _PIVOT. Returns the
+    log determinant."""
+    log_det, product, inverse = spread(0.0), spread(1.0), spread(0.0)
+    for j in range(size):
+        for block in range(j & ~3, size, 4):
+            for offset, total in enumerate(_dots(lower, j, lower, block, width, numba.int64(0), j)):
+                i = block + offset
+                rest = load(gram, i * width + j) - total
+                if i == j:
+                    rest += load(sites, _TAU * width + j)
+                    product, inverse = product * rest, 1.0 / sqrt(rest)
+                    store(sites, _PIVOT * width + j, inverse)
+                elif i > j:
+                    store(lower, i * width + j, rest * inverse)
+        if j % 8 == 7 or j == size - 1:
+            log_det, product = log_det + log(product), spread(1.0)
+    return log_det
+
+
+@routine
+def _marginals(lower: Floats, upper: Floats, sites: Floats, size: int, width: int) -> None:
+    """U = L⁻ᵀ, so that the covariance is UUᵀ, and from it the means and variances."""
+    for i in range(size):
+        inverse = load(sites, _PIVOT * width + i)
+        for block in range(0, i, 4):
+            for offset, total in enumerate(_dots(lower, i, upper, block, width, block, i)):
+                store(upper, (block + offset) * width + i, -(total * inverse))
+        store(upper, i * width + i, inverse)
+        store(sites, _MEAN * width + i, spread(0.0))
+        store(sites, _VARIANCE * width + i, spread(0.0))
+        pull = spread(0.0)
+        for j in range(i + 1):
+            pull += load(upper, j * width + i) * load(sites, _NU * width + j)
+        for j in range(i + 1):
+            entry = load(upper, j * width + i)
+            store(sites, _MEAN * width + j, load(sites, _MEAN * width + j) + entry * pull)
+            store(sites, _VARIANCE * width + j, load(sites, _VARIANCE * width + j) + entry * entry)
+
+
+@routine
+def _unit_gram(columns: Floats, gram: Floats, sites: Floats, size: int, width: int) -> None:
+    """Q, from the columns of A, which are the rows of `columns`."""
+    for j in range(size):
+        for block in range(0, j + 1, 4):
+            for offset, total in enumerate(
+                _dots(columns, j, columns, block, width, numba.int64(0), width)
+            ):
+                store(gram, j * width + block + offset, total)
+        squares = load(gram, j * width + j)
+        store(sites, _PIVOT * width + j, where_less(1e-200, squares, 1.0 / sqrt(squares), math.nan))
+        for i in range(j + 1):
+            entry = (
+                load(gram, j * width + i)
+                * load(sites, _PIVOT * width + i)
+                * load(sites, _PIVOT * width + j)
+            )
+            store(gram, j * width + i, entry)
+            store(gram, i * width + j, entry)
+
+
+@routine
+def _start(gram: Floats, lower: Floats, sites: Floats, size: int, width: int) -> Lanes:
+    """log |det A|, or NaN where it cannot be trusted; and starting sites, for which each species
+    feels only the others' means."""
+    log_det, largest = 0.5 * _factor(gram, lower, sites, size, width), spread(0.0)
+    for i in range(size):  # LINPACK's estimate of the inverse's norm.
+        total = spread(0.0)
+        for j in range(i):
+            total += load(lower, i * width + j) * load(sites, _NEXT_NU * width + j)
+        entry = (where_less(total, 0.0, 1.0, -1.0) - total) * load(sites, _PIVOT * width + i)
+        store(sites, _NEXT_NU * width + i, entry)
+        largest = larger(largest, abs(entry))
+    for _ in range(3):
+        for i in range(size):
+            shift = load(sites, _MEAN * width + i)
+            for j in range(size):
+                shift -= load(gram, i * width + j) * load(sites, _MEAN * width + j)
+            matched = match(spread(1.0), shift, spread(0.0), spread(0.0))
+            store(sites, _TAU * width + i, matched[0])
+            store(sites, _NU * width + i, matched[1])
+            store(sites, _MEAN * width + i, (matched[1] + shift) / (matched[0] + 1.0))
+    return where_less(largest, _LARGEST_INVERSE, log_det, math.nan)
+
+
+@routine
+def _propose(sites: Floats, size: int, width: int) -> tuple[Lanes, Lanes, Lanes]:
+    """Find the next sites. Returns the sites' terms of log J, the largest step, and a value that is
+    negative if the last step overshot. The step is 0 and the terms NaN in a lane that has
+    failed."""
+    total, largest, turn = spread(0.0), spread(0.0), spread(0.0)
+    for i in range(size):
+        variance, mean = load(sites, _VARIANCE * width + i), load(sites, _MEAN * width + i)
+        tau, nu = load(sites, _TAU * width + i), load(sites, _NU * width + i)
+        matched = match(variance, mean, tau, nu)
+        step = (matched[0] - tau) * variance
+        pull = (matched[1] - nu - (matched[0] - tau) * mean) * sqrt(variance)
+        last_step, last_pull = load(sites, _STEP * width + i), load(sites, _PULL * width + i)
+        turn += last_step * (step - OVERSHOT * last_step) + last_pull * (
+            pull - OVERSHOT * last_pull
+        )
+        largest = larger(largest, larger(abs(step), abs(pull)))
+        total += where_less(variance, WIDEST_VARIANCE, matched[2], math.nan)
+        for row, value in enumerate((matched[0], matched[1], step, pull)):
+            store(sites, (_NEXT_TAU + row) * width + i, value)
+        for row in range(4):
+            store(sites, (_HERMITE + row) * width + i, matched[3 + row])
+    return total, where_less(total, math.inf, largest, 0.0), turn
+
+
+@routine
+def _hermite(sites: Floats, width: int, i: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    at = _HERMITE * width + i
+    return (
+        load(sites, at),
+        load(sites, at + width),
+        load(sites, at + 2 * width),
+        load(sites, at + 3 * width),
+    )
+
+
+@routine
+def _correction(
+    upper: Floats, covariance: Floats, sites: Floats, size: int, width: int, tolerance: float
+) -> tuple[Lanes, Lanes]:
+    """The pair correction and the expansion's error. Fills in the covariance below its diagonal."""
+    correction, magnitude, squares = spread(0.0), spread(0.0), spread(0.0)
+    for i in range(size):
+        scale, own = 1.0 / sqrt(load(sites, _VARIANCE * width + i)), _hermite(sites, width, i)
+        store(sites, _PIVOT * width + i, scale)
+        for block in range(0, i, 4):
+            for offset, total in enumerate(_dots(upper, i, upper, block, width, i, size)):
+                store(covariance, i * width + block + offset, total)
+        for j in range(i):
+            rho = load(covariance, i * width + j) * scale * load(sites, _PIVOT * width + j)
+            terms, sizes = pair_terms(rho, own, _hermite(sites, width, j))
+            correction, magnitude, squares = (
+                correction + terms,
+                magnitude + sizes,
+                squares + rho * rho,
+            )
+    return correction, expansion_error(magnitude, squares, size, tolerance)
+
+
+@kernel
+def _expand(
+    matrices: Floats, tolerance: float, work: Floats, sites: Floats, results: Floats
+) -> None:
+    count, height, size = matrices.shape
+    width = work.shape[2]
+    gram, lower, upper, columns = work[0], work[1], work[2], work[3]
+    for group in range(len(results)):
+        for lane in range(WIDTH):
+            index = min(group * WIDTH + lane, count - 1)
+            for i in range(height):
+                for j in range(size):
+                    columns[j, i, lane] = matrices[index, i, j]
+        for slot in range(_ROWS * width):
+            store(sites, slot, spread(0.0))
+        for i in range(size):  # What a failed lane left behind must not reach the next matrix.
+            for j in range(i & ~3, i):
+                store(upper, i * width + j, spread(0.0))
+        _unit_gram(columns, gram, sites, size, width)
+        store(results, 3 * group, _start(gram, lower, sites, size, width))
+
+        share, log_integral = spread(1.0), spread(0.0)
+        for _ in range(_MOST_ROUNDS):
+            log_det = _factor(gram, lower, sites, size, width)
+            _marginals(lower, upper, sites, size, width)
+            terms, step, turn = _propose(sites, size, width)
+            log_integral = where_less(tolerance, step, math.nan, terms - 0.5 * log_det)
+            if not any_less(tolerance, step):
+                break
+            share = where_less(turn, 0.0, share * SHORTER, smaller(share * LONGER, 1.0))
+            # A lane that has settled stays put, so its result does not depend on its neighbours.
+            moving = where_less(tolerance, step, share, 0.0)
+            for i in range(size):
+                tau, nu = load(sites, _TAU * width + i), load(sites, _NU * width + i)
+                moved = tau + moving * (load(sites, _NEXT_TAU * width + i) - tau)
+                store(sites, _TAU * width + i, larger(moved, 0.1 * tau))
+                store(
+                    sites, _NU * width + i, nu + moving * (load(sites, _NEXT_NU * width + i) - nu)
+                )
+        correction, error = _correction(upper, lower, sites, size, width, tolerance)
+        store(results, 3 * group + 1, log_integral + correction)
+        store(results, 3 * group + 2, error)
+
+
+def _aligned_zeros(*shape: int) -> Floats:
+    """Slots that each lie within one cache line."""
+    cells = math.prod(shape) * WIDTH
+    buffer = np.zeros(cells + WIDTH)
+    start = -(buffer.ctypes.data // 8) % WIDTH
+    return buffer[start : start + cells].reshape(*shape, WIDTH)
+
+
+def _run(matrices: Floats, tolerance: float) -> tuple[Floats, Floats, Floats]:
+    count, height, size = matrices.shape
+    rows = size + -size % 4
+    # An odd width keeps the rows from competing for the same cache sets.
+    width = max(height, rows) | 1
+    work, sites = _aligned_zeros(4, rows, width), _aligned_zeros(_ROWS, width)
+    results = np.empty((math.ceil(count / WIDTH), 3, WIDTH))
+    _expand(np.require(matrices, float, ["C", "W"]), tolerance, work, sites, results)
+    return (
+        results.swapaxes(0, 1).reshape(3, -1)[:, :count],
+        sites[:, :size, 0],
+        work[1, :size, :size, 0],
+    )
+
+
+def expand_each(matrices: Floats, tolerance: float) -> Floats:
+    """Rows of log |det A| for unit columns, log J and its error; NaN where more care is needed."""
+    return _run(matrices, tolerance)[0]
+
+
+def fit_one(
+    columns: Floats, tolerance: float
+) -> tuple[Floats, Floats, Floats, Floats, float, float]:
+    """τ, ν, the mean, the covariance, log J and its error. log J is NaN if the fit failed."""
+    results, sites, lower = _run(columns[None], tolerance)
+    below = np.tril(lower, -1)
+    covariance = below + below.T + np.diag(sites[_VARIANCE])
+    return sites[_TAU], sites[_NU], sites[_MEAN], covariance, results[1, 0], results[2, 0]

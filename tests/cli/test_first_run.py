@@ -1,0 +1,47 @@
+"""Compilation, and where its results are kept."""
+
+import os
+import subprocess
+import sys
+
+RANK = ["rank", "--example", "--samples=30", "--seed=1", "--format=csv"]
+
+
+def start(*arguments, **variables):
+    environment = {**os.environ, "PYTHONIOENCODING": "ascii", **variables}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([sys.executable, *arguments], env=environment, **pipes)
+
+
+def finish(process):
+    out, err = process.communicate()
+    assert process.returncode == 0, err
+    return out, b"compiling" in err
+
+
+def test_processes_that_compile_at_once_leave_a_cache_that_gives_the_same_digits(tmp_path):
+    def rank():
+        return start("-m", "structstab", *RANK, NUMBA_CACHE_DIR=str(tmp_path))
+
+    first = [finish(process) for process in [rank(), rank()]]
+    out, compiled = finish(rank())
+    assert any(compiling for _, compiling in first) and not compiled
+    assert [printed for printed, _ in first] == [out, out] and out.count(b"\n") == 25
+
+
+# Permissions do not bind root, so the refusal is made where Numba tries each folder.
+READ_ONLY = """
+import sys
+from numba.core import caching
+def refuse(self):
+    raise PermissionError
+caching._CacheLocator.ensure_cache_path = refuse
+from structstab.cli import main
+main(sys.argv[1:])
+"""
+
+
+def test_it_runs_where_no_cache_can_be_written(write):
+    process = start("-c", READ_ONLY, "omega", write("1,.5\n.5,1\n"), "--format=csv")
+    out, compiled = finish(process)
+    assert compiled and b"0.64005" in out
