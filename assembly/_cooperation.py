@@ -132,7 +132,9 @@ def _stationary(
         states, low = field.follow(x, np.array([duration]))
         x, lowest = states[0], min(lowest, low)
         present = x > 1e-10
-        if (np.abs(field.rates(x)) <= 1e-7 * pace * x)[present].all():
+        # A rare species that is growing will be back.
+        still, fading = np.abs(field.rates(x)) <= 1e-7 * pace * x, field.growth(x) <= 1e-7 * pace
+        if np.where(present, still, fading).all():
             return np.where(present, x, 0.0), True, lowest
     return x, False, lowest
 

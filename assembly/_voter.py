@@ -27,8 +27,12 @@ class MeanField:
 
     def rates(self, x: Floats) -> Floats:
         """Equation 2, or 14."""
-        gains = self.births(x) - x
-        return np.asarray(gains + x * (self._room(x) - gains.sum()))
+        return np.asarray(self.M @ x + x * self.growth(x))
+
+    def growth(self, x: Floats) -> Floats:
+        """Each species' rate per capita, apart from the help that it gets."""
+        preying = self.L @ x
+        return np.asarray(preying + self._room(x) - (self.M @ x).sum() - x @ preying)
 
     def _room(self, x: Floats) -> float:
         return float(1 - x.sum() - self.emptying) if self.emptying else 0.0
@@ -53,18 +57,29 @@ class MeanField:
     def follow(self, start: Floats, times: Floats) -> tuple[Floats, float]:
         """The states at some times, as rows, and the smallest birth rate on the way."""
 
-        def within(_: float, x: Floats) -> Floats:
-            # Off the simplex, equation 2 can run away. The rates at the nearest state on it cannot.
-            return self.rates(x if self.emptying else x / x.sum())
+        # A species without benefactors can fall below any tolerance and recover, so its
+        # logarithm is followed. Left to dip below 0, it would grow there without bound.
+        alone = ~self.M.any(axis=1) & (start > 0)
 
+        def shares(y: Floats) -> Floats:
+            x = np.maximum(y, 0)
+            x[alone] = np.exp(np.minimum(y[alone], 1))
+            # Off the simplex, equation 2 can run away. The rates at the nearest state on it cannot.
+            return np.asarray(x if self.emptying else x / x.sum(axis=0))
+
+        def slopes(_: float, y: Floats) -> Floats:
+            x = shares(y)
+            growth = self.growth(x)
+            return np.asarray(np.where(alone, growth, self.M @ x + x * growth))
+
+        begin, atol = np.log(start, out=start.copy(), where=alone), np.where(alone, 1e-9, 1e-14)
         path = integrate.solve_ivp(
-            within, (0, times[-1]), start, "LSODA", dense_output=True, rtol=1e-9, atol=1e-14
+            slopes, (0, times[-1]), begin, "LSODA", dense_output=True, rtol=1e-9, atol=atol
         )
         if not path.success:
             raise ComputationError(f"The solver failed on the mean-field equations: {path.message}")
-        states = np.maximum(path.sol(times), 0)
-        lowest = self.births(np.hstack([np.maximum(path.y, 0), states])).min()
-        return states.T, float(lowest)
+        states = shares(path.sol(times))
+        return states.T, float(self.births(np.hstack([shares(path.y), states])).min())
 
 
 @kernel

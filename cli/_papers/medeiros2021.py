@@ -108,7 +108,7 @@ def _field(study: Study, survey: ss.Survey) -> None:
         # Only communities near the median can change sides when the null is drawn again.
         scores = ((rows["percentile"] - 0.5).abs() / rows["percentile_se"]).dropna()
         flips = np.array([math.erfc(score / math.sqrt(2)) / 2 for score in scores])
-        error = math.sqrt(flips @ (1 - flips))
+        error = round(math.sqrt(flips @ (1 - flips)), 2)
         study.equal(
             f"{stage} stage: communities above the median", (test["above_median"], error), above
         )

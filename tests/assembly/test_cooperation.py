@@ -49,6 +49,15 @@ def test_the_path_the_stationary_state_and_the_jacobian_follow_the_paper(emptyin
     assert len(run.eigenvalues) == (5 if emptying else 4)
 
 
+def test_a_species_returns_from_far_below_the_tolerance():
+    """Rock, paper and scissors conserve the product of their shares."""
+    L = np.roll(np.eye(3), 1, axis=0) - np.roll(np.eye(3), 1, axis=1)
+    with pytest.warns(ss.InputWarning, match="no stationary state"):
+        run = cooperation(L=L, start=[1, 1e-15, 1e-15], duration=300)
+    assert (run.trajectory.max() > 0.99).all() and run.trajectory.min().max() < 1e-25
+    assert np.log(run.trajectory).sum(axis=1).to_numpy() == pytest.approx(np.log(1e-30), abs=1e-3)
+
+
 def test_without_exploitation_everything_has_a_closed_form():
     run = cooperation(richness=12, cooperation=2, seed=1)
     assert run.exact_solution().to_numpy() == pytest.approx(run.trajectory.to_numpy(), abs=1e-7)
