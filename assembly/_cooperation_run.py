@@ -163,7 +163,7 @@ class CooperationRun(Run[CooperationParameters]):
     def proxies(self) -> pd.DataFrame:
         """How well the covariance and its inverse track the interactions ε₁M + ε₂L.
 
-        The correlations are Pearson's over all pairs: with the sum, and with each of its parts.
+        The correlations are Pearson's, off the diagonal: with the sum, and with each of its parts.
         """
         off = ~np.eye(len(self.species), dtype=bool)
         truths, rows = (

@@ -1,5 +1,6 @@
 """What the benchmark scripts share. Import it first: it holds BLAS to one thread."""
 
+import multiprocessing
 import os
 import resource
 import sys
@@ -21,8 +22,31 @@ def timed(function, *arguments, **options):
 
 
 def peak_megabytes():
+    status = Path("/proc/self/status")
+    if status.exists():  # On Linux, getrusage also counts the parent at the time of the fork.
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1e3
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def apart(function, *arguments, limit=None):
+    """The result of a call in a fresh process, whose peak memory is then its own. None: it took
+    more than `limit` seconds."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return pool.apply_async(function, arguments).get(limit)
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def scipy_omega(matrix, rng):
+    """ω as the field computes it, at the routine's defaults."""
+    import numpy as np
+    from scipy import stats
+
+    covariance = np.linalg.inv(matrix.T @ matrix)
+    volume = stats.multivariate_normal.cdf(np.zeros(len(matrix)), cov=covariance, rng=rng)
+    return 2 * volume ** (1 / len(matrix))
 
 
 def chamela():

@@ -3,10 +3,9 @@
 Usage: python benchmarks/rank_chamela.py [FOLDER OF THE 88 WEBS]
 """
 
-from _measure import chamela, peak_megabytes, timed  # isort: skip
+from _measure import chamela, peak_megabytes, scipy_omega, timed  # isort: skip
 
 import numpy as np
-from scipy import stats
 
 import structstab as ss
 from structstab._arguments import stream
@@ -15,12 +14,6 @@ from structstab._projection import overlaps, scale_overlaps
 from structstab._rank_survey import _regions
 
 SEED, SAMPLES, EACH = 1, 1000, 2
-
-
-def scipy_omega(matrix, rng):
-    covariance = np.linalg.inv(matrix.T @ matrix)
-    volume = stats.multivariate_normal.cdf(np.zeros(len(matrix)), cov=covariance, rng=rng)
-    return 2 * volume ** (1 / len(matrix))
 
 
 def main():

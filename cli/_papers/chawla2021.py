@@ -71,6 +71,7 @@ def _stages(study: Study) -> None:
 def _islands(study: Study, mainlands: pd.DataFrame, islands: pd.DataFrame) -> None:
     shares = ("competition", "mutualism")
     mainlands = mainlands.assign(shift=mainlands["mainland_mutualism"] - mainlands["mutualism"])
+    islands = islands.assign(log_time=np.log(islands["time_to_max"]))
     study.below(
         "Mainland survival falls with connectance: slope",
         slope(mainlands, "mainland_survival", "connectance", *shares),
@@ -104,6 +105,10 @@ def _islands(study: Study, mainlands: pd.DataFrame, islands: pd.DataFrame) -> No
         "Island persistence falls with connectance: slope",
         slope(islands, "max_persistence", "connectance", *shares),
     )
+    study.below(
+        "Islands fill sooner at high connectance: slope of the log time",
+        slope(islands, "log_time", "connectance", *shares),
+    )
 
     run = ss.assembly.island(connectance=0.1, mutualism=0.6, seed=study.seed)
     ss.plot.colonisation(run, *study.figure("figure7", "One mainland and its islands"))
@@ -122,11 +127,13 @@ def _islands(study: Study, mainlands: pd.DataFrame, islands: pd.DataFrame) -> No
             islands[(islands["connectance"] == 1) & ~islands["collapsed"]], among, ax
         )
     titles = [f"C = {connectance}" for connectance in _CONNECTANCES]
-    figures = (study.figure(f"figure{number}", *titles) for number in (9, 10, 11))
-    for connectance, shift, persistence, survival in zip(_CONNECTANCES, *figures, strict=True):
+    figures = (study.figure(f"figure{number}", *titles) for number in (9, 10, 11, 12))
+    for connectance, shift, persistence, survival, time in zip(
+        _CONNECTANCES, *figures, strict=True
+    ):
         own = mainlands[mainlands["connectance"] == connectance]
         ss.plot.selection_arrows(own[~own["collapsed"]], "mainland", shift)
-        ss.plot.ternary(
-            islands[islands["connectance"] == connectance], "max_persistence", persistence
-        )
+        colonised = islands[islands["connectance"] == connectance]
+        ss.plot.ternary(colonised, "max_persistence", persistence)
         ss.plot.ternary(own, "mainland_survival", survival)
+        ss.plot.ternary(colonised, "log_time", time)

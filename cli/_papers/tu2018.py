@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import structstab as ss
-from structstab.cli._papers import Study, difference, mean, slope
+from structstab.cli._papers import Estimate, Study, difference, mean, slope
 
 _DISTRIBUTIONS = {"normal": "-", "gamma": "--", "lognormal": ":"}
 _VARIATION = 0.7
@@ -18,77 +18,56 @@ _UNIFORM: dict[str, Any] = {"strength": 0.5, "variation": 3**-0.5, "records": 2,
 
 def reproduce(study: Study) -> None:
     study.design = (
-        "100 networks for each curve of Figure 1, as in the paper; 5 for each other case."
+        "100 networks of 9 species for each curve of Figure 1, as in the paper, and 20 of 100 "
+        "species; 5 for each other case."
     )
     rng = np.random.default_rng(study.seed)
-    _abundances(study, rng)
+    few, many = study.figure("figure1", "Cumulative abundance, 9 species", "100 species")
+    _abundances(study, few, 9, 100, rng)
+    _abundances(study, many, 100, 20, rng)
     _small_networks(study)
     _spectra(study, rng)
-    options: dict[str, Any] = {
-        "cooperation_connectance": 0.5,
-        "exploitation_connectance": 0.05,
-        "distribution": "normal",
-    }
-    runs = [
-        ss.assembly.cooperation(richness=100, strength=0.1, records=2, seed=rng, **options)
-        for _ in range(5)
-    ]
-    panels = study.figure("figure5", "Covariance", "Its pseudo-inverse")
-    for index, name in enumerate(("covariance", "precision")):
-        found = mean([abs(run.proxies["correlation"][index]) for run in runs])
-        study.below(f"The {name} is a poor proxy of the interactions: |correlation|", found, 0.5)
-        ss.plot.proxy(runs[0], name, panels[index])
+    _proxies(study, rng)
 
 
-def _irreducible(connectance: float, distribution: str, rng: np.random.Generator) -> Any:
-    """M and L for nine species, drawn until M is connected. A seed fixes the links alone."""
+def _irreducible(size: int, connectance: float, distribution: str, rng: np.random.Generator) -> Any:
+    """M and L, drawn until M is connected. A seed fixes the links alone."""
     links = {"cooperation_connectance": connectance, "exploitation_connectance": connectance / 10}
     while True:
         options: dict[str, Any] = {**links, "seed": int(rng.integers(2**32))}
-        M, _ = ss.datasets.cooperation_matrices(9, **options)
-        if np.linalg.matrix_power(np.eye(9) + (M > 0), 8).all():
+        M, _ = ss.datasets.cooperation_matrices(size, **options)
+        if np.linalg.matrix_power(np.eye(size) + (M > 0), size).all():
             return ss.datasets.cooperation_matrices(
-                9, distribution=distribution, variation=_VARIATION, **options
+                size, distribution=distribution, variation=_VARIATION, **options
             )
 
 
-def _abundances(study: Study, rng: np.random.Generator) -> None:
-    (ax,) = study.figure("figure1", "Cumulative abundance, 9 species")
-    sizes, spreads = np.logspace(0, 3.5, 80), {}
-    for index, cv in enumerate((2, 3, 4)):
+def _abundances(study: Study, ax: Any, size: int, count: int, rng: np.random.Generator) -> None:
+    grid, spreads = np.logspace(0, 3, 80), {}
+    for (index, cv), name in itertools.product(enumerate((2, 3, 4)), _DISTRIBUTIONS):
         # Zeros count in the paper's CV, so the connectance sets it.
         connectance = 1.1 * (1 + _VARIATION**2) / (1 + cv**2)
-        for name, style in _DISTRIBUTIONS.items():
-            networks = (_irreducible(connectance, name, rng) for _ in range(100))
-            with warnings.catch_warnings(action="ignore", category=ss.InputWarning):
-                runs = [ss.assembly.cooperation(*pair, records=2) for pair in networks]
-            shares = np.array(
-                [run.abundances for run in runs if run.measures["valid"] and run.abundances.all()]
-            )
-            populations = shares / shares.min(axis=1, keepdims=True)
-            ax.plot(
-                sizes,
-                (populations.ravel() > sizes[:, None]).mean(axis=1),
-                style,
-                color=f"C{index}",
-                label=f"CV {cv}, {name}",
-            )
-            spreads[cv, name] = np.log(shares).std(axis=1)
-        gaps = [
-            difference(mean(spreads[cv, a]), mean(spreads[cv, b]))
-            for a, b in itertools.combinations(_DISTRIBUTIONS, 2)
-        ]
-        study.equal(
-            f"CV {cv}: strengths' distribution does not matter: largest gap in SD of log abundance",
-            max(gaps, key=lambda gap: abs(gap[0])),
-            0,
+        networks = (_irreducible(size, connectance, name, rng) for _ in range(count))
+        with warnings.catch_warnings(action="ignore", category=ss.InputWarning):
+            runs = [ss.assembly.cooperation(*pair, records=2) for pair in networks]
+        shares = np.array(
+            [run.abundances for run in runs if run.measures["valid"] and run.abundances.all()]
         )
-    low, high = (
-        mean(np.concatenate([spreads[cv, name] for name in _DISTRIBUTIONS])) for cv in (2, 4)
-    )
+        above = ((shares / shares.min(axis=1, keepdims=True)).ravel() > grid[:, None]).mean(axis=1)
+        ax.plot(grid, above, _DISTRIBUTIONS[name], color=f"C{index}", label=f"CV {cv}, {name}")
+        spreads[cv, name] = np.log(shares).std(axis=1)
+
+    def pooled(cvs: Any, names: Any) -> Estimate:
+        cells = [mean(spreads[key]) for key in itertools.product(cvs, names)]
+        values, errors = np.transpose(cells) / len(cells)
+        return float(values.sum()), float(np.linalg.norm(errors))
+
+    rise = difference(pooled([4], _DISTRIBUTIONS), pooled([2], _DISTRIBUTIONS))
+    by_name = sorted(pooled((2, 3, 4), [name]) for name in _DISTRIBUTIONS)
+    study.above(f"{size} species: abundances spread from CV 2 to 4: rise in SD of their log", rise)
     study.above(
-        "Abundances spread with the CV: rise in SD of log abundance from 2 to 4",
-        difference(high, low),
+        f"{size} species: the distribution matters less: that rise less the widest gap",
+        difference(rise, difference(by_name[-1], by_name[0])),
     )
     ax.set(
         xscale="log",
@@ -96,6 +75,24 @@ def _abundances(study: Study, rng: np.random.Generator) -> None:
         ylabel="Share of species above it",
     )
     ax.legend(frameon=False, fontsize="x-small")
+
+
+def _proxies(study: Study, rng: np.random.Generator) -> None:
+    options: dict[str, Any] = {"exploitation_connectance": 0.05, "distribution": "normal"}
+    runs = [
+        ss.assembly.cooperation(richness=100, strength=0.1, records=2, seed=rng, **options)
+        for _ in range(5)
+    ]
+    panels = study.figure("figure5", "Covariance", "Its pseudo-inverse")
+    for index, name in enumerate(("covariance", "precision")):
+        whole = [
+            np.corrcoef(np.ravel(run.M + run.L), np.ravel(getattr(run, name)))[0, 1] for run in runs
+        ]
+        pairs = [run.proxies["correlation"][index] for run in runs]
+        for where, values in (("with the diagonal", whole), ("between species", pairs)):
+            claim = f"The {name} is a poor proxy of interactions: size of the correlation, {where}"
+            study.below(claim, mean(np.abs(values)), 0.5)
+        ss.plot.proxy(runs[0], name, panels[index])
 
 
 def _small_networks(study: Study) -> None:

@@ -224,9 +224,9 @@ def _expand(
             for j in range(i & ~3, i):
                 store(upper, i * width + j, spread(0.0))
         _unit_gram(columns, gram, sites, size, width)
-        store(results, 3 * group, _start(gram, lower, sites, size, width))
+        store(results, 4 * group, _start(gram, lower, sites, size, width))
 
-        share, log_integral = spread(1.0), spread(0.0)
+        share, log_integral, rounds = spread(1.0), spread(0.0), spread(1.0)
         for _ in range(_MOST_ROUNDS):
             log_det = _factor(gram, lower, sites, size, width)
             _marginals(lower, upper, sites, size, width)
@@ -237,6 +237,7 @@ def _expand(
             share = where_less(turn, 0.0, share * SHORTER, smaller(share * LONGER, 1.0))
             # A lane that has settled stays put, so its result does not depend on its neighbours.
             moving = where_less(tolerance, step, share, 0.0)
+            rounds += where_less(tolerance, step, 1.0, 0.0)
             for i in range(size):
                 tau, nu = load(sites, _TAU * width + i), load(sites, _NU * width + i)
                 moved = tau + moving * (load(sites, _NEXT_TAU * width + i) - tau)
@@ -245,8 +246,9 @@ def _expand(
                     sites, _NU * width + i, nu + moving * (load(sites, _NEXT_NU * width + i) - nu)
                 )
         correction, error = _correction(upper, lower, sites, size, width, tolerance)
-        store(results, 3 * group + 1, log_integral + correction)
-        store(results, 3 * group + 2, error)
+        store(results, 4 * group + 1, log_integral + correction)
+        store(results, 4 * group + 2, error)
+        store(results, 4 * group + 3, rounds)
 
 
 def _aligned_zeros(*shape: int) -> Floats:
@@ -258,15 +260,16 @@ def _aligned_zeros(*shape: int) -> Floats:
 
 
 def _run(matrices: Floats, tolerance: float) -> tuple[Floats, Floats, Floats]:
+    """The rows of `expand_each` and one of rounds taken; the first lane's sites and covariance."""
     count, height, size = matrices.shape
     rows = size + -size % 4
     # An odd width keeps the rows from competing for the same cache sets.
     width = max(height, rows) | 1
     work, sites = _aligned_zeros(4, rows, width), _aligned_zeros(_ROWS, width)
-    results = np.empty((math.ceil(count / WIDTH), 3, WIDTH))
+    results = np.empty((math.ceil(count / WIDTH), 4, WIDTH))
     _expand(np.require(matrices, float, ["C", "W"]), tolerance, work, sites, results)
     return (
-        results.swapaxes(0, 1).reshape(3, -1)[:, :count],
+        results.swapaxes(0, 1).reshape(4, -1)[:, :count],
         sites[:, :size, 0],
         work[1, :size, :size, 0],
     )
@@ -274,7 +277,7 @@ def _run(matrices: Floats, tolerance: float) -> tuple[Floats, Floats, Floats]:
 
 def expand_each(matrices: Floats, tolerance: float) -> Floats:
     """Rows of log |det A| for unit columns, log J and its error; NaN where more care is needed."""
-    return _run(matrices, tolerance)[0]
+    return _run(matrices, tolerance)[0][:3]
 
 
 def fit_one(

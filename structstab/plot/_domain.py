@@ -133,7 +133,7 @@ def matrix(A: MatrixLike, ax: Axes | None = None) -> Axes:
 def _name_ticks(axis: Any, species: Names, rotation: int) -> None:
     if len(species) <= _MOST_LABELS:
         names = [literal(name) for name in species]
-        turned = rotation if max(map(len, names)) * len(names) > 40 else 0
+        turned = rotation if max(map(len, names)) * len(names) > 30 else 0
         axis.set_ticks(
             range(len(names)), names, rotation=turned, fontsize=min(10, 200 / len(names))
         )

@@ -55,7 +55,7 @@ def test_the_papers_use_only_public_names():
         ("gross2008", 4),
         *(
             pytest.param(*case, marks=pytest.mark.slow)
-            for case in (("tu2018", 5), ("qian2019", 6), ("chawla2021", 8))
+            for case in (("tu2018", 5), ("qian2019", 6), ("chawla2021", 9))
         ),
     ],
 )

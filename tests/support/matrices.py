@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy import integrate, special
+from scipy import integrate, optimize, special
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 EXACT = list(pd.read_csv(REFERENCE / "omega_exact.csv").itertuples(index=False))
@@ -53,3 +53,22 @@ def equicorrelated_volume(size, correlation):
         return math.exp(size * special.log_ndtr(slope * t) - t * t / 2) / math.sqrt(2 * math.pi)
 
     return integrate.quad(density, -9, 9, points=[-8 / max(slope, 1), 0, 8 / max(slope, 1)])[0]
+
+
+def uniform_omega(size, strength):
+    """ω of `uniform` under competition, as one integral.
+
+    Q = aI + b11ᵀ, and exp(−b(Σx)²/2) is the mean of exp(i√b t Σx) over normal t. The path of t is
+    moved through the saddle point, where the integrand does not oscillate.
+    """
+    slope = math.sqrt((2 * strength + (size - 2) * strength**2) / 2) / (1 - strength)
+
+    def log_integrand(t):
+        return size * np.log(special.erfcx(-1j * slope * t)) - t * t / 2
+
+    saddle = optimize.minimize_scalar(lambda y: log_integrand(1j * y).real, bracket=(0, 1))
+    area = integrate.quad(
+        lambda t: np.exp(log_integrand(t + 1j * saddle.x) - saddle.fun).real, -12, 12
+    )[0]
+    stretch = 1 + size * strength / (1 - strength)
+    return math.exp((saddle.fun + math.log(stretch * area / math.sqrt(2 * math.pi))) / size)
