@@ -66,19 +66,38 @@ def fixed_point(system: Consumers) -> Floats | None:
     return np.array([*n, last, resource]) if min([*n, last]) > 0 else None
 
 
-def _reciprocal_point(system: Consumers) -> Floats:
-    """With benefits both ways, the resource settles below the first species' R*."""
+def _reciprocal_point(system: Consumers) -> Floats | None:
+    """Where two species that help each other coexist, if they can.
 
-    def densities(resource: float) -> Floats:
-        return np.asarray((_needed(system, resource)[0] / system.theta[[0, 1], [1, 0]])[::-1])
+    A density of the second sets the resource at which the first persists, and so the first's
+    density. The point is where the second's growth then turns from positive to negative.
+    """
+    (r, _), (K, _), m, d = system.traits
 
-    def surplus(resource: float) -> float:
-        used = _needed(system, resource)[1] @ densities(resource)
-        return math.atan(system.renewal * (system.supply - resource) - used)
+    def state(second: Any) -> tuple[Any, Any]:
+        benefit = -d[0] * np.expm1(-system.theta[0, 1] * second)
+        growth = m[0] / (1 + benefit) if system.through_growth else m[0] - benefit
+        growth = np.minimum(growth, r * system.supply / (K + system.supply))
+        resource = K * growth / (r - growth)
+        uptake = m if system.through_growth else (growth, growth)
+        spare = system.renewal * (system.supply - resource) / system.consumption
+        return np.maximum((spare - uptake[1] * second) / uptake[0], 0), resource
 
-    highest = float(r_star(system.traits)[0])
-    resource = optimize.brentq(surplus, 1e-12 * highest, highest, xtol=1e-15)
-    return np.append(densities(resource), resource)
+    def rate(second: Any) -> Any:
+        first, resource = state(second)
+        growth = r * resource / (K + resource)
+        benefit = -d[1] * np.expm1(-system.theta[1, 0] * first)
+        return (growth * (1 + benefit) if system.through_growth else growth + benefit) - m[1]
+
+    least_uptake = m[1] if system.through_growth else m[0] - d[0]
+    most = system.renewal * system.supply / (system.consumption * least_uptake)
+    grid = np.append(0, most * np.logspace(-8, 0, 1000))
+    growing = rate(grid) > 0
+    if not len(turns := np.flatnonzero(growing[:-1] & ~growing[1:])):
+        return None
+    second = optimize.brentq(rate, *grid[turns[0] : turns[0] + 2], xtol=1e-300)
+    first, resource = state(second)
+    return np.array([first, second, resource])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -91,8 +110,9 @@ class Pair:
         For each species: `r_star`, its density `alone` and `together`, its `invasion_rate` while
         rare among the other, and the sign of the other's `net_effect` on its density.
     outcome
-        "point equilibrium", "limit cycle", "species 1 only" or "neither". Under a limit cycle,
-        `together` is the unstable point within it.
+        "point equilibrium", "limit cycle", "species 1 only" or "neither"; or "depends on the
+        start" where the two have a stable point that they cannot reach by invading while rare.
+        Under a limit cycle, `together` is the unstable point within it.
     eigenvalues
         Of the Jacobian where the two coexist; empty if they do not.
     """
@@ -114,12 +134,17 @@ def _analyse(p: FacilitationParameters) -> tuple[dict[str, Any], str, Spectrum]:
     invasion = (growth * (1 + benefit) if system.through_growth else growth + benefit) - m
     outcome = "species 1 only" if alone[0] > 0 else "neither"
     together, eigenvalues = alone * [1, 0], np.zeros(0, complex)
-    if alone[0] > 0 and invasion[1] > 1e-12:
-        point = _reciprocal_point(system) if p.benefit_12 * p.relief_1 else fixed_point(system)
-        assert point is not None
-        together = point[:2]
-        eigenvalues = sorted_spectrum(jacobian(system, np.append(np.log(together), point[2])))
-        outcome = "point equilibrium" if eigenvalues[0].real < 0 else "limit cycle"
+    invades = alone[0] > 0 and invasion[1] > 1e-12
+    if p.benefit_12 * p.relief_1:
+        point = _reciprocal_point(system)
+    else:
+        point = fixed_point(system) if invades else None
+    if point is not None:
+        spectrum = sorted_spectrum(jacobian(system, np.append(np.log(point[:2]), point[2])))
+        if invades or spectrum[0].real < 0:
+            together, eigenvalues = point[:2], spectrum
+            coexistence = "point equilibrium" if spectrum[0].real < 0 else "limit cycle"
+            outcome = coexistence if invades else "depends on the start"
     columns = {"species": [1, 2], "r_star": thresholds, "alone": alone, "together": together}
     signs = np.array(["none", "positive", "negative"])[np.sign(together - alone).astype(int)]
     return {**columns, "invasion_rate": invasion, "net_effect": signs}, outcome, eigenvalues

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from structstab._compile import Floats, kernel
 from structstab._complementarity import saturated_equilibria
@@ -83,28 +84,38 @@ class Environment:
         self._system = System(matrix, capacities, crowding, np.zeros(len(matrix)))
         self._p, self._exact, self._rng = p, exact, rng
         self._scale = float(np.linalg.norm(capacities)) or 1.0
+        # Each species' abundance has its own unit, which its self-regulation shows.
+        regulation = np.abs(matrix.diagonal())
+        self._units = self._scale / np.where(regulation > 0, regulation, 1.0)
 
     def assemble(self) -> tuple[Floats, bool]:
-        """The final abundances, and whether they are at rest."""
-        matrix, capacities, crowding, _ = self._system
+        """The final abundances, and whether they are at rest with no species able to invade."""
         if self._p.arrival == "together":
-            return self._settle(np.full(len(matrix), self._scale))
-        x, at_rest = np.zeros(len(matrix)), True
+            x, at_rest = self._settle(self._units.copy())
+            return x, at_rest and not self._invaders(x).any()
+        x, at_rest = np.zeros(len(self._units)), True
         # Noise never lets a community rest, so there each species has one chance.
         for _ in range(1 if self._p.dynamics == "stochastic" else _MOST_ROUNDS):
-            before = x > 0
+            invaders = self._invaders(x)
             for species in self._rng.permutation(len(x)):
-                growth = capacities[species] - matrix[species] @ (x / (1 + crowding * x))
-                if x[species] == 0 and growth > 1e-10 * self._scale:
-                    x[species] = max(0.01, 2 * self._p.extinction_threshold) * self._scale
+                if invaders[species]:
+                    x[species] = max(0.01, 2 * self._p.extinction_threshold) * self._units[species]
                     x, at_rest = self._settle(x)
-            if (before == (x > 0)).all():
+                    invaders = self._invaders(x)
+            if not invaders.any():
                 return x, at_rest
         return x, False
 
+    def _invaders(self, x: Floats) -> NDArray[np.bool_]:
+        matrix, capacities, crowding, _ = self._system
+        growth = capacities - matrix @ (x / (1 + crowding * x))
+        # Slower growth than this would leave a species below the threshold of extinction.
+        least = 1e-10 if self._exact else self._p.extinction_threshold
+        return np.asarray((x == 0) & (growth > least * self._scale))
+
     def _settle(self, x: Floats) -> tuple[Floats, bool]:
         p, (matrix, capacities, crowding, _) = self._p, self._system
-        threshold = p.extinction_threshold * self._scale
+        threshold = p.extinction_threshold * self._units
         if self._exact:
             present = np.flatnonzero(x)
             felt = saturated_equilibria(
@@ -121,13 +132,8 @@ class Environment:
             bounded = _wander(self._system, x, p.duration or 100.0, p.noise, self._rng)
             outcome = TIME_UP if bounded else FAILED
         else:
-            limits = (
-                p.duration or 1e4,
-                1e-4 * threshold,
-                False,
-                1e-6 * threshold,
-                ATOL * self._scale,
-            )
+            lowest, atol = threshold.min(), ATOL * self._units.min()
+            limits = p.duration or 1e4, 1e-4 * lowest, False, 1e-6 * lowest, atol
             outcome = integrate(self._system, x, *limits, NO_TRACE)[0]
         if outcome == FAILED:
             raise solver_failure("in one of the environments")

@@ -19,6 +19,7 @@ from structstab._limits import check_cells
 from structstab._overlap import Constrained, constrained
 from structstab._regular import check_regular
 from structstab._shares import Estimates, Exclusion
+from structstab._volume.determinant import unit_columns
 from structstab._volume.draws import uniform_draws
 
 
@@ -59,12 +60,6 @@ class Distances:
             f"Distances(full_resistance={self.full_resistance:.4g}, nearest={self.nearest!r}, "
             f"partial_resistance={self.partial_resistance:.4g}, centroid={self.centroid:.4g})"
         )
-
-
-def _unit(vectors: Floats) -> Floats:
-    """A vector, or each column, at unit length."""
-    scaled = vectors / np.abs(vectors).max(axis=0)
-    return np.asarray(scaled / np.linalg.norm(scaled, axis=0))
 
 
 def _angle(unit: Floats, others: Floats) -> Floats:
@@ -120,17 +115,21 @@ class FeasibilityDomain:
 
     @cached_property
     def _columns(self) -> Floats:
-        return _unit(self._matrix)
+        return unit_columns(self._matrix)
+
+    @cached_property
+    def _inverse(self) -> Floats:
+        return np.asarray(linalg.inv(self._columns, check_finite=False))
 
     @cached_property
     def _normals(self) -> Floats:
         """Row i points from species i's boundary into the domain."""
-        return _unit(linalg.inv(self._columns, check_finite=False).T).T
+        return unit_columns(self._inverse.T).T
 
     @cached_property
     def _towards_incenter(self) -> Floats:
         """The point at distance 1 from every boundary."""
-        return np.asarray(self._columns @ (1 / (self._normals * self._columns.T).sum(axis=1)))
+        return np.asarray(self._columns @ np.linalg.norm(self._inverse, axis=1))
 
     def _series(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values, list(self.species), name=name)
@@ -172,14 +171,14 @@ class FeasibilityDomain:
         count, seed = whole_number("count", count, minimum=1), resolve_seed(seed)
         check_cells(count * len(self.species), "The sample")
         points = uniform_draws(self._columns, count, np.random.default_rng(seed))
-        frame = pd.DataFrame(_unit(self._columns @ points.T).T, columns=list(self.species))
+        frame = pd.DataFrame(unit_columns(self._columns @ points.T).T, columns=list(self.species))
         frame.attrs["seed"] = seed
         return frame
 
     @property
     def incenter(self) -> pd.Series:
         """The unit K that is farthest from losing a species."""
-        return self._series(_unit(self._towards_incenter), "incenter")
+        return self._series(unit_columns(self._towards_incenter), "incenter")
 
     @property
     def inradius(self) -> float:
@@ -189,11 +188,11 @@ class FeasibilityDomain:
     @property
     def centroid(self) -> pd.Series:
         """The mean of the unit vertices, at unit length (Saavedra et al. 2017)."""
-        return self._series(_unit(self._columns.sum(axis=1)), "centroid")
+        return self._series(unit_columns(self._columns.sum(axis=1)), "centroid")
 
     def distances(self, K: Any) -> Distances:
         """The angles from a feasible K to each boundary, to each vertex and to the centroid."""
-        point, normals = _unit(self._feasible(K)[0]), self._normals
+        point, normals = unit_columns(self._feasible(K)[0]), self._normals
         heights = normals @ point
         boundary = np.arcsin(np.clip(heights, 0, 1))
         face = boundary.copy()

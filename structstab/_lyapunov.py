@@ -76,6 +76,7 @@ def _search(matrix: Floats) -> Floats | None:
     """Raise a smoothed lowest eigenvalue over log D, ever less smoothly, until it is positive."""
     root = np.sqrt(matrix.diagonal())
     unit = matrix / root / root[:, None]
+    np.fill_diagonal(unit, 1.0)
     if (unit * unit.T > 1).any() or np.linalg.eigvals(unit).real.min() <= 0:
         return None
 

@@ -95,7 +95,10 @@ class Structure:
         pairs = self.roots, self.right, self.left
         values, scales, levels, upstream = _flow(*links, self.starts, *pairs, start[self.order])
         if not np.isfinite(values).all():
-            raise ComputationError("The limit could not be found: two Perron roots nearly tie.")
+            raise ComputationError(
+                "The limit could not be found: two Perron roots nearly tie, or the abundances "
+                "along a cycle span more than 300 orders of magnitude."
+            )
         top = levels == levels.max()
         shares = np.zeros(len(values))
         shares[top] = values[top] * np.exp(scales[top] - scales[top].max())

@@ -3,7 +3,7 @@
 import contextlib
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 from scipy.sparse import linalg
 
 from structstab._compile import Floats, Indices
@@ -80,24 +80,35 @@ def _leading_pair(matrix: sparse.csr_array) -> tuple[float, Floats]:
 def _noda(matrix: sparse.csr_array, vector: Floats) -> tuple[float, Floats]:
     """Inverse iteration from above the root, with the shift found by bisection.
 
-    A shift is above the root exactly when the solution stays positive.
+    A shift is above the root exactly when the solution stays positive. Along a long cycle the
+    vector can span more than doubles do, so it is held as logarithms and folded into the matrix.
     """
-    identity = sparse.eye_array(matrix.shape[0], format="csc")
-    low, high = _bracket(matrix, vector)
+    entries, ones = matrix.tocoo(), np.ones(len(vector))
+    identity = sparse.eye_array(len(vector), format="csc")
+    logs, low, high, caution = np.log(vector), 0.0, np.inf, 1.0
     # Pivots on the diagonal never subtract, so that even tiny entries of the vector are accurate.
     options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0}
-    for step in range(300):
+    for step in range(600):
+        weights = entries.data * np.exp(logs[entries.col] - logs[entries.row])
+        similar = sparse.csc_array((weights, entries.coords), matrix.shape)
+        lower, upper = _bracket(similar, ones)
+        # The logarithms are rounded in proportion to their size.
+        if upper - lower <= max(10 * _PRECISION, 2e-15 * -logs.min()) * upper:
+            return (lower + upper) / 2, special.softmax(logs)
+        low, high = max(low, lower), min(high, upper)
         shift = high * (1 + _PRECISION) if step % 2 else (low + high) / 2
+        # Where the solution overflowed, a shift nearer the plain upper bound tames it.
+        shift += (1 - caution) * (upper - shift)
         try:
-            image = linalg.splu((shift * identity - matrix).tocsc(), **options).solve(vector)
+            image = linalg.splu(shift * identity - similar, **options).solve(ones)
         except RuntimeError:
-            image = -vector
-        if not (np.isfinite(image).all() and image.min() >= 0):
-            low = shift
-            continue
-        vector = image / image.sum()
-        lower, upper = _bracket(matrix, vector)
-        low, high = max(low, lower), min(high, shift, upper)
-        if upper - lower <= 10 * _PRECISION * upper:
-            return (lower + upper) / 2, vector
+            image = -ones
+        if not np.isfinite(image).all():
+            caution /= 2
+        elif image.min() <= 0:
+            low = max(low, shift)
+        else:
+            logs += np.log(image)
+            logs -= logs.max()
+            high, caution = min(high, shift), min(1.0, 2 * caution)
     raise ComputationError("The Perron root of a strong component could not be found accurately.")

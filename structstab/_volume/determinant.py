@@ -14,11 +14,13 @@ from scipy import linalg
 from scipy.linalg import lapack
 
 from structstab._compile import Floats, Indices
+from structstab._errors import ComputationError
 
 _EPSILON = float(np.finfo(float).eps)
 # The largest condition number at which a determinant in doubles is good to about 1e-9.
 _TRUSTED = 1e7
 _MOST_BITS = 8192
+_QUICK_IN_MPMATH, _LARGEST_IN_MPMATH = 60, 250
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,12 @@ def binary_scale(matrix: Floats, axis: int) -> tuple[Floats, Indices]:
     """Bring each column (axis 0) or row (axis 1) near 1 by a power of two, which is exact."""
     exponents = np.frexp(np.abs(matrix).max(axis=axis, keepdims=True))[1]
     return np.ldexp(matrix, -exponents), exponents.ravel()
+
+
+def unit_columns(vectors: Floats) -> Floats:
+    """A vector, or each column, at unit length, even where its square would overflow."""
+    scaled = vectors / np.abs(vectors).max(axis=0)
+    return np.asarray(scaled / np.linalg.norm(scaled, axis=0))
 
 
 def determinant(matrix: Floats) -> Determinant:
@@ -102,6 +110,13 @@ def _beyond_doubles(matrix: Floats) -> tuple[float, Floats | None, tuple[int, ..
         candidates = null if isolated else preconditioner @ _reveal_rank(product, 1e9)[2]
         if proven := _proven_dependent(matrix, candidates):
             return -math.inf, None, proven
+    if size > _QUICK_IN_MPMATH and (orders := _triangular_order(matrix)):
+        return *_by_substitution(matrix, *orders), dependent
+    if size > _LARGEST_IN_MPMATH:
+        raise ComputationError(
+            "The matrix is so nearly singular that its determinant needs arbitrary precision, "
+            f"which is practical only up to {_LARGEST_IN_MPMATH} species."
+        )
     return *_in_mpmath(matrix), dependent
 
 
@@ -156,6 +171,36 @@ def _take_bits(rest: Floats, bits: int) -> Floats:
     part: Floats = np.ldexp(np.rint(np.ldexp(rest, bits)), -bits)
     rest -= part
     return part
+
+
+def _triangular_order(matrix: Floats) -> tuple[list[int], list[int]] | None:
+    """Orders of the rows and the columns that leave only zeros above a full diagonal."""
+    filled = matrix != 0
+    counts = filled.sum(axis=1)
+    rows: list[int] = []
+    columns: list[int] = []
+    while len(rows) < len(matrix):
+        if not len(single := np.flatnonzero(counts == 1)):
+            return None
+        rows.append(int(single[0]))
+        columns.append(int(filled[rows[-1]].argmax()))
+        counts -= filled[:, columns[-1]]
+        filled[:, columns[-1]] = False
+    return rows, columns
+
+
+def _by_substitution(matrix: Floats, rows: list[int], columns: list[int]) -> tuple[float, Floats]:
+    """As `_in_mpmath`, for a triangular matrix. Each row of the inverse has its own exponent."""
+    lower, size = matrix[np.ix_(rows, columns)], len(matrix)
+    scaled, exponents = np.zeros((size, size)), np.zeros(size, dtype=int)
+    for i in range(size):
+        top = exponents[:i][lower[i, :i] != 0].max(initial=0)
+        row = np.append(-np.ldexp(lower[i, :i], exponents[:i] - top) @ scaled[:i, :i], 2.0**-top)
+        scaled[i, : i + 1], gained = binary_scale(row / lower[i, i], axis=0)
+        exponents[i] = top + gained[0]
+    inverse = np.empty_like(scaled)
+    inverse[np.ix_(columns, rows)] = np.ldexp(scaled, np.minimum(exponents, 990)[:, None])
+    return float(np.log(np.abs(lower.diagonal())).sum()), inverse
 
 
 def _in_mpmath(matrix: Floats) -> tuple[float, Floats | None]:

@@ -17,6 +17,7 @@ from structstab._errors import ComputationError
 from structstab._volume import closed_form, polygon, propagation
 from structstab._volume.block import Damping
 from structstab._volume.cone import analyse
+from structstab._volume.determinant import unit_columns
 from structstab._volume.draws import whole_block
 from structstab._volume.proposal import Keys, Proposal, proposal_for, site_shares
 from structstab._volume.sampler import Sampler, Tally, sample_cost
@@ -50,9 +51,8 @@ def cone_volume(edges: Floats, tolerance: float, rng: np.random.Generator) -> Vo
 
 def cutting(edges: Floats, constraints: Floats) -> Floats:
     """The constraints that exclude some of the cone, each of unit length."""
-    lengths = np.linalg.norm(constraints, axis=1)
-    normals = constraints[lengths > 0] / lengths[lengths > 0, None]
-    heights = normals @ (edges / np.linalg.norm(edges, axis=0))
+    normals = unit_columns(constraints[constraints.any(axis=1)].T).T
+    heights = normals @ unit_columns(edges)
     cuts = heights.min(axis=1) < -_TOUCHING * np.abs(heights).max(axis=1) - 1e-15
     return np.asarray(np.unique(normals[cuts], axis=0))
 
@@ -64,7 +64,7 @@ def restricted_volume(
     if not edges.size or not len(normals := cutting(edges, constraints)):
         return cone_volume(edges, tolerance, rng)
     size = len(edges)
-    columns = edges / np.linalg.norm(edges, axis=0)
+    columns = unit_columns(edges)
     rows = normals @ columns
     if size <= closed_form.LARGEST:
         share = polygon.volume(edges, normals)
@@ -100,7 +100,7 @@ def half_space_volume(constraints: Floats, tolerance: float, rng: np.random.Gene
     normals = constraints[constraints.any(axis=1)]
     if not len(normals):
         return Volume(0.0, 0.0)
-    normals = normals / np.linalg.norm(normals, axis=1, keepdims=True)
+    normals = unit_columns(normals.T).T
     # Directions that no constraint sees do not matter, and the rest form a cone of full rank.
     factor, _ = linalg.qr(normals.T, mode="r", pivoting=True)
     rank = int((np.abs(factor.diagonal()) > 1e-10).sum())

@@ -6,12 +6,12 @@ import math
 import numpy as np
 
 from structstab._compile import Floats
+from structstab._volume.determinant import unit_columns
 
 
 def corners(edges: Floats, constraints: Floats) -> Floats:
-    """The corners, in order, of the part of a cone in three dimensions where constraints · K ≥
-    0."""
-    points = list(edges.T / np.linalg.norm(edges, axis=0)[:, None])
+    """The corners, in order, of the part of a three-edged cone where constraints · K ≥ 0."""
+    points = list(unit_columns(edges).T)
     for normal in constraints:
         kept = []
         for here, there in zip(points, points[1:] + points[:1], strict=True):

@@ -45,7 +45,10 @@ def pair_terms(rho: Any, one: Any, other: Any) -> tuple[Any, Any]:
     fourth = cube * rho * one[1] * other[1] * (1 / 24)
     fifth = cube * rho * rho * one[2] * other[2] * (1 / 120)
     sixth = cube * cube * one[3] * other[3] * (1 / 720)
-    return third + fourth + fifth + sixth, abs(third) + abs(fourth) + abs(fifth) + abs(sixth)
+    # As ρ nears 1 the series converges slowly. The factor follows the exact error for two species.
+    slow = 1.0 + 5.0 * (cube * cube) * (cube * cube)
+    sizes = abs(third) + abs(fourth) + abs(fifth) + abs(sixth)
+    return third + fourth + fifth + sixth, slow * sizes
 
 
 def expansion_error(magnitude: Any, squares: Any, size: int, tolerance: float) -> Any:

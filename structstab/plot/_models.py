@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from structstab.assembly import CooperationRun, FacilitationRun, IslandRun, StagesRun
 
 _OUTCOMES = {
+    "depends on the start": "#009E73",
     "species 1 only": "#DDDDDD",
     "point equilibrium": colour(0),
     "limit cycle": colour(1),

@@ -117,3 +117,20 @@ def test_csv_has_a_row_for_each_pool(cli):
     ).out.splitlines()
     assert len(lines) == 4 and lines[0].startswith("pool,richness,stable_point")
     assert "scenario must be" in cli("assemble", "facilitation", "--scenario=x").err
+
+
+@pytest.mark.parametrize("pathway", ["mortality", "growth"])
+def test_saturated_benefits_both_ways_have_the_integrated_equilibrium(pathway):
+    options = {"benefit_12": 10, "benefit_21": 10, "relief_1": 0.8, "relief_2": 0.9}
+    pair = ss.assembly.facilitation_pair(**options, pathway=pathway)
+    run = ss.assembly.facilitation(scenario="pair", **options, pathway=pathway)
+    assert pair.table.together.to_numpy() == pytest.approx(run.species.density, rel=1e-4)
+
+
+def test_obligate_partners_coexist_only_if_they_start_abundant():
+    options = {"mortality_1": 1.8, "mortality_2": 2.8, "relief_1": 1.2, "relief_2": 1.8}
+    options |= {"benefit_12": 10, "benefit_21": 2, "renewal": 5, "pathway": "growth"}
+    pair = ss.assembly.facilitation_pair(**options)
+    run = ss.assembly.facilitation(scenario="pair", **options)
+    assert pair.outcome == "depends on the start" and not pair.table.alone.any()
+    assert pair.table.together.to_numpy() == pytest.approx(run.species.density, rel=1e-4)

@@ -322,3 +322,25 @@ def test_the_drawn_regions_of_two_species_have_the_partitions_areas():
     outlines = [patch.get_xy() for patch in ax.patches]
     areas = [abs(xy[:-1, 0] @ xy[1:, 1] - xy[1:, 0] @ xy[:-1, 1]) / 2 / math.pi for xy in outlines]
     assert sorted(areas) == pytest.approx(sorted(domain.partition("all")), abs=1e-3)
+
+
+@pytest.mark.parametrize("scale", [0.3, 3, 6])
+def test_a_lyapunov_matrix_is_found_whatever_the_diagonal(scale):
+    matrix = scale * np.array([[1, 4, 4], [-0.25, 1, 1], [-0.25, -1, 1]])
+    assert ss.stability(matrix).global_stability == "diagonal Lyapunov matrix"
+
+
+def test_a_domain_that_is_almost_a_half_space_keeps_its_symmetry():
+    matrix = np.eye(3) - (1 - 1e-8) / 2 * (1 - np.eye(3))
+    found = ss.FeasibilityDomain(matrix).exclusion_probabilities()
+    assert found.values == pytest.approx([1 / 3] * 3, abs=1e-6)
+
+
+@pytest.mark.parametrize("scale", [1e160, 1e-160])
+def test_the_scale_of_a_matrix_does_not_matter(scale):
+    matrix = np.array([[1, 0.2, 0.3], [0.4, 1, 0.1], [0.1, 0.1, 1]])
+    plain, scaled = (
+        [*ss.FeasibilityDomain(m).partition(), ss.overlap(m, m.T).share_a]
+        for m in (matrix, scale * matrix)
+    )
+    assert scaled == pytest.approx(plain)

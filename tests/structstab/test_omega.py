@@ -18,12 +18,13 @@ from matrices import (
     matrix_of,
     random_matrix,
     uniform,
+    uniform_omega,
 )
 from scipy import linalg, sparse, stats
 
 import structstab as ss
 from structstab._lanes import load, spread, store
-from structstab._volume import truncated
+from structstab._volume import determinant, truncated
 from structstab._volume.propagation import match_all
 from structstab._volume.sobol import SobolSequence
 from structstab._volume.stack import expand
@@ -326,3 +327,30 @@ def test_a_graph_without_loops_gets_a_unit_diagonal_and_says_so():
 def test_bad_input_is_named(matrix, options, message):
     with pytest.raises(ss.InputError, match=message):
         ss.omega(matrix, **options)
+
+
+def test_a_large_matrix_meets_its_integral():
+    assert uniform_omega(50, 0.1) == pytest.approx(0.204695, abs=1e-6)
+    result = ss.omega(uniform(600, 0.004), seed=1)
+    assert abs(result.value - uniform_omega(600, 0.004)) < 4 * result.std_error
+
+
+@pytest.mark.parametrize("benefit", [0.7, 0.9, 0.99])
+def test_the_expansion_owns_up_to_one_nearly_obligate_pair(benefit):
+    matrix = linalg.block_diag(uniform(2, -benefit), np.eye(38))
+    stack = ss.omega_stack([matrix], tolerance=1)
+    assert 0 < abs(stack.values[0] - ss.omega(matrix).value) < 1.5 * stack.std_errors[0]
+
+
+def test_a_large_triangular_matrix_needs_no_arbitrary_precision(monkeypatch):
+    order = np.random.default_rng(0).permutation(100)
+    matrix = chain(100, -2.0)[np.ix_(order, order)] * np.linspace(1, 3, 100)
+    found = determinant.determinant(determinant.binary_scale(matrix, 0)[0])
+    monkeypatch.setattr(determinant, "_QUICK_IN_MPMATH", 100)
+    slow = determinant.determinant(determinant.binary_scale(matrix, 0)[0])
+    assert found.log_abs == pytest.approx(slow.log_abs, abs=1e-9)
+    normals, expected = (determinant.unit_columns(d.inverse.T) for d in (found, slow))
+    assert normals == pytest.approx(expected, rel=1e-12, abs=0)
+    monkeypatch.setattr(determinant, "_LARGEST_IN_MPMATH", 99)
+    with pytest.raises(ss.ComputationError, match="arbitrary precision"):
+        ss.omega(matrix)

@@ -152,3 +152,9 @@ def test_the_command_takes_every_form(cli, write, tmp_path):
         "True"
         in cli("prune", write(",a,b\np,1,0\nq,0,1\n"), "--web").out.split("depends_on_start")[1]
     )
+
+
+def test_the_root_of_a_long_cycle_is_the_geometric_mean_of_its_weights():
+    weights, nodes = np.random.default_rng(19).uniform(0.1, 1, 20_000), np.arange(20_000)
+    found = ss.prune(sparse.csr_array((weights, (np.roll(nodes, 1), nodes))))
+    assert found.perron_root == pytest.approx(np.exp(np.log(weights).mean()), rel=1e-10)

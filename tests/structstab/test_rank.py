@@ -278,3 +278,11 @@ def test_figures_show_the_table(example):
         next(iter(result.ranks.values())), Figure().add_subplot()
     ).patches
     assert sum(bar.get_height() for bar in bars) == 100
+
+
+def test_alternatives_with_a_nearly_obligate_pair_are_put_on_the_right_side():
+    pool = np.eye(6)
+    pool[[0, 1, 2, 3, 4, 5], [1, 0, 3, 2, 5, 4]] = [-0.99, -0.99, -0.33, -0.33, -0.33, -0.33]
+    exact = [ss.omega(pool[np.ix_(s, s)]).value for s in itertools.combinations(range(6), 4)]
+    below = np.sign(exact[-1] - np.array(exact)).mean() / 2 + 0.5
+    assert ss.rank(pool, [2, 3, 4, 5], seed=1).percentile == pytest.approx(below)
