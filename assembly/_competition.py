@@ -174,12 +174,14 @@ def competition(
             raise InputError(
                 "pools counts generated pools, so it cannot go with a pool of your own."
             )
+    elif convention is not None:
+        raise InputError("convention is for a pool of your own.")
     fixed = None if K is None else np.atleast_2d(as_vectors(K, species))
     sizes = {
         "richness": max(2, len(species)),
         "environments": p.environments if fixed is None else len(fixed),
     }
-    p = CompetitionParameters._changed(p, sizes)
+    p = p._with_inputs(sizes, pool=pool, K=K)
     check_cells(p.pools * len(species) * (len(species) + p.environments), "The run")
 
     pools: list[Floats] = []

@@ -59,12 +59,13 @@ def cooperation(
     [0.667, 0.333]
     """
     p, seed = CooperationParameters._changed(parameters, changes), resolve_seed(seed)
+    given = {"M": M, "L": L}
     if M is None and L is None:
         wanted = inspect.signature(cooperation_matrices).parameters
         options = {name: value for name, value in vars(p).items() if name in wanted}
         M, L = cooperation_matrices(**options, seed=stream(seed, "network"))
     benefits, exploits, species = _checked(M, L)
-    p = CooperationParameters._changed(p, {"richness": len(species)})
+    p = p._with_inputs({"richness": len(species)}, **given)
     check_cells(p.records * len(species), "The trajectory")
     begin = checked_start(np.ones(len(species)) if start is None else start, species)
     field = MeanField(p.cooperation * benefits, p.exploitation * exploits, p.emptying)

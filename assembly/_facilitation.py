@@ -121,6 +121,7 @@ def facilitation(
     [50]
     """
     p, seed = FacilitationParameters._changed(parameters, changes), resolve_seed(seed)
+    p = p._with_inputs({})
     duration = p.duration or (1e4 if p.arrival == "together" else 6000.0)
     if p.arrival == "sequential" and duration < _INTERVAL * p.introductions:
         raise InputError(

@@ -1,5 +1,6 @@
 """The parameters of each model. A paper's symbol follows the description in brackets."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from structstab._errors import InputError
@@ -92,11 +93,28 @@ class CompetitionParameters(Parameters):
         None, "The longest time to integrate: 100 if stochastic, else 10,000.", above=0
     )
     extinction_threshold: float = parameter(
-        1e-6, "When integrating, extinct below this share of the length of K.", above=0, below=0.1
+        1e-6, "When integrating, extinct below this share of |K| / Aii.", above=0, below=0.1
     )
 
     def _check_together(self) -> None:
         check_shares(self.competition, self.mutualism)
+
+    def _idle(self, inputs: Collection[str]) -> dict[str, str]:
+        own = {
+            "niche": "mean_competition width_spread",
+            "web": "resources connectance",
+            "random": "connectance competition mutualism strength",
+        }
+        every = " ".join(own.values())
+        others = set(every.split()) - set(own[self.generator].split())
+        return {
+            "with a pool of your own": f"generator richness {every}"
+            * ("pool" in inputs or "web" in inputs),
+            f"with the generator {self.generator!r}": " ".join(others),
+            "with environments of your own": "environments" * ("K" in inputs),
+            "unless dynamics is 'type2'": "saturation" * (self.dynamics != "type2"),
+            "unless dynamics is 'stochastic'": "noise" * (self.dynamics != "stochastic"),
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,6 +143,15 @@ class CooperationParameters(Parameters):
     strength: float = parameter(0.5, "The mean strength of a link.", above=0)
     variation: float = parameter(0.5, "The strengths' coefficient of variation.", least=0)
     correlation: float = parameter(0.0, "Between the two strengths of a pair.", least=-1, most=1)
+
+    def _idle(self, inputs: Collection[str]) -> dict[str, str]:
+        given = "M" in inputs or "L" in inputs
+        network = "richness cooperation_connectance exploitation_connectance distribution strength"
+        exploits = "L" in inputs if given else self.exploitation_connectance > 0
+        return {
+            "with matrices of your own": f"{network} variation correlation" * given,
+            "without L, or an exploitation_connectance": "exploitation" * (not exploits),
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,6 +190,9 @@ class StagesParameters(Parameters):
             raise InputError(
                 f"min_stages ({self.min_stages}) is above max_stages ({self.max_stages})."
             )
+
+    def _idle(self, inputs: Collection[str]) -> dict[str, str]:
+        return {"with a web of your own": "richness connectance" * ("web" in inputs)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -216,3 +246,12 @@ class FacilitationParameters(Parameters):
                 )
         if self.scenario == "pair" and self.richness not in (None, 2):
             raise InputError("richness does not apply to the scenario 'pair'.")
+
+    def _idle(self, inputs: Collection[str]) -> dict[str, str]:
+        pair = "mortality_1 mortality_2 relief_1 relief_2 benefit_12 benefit_21"
+        random = f"{pair} max_growth half_saturation"
+        names = {"pair": "pools strength", "hierarchy": f"pools {pair}"}.get(self.scenario, random)
+        return {
+            f"in the scenario {self.scenario!r}": names,
+            "unless arrival is 'sequential'": "introductions" * (self.arrival != "sequential"),
+        }

@@ -6,11 +6,11 @@ Nothing heavy is imported here, since the command line reads these to build its 
 import dataclasses
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Self, get_args
 
-from structstab._errors import InputError, check_keys, listing
+from structstab._errors import InputError, InputWarning, check_keys, listing, warn
 
 
 def parameter(
@@ -44,6 +44,27 @@ class Parameters:
 
     def _check_together(self) -> None:
         """Rules that involve several fields."""
+
+    def _idle(self, inputs: Collection[str]) -> dict[str, str]:
+        """Fields that have no effect, given the others and the user's inputs: reason to names."""
+        return {}
+
+    def _unused(self, inputs: Collection[str]) -> dict[str, str]:
+        """For each such field, a sentence that says why."""
+        return {
+            name: f"{name} has no effect {reason}."
+            for reason, names in reversed(self._idle(inputs).items())
+            for name in names.split()
+        }
+
+    def _with_inputs(self, sizes: Mapping[str, int], **inputs: object) -> Self:
+        """With the sizes that the inputs dictate. Warns of each value that was set in vain."""
+        unused = self._unused([name for name, value in inputs.items() if value is not None])
+        for field in dataclasses.fields(self):
+            expected = field.default, sizes.get(field.name)
+            if field.name in unused and getattr(self, field.name) not in expected:
+                warn(unused[field.name], InputWarning, stacklevel=3)
+        return self._changed(self, sizes)
 
     @classmethod
     def _changed(cls, base: Self | None, changes: Mapping[str, object]) -> Self:

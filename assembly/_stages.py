@@ -178,7 +178,7 @@ def stages(
         niche_web(p.richness, connectance=p.connectance, seed=rng) if web is None else web
     )
     size = len(species)
-    p = StagesParameters._changed(p, {"richness": size})
+    p = p._with_inputs({"richness": size}, web=web)
     if p.migrants > size:
         raise InputError(f"migrants ({p.migrants}) cannot exceed the {size} species of the web.")
     check_cells(p.steps * p.islands * size // 8, "The history")

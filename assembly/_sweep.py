@@ -15,12 +15,13 @@ import numpy as np
 import pandas as pd
 
 from structstab._arguments import Progress, Seed, resolve_seed
-from structstab._errors import StructstabWarning, warn
+from structstab._errors import InputWarning, StructstabWarning, warn
 from structstab._parallel import worker_count
 from structstab._storage import FilePath
 from structstab.assembly import _sweep_workers as workers
 from structstab.assembly._sweep_design import Design, read_design
 from structstab.assembly._sweep_store import Journal, claimed
+from structstab.datasets._read import notes_of
 
 _TRIAL_SECONDS, _MOST_TRIALS = 5, 30
 
@@ -100,7 +101,9 @@ def sweep(
     >>> ss.assembly.sweep(config, jobs=1)
     Sweep('stages', 4 of 4 runs, 0 failed, seed=1)
     """
-    design, inputs = read_design(config)
+    design, inputs, readings = read_design(config)
+    for note in notes_of(readings):
+        warn(note, InputWarning)
     if seed is not None:
         design = dataclasses.replace(design, seed=resolve_seed(seed))
     count, job = (
@@ -144,7 +147,7 @@ def sweep(
 
 def estimate_sweep(config: FilePath | Mapping[str, Any]) -> SweepEstimate:
     """Check a configuration, and time a few of its runs, chosen at random. Nothing is stored."""
-    design, inputs = read_design(config)
+    design, inputs, _ = read_design(config)
     design = dataclasses.replace(design, seed=design.seed or 0)
     chosen = np.random.default_rng(0).choice(
         len(design), min(len(design), _MOST_TRIALS), replace=False

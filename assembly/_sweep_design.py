@@ -18,6 +18,7 @@ from structstab._arguments import number_between, one_of, whole_number
 from structstab._errors import FileError, InputError, check_keys
 from structstab._inputs import as_frame
 from structstab._storage import FilePath, json_text
+from structstab._survey import Reading
 from structstab.assembly._models import MODELS
 from structstab.assembly._schema import checked_value
 
@@ -81,8 +82,10 @@ class Design:
         return map(self.task, range(len(self)))
 
 
-def read_design(config: FilePath | Mapping[str, Any]) -> tuple[Design, dict[str, Any]]:
-    """The design, and the matrices of its inputs."""
+def read_design(
+    config: FilePath | Mapping[str, Any],
+) -> tuple[Design, dict[str, Any], list[Reading]]:
+    """The design, the matrices of its inputs, and how their files were read."""
     folder = Path()
     if isinstance(config, str | os.PathLike):
         folder, config = Path(config).expanduser().parent, _read_toml(Path(config).expanduser())
@@ -121,16 +124,17 @@ def read_design(config: FilePath | Mapping[str, Any]) -> tuple[Design, dict[str,
     replicates = whole_number("replicates", config.get("replicates", 1), minimum=1)
     if replicates * math.prod(map(len, axes)) > _MOST_RUNS:
         raise InputError(f"The sweep is too large: it has more than {_MOST_RUNS:,} runs.")
-    inputs = {
-        name: _read_input(name, value, folder)
-        for name, value in _table(config, "inputs", _INPUTS.get(model, ())).items()
-    }
+    inputs, readings = dict(_table(config, "inputs", _INPUTS.get(model, ()))), []
+    for name, value in inputs.items():
+        if isinstance(value, str | os.PathLike) or (isinstance(value, Mapping) and "file" in value):
+            inputs[name], reading = _read_input(name, value, folder)
+            readings.append(reading)
     checksums = {
         name: hashlib.sha256(_content(value)).hexdigest() for name, value in inputs.items()
     }
     design = Design(model, seed, replicates, parameters, axes, _rank(config, model), checksums)
-    _check_some_cell(design)
-    return design, inputs
+    _check_cells(design, list(inputs))
+    return design, inputs, readings
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
@@ -148,6 +152,8 @@ def _table(config: Mapping[str, Any], section: str, keys: Iterable[str]) -> Mapp
     table = config.get(section, {})
     if not isinstance(table, Mapping):
         raise InputError(f"{section} must be a table, written under [{section}], not {table!r}.")
+    if astray := [key for key in table if key in ("model", "seed", "replicates")]:
+        raise InputError(f"{astray[0]} is under [{section}]. Move it above the first section.")
     check_keys(table, list(keys), f"key in [{section}]")
     return table
 
@@ -195,32 +201,44 @@ def _rank(config: Mapping[str, Any], model: str) -> dict[str, Any] | None:
     return options
 
 
-def _read_input(name: str, value: Any, folder: Path) -> Any:
-    from structstab import datasets
-    from structstab.datasets._load import load_environments, load_network
-    from structstab.datasets._options import Dialect
+def _read_input(name: str, value: Any, folder: Path) -> tuple[Any, Reading]:
+    from structstab.datasets import _load
+    from structstab.datasets._options import Dialect, Layout
 
-    if not isinstance(value, str | os.PathLike):
-        return value
-    path = folder / Path(value).expanduser()
-    if name in ("K", "start"):
-        return load_environments(path, Dialect())[0]
-    if name in ("M", "L"):
-        return as_frame(load_network(path, Dialect())[0], name)
-    return datasets.read_web(path) if name == "web" else datasets.read_matrix(path)
+    spec = value if isinstance(value, Mapping) else {"file": value}
+    vector = name in ("K", "start")
+    check_keys(spec, ["file"] if vector else ["file", "transpose"], f"key in the input {name}")
+    path, transpose = folder / Path(str(spec["file"])).expanduser(), spec.get("transpose", False)
+    if not isinstance(transpose, bool):
+        raise InputError(f"transpose must be true or false, not {transpose!r}.")
+    if vector:
+        return _load.load_environments(path, Dialect())
+    if name == "web":
+        return _load.load_web(path, Dialect(), Layout(transpose))
+    if name == "pool":
+        return _load.load_matrix(path, Dialect(), transpose=transpose)
+    network, reading = _load.load_network(path, Dialect(), transpose=transpose)
+    return as_frame(network, name), reading
 
 
 def _content(value: Any) -> bytes:
     return (value.to_csv() if hasattr(value, "to_csv") else json_text(value)).encode()
 
 
-def _check_some_cell(design: Design) -> None:
-    """Cells whose values clash fail one by one, but a sweep in which all would is refused."""
+def _check_cells(design: Design, inputs: list[str]) -> None:
+    """Refuse a sweep in which the values of every cell clash, or an axis matters in no cell.
+
+    The seed differs along such an axis, so its noise would pass for an effect.
+    """
+    idle, clash = None, InputError()
     for index in range(0, len(design), design.replicates):
+        task = design.task(index)
         try:
-            MODELS[design.model](**design.task(index).values)
-        except InputError:
-            if index + design.replicates == len(design):
-                raise
-        else:
+            unused = MODELS[design.model](**task.values)._unused(inputs)
+        except InputError as error:
+            clash = error
+            continue
+        idle = {name: unused[name] for name in (idle or task.cell) if name in unused}
+        if not idle:
             return
+    raise InputError(f"In [grid], {next(iter(idle.values()))}") if idle else clash

@@ -2,7 +2,7 @@
 
 import enum
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Annotated, cast
 
 import typer
 
@@ -55,9 +55,10 @@ def domain(
 ) -> None:
     """Describe the feasibility domain: which species is lost first, and how soon."""
     from structstab.cli._domain_result import domain_result
-    from structstab.cli._inputs import growth_from, source_matrix
+    from structstab.cli._inputs import convention_of, growth_from, source_matrix
     from structstab.cli._output import deliver
 
+    convention = convention_of(file, convention)
     loaded = {"A": source_matrix(file, source, files, shape)}
     if overlap:
         loaded["B"] = source_matrix(overlap, source, files, shape)
@@ -86,13 +87,13 @@ def stability(
     import pandas as pd
 
     import structstab as ss
-    from structstab.cli._inputs import growth_from, source_matrix
+    from structstab.cli._inputs import convention_of, growth_from, source_matrix
     from structstab.cli._output import Drawing, Result, deliver, text_pairs
 
     matrix, reading = source_matrix(file, source, files, shape)
     readings, tables = [reading], {}
     figures: dict[str, Drawing] = {"matrix": lambda ax: ss.plot.matrix(matrix, ax)}
-    sign: Any = convention
+    sign = convention_of(file, convention)
     found: ss.Stability | ss.DomainStability
     if growth:
         K, reading = growth_from(growth, files)

@@ -57,6 +57,12 @@ class Ranking:
     ] = None
     jobs: JobsOption = None
 
+    def options(self, wanted: bool, **more: object) -> dict[str, object] | None:
+        if not wanted:
+            samples = self.samples != Ranking.samples
+            refuse_unused("needs --rank", samples=samples, tolerance=self.tolerance, **more)
+        return {**vars(self), **more} if wanted else None
+
 
 RankFlag = Annotated[bool, option("Rank the communities that form.", panel="Ranking")]
 
@@ -77,9 +83,7 @@ def sequential(
     """One invasion after another, with saturating interactions (Qian and Akçay 2019)."""
     from structstab.cli._runs import simulate
 
-    if not rank:
-        refuse_unused("needs --rank", every=every, null=null)
-    how = {**vars(ranking), "every": every, "null": null} if rank else None
+    how = ranking.options(rank, every=every, null=null)
     simulate("sequential", {**vars(parameters), "seed": seed}, output, how, invasion=invasion)
 
 
@@ -104,10 +108,10 @@ def competition(
     files: FileOptions,
 ) -> None:
     """Lotka–Volterra assembly from a finite pool, in many environments (Medeiros et al. 2021)."""
-    from structstab.cli._inputs import growth_from, matrix_from
+    from structstab.cli._inputs import convention_of, growth_from, matrix_from
     from structstab.cli._runs import simulate
 
-    arguments = {**vars(parameters), "seed": seed, "convention": convention}
+    arguments = {**vars(parameters), "seed": seed, "convention": convention_of(matrix, convention)}
     readings = []
     if matrix:
         refuse_unused("cannot go with --matrix", web=web)
@@ -116,10 +120,12 @@ def competition(
             path, files, shape, Scaling.column_sum if web else None
         )
         readings.append(reading)
+    else:
+        refuse_unused("needs --matrix or --web", **vars(shape), **({} if growth else vars(files)))
     if growth:
         arguments["K"], reading = growth_from(growth, files)
         readings.append(reading)
-    simulate("competition", arguments, output, vars(ranking) if rank else None, readings=readings)
+    simulate("competition", arguments, output, ranking.options(rank), readings=readings)
 
 
 def island(
@@ -134,9 +140,7 @@ def island(
     """Islands colonised in batches from a mainland (Chawla and Alasandagutti 2021)."""
     from structstab.cli._runs import simulate
 
-    if not rank:
-        refuse_unused("needs --rank", every=every)
-    how = {**vars(ranking), "every": every} if rank else None
+    how = ranking.options(rank, every=every)
     simulate("island", {**vars(parameters), "seed": seed}, output, how)
 
 
@@ -162,6 +166,8 @@ def stages(
         how = reading.description.replace("plant", "resource").replace("herbivore", "consumer")
         readings.append(dataclasses.replace(reading, description=how))
         tell(readings)
+    else:
+        refuse_unused("needs --web", **vars(shape), **vars(files))
     simulate("stages", arguments, output, readings=readings)
 
 
@@ -196,6 +202,8 @@ def cooperation(
 
     paths = {"M": matrix, "L": exploitation_matrix}
     loaded = {name: network_from(path, files, transpose) for name, path in paths.items() if path}
+    if not loaded:
+        refuse_unused("needs --matrix", transpose=transpose, **({} if start else vars(files)))
     if start:
         loaded["start"] = growth_from(start, files)
     arguments = {

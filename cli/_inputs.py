@@ -9,7 +9,14 @@ import pandas as pd
 from structstab._projection import competition_matrix
 from structstab._storage import is_saved_run
 from structstab._survey import Reading, Survey
-from structstab.cli._options import FileOptions, MatrixOptions, Scaling, ShapeOptions, refuse_unused
+from structstab.cli._options import (
+    Convention,
+    FileOptions,
+    MatrixOptions,
+    Scaling,
+    ShapeOptions,
+    refuse_unused,
+)
 from structstab.cli._terminal import note
 from structstab.datasets._arrays import Array
 from structstab.datasets._files import Finder
@@ -48,18 +55,24 @@ def matrix_from(
         web, reading = load_web(path, files.dialect(), shape.layout(), shape.synonyms)
         tell([reading])
         return competition_matrix(web, scaling=scaling.value), reading
-    refuse_unused(
-        "is for webs, not interaction matrices",
-        resource=shape.resource,
-        consumer=shape.consumer,
-        weight=shape.weight,
-        ignore=shape.ignore,
-        synonyms=shape.synonyms,
-    )
+    _refuse_web_options(shape)
     dialect = files.dialect()
     matrix, reading = load_matrix(path, dialect, transpose=shape.transpose, diagonal=shape.diagonal)
     tell([reading])
     return matrix, reading
+
+
+def _refuse_web_options(shape: ShapeOptions) -> None:
+    for_webs = {**vars(shape), "transpose": None, "diagonal": None}
+    refuse_unused("is for webs, not interaction matrices", **for_webs)
+
+
+def convention_of(path: Path | None, given: Convention | None) -> Any:
+    """A saved run knows its own sign convention."""
+    if path is None or not is_saved_run(path):
+        return given
+    refuse_unused("is not for saved runs", convention=given)
+    return Convention.competition
 
 
 def source_matrix(
@@ -75,8 +88,8 @@ def source_matrix(
 def stack_from(
     path: Path, files: FileOptions, shape: ShapeOptions
 ) -> tuple[list[Any], list[Reading]]:
-    """Every matrix at a path: in the files of a folder, the sheets of a workbook, or a 3-D
-    array."""
+    """Every matrix in the files of a folder, the sheets of a workbook, or a 3-D array."""
+    _refuse_web_options(shape)
     matrices, readings = [], []
     finder = Finder(files.dialect(), square=True)
     for source in finder.sources([path]):
@@ -91,6 +104,8 @@ def stack_from(
             matrices.append(frame)
             readings.append(reading)
     note(f"Read {len(matrices):,} matrices from {path}.")
+    if len({frozenset(m.index) for m in matrices if isinstance(m, pd.DataFrame)}) > 1:
+        finder.notes.append("The matrices do not all have the same species.")
     _tell_notes([*finder.notes, *notes_of(readings)])
     return matrices, readings
 

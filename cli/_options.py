@@ -4,12 +4,13 @@ import dataclasses
 import enum
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from structstab._errors import InputError
 
@@ -139,6 +140,31 @@ def _annotated(field: "dataclasses.Field[Any]") -> Any:
     return Annotated[field.type, option(field.metadata["help"], panel="Model", metavar=choices)]
 
 
+class _Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Refuse an option that is repeated, since only its last value would count."""
+        given = self.make_parser(ctx).parse_args(list(args))[2]
+        for parameter in given:
+            if given.count(parameter) > 1 and not parameter.multiple:
+                raise InputError(
+                    f"{parameter.opts[0]} is given more than once. Where an option takes a list, "
+                    "put commas between the items."
+                )
+        return super().parse_args(ctx, args)
+
+
+def _check_out(out: Path, arguments: Iterable[Any]) -> None:
+    from structstab._storage import check_destination, is_saved_run
+
+    check_destination(out)
+    for argument in arguments:
+        for path in argument if isinstance(argument, list) else [argument]:
+            if not (isinstance(path, Path) and is_saved_run(path)):
+                continue
+            if out.resolve() == (path if path.is_dir() else path.parent).resolve():
+                raise InputError("--out would replace the run that is read. Choose another folder.")
+
+
 def add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> None:
     """Register a command. A parameter that is a dataclass becomes one option for each field."""
     groups: dict[str, Any] = {}
@@ -164,14 +190,11 @@ def add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> N
 
         for key, group in groups.items():
             values[key] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
-        for value in values.values():
-            if isinstance(value, Output) and value.out is not None:
-                from structstab._storage import check_destination
-
-                check_destination(value.out)
+        if "output" in values and values["output"].out is not None:
+            _check_out(values["output"].out, values.values())
         with announce_compilation():
             function(**values)
 
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    app.command(name, no_args_is_help=False)(command)
+    app.command(name, no_args_is_help=False, cls=_Command)(command)

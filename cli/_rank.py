@@ -139,7 +139,7 @@ def rank(
 
         refuse_unused("is not for saved runs", **for_webs, **vars(shape), **vars(files))
         how = {key: value for key, value in vars(options).items() if key not in for_webs}
-        deliver(ranking_result(paths[0], {**how, "every": every, "null": null}, output), output)
+        deliver(ranking_result(paths[0], {**how, "every": every, "null": null}), output)
         return
     refuse_unused("is for saved runs", every=every, null=null)
     if options.tolerance is None:

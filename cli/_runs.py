@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 import structstab as ss
+from structstab._arguments import whole_number
 from structstab._errors import InputError, StructstabError
 from structstab._survey import Reading
 from structstab.assembly._ranking import Ranker, RunRanking
@@ -35,6 +36,8 @@ def simulate(
     """Run a model and deliver it. A run that was cut short, or failed to rank, is delivered too."""
     if ranking is not None:  # Bad options are better found before the run than after it.
         Ranker(ranking["samples"], 0, ranking["tolerance"] or 1)
+        if ranking.get("every") is not None:
+            whole_number("every", ranking["every"], minimum=1)
     ranks: RunRanking | None = None
     failure: SystemExit | None = None
     try:
@@ -122,10 +125,8 @@ def matrix_of_run(run: Any, equilibrium: int | None) -> tuple[pd.DataFrame, str]
     raise InputError(f"A run of the {run.model} model has no Lotka–Volterra matrix.")
 
 
-def ranking_result(path: Path, options: Mapping[str, Any], output: Output) -> Result:
+def ranking_result(path: Path, options: Mapping[str, Any]) -> Result:
     run, reading = opened(path)
-    if output.out and output.out.resolve() == (path if path.is_dir() else path.parent).resolve():
-        raise InputError("--out would replace the run with its ranks. Choose another folder.")
     note(f"Read {reading.source}: {reading.description}.")
     ranks = ranked(run, options)
     brief = ranks.table.drop(columns=ranks.table.filter(regex="_se$|^null_|^pool_").columns)

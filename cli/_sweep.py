@@ -41,14 +41,21 @@ def sweep(
         Format, option("table prints a summary; csv and json, every run.")
     ] = Format.table,
 ) -> None:
-    """Run a model over a grid of parameters, on local cores or a cluster."""
+    """Run a model over a grid of parameters, on local cores or a cluster.
+
+    The smallest useful file has the lines model = "sequential", replicates = 5 and
+    grid = { shares = 0.1 }. The manual's page on sweeps lists the other keys.
+    """
     import pandas as pd
 
     import structstab as ss
     from structstab._parallel import worker_count
     from structstab._storage import csv_text, json_text
+    from structstab.assembly._sweep_design import read_design
     from structstab.cli._output import text_pairs
 
+    for reading in read_design(config)[2]:
+        note(f"Read {reading.source}: {reading.description}.")
     if dry_run:
         estimate, cores = ss.assembly.estimate_sweep(config), worker_count(jobs)
         row = {

@@ -104,6 +104,8 @@ class Finder:
         try:
             if path.is_dir():
                 inside = [file.relative_to(path).as_posix() for file in self._walk(path)]
+                if saved_files(path) and not any(Path(n).suffix in _SUFFIXES for n in inside):
+                    raise InputError(f"{path} holds saved results, which cannot be the input here.")
                 chosen = [path / name for name in self._data_files(inside, str(path))]
             elif path.exists():
                 return [path]

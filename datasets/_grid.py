@@ -40,15 +40,14 @@ def matrix_table(sheet: Sheet, dialect: Dialect, *, square: bool) -> tuple[Table
         named = dialect.labels in ("both", "rows")
     else:
         named = _has_row_names(table, headed, square)
-    if not named:
-        last = int(table.columns[-1])
-        worded = sheet.text[table.rows, last].all() and not dialect.labels
-        if headed and worded and word(table.headings[last]) in {"", *CORNERS}:
-            table.columns = table.columns[:-1]
-            return table, last
-        return table, None
-    names = int(table.columns[0])
+    names, last = int(table.columns[0]), int(table.columns[-1])
     numbered = word(table.headings[names]) in {"", *ROW_NUMBERS} and not table.is_text(names)
+    worded = headed and sheet.text[table.rows, last].all() and not dialect.labels
+    if worded and (numbered or not named) and word(table.headings[last]) in {"", *CORNERS}:
+        table.columns = table.columns[int(named) : -1]
+        return table, last
+    if not named:
+        return table, None
     if numbered and len(table.columns) > 2 and sheet.text[table.rows, table.columns[1]].all():
         table.columns = table.columns[1:]  # Row numbers that R or pandas put before the names.
         names = int(table.columns[0])

@@ -23,7 +23,8 @@ def read_environments(source: Source, dialect: Dialect) -> tuple[pd.DataFrame, R
         used = np.flatnonzero(table.filled.any(axis=0))
         if len(used) == 2 and table.text[:, used[0]].all() and not table.text[:, used[1]].any():
             # Names beside values, which would otherwise pass for a header over numbered columns.
-            bare = Table(table, [""] * table.cells.shape[1], data_rows(table, 0), used[1:])
+            first = int(table.lengths[0] == 1)  # R's write.table heads a vector with a lone "x".
+            bare = Table(table, [""] * table.cells.shape[1], data_rows(table, first), used[1:])
             grid = read_grid(bare, int(used[0]), web=False)
         else:
             grid = read_grid(*matrix_table(table, dialect, square=False), web=False)

@@ -121,7 +121,9 @@ def table_under(sheet: Sheet, header: int) -> Table:
     """The table with this header row, which is moved over if R wrote it one cell short."""
     rows = data_rows(sheet, header + 1)
     if not len(rows):
-        raise InputError(f"{sheet.label} has a header but no rows of data.")
+        raise InputError(
+            f"{sheet.label} has a header but no rows of data (read as {sheet.format})."
+        )
     headings = sheet.cells[header].tolist()
     used = sheet.filled[rows].any(axis=0)
     if (first := int(sheet.filled[header].argmax())) <= used.argmax():

@@ -13,10 +13,11 @@ from structstab._errors import InputError, listing
 from structstab._names import name_key, tidy_name
 from structstab._storage import FilePath
 from structstab._survey import Reading, Survey
+from structstab.datasets._doubts import across_webs
 from structstab.datasets._fields import NamePattern, metadata_fields, source_names
 from structstab.datasets._files import Finder, Source
 from structstab.datasets._growth import read_environments
-from structstab.datasets._header import data_rows, first_after_titles, table_under
+from structstab.datasets._header import data_rows, first_after_titles, row_with, table_under
 from structstab.datasets._options import Dialect, Layout
 from structstab.datasets._sheet import Sheet
 from structstab.datasets._species import Synonyms, unify_spellings
@@ -46,7 +47,12 @@ def load_matrix(
     frame, reading = read_square(
         only_table(finder, path), dialect, transpose=transpose, diagonal=diagonal
     )
-    return frame, replace(reading, notes=(*finder.notes, *reading.notes))
+    notes = [*finder.notes, *reading.notes]
+    if len(frame) > 1 and not frame.to_numpy().diagonal().any():
+        notes.append(
+            "the diagonal is all 0. ω depends on self-regulation, which is often set to 1."
+        )
+    return frame, replace(reading, notes=tuple(notes))
 
 
 def load_network(
@@ -110,10 +116,13 @@ def load_survey(
     aside = [path for path in (metadata, synonyms) if isinstance(path, str | os.PathLike)]
     finder = Finder(dialect, exclude=[*aside, *exclude])
     rename, extra = _synonyms(synonyms)
-    found, readings = [], []
+    found, readings, ignored = [], [], set[str]()
     for source in finder.sources([paths] if isinstance(paths, str | os.PathLike) else paths):
         outside = pattern.fields(source) if pattern else {}
-        result = read_webs(source, dialect, layout, rename)
+        # One file of a folder may have a column that the others lack.
+        here = tuple(name for name in layout.ignore if _has_column(source, name))
+        ignored.update(here)
+        result = read_webs(source, dialect, replace(layout, ignore=here), rename)
         readings.append(result.reading)
         for own, web in result.webs:
             community = _community(source, web, own, outside)
@@ -121,6 +130,8 @@ def load_survey(
             found.append(community)
     if not found:
         raise InputError("No files were given.")
+    if missing := [name for name in layout.ignore if name not in ignored]:
+        raise InputError(f"There is no column {listing(missing)} (--ignore) in any of the tables.")
 
     communities = _by_name(found)
     notes = finder.notes
@@ -144,7 +155,7 @@ def load_survey(
         name: {spelling.setdefault(name_key(key), key): value for key, value in item.fields.items()}
         for name, item in communities.items()
     }
-    notes += _naming_notes(rename, pairs)
+    notes += _naming_notes(rename, pairs) + across_webs(webs)
     return Survey(
         webs, fields, readings=readings + extra, notes=notes, near_duplicates=pairs, credit=credit
     )
@@ -160,6 +171,11 @@ def only_table(finder: Finder, path: FilePath) -> Source:
             f"where one is needed. Choose one{' file' if several else ' with --sheet'}."
         )
     return sources[0]
+
+
+def _has_column(source: Source, name: str) -> bool:
+    sheet = source.table
+    return isinstance(sheet, Sheet) and row_with(sheet, lambda row: word(name) in row) is not None
 
 
 def _community(
@@ -231,6 +247,8 @@ def _naming_notes(synonyms: Synonyms, pairs: list[tuple[str, str]]) -> list[str]
     notes = []
     if synonyms.used:
         notes.append(f"Replaced by their synonyms: {listing(synonyms.used)}.")
+    elif len(synonyms):
+        notes.append("None of the synonyms matches a name in the webs.")
     if pairs:
         shown = "; ".join(f"{one!r} and {other!r}" for one, other in pairs[:100])
         notes.append(
@@ -256,6 +274,8 @@ def _synonyms(given: SynonymsLike) -> tuple[Synonyms, list[Reading]]:
     sheet, reading = _plain_sheet(given, "synonyms")
     rows = data_rows(sheet, first_after_titles(sheet))
     columns = np.flatnonzero(sheet.filled[rows].any(axis=0)).tolist()
+    if len(columns) > 2 and not sheet.text[rows, columns[0]].any():
+        columns = columns[1:]  # Row numbers that R or pandas put before the names.
     words = [word(text) for text in sheet.cells[rows[0]]] if len(rows) else []
     if accepted := [j for j in columns if words[j] in ACCEPTED]:
         columns = [j for j in columns if j not in accepted and words[j] not in REMARKS] + accepted

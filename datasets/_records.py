@@ -101,8 +101,12 @@ def _weight_column(table: Table, given: str | None, taken: list[int]) -> int | N
         return found[0]
     # Were such a column the count, its zeros would be read as links.
     labels = table.known(known.FIELDS | known.ROW_NUMBERS)
+    sheet, rows, others = table.sheet, table.rows, [j for j in spare if j not in labels]
     zeros = [
-        j for j in spare if j not in labels and (table.sheet.numbers[table.rows, j] == 0).any()
+        j
+        for j in others
+        if (sheet.numbers[rows, j] == 0).any()
+        or _matches(sheet.cells[rows, j], known.NEGATIVES).any()
     ]
     if doubtful := found or zeros:
         raise InputError(
@@ -110,7 +114,23 @@ def _weight_column(table: Table, given: str | None, taken: list[int]) -> int | N
             f"{listing(table.headings[j] for j in doubtful)} may hold the counts. Choose it with "
             "--weight, or leave it out with --ignore."
         )
+    if numeric := [table.headings[j] for j in others if np.isfinite(sheet.numbers[rows, j]).any()]:
+        advice = "If it holds the counts, give --weight."
+        sheet.notes.append(
+            f"column {listing(numeric)} is not used, so every row is a link. {advice}"
+        )
     return None
+
+
+def refuse_counts_column(table: Table, columns: Indices) -> None:
+    """Stop at a long table that would pass for a web of one or two consumers."""
+    counts = [j for j in table.known(known.WEIGHTS - known.TOTALS) if j in columns]
+    if counts and len(columns) <= 2:
+        raise InputError(
+            f"{table.sheet.label} looks like a long table, with counts in "
+            f"{table.headings[counts[0]]!r}. Name its columns of species with --resource and "
+            "--consumer."
+        )
 
 
 def _check_widths(table: Table) -> None:
@@ -142,7 +162,9 @@ def _passive_rows(table: Table, rows: Indices) -> Mask:
 def _field_sheet(table: Table, resource: int, by: list[int]) -> tuple[Webs, str]:
     sheet, headings = table.sheet, table.headings
     labels = _label_columns(table, resource, by)
-    consumers = drop_margins(table, np.setdiff1d(table.columns, labels))
+    consumers = np.setdiff1d(table.columns, labels)
+    refuse_counts_column(table, consumers)
+    consumers = drop_margins(table, consumers)
     remarks = table.known(known.REMARKS)
     rows = _without_margins(table, [resource], [j for j in labels if j not in remarks])
     # Rows without a link may be blank where others may not, as for a plot that was not visited.

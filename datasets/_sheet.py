@@ -89,7 +89,7 @@ class Sheet:
             problem = f"{cell!r} is not a finite number (NaN and infinite values cannot be used)."
         else:
             problem = f"{cell[:60]!r} is not a number."
-            if first and self.text[row].sum() > 2:
+            if first and self.text[row].sum() > max(2, self.filled[row].sum() / 2):
                 problem += f" If this row is the header, use --skip {self.lines[row] - 1}."
         return InputError(f"{where}: {problem}")
 

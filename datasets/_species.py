@@ -30,6 +30,9 @@ class Synonyms:
             if name_key(earlier) != name_key(accepted):
                 raise InputError(f"{label} sends {name!r} both to {earlier!r} and to {accepted!r}.")
 
+    def __len__(self) -> int:
+        return len(self._accepted)
+
     def __call__(self, name: Hashable) -> Hashable:
         result, seen = name, set[str]()
         while (key := name_key(result)) in self._accepted:

@@ -17,7 +17,7 @@ from structstab.datasets._grid import Grid, matrix_table, read_grid
 from structstab.datasets._header import Table, data_rows, first_after_titles, row_with, table_under
 from structstab.datasets._options import Dialect
 from structstab.datasets._sheet import Sheet
-from structstab.datasets._vocabulary import word
+from structstab.datasets._vocabulary import FIELDS, REMARKS, ROW_NUMBERS, word
 
 
 def read_square(
@@ -45,7 +45,9 @@ def read_edges(sheet: Sheet) -> _edges.Edges | None:
     header = row_with(sheet, lambda words: bool(words & _edges.SOURCES and words & _edges.TARGETS))
     if header is not None:
         table = table_under(sheet, header)
-        columns = _edges.columns(table.headings, sheet.label)
+        labels = table.known(FIELDS | ROW_NUMBERS | REMARKS)
+        headings = ["" if j in labels else text for j, text in enumerate(table.headings)]
+        columns = _edges.columns(headings, sheet.label)
     else:
         first = first_after_titles(sheet)
         used = np.flatnonzero(sheet.filled[first:].any(axis=0))
@@ -69,6 +71,8 @@ def read_edges(sheet: Sheet) -> _edges.Edges | None:
     if weight is None:
         sheet.notes.append("there is no column of weights, so every effect is 1.")
     else:
+        if word(heading := table.headings[weight]) not in {"", *_edges.WEIGHTS}:
+            sheet.notes.append(f"column {heading!r} is taken as the weights.")
         weights = sheet.values(
             rows, np.array([weight]), [table.headings[weight] or None], web=False
         )

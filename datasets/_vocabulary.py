@@ -22,6 +22,12 @@ MARGINS = TOTALS | _words(
     "num. of hosts sampled, number of hosts sampled, number of flowers, abundance, "
     "frequency of occurrences, frequency of occurrence, number of droppings analysed"
 )
+# Single words that make a label doubtful, and what people write where there was no species.
+SUMMARY_WORDS = _words(
+    "total, totals, subtotal, sum, mean, average, richness, abundance, sampled, effort, number"
+)
+PLACEHOLDERS = frozenset(["none", "nothing", "absent", "n/a", "null", "-", "–", "?"])
+NEGATIVES = _words("no, absent")
 RESOURCES = _words(
     "resource, resources, resource species, resource name, resource taxon, plant, plants, "
     "plant species, plant sp, plant name, plant taxon, host, hosts, host species, host name, "
@@ -56,6 +62,7 @@ CORNERS = (
     | FIELDS
     | _words("species, sp, spp, name, names, taxon, taxa, label, rownames, source, from")
 )
+CORNERS |= {name + code for name in CORNERS for code in ("id", "code", "no", "number")}
 # Sheets and files that sit beside webs and are not webs.
 ASIDES = _words("readme, read me, license, licence, notes, metadata, references, citation, legend")
 

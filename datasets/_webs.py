@@ -10,11 +10,12 @@ from structstab._inputs import as_counts
 from structstab._survey import Reading
 from structstab.datasets import _vocabulary as known
 from structstab.datasets._arrays import Array
+from structstab.datasets._doubts import within_webs
 from structstab.datasets._files import Source
 from structstab.datasets._grid import Grid, matrix_table, read_grid
 from structstab.datasets._header import Table
 from structstab.datasets._options import Dialect, Layout
-from structstab.datasets._records import Webs, read_records
+from structstab.datasets._records import Webs, read_records, refuse_counts_column
 from structstab.datasets._sheet import Sheet
 from structstab.datasets._species import Synonyms, merge_repeats
 
@@ -43,6 +44,7 @@ def read_webs(source: Source, dialect: Dialect, layout: Layout, synonyms: Synony
         merged += repeats
     if merged:
         table.notes.append(f"merged the repeats of {listing(dict.fromkeys(merged))}.")
+    table.notes += within_webs([web for _, web in webs])
     shape = describe_webs([web for _, web in webs])
     how = f"{shape}; {description}; {table.format}"
     return FoundWebs(webs, Reading(table.label, source.checksum, how, tuple(table.notes)))
@@ -67,8 +69,10 @@ def _matrix(table: Sheet | Array, dialect: Dialect, layout: Layout) -> tuple[Web
     else:
         cells, names = matrix_table(table, dialect, square=False)
         _drop_labels(cells, names, layout)
+        if not dialect.labels:
+            refuse_counts_column(cells, cells.columns)
         grid = read_grid(cells, names, web=True)
-        _note_sums(table, grid)
+        _note_corner(cells, names, layout)
     sides = (("row", grid.rows), ("column", grid.columns))
     unnamed = [f"no {side} names" for side, names in sides if isinstance(names[0], int)]
     if layout.transpose:
@@ -97,15 +101,13 @@ def _drop_labels(table: Table, names: int | None, layout: Layout) -> None:
         )
 
 
-def _note_sums(sheet: Sheet, grid: Grid) -> None:
-    """Point out a margin that goes by a name which is not known for one."""
-    for side, values, names in (
-        ("column", grid.values, grid.columns),
-        ("row", grid.values.T, grid.rows),
-    ):
-        mixed = (np.count_nonzero(values[:, :-1], axis=1) > 1).sum()
-        if mixed > 2 and np.allclose(values[:, :-1].sum(axis=1), values[:, -1]):
-            sheet.notes.append(
-                f"{side} {listing(names[-1:])} equals the sum of the others, but is read as a "
-                "species. If it is a total, call it 'Total'."
-            )
+def _note_corner(table: Table, names: int | None, layout: Layout) -> None:
+    """What the first heading says against the way in which the table is read."""
+    corner = table.headings[table.columns[0] if names is None else names]
+    if names is None and corner:
+        advice = "If it names the rows, give --labels both."
+        table.sheet.notes.append(f"the first column, {corner!r}, is read as a species. {advice}")
+    elif known.word(corner) in (known.RESOURCES if layout.transpose else known.CONSUMERS):
+        side = "herbivores" if layout.transpose else "plants"
+        advice = "--transpose switches that."
+        table.sheet.notes.append(f"the rows are headed {corner!r}, but read as {side}. {advice}")

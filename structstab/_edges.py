@@ -16,7 +16,7 @@ from structstab._names import name_key
 
 SOURCES = frozenset(["source", "from"])
 TARGETS = frozenset(["target", "to"])
-_WEIGHTS = frozenset(["weight", "strength", "effect", "value", "coefficient", "interaction"])
+WEIGHTS = frozenset(["weight", "strength", "effect", "value", "coefficient", "interaction"])
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ def columns(headings: Sequence[object], what: str) -> tuple[int, int, int | None
     words = [re.sub(r"[\W_]", "", str(heading).casefold()) for heading in headings]
     sources, targets, weights = (
         [j for j, word in enumerate(words) if word in known]
-        for known in (SOURCES, TARGETS, _WEIGHTS)
+        for known in (SOURCES, TARGETS, WEIGHTS)
     )
     if not sources or not targets:
         return None

@@ -114,10 +114,11 @@ def as_vectors(data: Any, species: Names, what: str = "K") -> Floats:
     if single:
         data = data.to_frame().T if isinstance(data, pd.Series) else [data]
     values, _, names = _labelled(data, what)
-    unnamed = tuple(range(len(species)))
+    unnamed, known = tuple(range(len(species))), set(map(name_key, species))
+    if names == tuple(str(k + 1) for k in unnamed) and known != set(names):
+        names = unnamed  # R numbers the values that have no names.
     if names != tuple(range(len(names))) and species != unnamed:
         position = {name_key(name): index for index, name in enumerate(names)}
-        known = set(map(name_key, species))
         if position.keys() != known or len(position) < len(names):
             raise InputError(
                 f"{what} does not name the same species as the matrix, each once. Missing: "

@@ -53,7 +53,11 @@ def test_generators_have_their_stated_structure():
 @pytest.mark.parametrize("generator", ["niche", "web", "random"])
 def test_exact_equilibria_are_where_the_dynamics_end(generator, dynamics):
     options = {"generator": generator, "dynamics": dynamics, "richness": 8, "environments": 6}
-    options |= {"mean_competition": 0.2, "competition": 0.5, "connectance": 0.4, "saturation": 3}
+    options |= {
+        "niche": {"mean_competition": 0.2},
+        "web": {"connectance": 0.4},
+        "random": {"competition": 0.5, "connectance": 0.4},
+    }[generator] | ({"saturation": 3} if dynamics == "type2" else {})
     run = competition(**options, seed=1)
     assert (run.communities.method == "exact").all()
     matrix = run.pool().to_numpy()
@@ -115,3 +119,17 @@ def test_a_realised_rank_is_the_rank_of_that_community():
         assert row.percentile == pytest.approx(
             ss.rank(pool, abundances > 0, seed=2).percentile, nan_ok=True
         )
+
+
+@pytest.mark.filterwarnings("ignore:Global stability")
+@pytest.mark.parametrize("arrival", ["together", "sequential"])
+def test_a_cycle_of_replacements_is_not_settled_and_units_do_not_matter(arrival):
+    cycle = [[1, 1.5, 0.6], [0.6, 1, 1.5], [1.5, 0.6, 1]]
+    run = ss.assembly.competition(cycle, K=[1, 1.01, 0.99], arrival=arrival, seed=0)
+    assert not run.communities.settled.any()
+    plain, scaled = (
+        ss.assembly.competition(np.array([[1, 2], [2, 1]]) * c, K=[1, 0.9], arrival=arrival, seed=0)
+        for c in (1, 1e6)
+    )
+    assert scaled.communities.settled.all() and scaled.communities.richness[0] == 1
+    assert 1e6 * scaled.abundances.to_numpy() == pytest.approx(plain.abundances.to_numpy())

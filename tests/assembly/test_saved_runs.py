@@ -141,3 +141,28 @@ def test_ctrl_c_on_the_command_leaves_a_run_that_loads(tmp_path):
     os.close(terminal)
     assert process.returncode == 130
     assert ss.assembly.load(tmp_path).interrupted
+
+
+@pytest.mark.parametrize(
+    ("model", "idle"),
+    [
+        ("competition", {"connectance": 0.5}),
+        ("competition", {"noise": 0.1}),
+        ("facilitation", {"max_growth": 3}),
+        ("cooperation", {"exploitation": 3}),
+    ],
+)
+def test_a_parameter_without_effect_is_pointed_out(model, idle):
+    function = getattr(ss.assembly, model)
+    with pytest.warns(ss.InputWarning, match=f"{next(iter(idle))} has no effect"):
+        run = function(**SMALL[model], **idle, seed=1)
+    pd.testing.assert_frame_equal(run.table, function(**SMALL[model], seed=1).table)
+
+
+def test_a_saved_run_keeps_its_folder_and_knows_its_convention(cli, tmp_path):
+    folder = tmp_path / "run"
+    ss.assembly.island(richness=15, islands=0, seed=1).save(folder)
+    assert cli("stability", folder, "--samples", 50).code == 0
+    assert "not for saved runs" in cli("stability", folder, "--convention", "growth").err
+    assert "would replace the run" in cli("omega", folder, "--out", folder).err
+    assert "holds saved results" in cli("prune", folder).err

@@ -164,7 +164,7 @@ def test_a_run_that_kills_its_worker_fails_alone():
             os.kill(os.getpid(), signal.SIGKILL)
         return {"seed": task.seed, "error": ""}
 
-    design, _ = read_design({**TINY, "grid": {}, "replicates": 5})
+    design, *_ = read_design({**TINY, "grid": {}, "replicates": 5})
     rows = {
         row["seed"]: row["error"] for row in _sweep_workers.in_processes(job, design.tasks(), 2)
     }
@@ -280,6 +280,8 @@ def test_a_dry_run_counts_and_stores_nothing(cli, write, tmp_path):
         ({"grid": {"overlap": [0.1, 7]}}, "overlap must be"),
         ({"grid": {"overlap": 0.1}}, "needs a list"),
         ({"grid": {"steps": [3]}}, "set twice"),
+        ({"grid": {"replicates": 2}}, "Move it above the first section"),
+        ({"grid": {"connectance": [0.1, 0.2]}, "inputs": {"web": [[0]]}}, "has no effect with"),
         ({"rank": True}, "no communities to rank"),
         ({"parameters": {"min_stages": 5, "max_stages": 2}}, "above max_stages"),
     ],
@@ -301,3 +303,10 @@ def test_format_1_opens_and_resumes(tmp_path):
         sweep(TINY, tmp_path / "out")
     for name in ("runs.jsonl", "table.csv"):
         assert (tmp_path / "out" / name).read_bytes() == (saved / name).read_bytes()
+
+
+def test_an_input_can_be_turned_and_its_reading_is_shown(cli, write):
+    write(",a,b,c\np,1,1,0\nq,0,1,1\n", "web.csv")
+    config = write('model = "competition"\ninputs.web = { file = "web.csv", transpose = true }')
+    outcome = cli("sweep", config, "--dry-run")
+    assert outcome.code == 0 and "3 plants × 2 herbivores" in outcome.err
