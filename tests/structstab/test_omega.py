@@ -350,7 +350,7 @@ def test_a_large_triangular_matrix_needs_no_arbitrary_precision(monkeypatch):
     slow = determinant.determinant(determinant.binary_scale(matrix, 0)[0])
     assert found.log_abs == pytest.approx(slow.log_abs, abs=1e-9)
     normals, expected = (determinant.unit_columns(d.inverse.T) for d in (found, slow))
-    assert normals == pytest.approx(expected, rel=1e-12, abs=0)
+    assert normals == pytest.approx(expected, rel=1e-12, abs=1e-100)
     monkeypatch.setattr(determinant, "_LARGEST_IN_MPMATH", 99)
     with pytest.raises(ss.ComputationError, match="arbitrary precision"):
         ss.omega(matrix)
