@@ -12,7 +12,7 @@ from matrices import uniform, uniform_omega
 import structstab as ss
 
 STRENGTHS = {20: 0.1, 200: 0.01, 2000: 0.001}
-LIMIT = 300
+LIMIT = 120
 R = """
 library(mvtnorm); set.seed(1)
 A <- matrix({strength}, {size}, {size}); diag(A) <- 1

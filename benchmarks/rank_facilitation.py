@@ -23,29 +23,31 @@ def pool(seed, total, signs):
     return matrix
 
 
-def cost(total, signs, tolerance):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        runs = [
-            timed(ss.rank, pool(seed, total, signs), range(RICHNESS), seed=1, tolerance=tolerance)
-            for seed in range(POOLS)
-        ]
-    return np.mean([seconds for seconds, _ in runs]), len(caught)
+def cost(total, signs):
+    """Mean seconds for the ranking, the same at a looser tolerance, and its two precise ω."""
+    times = []
+    for seed in range(POOLS):
+        matrix = pool(seed, total, signs)
+        whole = timed(ss.rank, matrix, range(RICHNESS), seed=1)[0]
+        rough = timed(ss.rank, matrix, range(RICHNESS), seed=1, tolerance=1e-4)[0]
+        two = sum(timed(ss.omega, m, seed=1)[0] for m in (matrix, matrix[:RICHNESS, :RICHNESS]))
+        times.append([whole, rough, two])
+    return np.mean(times, axis=0)
 
 
 def main():
+    warnings.simplefilter("ignore", ss.AccuracyWarning)
     ss.rank(pool(0, 1, [1]), range(RICHNESS))
-    for tolerance in (1e-5, 1e-4):
-        print(f"Tolerance {tolerance:g}; mean of {POOLS} pools")
-        for total in (0.3, 0.6, 0.9):
-            base, _ = cost(total, [1], tolerance)
-            print(f"  strengths sum to {total}: competition {base:.3f} s", end="")
-            for name, signs in (("mixed", [1, -1]), ("facilitation", [-1])):
-                seconds, warned = cost(total, signs, tolerance)
-                print(
-                    f"; {name} {seconds / base:.1f} ×" + f" ({warned} warnings)" * bool(warned),
-                    end="",
-                )
-            print()
+    print(f"Means of {POOLS} pools")
+    for total in (0.3, 0.6, 0.9, 1.5):
+        base = cost(total, [1])
+        print(f"Strengths sum to {total}: competition {base[0]:.3f} s")
+        for name, signs in (("mixed", [1, -1]), ("facilitation", [-1])):
+            own = cost(total, signs)
+            print(
+                f"  {name:<13} ratio {own[0] / base[0]:.1f}, or {own[1] / base[1]:.1f} at a "
+                f"tolerance of 1e-4; ω of community and pool take {own[2] / own[0]:.0%}"
+            )
 
 
 if __name__ == "__main__":

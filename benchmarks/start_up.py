@@ -18,6 +18,7 @@ COMMANDS = {
 
 def run(arguments, cache):
     environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package has its bytecode.
     command = [sys.executable, *arguments]
     return timed(subprocess.run, command, env=environment, capture_output=True, check=True)[0]
 

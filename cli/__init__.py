@@ -3,6 +3,8 @@
 Commands import the numerical code only when they run, so that ``--help`` is quick.
 """
 
+import atexit
+import gc
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -58,5 +60,10 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line and exit: with 0, with 2 for bad input, or with 1 for a failed run."""
+    if arguments is None:
+        # The process is ours. Importing the numerical libraries makes many lasting objects,
+        # and searching them for garbage, then and at exit, would be a quarter of a short run.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     with reporting():
         _app(arguments, prog_name="structstab")
