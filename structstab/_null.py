@@ -99,7 +99,8 @@ def draw_subsets(
 def blocks_of(matrix: Floats, subsets: Indices, column_sum: bool = False) -> Floats:
     """The square block of a matrix for each row of species.
 
-    With `column_sum`, each is scaled as `competition_matrix` does, while it is still in cache.
+    With `column_sum`, the diagonal gets the columns' sums. That is the scaling of
+    `competition_matrix` but for a factor on each column, which does not change ω.
     """
     blocks = np.empty((len(subsets), subsets.shape[1], subsets.shape[1]))
     _gather(
@@ -125,11 +126,7 @@ def _gather(matrix: Floats, subsets: Indices, column_sum: bool, blocks: Floats) 
                 blocks[index, i, j], sums[j] = entry, sums[j] + entry
         if column_sum:
             for j in range(size):
-                sums[j] = 1 / sums[j]
-            for i in range(size):
-                for j in range(size):
-                    blocks[index, i, j] *= sums[j]
-                blocks[index, i, i] = 1.0
+                blocks[index, j, j] = sums[j]
 
 
 def place(
@@ -142,7 +139,8 @@ def place(
 ) -> Placement:
     """Compare a matrix with those of the subsets. Subsets that repeat are evaluated once."""
     subsets = np.sort(subsets, axis=1)
-    rows = subsets.view(f"V{subsets.itemsize * subsets.shape[1]}").ravel()
+    short = subsets.astype(np.min_scalar_type(subsets.max(initial=0)))
+    rows = short.view(f"V{short.itemsize * short.shape[1]}").ravel()
     _, first, copies, counts = np.unique(
         rows, return_index=True, return_inverse=True, return_counts=True
     )

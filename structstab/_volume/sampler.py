@@ -76,7 +76,8 @@ class Tally:
             self.log_integral, self.variance = -math.inf, math.inf
             return
         self.log_integral = self._log_unit + math.log(total / (end * REPLICATES))
-        spread = _SMALL_SAMPLE_FACTOR**2 * float(self._sums.var(ddof=1)) * REPLICATES / total**2
+        gaps = self._sums / total - 1 / REPLICATES
+        spread = _SMALL_SAMPLE_FACTOR**2 * float(gaps @ gaps) * REPLICATES / (REPLICATES - 1)
         # Doubling the points can halve the error at best. A steeper fall is luck.
         self.variance, self._spread = max(spread, self._spread / 4), spread
         self.effective = total**2 / self._squares

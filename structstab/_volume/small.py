@@ -102,12 +102,14 @@ def _marginals(lower: Floats, upper: Floats, sites: Floats, size: int, width: in
 
 
 @routine
-def _unit_gram(columns: Floats, gram: Floats, sites: Floats, size: int, width: int) -> None:
+def _unit_gram(
+    columns: Floats, gram: Floats, sites: Floats, size: int, width: int, height: int
+) -> None:
     """Q, from the columns of A, which are the rows of `columns`."""
     for j in range(size):
         for block in range(0, j + 1, 4):
             for offset, total in enumerate(
-                _dots(columns, j, columns, block, width, numba.int64(0), width)
+                _dots(columns, j, columns, block, width, numba.int64(0), height)
             ):
                 store(gram, j * width + block + offset, total)
         squares = load(gram, j * width + j)
@@ -120,6 +122,16 @@ def _unit_gram(columns: Floats, gram: Floats, sites: Floats, size: int, width: i
             )
             store(gram, j * width + i, entry)
             store(gram, i * width + j, entry)
+
+
+@routine
+def _field(gram: Floats, sites: Floats, size: int, width: int, i: int) -> Lanes:
+    """The pull of the other species' means on species i."""
+    even, odd = load(sites, _MEAN * width + i), spread(0.0)
+    for j in range(0, size, 2):
+        even -= load(gram, i * width + j) * load(sites, _MEAN * width + j)
+        odd -= load(gram, i * width + j + 1) * load(sites, _MEAN * width + j + 1)
+    return even + odd
 
 
 @routine
@@ -136,13 +148,16 @@ def _start(gram: Floats, lower: Floats, sites: Floats, size: int, width: int) ->
         largest = larger(largest, abs(entry))
     for _ in range(3):
         for i in range(size):
-            shift = load(sites, _MEAN * width + i)
-            for j in range(size):
-                shift -= load(gram, i * width + j) * load(sites, _MEAN * width + j)
-            matched = match(spread(1.0), shift, spread(0.0), spread(0.0))
-            store(sites, _TAU * width + i, matched[0])
-            store(sites, _NU * width + i, matched[1])
-            store(sites, _MEAN * width + i, (matched[1] + shift) / (matched[0] + 1.0))
+            # Each mean waits for the last, so a short formula stands in for the truncated normal's.
+            z = _field(gram, sites, size, width, i)
+            floor = 4.0 - 1.45 / (1.0 + 0.75 * abs(z))
+            store(
+                sites, _MEAN * width + i, 0.5 * (z + sqrt(z * z + where_less(z, 0.0, floor, 2.55)))
+            )
+    for i in range(size):
+        matched = match(spread(1.0), _field(gram, sites, size, width, i), spread(0.0), spread(0.0))
+        store(sites, _TAU * width + i, matched[0])
+        store(sites, _NU * width + i, matched[1])
     return where_less(largest, _LARGEST_INVERSE, log_det, math.nan)
 
 
@@ -213,17 +228,17 @@ def _expand(
     width = work.shape[2]
     gram, lower, upper, columns = work[0], work[1], work[2], work[3]
     for group in range(len(results)):
-        for lane in range(WIDTH):
-            index = min(group * WIDTH + lane, count - 1)
-            for i in range(height):
-                for j in range(size):
+        for i in range(height):
+            for j in range(size):
+                for lane in range(numba.uintp(WIDTH)):
+                    index = min(numba.uintp(group * WIDTH + lane), numba.uintp(count - 1))
                     columns[j, i, lane] = matrices[index, i, j]
         for slot in range(_ROWS * width):
             store(sites, slot, spread(0.0))
         for i in range(size):  # What a failed lane left behind must not reach the next matrix.
             for j in range(i & ~3, i):
                 store(upper, i * width + j, spread(0.0))
-        _unit_gram(columns, gram, sites, size, width)
+        _unit_gram(columns, gram, sites, size, width, height)
         store(results, 4 * group, _start(gram, lower, sites, size, width))
 
         share, log_integral, rounds = spread(1.0), spread(0.0), spread(1.0)
@@ -255,7 +270,7 @@ def _aligned_zeros(*shape: int) -> Floats:
     """Slots that each lie within one cache line."""
     cells = math.prod(shape) * WIDTH
     buffer = np.zeros(cells + WIDTH)
-    start = -(buffer.ctypes.data // 8) % WIDTH
+    start = -(buffer.__array_interface__["data"][0] // 8) % WIDTH
     return buffer[start : start + cells].reshape(*shape, WIDTH)
 
 

@@ -115,21 +115,19 @@ def describe(z: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
 
 @routine
 def draw(z: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
-    """The point that has the share u of the distribution above it; and log Φ(z), plus z²/2 if z is
-    negative."""
+    """The point that has the share u of the distribution above it; and Φ(z), times exp(z²/2) if z
+    is negative."""
     scaled, bell = masses(z)
     mass = where_less(z, 0.0, scaled, 1.0 - scaled * bell)
-    log_mass, above = log(mass), u * mass * where_less(z, 0.0, bell, 1.0)
-    log_share = log(where_less(above, 0.5, u, 1.0 - above))
-    log_tail = log_share + where_less(
-        above, 0.5, log_mass - where_less(z, 0.0, 0.5 * z * z, 0.0), 0.0
-    )
+    above = u * mass * where_less(z, 0.0, bell, 1.0)
+    log_tail = log(where_less(above, 0.5, u * mass, 1.0 - above))
+    log_tail -= where_less(above, 0.5, where_less(z, 0.0, 0.5 * z * z, 0.0), 0.0)
     depth = sqrt(-2.0 * log_tail)
     quantile = depth * polynomial(_QUANTILE_SERIES, _DEPTH_SCALE / sqrt(depth) + _DEPTH_SHIFT)
     point = z + where_less(above, 0.5, quantile, -quantile)
     if any_less(z, _FAR_TAIL):
-        rate = -z - 1.0 / z
+        rate, log_share = -z - 1.0 / z, log(u)
         point = where_less(
             z, _FAR_TAIL, -2.0 * log_share / (rate + sqrt(rate * rate - 2.0 * log_share)), point
         )
-    return larger(point, 1e-300), log_mass
+    return larger(point, 1e-300), mass

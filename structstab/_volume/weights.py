@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from structstab._compile import Floats, kernel, routine
-from structstab._lanes import WIDTH, load, spread, store, where_less
+from structstab._lanes import WIDTH, load, log, spread, store, where_less
 from structstab._volume.truncated import draw
 
 _GROUPS = 4
@@ -58,6 +58,7 @@ def log_weights(
     size = len(centre)
     result, x = np.zeros((len(points), REPLICATES)), np.zeros((size, REPLICATES))
     uniform, spreads, constant = np.zeros(REPLICATES), np.zeros(size), 0.0
+    product = np.zeros(REPLICATES)
     for k in range(size):
         spreads[k] = 1 / math.sqrt(lower[k, k] * lower[k, k] - tau[k])
         constant += 0.5 * centre[k] * centre[k] + math.log(spreads[k])
@@ -65,6 +66,7 @@ def log_weights(
     for p in range(len(points)):
         for group in range(_GROUPS):
             store(result, _GROUPS * p + group, spread(constant))
+            store(product, group, spread(1.0))
         for k in range(size):
             digits = _reverse_bits(int(points[p, k] * 2.0**32))
             for r in range(REPLICATES):
@@ -77,13 +79,18 @@ def log_weights(
                 d -= lower[k, j] * load(x, _GROUPS * j + 3)
             for group, e in enumerate((a, b, c, d)):
                 z = (lower[k, k] * e - nu[k]) * spreads[k]
-                point, log_mass = draw(z, load(uniform, group))
+                point, mass = draw(z, load(uniform, group))
                 store(x, _GROUPS * k + group, point * spreads[k])
                 # z² − e², expanded because both are huge in a wide cone.
                 excess = (tau[k] * e * e + nu[k] * (nu[k] - 2 * lower[k, k] * e)) * (
                     spreads[k] * spreads[k]
                 )
-                gain = log_mass + 0.5 * where_less(z, 0.0, -(e * e), excess)
+                gain = 0.5 * where_less(z, 0.0, -(e * e), excess)
+                # Eight masses share one logarithm. None is below about 0.4 / |z|.
+                mass *= load(product, group)
+                if k % 8 == 7 or k == size - 1:
+                    gain, mass = gain + log(mass), spread(1.0)
+                store(product, group, mass)
                 store(result, _GROUPS * p + group, load(result, _GROUPS * p + group) + gain)
         for r in range(REPLICATES if len(states) else 0):
             for k in range(size):
