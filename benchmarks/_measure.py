@@ -5,6 +5,7 @@ import os
 import resource
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -32,10 +33,12 @@ def peak_megabytes():
 def apart(function, *arguments, limit=None):
     """The result of a call in a fresh process, whose peak memory is then its own. None: it took
     more than `limit` seconds."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         try:
-            return pool.apply_async(function, arguments).get(limit)
-        except multiprocessing.TimeoutError:
+            return pool.submit(function, *arguments).result(limit)
+        except TimeoutError:
+            for process in multiprocessing.active_children():
+                process.kill()
             return None
 
 

@@ -44,7 +44,9 @@ def with_r(size, strength):
         run = subprocess.run(command, capture_output=True, text=True, timeout=LIMIT)
     except subprocess.TimeoutExpired:
         return None
-    return " ".join(run.stderr.split()) if run.returncode else [*map(float, run.stdout.split())]
+    if run.returncode:
+        return " ".join(run.stderr.partition("Calls:")[0].split()).rpartition(" : ")[2]
+    return [*map(float, run.stdout.split())]
 
 
 def describe(outcome, truth):

@@ -19,15 +19,15 @@ SEED, SAMPLES, EACH = 1, 1000, 2
 def main():
     survey = chamela()
     options = {"pool_by": "stage,year", "group_by": "stage", "seed": SEED, "jobs": 1}
-    ss.rank_survey(survey, samples=10, **options)
-    runs = [timed(ss.rank_survey, survey, samples=SAMPLES, **options) for _ in range(3)]
-    seconds, ranking = sorted(runs, key=lambda run: run[0])[1]
+    ranking = ss.rank_survey(survey, samples=SAMPLES, **options)
     memory = peak_megabytes()
 
     rng = np.random.default_rng(SEED)
     regions = _regions(survey, ["stage", "year"], None)
-    peer_seconds, errors = 0.0, []
-    for name, web in survey.webs.items():
+    peer_seconds, errors, times = 0.0, [], []
+    for position, (name, web) in enumerate(survey.webs.items()):
+        if position % 8 == 0:  # In turn with SciPy, so that both meet the same load.
+            times.append(timed(ss.rank_survey, survey, samples=SAMPLES, **options)[0])
         rank = ranking.ranks[name]
         shared = overlaps(regions[name].pool(name, web).regional)
         subsets, _ = draw_subsets(len(shared), rank.richness, SAMPLES, stream(SEED, "rank", name))
@@ -38,6 +38,7 @@ def main():
             truth = ss.omega(matrix, tolerance=1e-6, seed=rng).value
             errors.append([abs(rank.null[index] - truth), abs(peer - truth)])
 
+    seconds = np.median(times)
     count = ranking.table["null_size"].sum()
     print(f"{count:,} null matrices; SciPy timed on {len(errors)} of them")
     for name, time, error in zip(

@@ -1,9 +1,7 @@
 """A sweep's throughput on two cores against one, and its coordinator's memory as it grows."""
 
-from _measure import peak_megabytes, timed  # isort: skip
+from _measure import apart, peak_megabytes, timed  # isort: skip
 
-import concurrent.futures
-import multiprocessing
 import tempfile
 
 import structstab as ss
@@ -24,10 +22,7 @@ def coordinator_memory(runs):
 
 def main():
     for runs in (1000, 30_000):
-        with concurrent.futures.ProcessPoolExecutor(
-            1, multiprocessing.get_context("spawn")
-        ) as pool:
-            peak = pool.submit(coordinator_memory, runs).result()
+        peak = apart(coordinator_memory, runs)
         print(f"{runs:,} small runs: the coordinator's memory peaks at {peak:.0f} MB")
     ss.assembly.sequential(seed=0)
     one, two = (timed(ss.assembly.sweep, REAL, jobs=jobs)[0] for jobs in (1, 2))
