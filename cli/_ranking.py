@@ -20,7 +20,8 @@ from structstab.cli._options import FileOptions, ShapeOptions
 from structstab.cli._output import Drawing, Result
 from structstab.cli._rank import WAYS, FieldOptions, Links, PoolOptions, RankOptions
 from structstab.cli._terminal import note, progress_bar
-from structstab.datasets._load import load_survey, load_web
+from structstab.datasets._load import load_web
+from structstab.datasets._load_survey import load_survey
 
 
 def of_matrix(

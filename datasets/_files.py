@@ -266,3 +266,15 @@ def _check_bytes(size: int, label: str) -> None:
             f"{label} is too large: it holds {size / 1e9:.1f} GB, more than a table within the "
             f"limit of {MOST_CELLS:,} cells needs."
         )
+
+
+def only_table(finder: Finder, path: FilePath) -> Source:
+    """The one table at a path."""
+    sources = list(finder.sources([path]))
+    if len(sources) > 1:
+        several = len({source.file for source in sources}) > 1
+        raise InputError(
+            f"{path} holds {len(sources)} tables ({listing(source.name for source in sources)}), "
+            f"where one is needed. Choose one{' file' if several else ' with --sheet'}."
+        )
+    return sources[0]

@@ -8,8 +8,10 @@ import pandas as pd
 from structstab._errors import InputWarning, warn
 from structstab._storage import FilePath
 from structstab._survey import Reading, Survey
-from structstab.datasets._load import MetadataLike, SynonymsLike, load_matrix, load_survey, load_web
+from structstab.datasets._load import load_matrix, load_web
+from structstab.datasets._load_survey import load_survey
 from structstab.datasets._options import Columns, Dialect, Labels, Layout, column_names
+from structstab.datasets._side_tables import MetadataLike, SynonymsLike
 
 
 class _DialectOptions(TypedDict, total=False):

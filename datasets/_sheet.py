@@ -65,13 +65,12 @@ class Sheet:
             wrong |= np.vectorize(self.doubtful.__contains__, [bool])(self.cells[block])
         if wrong.any():
             i, j = np.argwhere(wrong)[0]
-            raise self._cell_error(
-                rows[i], columns[j], headings[j], first=i == 0 and len(columns) > 1
-            )
+            header = i == 0 and len(columns) > 1 and bool(self.text[rows[0], columns].all())
+            raise self._cell_error(rows[i], columns[j], headings[j], header=header)
         values[~filled] = 0
         return values
 
-    def _cell_error(self, row: int, column: int, heading: object, *, first: bool) -> InputError:
+    def _cell_error(self, row: int, column: int, heading: object, *, header: bool) -> InputError:
         cell = self.cells[row, column]
         name = next((text for text in self.cells[row, :column][self.text[row, :column]]), None)
         names = ", ".join(repr(text) for text in (name, heading) if isinstance(text, str))
@@ -89,7 +88,7 @@ class Sheet:
             problem = f"{cell!r} is not a finite number (NaN and infinite values cannot be used)."
         else:
             problem = f"{cell[:60]!r} is not a number."
-            if first and self.text[row].sum() > max(2, self.filled[row].sum() / 2):
+            if header:
                 problem += f" If this row is the header, use --skip {self.lines[row] - 1}."
         return InputError(f"{where}: {problem}")
 

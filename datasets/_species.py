@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from structstab._errors import InputError
+from structstab._errors import InputError, listing
 from structstab._names import name_key, natural_order, tidy_name
 from structstab.datasets._grid import Grid
 
@@ -64,7 +64,31 @@ def merge_repeats(grid: Grid, synonyms: Synonyms) -> tuple[pd.DataFrame, list[Ha
     return pd.DataFrame(values, *sides), repeated
 
 
-def unify_spellings(
+def unify_webs(webs: list[pd.DataFrame]) -> list[tuple[str, str]]:
+    """Spell each species one way in all the webs, and return the near-duplicates."""
+    rows, row_pairs = _unify_spellings([web.index.tolist() for web in webs])
+    columns, column_pairs = _unify_spellings([web.columns.tolist() for web in webs])
+    for web, resources, consumers in zip(webs, rows, columns, strict=True):
+        web.index, web.columns = resources, consumers
+    return row_pairs + column_pairs
+
+
+def naming_notes(synonyms: Synonyms, pairs: list[tuple[str, str]]) -> list[str]:
+    notes = []
+    if synonyms.used:
+        notes.append(f"Replaced by their synonyms: {listing(synonyms.used)}.")
+    elif len(synonyms):
+        notes.append("None of the synonyms matches a name in the webs.")
+    if pairs:
+        shown = "; ".join(f"{one!r} and {other!r}" for one, other in pairs[:100])
+        notes.append(
+            f"These names are alike, and are kept apart unless --synonyms merges them: {shown}"
+            + (f"; and {len(pairs) - 100} more pairs." if len(pairs) > 100 else ".")
+        )
+    return notes
+
+
+def _unify_spellings(
     sides: list[list[Hashable]],
 ) -> tuple[list[list[Hashable]], list[tuple[str, str]]]:
     """Give each species its commonest spelling, and list the pairs that may be one species.

@@ -1,0 +1,161 @@
+"""A survey, put together from its tables. Notes are returned here, and never shown."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from structstab._errors import InputError, listing
+from structstab._names import name_key, tidy_name
+from structstab._storage import FilePath
+from structstab._survey import Survey
+from structstab.datasets._doubts import across_webs
+from structstab.datasets._fields import NamePattern, metadata_fields, source_names
+from structstab.datasets._files import Finder, Source
+from structstab.datasets._header import row_with
+from structstab.datasets._options import Dialect, Layout
+from structstab.datasets._sheet import Sheet
+from structstab.datasets._side_tables import (
+    MetadataLike,
+    SynonymsLike,
+    read_metadata,
+    read_synonyms,
+)
+from structstab.datasets._species import naming_notes, unify_webs
+from structstab.datasets._vocabulary import word
+from structstab.datasets._webs import read_webs
+
+
+@dataclass
+class _Community:
+    """A web and its fields, with the names that it could go by, the shortest first."""
+
+    web: pd.DataFrame
+    fields: dict[str, object]
+    names: list[str]
+    aliases: list[str]
+    label: str
+
+
+def load_survey(
+    paths: FilePath | Iterable[FilePath],
+    dialect: Dialect,
+    layout: Layout,
+    *,
+    names: str | None = None,
+    constants: Mapping[str, object] | None = None,
+    metadata: MetadataLike = None,
+    synonyms: SynonymsLike = None,
+    exclude: Iterable[FilePath] = (),
+    credit: str = "",
+) -> Survey:
+    pattern = NamePattern(names) if names is not None else None
+    aside = [path for path in (metadata, synonyms) if isinstance(path, str | os.PathLike)]
+    finder = Finder(dialect, exclude=[*aside, *exclude])
+    rename, extra = read_synonyms(synonyms)
+    found, readings, ignored = [], [], set[str]()
+    for source in finder.sources([paths] if isinstance(paths, str | os.PathLike) else paths):
+        outside = pattern.fields(source) if pattern else {}
+        # One file of a folder may have a column that the others lack.
+        here = tuple(name for name in layout.ignore if _has_column(source, name))
+        ignored.update(here)
+        result = read_webs(source, dialect, replace(layout, ignore=here), rename)
+        readings.append(result.reading)
+        for own, web in result.webs:
+            community = _community(source, web, own, outside)
+            _add_fields(community, constants or {}, "--set")
+            found.append(community)
+    if not found:
+        raise InputError("No files were given.")
+    if missing := [name for name in layout.ignore if name not in ignored]:
+        raise InputError(f"There is no column {listing(missing)} (--ignore) in any of the tables.")
+
+    communities = _by_name(found)
+    notes = finder.notes
+    if empty := [name for name, item in communities.items() if not item.web.to_numpy().any()]:
+        if len(empty) == len(communities):
+            raise InputError(f"{found[0].label} has no links.")
+        notes.append(f"Left out {listing(empty)}, in which there are no links.")
+        communities = {name: item for name, item in communities.items() if name not in empty}
+    if metadata is not None:
+        table, label, reading = read_metadata(metadata)
+        extra += reading
+        aliases = {name: [name, *item.aliases] for name, item in communities.items()}
+        for name, row in metadata_fields(table, aliases, label).items():
+            _add_fields(communities[name], row, label)
+
+    webs = {name: item.web for name, item in communities.items()}
+    notes += _check_positions(communities)
+    pairs = unify_webs(list(webs.values()))
+    spelling: dict[str, str] = {}
+    fields = {
+        name: {spelling.setdefault(name_key(key), key): value for key, value in item.fields.items()}
+        for name, item in communities.items()
+    }
+    notes += naming_notes(rename, pairs) + across_webs(webs)
+    return Survey(
+        webs, fields, readings=readings + extra, notes=notes, near_duplicates=pairs, credit=credit
+    )
+
+
+def _has_column(source: Source, name: str) -> bool:
+    sheet = source.table
+    return isinstance(sheet, Sheet) and row_with(sheet, lambda row: word(name) in row) is not None
+
+
+def _community(
+    source: Source, web: pd.DataFrame, own: dict[str, str], outside: dict[str, str]
+) -> _Community:
+    names = [source.name, f"{source.stem}_{source.part}" if source.part else source.name]
+    if own:
+        values = "_".join(own.values())
+        names = ["_".join([values, *outside.values()]), *(f"{name}_{values}" for name in names)]
+    names.append("_".join([*source.file.split("/")[-2:-1], names[-1]]))
+    community = _Community(web, dict(own), names, source_names(source), source.table.label)
+    _add_fields(community, outside, "--names")
+    return community
+
+
+def _add_fields(community: _Community, fields: Mapping[str, object], origin: str) -> None:
+    present = {name_key(key): value for key, value in community.fields.items()}
+    for key, value in fields.items():
+        if name_key(key) not in present:
+            community.fields[tidy_name(str(key))] = value
+        elif name_key(present[name_key(key)]) != name_key(str(value)):
+            raise InputError(
+                f"{community.label}: field {key!r} is {present[name_key(key)]!r}, but {origin} "
+                f"makes it {value!r}."
+            )
+
+
+def _by_name(communities: list[_Community]) -> dict[str, _Community]:
+    """Name all the communities in the shortest way that tells them apart."""
+    for level in range(max(len(item.names) for item in communities)):
+        names = [item.names[min(level, len(item.names) - 1)] for item in communities]
+        if len(set(names)) == len(names):
+            return dict(zip(names, communities, strict=True))
+    name = Counter(names).most_common(1)[0][0]
+    twins = [item for item, own in zip(communities, names, strict=True) if own == name]
+    raise InputError(
+        f"Two webs would both be called {twins[0].names[0]!r}: from {twins[0].label} and from "
+        f"{twins[1].label}. Rename or remove one."
+    )
+
+
+def _check_positions(communities: dict[str, _Community]) -> list[str]:
+    """Species without names can be matched across webs only if all the webs have one shape."""
+    notes = []
+    for axis, kind in enumerate(("resources", "consumers")):
+        sides = {item.label: item.web.axes[axis] for item in communities.values()}
+        unnamed = [label for label, side in sides.items() if not isinstance(side[0], str)]
+        if not unnamed or len(communities) == 1:
+            continue
+        if len(unnamed) < len(sides) or len({len(side) for side in sides.values()}) > 1:
+            raise InputError(
+                f"{unnamed[0]} does not name its {kind}, so they cannot be matched with those of "
+                "the other webs. Name them, or give every web the same rows and columns."
+            )
+        notes.append(f"The {kind} have no names, so they are matched across webs by position.")
+    return notes

@@ -1,0 +1,67 @@
+"""Tables that describe other files: synonyms and metadata."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from structstab._errors import InputError, listing
+from structstab._storage import FilePath
+from structstab._survey import Reading
+from structstab.datasets._files import Finder, only_table
+from structstab.datasets._header import data_rows, first_after_titles, table_under
+from structstab.datasets._options import Dialect
+from structstab.datasets._sheet import Sheet
+from structstab.datasets._species import Synonyms
+from structstab.datasets._vocabulary import ACCEPTED, REMARKS, word
+
+SynonymsLike = FilePath | Mapping[str, str] | None
+MetadataLike: TypeAlias = FilePath | pd.DataFrame | None
+
+
+def _plain_sheet(path: FilePath, role: str) -> tuple[Sheet, list[Reading]]:
+    source = only_table(Finder(Dialect()), path)
+    sheet = source.table
+    if not isinstance(sheet, Sheet):
+        raise InputError(f"{sheet.label} must be a table of text, to serve as {role}.")
+    return sheet, [
+        Reading(sheet.label, source.checksum, f"{role}; {sheet.format}", tuple(sheet.notes))
+    ]
+
+
+def read_synonyms(given: SynonymsLike) -> tuple[Synonyms, list[Reading]]:
+    if given is None or isinstance(given, Mapping):
+        return Synonyms(given or {}, "synonyms"), []
+    sheet, reading = _plain_sheet(given, "synonyms")
+    rows = data_rows(sheet, first_after_titles(sheet))
+    columns = np.flatnonzero(sheet.filled[rows].any(axis=0)).tolist()
+    if len(columns) > 2 and not sheet.text[rows, columns[0]].any():
+        columns = columns[1:]  # Row numbers that R or pandas put before the names.
+    words = [word(text) for text in sheet.cells[rows[0]]] if len(rows) else []
+    if accepted := [j for j in columns if words[j] in ACCEPTED]:
+        columns = [j for j in columns if j not in accepted and words[j] not in REMARKS] + accepted
+        rows = rows[1:]
+    pairs = []
+    for row in rows:
+        names = list(filter(None, sheet.cells[row, columns]))
+        if len(names) != 2:
+            raise InputError(
+                f"{sheet.label}, row {sheet.lines[row]}: a row of synonyms needs two cells, a name "
+                f"and the name to use for it, not {listing(names)}."
+            )
+        pairs.append((names[0], names[1]))
+    return Synonyms(pairs, sheet.label), reading
+
+
+def read_metadata(given: FilePath | pd.DataFrame) -> tuple[pd.DataFrame, str, list[Reading]]:
+    if isinstance(given, pd.DataFrame):
+        plain = isinstance(given.index, pd.RangeIndex)
+        return given if plain else given.reset_index(), "The metadata", []
+    sheet, reading = _plain_sheet(given, "metadata")
+    table = table_under(sheet, first_after_titles(sheet))
+    columns = [j for j in table.columns if table.headings[j] or table.is_text(j)]
+    headings = [table.headings[j] or f"column {j + 1}" for j in columns]
+    if len(set(headings)) < len(headings):
+        raise InputError(f"{sheet.label} has a repeated column among {listing(headings)}.")
+    return pd.DataFrame(sheet.cells[table.rows][:, columns], columns=headings), sheet.label, reading
