@@ -47,7 +47,7 @@ def log_volume_extended(columns: Floats) -> float:
         length = context.norm(columns[:, j].tolist())
         for i in range(size):
             edges[i, j] = float(columns[i, j]) / length
-    u, v, w = (edges[:, j] for j in range(LARGEST))
+    u, v, w = edges.T.tolist()  # In mpmath 1.3, a matrix's negative indices give 0.
     det = context.fsum(u[i] * (v[i - 2] * w[i - 1] - v[i - 1] * w[i - 2]) for i in range(LARGEST))
     cosines = context.fdot(u, v) + context.fdot(u, w) + context.fdot(v, w)
     return float(context.log(context.atan2(abs(det), 1 + cosines) / (2 * context.pi) * (8 >> size)))
