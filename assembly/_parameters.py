@@ -93,7 +93,7 @@ class CompetitionParameters(Parameters):
         None, "The longest time to integrate: 100 if stochastic, else 10,000.", above=0
     )
     extinction_threshold: float = parameter(
-        1e-6, "When integrating, extinct below this share of |K| / Aii.", above=0, below=0.1
+        1e-6, "When integrating, extinct below this share of ‖K‖ / Aii.", above=0, below=0.1
     )
 
     def _check_together(self) -> None:

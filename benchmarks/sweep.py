@@ -6,7 +6,7 @@ import tempfile
 
 import structstab as ss
 
-REAL = {"model": "sequential", "seed": 1, "replicates": 160}
+REAL = {"model": "sequential", "seed": 1, "replicates": 240}
 SMALL = {
     "model": "cooperation",
     "seed": 1,
@@ -25,8 +25,9 @@ def main():
         peak = apart(coordinator_memory, runs)
         print(f"{runs:,} small runs: the coordinator's memory peaks at {peak:.0f} MB")
     ss.assembly.sequential(seed=0)
-    one, two = (timed(ss.assembly.sweep, REAL, jobs=jobs)[0] for jobs in (1, 2))
-    print(f"Default runs: {one:.0f} s on one core, {two:.0f} s on two; ratio {one / two:.2f}")
+    for _ in range(3):
+        one, two = (timed(ss.assembly.sweep, REAL, jobs=jobs)[0] for jobs in (1, 2))
+        print(f"Default runs: {one:.0f} s on one core, {two:.0f} s on two; ratio {one / two:.2f}")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,58 @@
+site_name: structstab
+strict: true
+use_directory_urls: false
+theme:
+  name: readthedocs
+  highlightjs: false
+  navigation_depth: 2
+extra_css: [tables.css]
+exclude_docs: "*.py"
+hooks: [docs/_reference.py]
+validation:
+  anchors: warn
+  omitted_files: warn
+markdown_extensions:
+  - tables
+  - toc: { slugify: !!python/name:markdown.extensions.toc.slugify_unicode "" }
+  - pymdownx.highlight: { noclasses: true }
+  - pymdownx.superfences
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            docstring_options: { warn_unknown_params: false, warn_missing_types: false }
+            filters: ["!^_"]
+            inherited_members: true
+            members_order: __all__
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_toc_entry: false
+            show_source: false
+nav:
+  - index.md
+  - tutorial.md
+  - omega.md
+  - from-r.md
+  - Field data: [input.md, ranking.md, domain.md]
+  - Simulation:
+      - sequential.md
+      - competition.md
+      - cooperation.md
+      - island.md
+      - stages.md
+      - facilitation.md
+      - saved-runs.md
+      - sweeps.md
+  - Evidence: [method.md, performance.md, reproductions.md]
+  - Reference:
+      - api/structstab.md
+      - api/datasets.md
+      - api/assembly.md
+      - api/parameters.md
+      - api/plot.md
+      - architecture.md
