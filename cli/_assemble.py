@@ -39,11 +39,15 @@ class Null(enum.StrEnum):
 
 
 EveryOption = Annotated[
-    int | None, option("Rank every n-th equilibrium; all by default.", panel="Ranking", metavar="N")
+    int | None,
+    option("Rank every n-th equilibrium of a run; all by default.", panel="Ranking", metavar="N"),
 ]
 NullOption = Annotated[
     Null | None,
-    option("Alternatives are any species (the default), or those ever present.", panel="Ranking"),
+    option(
+        "In a sequential run, draw from any species (the default), or those ever present.",
+        panel="Ranking",
+    ),
 ]
 
 

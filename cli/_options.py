@@ -108,7 +108,9 @@ class ShapeOptions:
     resource: Annotated[str | None, _column("The plants of a long table or field sheet.")] = None
     consumer: Annotated[str | None, _column("The herbivores of a long table.")] = None
     weight: Annotated[str | None, _column("The counts of a long table.")] = None
-    ignore: Annotated[str | None, _column("Columns to leave out, with commas between.")] = None
+    ignore: Annotated[
+        str | None, option("To leave out, with commas between.", panel=_SHAPE, metavar="COLUMNS")
+    ] = None
     synonyms: Annotated[
         Path | None,
         option("Two columns: a name, and the name to use for it.", panel=_SHAPE, metavar="FILE"),
@@ -141,6 +143,12 @@ def _annotated(field: "dataclasses.Field[Any]") -> Any:
 
 
 class _Command(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        for parameter in self.get_params(ctx):
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = " "  # Typer would show a type, as if a value must follow.
+        super().format_help(ctx, formatter)
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Refuse an option that is repeated, since only its last value would count."""
         given = self.make_parser(ctx).parse_args(list(args))[2]

@@ -77,7 +77,8 @@ class RankOptions:
     ] = Links.local
     scaling: ScalingOption = Scaling.column_sum
     tolerance: Annotated[
-        float | None, option("The standard error to reach for each ω: 1e-5, or 1e-4 for most runs.")
+        float | None,
+        option("Each ω's standard error: 1e-5, or 1e-4 in sequential and island runs."),
     ] = None
     seed: SeedOption = None
     jobs: JobsOption = None

@@ -32,11 +32,18 @@ def ranked(cli, field_data, links, samples):
 def test_the_survey_agrees_with_the_reference(cli, field_data, links):
     table = ranked(cli, field_data, links, 1000)
     assert table.null_exact.any() and not table.null_exact.all()
+    if links == "pool":
+        # Of its 14 sets, 5 are below and 5 above. The reference samples them, and gets 0.5015.
+        assert table.percentile["3_middle_2016"] == 0.5
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("links", "counts"), [("local", [23, 27, 27]), ("pool", [20, 22, 24])])
-def test_the_counts_above_the_median(cli, field_data, links, counts):
-    table = ranked(cli, field_data, links, 20_000)
+@pytest.mark.parametrize(
+    ("links", "samples", "counts"),
+    # With pool links one percentile is 0.497, which takes more samples to tell from a half.
+    [("local", 20_000, [23, 27, 27]), ("pool", 400_000, [20, 21, 24])],
+)
+def test_the_counts_above_the_median(cli, field_data, links, samples, counts):
+    table = ranked(cli, field_data, links, samples)
     above = (table.percentile > 0.5).groupby(table.stage).sum()
     assert above[["initial", "middle", "late"]].tolist() == counts

@@ -37,7 +37,7 @@ def random_graph(kind, rng):
         loops = [
             np.roll(np.eye(n), 1, 0) * rng.choice([1, 1, 0.5, 0]) for n in rng.integers(1, 4, 4)
         ]
-        matrix = sparse.block_diag(loops).toarray()
+        matrix = sparse.block_diag([sparse.coo_array(loop) for loop in loops]).toarray()
         owner = np.repeat(range(4), list(map(len, loops)))
         matrix += (
             (owner[:, None] > owner) * (rng.random(matrix.shape) < 0.15) * rng.random(matrix.shape)
