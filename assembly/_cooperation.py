@@ -32,8 +32,7 @@ def cooperation(
     progress: Progress | None = None,
     **changes: Any,
 ) -> CooperationRun:
-    """Run the mean field of the cooperative voter model and, with `individuals`, the process
-    itself.
+    """Run the cooperative voter model: its mean field and, with `individuals`, the process.
 
     Parameters
     ----------

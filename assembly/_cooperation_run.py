@@ -76,8 +76,7 @@ class CooperationRun(Run[CooperationParameters]):
         return self._over_time(self._arrays["counts"], self._arrays["times"])
 
     def exact_solution(self, times: Any = None) -> pd.DataFrame:
-        """Equation 5, which holds without exploitation or empty sites; at the run's times by
-        default."""
+        """Equation 5, for no exploitation or empty sites; at the run's times by default."""
         if self._field.L.any() or self.parameters.emptying:
             raise InputError("The exact solution needs a run without exploitation or empty sites.")
         times = self._arrays["times"] if times is None else np.atleast_1d(np.asarray(times, float))
@@ -100,8 +99,7 @@ class CooperationRun(Run[CooperationParameters]):
 
     @property
     def smallest_birth_rate(self) -> float:
-        """The lowest rate of equation 1 on the way to the stationary state. Below 0 it voids the
-        model."""
+        """The lowest rate of equation 1 on the way to rest. Below 0 it voids the model."""
         return float(self._facts["smallest_birth_rate"])
 
     def _stationary(self) -> Floats:
@@ -183,8 +181,7 @@ class CooperationRun(Run[CooperationParameters]):
 
     @property
     def abundance_distribution(self) -> pd.DataFrame:
-        """Equation 3: the share of species with more than each `population`, the rarest having
-        1."""
+        """Equation 3: the share of species above each `population`, where the rarest has 1."""
         shares = np.sort(self._arrays["stationary"])
         present = shares[shares > 0]
         above = len(shares) - np.searchsorted(shares, present, side="right")

@@ -6,8 +6,7 @@ from numpy.typing import NDArray
 
 
 def diversity_table(present: NDArray[np.bool_], clock: str) -> pd.DataFrame:
-    """From presence by time, island and species: mean richness, pooled richness, and their
-    ratio."""
+    """Alpha, gamma and their ratio, from presence by time, island and species."""
     richness = pd.DataFrame(present.sum(axis=2), dtype=float)
     alpha, gamma = richness.mean(axis=1), present.any(axis=1).sum(axis=1)
     columns = {

@@ -173,8 +173,7 @@ def _assemble(
     rng: np.random.Generator,
     paths: list[Floats] | None,
 ) -> Floats:
-    """The final state. If there is a list of `paths`, rows of time and densities are added to
-    it."""
+    """The final state. A list of `paths` also gets rows of time and densities."""
     size, start = len(system.theta), math.log(_START[p.arrival])
     state = np.append(np.full(size, start if p.arrival == "together" else -math.inf), p.supply)
     time, span = 0.0, _INTERVAL
@@ -212,8 +211,7 @@ def _assemble(
 
 
 def _end_state(system: Consumers, densities: Floats, resource: float) -> str:
-    """It is a stable point if a stable fixed point of the survivors lies within 1% of where they
-    ended."""
+    """A stable point means that one lies within 1% of where the survivors ended."""
     present = np.flatnonzero(densities)
     survivors, state = system.among(present), np.append(np.log(densities[present]), resource)
     matrix = jacobian(survivors, state)

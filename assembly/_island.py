@@ -1,5 +1,4 @@
-"""Islands colonised from a mainland (Chawla and Alasandagutti 2021), under Qian and Akçay's
-dynamics."""
+"""Islands colonised from a mainland (Chawla and Alasandagutti 2021)."""
 
 import math
 from functools import cached_property
@@ -83,8 +82,7 @@ class IslandRun(Run[IslandParameters]):
 
     @cached_property
     def history(self) -> pd.DataFrame:
-        """A row for each island after each batch. `persistence` is its richness over the
-        mainland's."""
+        """Each island after each batch. `persistence` is its richness over the mainland's."""
         present, island = self._arrays["abundances"] > 0, pd.Series(self._arrays["island"])
         links = [link_counts(self._effects[np.ix_(row, row)]) for row in present]
         columns = {
@@ -99,8 +97,7 @@ class IslandRun(Run[IslandParameters]):
 
     @cached_property
     def islands(self) -> pd.DataFrame:
-        """Each island's greatest persistence, the batch that first reached it, and its last
-        batch."""
+        """Each island's greatest persistence, the batch that reached it, and its last batch."""
         groups = self.history.groupby("island")
         best = self.history.loc[groups["persistence"].idxmax()]
         columns = {
@@ -114,8 +111,7 @@ class IslandRun(Run[IslandParameters]):
 
     @cached_property
     def diversity(self) -> pd.DataFrame:
-        """Alpha, gamma and Whittaker's beta after each batch. A finished island stays as it
-        ended."""
+        """Alpha, gamma and Whittaker's beta by batch. A finished island stays as it ended."""
         lengths = self.islands["equilibria"].to_numpy(np.intp)
         rows = (
             np.cumsum(lengths)
@@ -126,8 +122,7 @@ class IslandRun(Run[IslandParameters]):
 
     @cached_property
     def phases(self) -> pd.DataFrame:
-        """Shares of link types: in the pool, on the mainland, and on the mean island as it
-        fills."""
+        """Shares of link types in the pool, on the mainland, and on islands as they fill."""
         rows = {
             "pool": shares(link_counts(self._arrays["effects"])),
             "mainland": shares(link_counts(self._effects)),

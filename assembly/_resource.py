@@ -15,8 +15,7 @@ from structstab.assembly._integrator import rates_of
 
 
 class Consumers(NamedTuple):
-    """`traits` has the rows r, K, m⁰ and d. Below the log density `lowest`, a species is
-    extinct."""
+    """`traits` has the rows r, K, m⁰ and d. Below the log density `lowest` is extinction."""
 
     traits: Floats
     theta: Floats

@@ -65,8 +65,7 @@ def _prepare_worker(parent: int) -> None:
 
 
 def in_processes(job: Job, tasks: Iterator[Task], workers: int) -> Generator[Row, None, None]:
-    """When a worker dies, the tasks that were under way run again one at a time, to find the
-    cause."""
+    """When a worker dies, its tasks run again one at a time, to find the cause."""
     import loky
 
     start = functools.partial(

@@ -24,8 +24,6 @@ class OmegaStack:
     ----------
     values, std_errors
         One of each for every matrix.
-    interval
-        The quantiles that hold the central share `level` of the values.
     """
 
     values: Floats
@@ -35,14 +33,17 @@ class OmegaStack:
 
     @property
     def mean(self) -> float:
+        """The mean of the values."""
         return float(self.values.mean())
 
     @property
     def median(self) -> float:
+        """The median of the values."""
         return float(np.median(self.values))
 
     @property
     def interval(self) -> tuple[float, float]:
+        """The quantiles that hold the central share `level` of the values."""
         low, high = np.quantile(self.values, [(1 - self.level) / 2, (1 + self.level) / 2])
         return float(low), float(high)
 

@@ -63,8 +63,7 @@ class Pruning:
 
     @property
     def right_vector(self) -> pd.Series:
-        """v with Mv = αv, which is `abundances`. In the paper, whose M is transposed, it is
-        left."""
+        """v with Mv = αv, which is `abundances`. For the paper's transposed M it is the left."""
         return self.abundances
 
     @property

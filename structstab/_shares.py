@@ -28,10 +28,12 @@ class Estimates:
 
     @property
     def values(self) -> Floats:
+        """In the order of `table`."""
         return np.array(self.table.iloc[:, -2], dtype=float)
 
     @property
     def std_error(self) -> Floats:
+        """The standard error of each value."""
         return np.array(self.table["std_error"], dtype=float)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Floats:

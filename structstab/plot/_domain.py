@@ -142,8 +142,7 @@ def _name_ticks(axis: Any, species: Names, rotation: int) -> None:
 def spectrum(
     result: Any, ax: Axes | None = None, *, series: int = 0, label: str | None = None
 ) -> Axes:
-    """The eigenvalues of a result in the complex plane, with its predicted ellipse if it has
-    one."""
+    """A result's eigenvalues in the complex plane, with its predicted ellipse if any."""
     ax = axes(ax)
     values = np.asarray(getattr(result, "eigenvalues", result))
     size = 5 if len(values) < 30 else 2
