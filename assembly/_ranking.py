@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,6 @@ import pandas as pd
 from structstab._arguments import (
     Progress,
     Seed,
-    one_of,
     positive_number,
     resolve_seed,
     stream,
@@ -19,14 +18,8 @@ from structstab._arguments import (
 from structstab._compile import Floats, Indices
 from structstab._errors import AccuracyWarning, InputError, warn
 from structstab._null import MOST_SAMPLES, Matrices, draw_subsets, place
-from structstab._omega import omega_with_error, sample_to
+from structstab._omega import sampled_omega
 from structstab._parallel import map_tasks
-from structstab._volume.cone import analyse
-from structstab.assembly._endless_pool import effects_among, matrices_at_capacity
-from structstab.assembly._saturating import leading_eigenvalue, linearise
-
-if TYPE_CHECKING:
-    from structstab.assembly._sequential_run import SequentialRun
 
 Row = dict[str, Any]
 
@@ -72,8 +65,7 @@ class Ranker:
 
     def omega(self, name: str, matrix: Floats, *labels: object) -> Row:
         """A column of ω and one of its error."""
-        sampler = sample_to(self.tolerance, analyse(matrix), stream(self.seed, name, *labels))
-        value, error = omega_with_error(sampler.log_volume, sampler.error, len(matrix))
+        value, error = sampled_omega(matrix, self.tolerance, stream(self.seed, name, *labels))
         return {name: value, f"{name}_se": error}
 
     def row(
@@ -114,44 +106,3 @@ class Ranker:
             message = f"For {len(problems)} of the communities: {max(problems)}"
             warn(message, AccuracyWarning, stacklevel=4)
         return table
-
-
-def rank_history(
-    run: "SequentialRun",
-    samples: int,
-    every: int,
-    null: str,
-    seed: Seed,
-    jobs: int | None,
-    tolerance: float,
-    progress: Progress | None,
-    scheduler: Any,
-) -> RunRanking:
-    from structstab.assembly._sequential_run import setting
-
-    one_of("null", null, ("pool", "established", "both"))
-    ranker = Ranker(samples, seed, tolerance)
-    pool, constants, _ = setting(run.parameters, run.seed)
-    sources = {"pool": None, "established": run.species["species"].to_numpy(np.intp)}
-
-    def matrices(sets: Indices) -> Floats:
-        return matrices_at_capacity(pool, constants, sets)
-
-    def rank_one(position: int, source: str) -> Row:
-        species, x = run._survivors(position)
-        realised = linearise(effects_among(pool, species), x, constants)
-        return {
-            "equilibrium": position,
-            "null": source,
-            **ranker.row(species, sources[source], matrices, position, source),
-            **ranker.omega("omega_equilibrium", realised, position),
-            "leading_eigenvalue": leading_eigenvalue(realised, x),
-        }
-
-    chosen = run.history.iloc[:: whole_number("every", every, minimum=1)]
-    tasks = [
-        (position, source)
-        for source in (sources if null == "both" else [null])
-        for position in chosen.index[chosen["survivors"] > 0]
-    ]
-    return RunRanking(ranker.table(rank_one, tasks, jobs, progress, scheduler), ranker.seed)

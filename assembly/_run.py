@@ -15,7 +15,7 @@ import pandas as pd
 
 import structstab.assembly
 from structstab._errors import InputError
-from structstab._storage import RECORD, FilePath, ResultFolder, csv_text, read_record, write_text
+from structstab._storage import FilePath, ResultFolder, csv_text, folder_of, read_record, write_text
 from structstab.assembly._models import MODELS
 from structstab.assembly._schema import Parameters
 
@@ -89,8 +89,7 @@ def plain_names(species: Iterable[object]) -> list[object]:
 def load(folder: FilePath) -> Any:
     """Open a saved run, or a sweep."""
     record = read_record(folder)
-    path = Path(folder).expanduser().absolute()
-    path = path.parent if path.name == RECORD else path
+    path = folder_of(folder).absolute()
     if record.get("kind") == "sweep":
         from structstab.assembly._sweep import Sweep
         from structstab.assembly._sweep_design import Design

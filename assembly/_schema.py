@@ -74,6 +74,11 @@ class Parameters:
         return cls(**{**(vars(base) if base else {}), **changes})
 
 
+def stated_limits(field: "dataclasses.Field[Any]") -> list[str]:
+    limits = field.metadata["limits"].items()
+    return [f"{rule} {limit:,.10g}" for rule, limit in limits if math.isfinite(limit)]
+
+
 def checked_value(field: "dataclasses.Field[Any]", value: Any) -> object:
     kinds = get_args(field.type) or (field.type,)
     if value is None and type(None) in kinds:
@@ -93,7 +98,7 @@ def checked_value(field: "dataclasses.Field[Any]", value: Any) -> object:
     fits = limits["at least"] <= number <= limits["at most"]
     fits &= limits["above"] < number < limits["below"] and not isinstance(value, bool)
     if not fits or (int in kinds and not number.is_integer()):
-        rules = [f"{rule} {limit:,.10g}" for rule, limit in limits.items() if math.isfinite(limit)]
+        rules = stated_limits(field)
         wanted = ", ".join(["a whole number" if int in kinds else "a finite number", *rules])
         raise InputError(f"{field.name} must be {wanted}, not {value!r}.")
     return int(number) if int in kinds else number

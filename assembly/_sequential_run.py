@@ -4,22 +4,32 @@ import math
 import operator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from structstab._arguments import Progress, Seed, stream
+from structstab._arguments import Progress, Seed, one_of, stream, whole_number
 from structstab._compile import Floats, Indices
 from structstab._errors import InputError
-from structstab.assembly._endless_pool import Pool, effects_among, starting_share
+from structstab.assembly._endless_pool import (
+    Pool,
+    effects_among,
+    matrices_at_capacity,
+    starting_share,
+)
 from structstab.assembly._invasion import Rules, episode
 from structstab.assembly._parameters import SequentialParameters
+from structstab.assembly._ranking import Ranker, Row, RunRanking
 from structstab.assembly._run import Run
-from structstab.assembly._saturating import TYPES, Constants, constants_of, linearise, shares
-
-if TYPE_CHECKING:
-    from structstab.assembly._ranking import RunRanking
+from structstab.assembly._saturating import (
+    TYPES,
+    Constants,
+    constants_of,
+    leading_eigenvalue,
+    linearise,
+    shares,
+)
 
 _BATCHES = 10
 _TRACE_ROWS = 4000
@@ -278,7 +288,7 @@ class SequentialRun(Run[SequentialParameters]):
         tolerance: float = 1e-4,
         progress: Progress | None = None,
         scheduler: Any = None,
-    ) -> "RunRanking":
+    ) -> RunRanking:
         """Rank the survivors at every `every`-th equilibrium against other sets of their size.
 
         Alternatives have no equilibrium of their own, so all are linearised at X = K. The columns
@@ -286,9 +296,32 @@ class SequentialRun(Run[SequentialParameters]):
         "pool" for any species, "established" for those that were ever present, or "both". The
         other arguments are those of `structstab.rank_survey`.
         """
-        from structstab.assembly._ranking import rank_history
+        one_of("null", null, ("pool", "established", "both"))
+        ranker = Ranker(samples, seed, tolerance)
+        pool, constants, _ = setting(self.parameters, self.seed)
+        sources = {"pool": None, "established": self.species["species"].to_numpy(np.intp)}
 
-        return rank_history(self, samples, every, null, seed, jobs, tolerance, progress, scheduler)
+        def matrices(sets: Indices) -> Floats:
+            return matrices_at_capacity(pool, constants, sets)
+
+        def rank_one(position: int, source: str) -> Row:
+            species, x = self._survivors(position)
+            realised = linearise(effects_among(pool, species), x, constants)
+            return {
+                "equilibrium": position,
+                "null": source,
+                **ranker.row(species, sources[source], matrices, position, source),
+                **ranker.omega("omega_equilibrium", realised, position),
+                "leading_eigenvalue": leading_eigenvalue(realised, x),
+            }
+
+        chosen = self.history.iloc[:: whole_number("every", every, minimum=1)]
+        tasks = [
+            (position, source)
+            for source in (sources if null == "both" else [null])
+            for position in chosen.index[chosen["survivors"] > 0]
+        ]
+        return RunRanking(ranker.table(rank_one, tasks, jobs, progress, scheduler), ranker.seed)
 
 
 def _ratio(part: float, whole: float) -> float:

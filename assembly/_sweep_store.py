@@ -9,7 +9,6 @@ import csv
 import dataclasses
 import json
 import os
-import secrets
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,6 +17,7 @@ from typing import IO, Any
 import filelock
 
 from structstab import __version__
+from structstab._arguments import resolve_seed
 from structstab._errors import FileError, InputError, InputWarning, WriteError, warn
 from structstab._storage import (
     FORMAT_VERSION,
@@ -152,9 +152,7 @@ def _settled(folder: Path, design: Design) -> tuple[Design, str]:
             raise InputError(
                 f"{folder} has a {TABLE} or {JOURNAL} that is not a sweep's. Choose another folder."
             )
-        return dataclasses.replace(
-            design, seed=secrets.randbits(32) if design.seed is None else design.seed
-        ), __version__
+        return dataclasses.replace(design, seed=resolve_seed(design.seed)), __version__
     record = read_record(folder)
     if record.get("kind") != "sweep":
         raise InputError(f"{folder} holds a result that is not a sweep. Choose another folder.")

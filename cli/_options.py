@@ -162,14 +162,13 @@ class _Command(TyperCommand):
 
 
 def _check_out(out: Path, arguments: Iterable[Any]) -> None:
-    from structstab._storage import check_destination, is_saved_run
+    from structstab._storage import check_destination, folder_of, is_saved_run
 
     check_destination(out)
     for argument in arguments:
         for path in argument if isinstance(argument, list) else [argument]:
-            if not (isinstance(path, Path) and is_saved_run(path)):
-                continue
-            if out.resolve() == (path if path.is_dir() else path.parent).resolve():
+            run = isinstance(path, Path) and is_saved_run(path)
+            if run and out.resolve() == folder_of(path).resolve():
                 raise InputError("--out would replace the run that is read. Choose another folder.")
 
 

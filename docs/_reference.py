@@ -1,7 +1,6 @@
 """MkDocs hooks for the API reference."""
 
 import dataclasses
-import math
 import shutil
 import tempfile
 from pathlib import Path
@@ -10,6 +9,7 @@ from typing import Any
 from mkdocs.plugins import event_priority
 
 import structstab as ss
+from structstab.assembly._schema import stated_limits
 
 _ROOT = Path(__file__).parents[1]
 _STAGE = tempfile.TemporaryDirectory()
@@ -26,8 +26,7 @@ def on_config(config: Any) -> None:
 
 
 def _row(field: "dataclasses.Field[Any]") -> str:
-    limits = field.metadata["limits"].items()
-    rules = [f"{rule} {limit:,.10g}" for rule, limit in limits if math.isfinite(limit)]
+    rules = stated_limits(field)
     allowed = ", ".join([f"`{choice}`" for choice in field.metadata["choices"]] + rules)
     return f"| `{field.name}` | `{field.default}` | {field.metadata['help']} | {allowed} |"
 

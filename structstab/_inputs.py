@@ -11,7 +11,7 @@ import pandas as pd
 
 from structstab import _edges
 from structstab._arguments import one_of
-from structstab._compile import Floats
+from structstab._compile import Floats, Indices
 from structstab._errors import InputError, InputWarning, listing, warn
 from structstab._limits import check_cells, check_richness
 from structstab._names import name_key
@@ -77,6 +77,11 @@ def as_frame(data: MatrixLike, what: str) -> pd.DataFrame:
     return pd.DataFrame(matrix, list(species), list(species))
 
 
+def matching_order(own: Names, species: Names, what: str) -> Indices:
+    """The position among `own` of each of the species, matched as `as_vectors` matches them."""
+    return as_vectors(pd.Series(np.arange(len(own)), list(own)), species, what).astype(np.intp)
+
+
 def as_aligned(data: MatrixLike, species: Names, what: str) -> Floats:
     """A second matrix in the order of a first one's species. Edges may leave some of them out."""
     matrix, own = as_square(data, what, diagonal=0)
@@ -84,7 +89,7 @@ def as_aligned(data: MatrixLike, species: Names, what: str) -> Floats:
         keys = set(map(name_key, own))
         own = (*own, *(name for name in species if name_key(name) not in keys))
         matrix = np.pad(matrix, (0, len(own) - len(matrix)))
-    order = as_vectors(pd.Series(np.arange(len(own)), list(own)), species, what).astype(int)
+    order = matching_order(own, species, what)
     return np.asarray(matrix[np.ix_(order, order)])
 
 

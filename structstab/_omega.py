@@ -8,6 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from structstab._arguments import Seed, one_of, positive_number, resolve_seed, whole_number
+from structstab._compile import Floats
 from structstab._errors import AccuracyWarning, ComputationError, InputError, listing, warn
 from structstab._inputs import MatrixLike, as_square
 from structstab._volume.cone import Cone, analyse, omega_from
@@ -174,6 +175,14 @@ def sample_to(
         max_samples or math.inf,
     )
     return sampler
+
+
+def sampled_omega(
+    matrix: Floats, tolerance: float, rng: np.random.Generator
+) -> tuple[float, float]:
+    """ω of a checked matrix and its standard error, without warnings."""
+    sampler = sample_to(tolerance, analyse(matrix), rng)
+    return omega_with_error(sampler.log_volume, sampler.error, len(matrix))
 
 
 def shortfall(std_error: float, tolerance: float, reliable: bool) -> str:

@@ -10,9 +10,8 @@ from structstab._arguments import Seed, number_between, positive_number, resolve
 from structstab._compile import Floats
 from structstab._errors import AccuracyWarning, InputError, warn
 from structstab._inputs import MatrixLike, as_square
-from structstab._omega import omega_with_error, sample_to
+from structstab._omega import sampled_omega
 from structstab._parallel import map_tasks
-from structstab._volume.cone import analyse
 from structstab._volume.stack import expand
 
 
@@ -85,13 +84,9 @@ def omega_stack(
     if len({len(matrix) for matrix in stack}) != 1:
         raise InputError("A stack needs at least one matrix, and all of the same size.")
     values, errors = expand(np.array(stack))
-
-    def sampled(index: int) -> tuple[float, float]:
-        sampler = sample_to(tolerance, analyse(stack[index]), stream(seed, index))
-        return omega_with_error(sampler.log_volume, sampler.error, len(stack[index]))
-
     if rough := np.flatnonzero(errors > tolerance).tolist():
-        values[rough], errors[rough] = np.transpose(map_tasks(sampled, [(k,) for k in rough], jobs))
+        tasks = [(stack[index], tolerance, stream(seed, index)) for index in rough]
+        values[rough], errors[rough] = np.transpose(map_tasks(sampled_omega, tasks, jobs))
     if missed := np.count_nonzero(errors > tolerance):
         message = f"{missed} matrices have errors of up to {errors.max():.2g}, above the tolerance."
         warn(message, AccuracyWarning)

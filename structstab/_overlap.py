@@ -3,14 +3,13 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 from scipy import linalg
 
 from structstab._arguments import Seed, positive_number, resolve_seed, stream
 from structstab._compile import Floats
 from structstab._errors import AccuracyWarning, InputError, warn
-from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
+from structstab._inputs import Convention, MatrixLike, as_interactions, matching_order
 from structstab._omega import omega_with_error
 from structstab._regular import check_regular
 from structstab._volume.cone import analyse
@@ -128,8 +127,7 @@ def overlap(
     )
     check_regular(first, species, "A")
     check_regular(second, others, "B")
-    rows = pd.Series(np.arange(len(others)), list(others))
-    matrices = [first, second[as_vectors(rows, species, "B").astype(int)]]
+    matrices = [first, second[matching_order(others, species, "B")]]
 
     # Draws come from the smaller domain, which also makes the order of A and B irrelevant.
     order = sorted((0, 1), key=lambda k: (analyse(matrices[k]).expansion, matrices[k].tobytes()))

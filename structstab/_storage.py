@@ -74,10 +74,15 @@ def check_destination(folder: FilePath) -> None:
         raise FileError(f"Cannot save to {folder}: {existing} may not be written to.")
 
 
+def folder_of(result: FilePath) -> Path:
+    """A saved result may be named by its folder or by its record."""
+    path = Path(result).expanduser()
+    return path.parent if path.name == RECORD else path
+
+
 def read_record(folder: FilePath) -> dict[str, Any]:
     """The record of a saved result, which must be in a format that this release knows."""
-    path = Path(folder).expanduser()
-    path = path if path.name == RECORD else path / RECORD
+    path = folder_of(folder) / RECORD
     try:
         record: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
         newer = record["format_version"] > FORMAT_VERSION

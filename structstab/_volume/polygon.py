@@ -10,9 +10,14 @@ from structstab._volume.determinant import unit_columns
 
 
 def corners(edges: Floats, constraints: Floats) -> Floats:
-    """The corners, in order, of the part of a three-edged cone where constraints · K ≥ 0."""
-    points = list(unit_columns(edges).T)
-    for normal in constraints:
+    """The corners, in order, of the part of a cone where constraints · K ≥ 0.
+
+    Dimensions that are missing from three are added at right angles.
+    """
+    size, cone = len(edges), np.eye(3)
+    cone[:size, :size] = edges
+    points = list(unit_columns(cone).T)
+    for normal in np.pad(constraints, ((0, 0), (0, 3 - size))):
         kept = []
         for here, there in zip(points, points[1:] + points[:1], strict=True):
             height, next_height = normal @ here, normal @ there
@@ -26,13 +31,10 @@ def corners(edges: Floats, constraints: Floats) -> Floats:
 
 
 def volume(edges: Floats, constraints: Floats) -> float:
-    """The share of all directions in that part. Missing dimensions are added at right angles."""
-    size = len(edges)
-    cone = np.eye(3)
-    cone[:size, :size] = edges
-    points = corners(cone, np.pad(constraints, ((0, 0), (0, 3 - size))))
+    """The share of all directions in that part."""
+    points = corners(edges, constraints)
     total = 0.0
     for b, c in itertools.pairwise(points[1:]):
         a = points[0]
         total += math.atan2(abs(a @ np.cross(b - a, c - a)), 1 + a @ b + a @ c + b @ c)
-    return total / (2 * math.pi) * (8 >> size)
+    return total / (2 * math.pi) * (8 >> len(edges))

@@ -77,12 +77,10 @@ def _flatten(points: Floats) -> Floats:
 
 
 def _outline(edges: Floats, constraints: Floats) -> Floats:
-    size, cone = len(edges), np.eye(3)
-    cone[:size, :size] = edges
-    points = corners(cone, np.pad(constraints, ((0, 0), (0, 3 - size))))
+    points = corners(edges, constraints)
     if len(points) < 3 or np.linalg.matrix_rank(points, tol=1e-9) < 3:
         return np.zeros((0, 2))
-    if size == 3:
+    if len(edges) == 3:
         return _flatten(points)
     rim = points[points[:, 2] == 0, :2]
     ends = np.unravel_index((rim @ rim.T).argmin(), (len(rim), len(rim)))
