@@ -18,6 +18,7 @@ from structstab._arguments import Progress, Seed, resolve_seed
 from structstab._errors import InputWarning, StructstabWarning, warn
 from structstab._parallel import worker_count
 from structstab._storage import FilePath
+from structstab._survey import Reading
 from structstab.assembly import _sweep_workers as workers
 from structstab.assembly._sweep_design import Design, read_design
 from structstab.assembly._sweep_store import Journal, claimed
@@ -102,8 +103,25 @@ def sweep(
     Sweep('stages', 4 of 4 runs, 0 failed, seed=1)
     """
     design, inputs, readings = read_design(config)
+    return run_design(
+        design, inputs, readings, out, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress
+    )
+
+
+def run_design(
+    design: Design,
+    inputs: dict[str, Any],
+    readings: list[Reading],
+    out: FilePath | None,
+    *,
+    seed: Seed,
+    jobs: int | None,
+    scheduler: Any,
+    progress: Progress | None,
+) -> Sweep:
+    """`sweep`, for a configuration that has been read."""
     for note in notes_of(readings):
-        warn(note, InputWarning)
+        warn(note, InputWarning, stacklevel=3)
     if seed is not None:
         design = dataclasses.replace(design, seed=resolve_seed(seed))
     count, job = (
@@ -141,6 +159,7 @@ def sweep(
         warn(
             f"{result.failed:,} of {result.runs:,} runs failed. See the column 'error'.",
             StructstabWarning,
+            stacklevel=3,
         )
     return result
 
@@ -148,6 +167,10 @@ def sweep(
 def estimate_sweep(config: FilePath | Mapping[str, Any]) -> SweepEstimate:
     """Check a configuration, and time a few of its runs, chosen at random. Nothing is stored."""
     design, inputs, _ = read_design(config)
+    return estimate_design(design, inputs)
+
+
+def estimate_design(design: Design, inputs: dict[str, Any]) -> SweepEstimate:
     design = dataclasses.replace(design, seed=design.seed or 0)
     chosen = np.random.default_rng(0).choice(
         len(design), min(len(design), _MOST_TRIALS), replace=False

@@ -48,16 +48,17 @@ def sweep(
     """
     import pandas as pd
 
-    import structstab as ss
     from structstab._parallel import worker_count
     from structstab._storage import csv_text, json_text
+    from structstab.assembly._sweep import estimate_design, run_design
     from structstab.assembly._sweep_design import read_design
     from structstab.cli._output import text_pairs
 
-    for reading in read_design(config)[2]:
+    design, inputs, readings = read_design(config)
+    for reading in readings:
         note(f"Read {reading.source}: {reading.description}.")
     if dry_run:
-        estimate, cores = ss.assembly.estimate_sweep(config), worker_count(jobs)
+        estimate, cores = estimate_design(design, inputs), worker_count(jobs)
         row = {
             **vars(estimate),
             "cores": cores,
@@ -74,8 +75,15 @@ def sweep(
     try:
         with progress_bar("Sweeping") as progress, warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".* runs failed", StructstabWarning)
-            found = ss.assembly.sweep(
-                config, out, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress
+            found = run_design(
+                design,
+                inputs,
+                readings,
+                out,
+                seed=seed,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=progress,
             )
     except KeyboardInterrupt:
         note(f"Interrupted. Finished runs are in {out}, and the same command resumes.")
