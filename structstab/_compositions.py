@@ -1,20 +1,21 @@
 """Which species persist, across all environments."""
 
 import itertools
+from collections.abc import Iterator
 from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from structstab._arguments import Seed, one_of, resolve_seed, whole_number
+from structstab._arguments import Seed, one_of, resolve_seed
 from structstab._compile import Floats
 from structstab._complementarity import saturated_equilibria
 from structstab._errors import InputError, InputWarning, listing, warn
 from structstab._inputs import Names
 from structstab._lyapunov import NOT_SHOWN, diagonal_stability
 from structstab._null import blocks_of
-from structstab._shares import Estimates, by_species, counted
+from structstab._shares import Estimates, batches, by_species, checked_samples, counted
 from structstab._volume import closed_form, polygon
 
 Environments = Literal["positive", "all"]
@@ -68,19 +69,20 @@ def _exact(matrix: Floats, constraints: Floats) -> Floats:
     return np.where(volumes > 1e-15, volumes * 2 ** len(constraints), 0)
 
 
-def _outcomes(matrix: Floats, positive: bool, samples: int, seed: int) -> NDArray[np.bool_]:
-    rng, step = np.random.default_rng(seed), max(1, (1 << 20) // len(matrix))
-    found = []
-    for start in range(0, samples, step):
-        drawn = rng.standard_normal((min(step, samples - start), len(matrix)))
-        found.append(saturated_equilibria(matrix, np.abs(drawn) if positive else drawn) > 0)
-    return np.concatenate(found)
+def _outcomes(
+    matrix: Floats, positive: bool, samples: int, seed: int
+) -> Iterator[NDArray[np.bool_]]:
+    """Who persists in each random environment, a batch at a time."""
+    rng = np.random.default_rng(seed)
+    for count in batches(samples, len(matrix)):
+        drawn = rng.standard_normal((count, len(matrix)))
+        yield saturated_equilibria(matrix, np.abs(drawn) if positive else drawn) > 0
 
 
 def _sample_count(samples: int | None, size: int) -> int:
     if samples is None:
         return int(np.clip(1e9 / size**3, 200, _MOST_SAMPLES))
-    return whole_number("samples", samples, minimum=1)
+    return checked_samples(samples)
 
 
 def partition(
@@ -97,8 +99,9 @@ def partition(
     if size <= closed_form.LARGEST:
         shares, errors = _exact(matrix, constraints), np.zeros(2**size)
     else:
-        codes = _outcomes(matrix, bool(len(constraints)), samples, seed) @ (1 << np.arange(size))
-        shares, errors = counted(np.bincount(codes, minlength=2**size), samples)
+        outcomes = _outcomes(matrix, bool(len(constraints)), samples, seed)
+        codes = (batch @ (1 << np.arange(size)) for batch in outcomes)
+        shares, errors = counted(sum(np.bincount(c, minlength=2**size) for c in codes), samples)
     rows = all_compositions(size)
     columns = {
         "composition": [tuple(itertools.compress(species, row)) for row in rows.tolist()],
@@ -119,5 +122,5 @@ def persistence(
         shares, errors = _exact(matrix, constraints) @ all_compositions(size), np.zeros(size)
     else:
         outcomes = _outcomes(matrix, bool(len(constraints)), samples, seed)
-        shares, errors = counted(outcomes.sum(axis=0), samples)
+        shares, errors = counted(sum(batch.sum(axis=0) for batch in outcomes), samples)
     return Estimates(by_species(species, "probability", shares, errors), seed)

@@ -7,7 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from structstab._arguments import whole_number
 from structstab._compile import Floats
+
+# Counting takes little memory, but this many draws take hours even for a few species.
+_MOST_DRAWS = 1_000_000_000
+_CELLS_AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -46,7 +51,11 @@ class Estimates:
         return map(float, self.values)
 
     def __getitem__(self, name: Hashable) -> float:
-        return float(dict(zip(self.table.iloc[:, 0], self.values, strict=True))[name])
+        names = self.table.iloc[:, 0].tolist()
+        if self.table.columns[0] == "composition" and isinstance(name, tuple):
+            members = set(name)
+            name = next((n for n in names if len(n) == len(name) and set(n) == members), name)
+        return float(dict(zip(names, self.values, strict=True))[name])
 
     def __repr__(self) -> str:
         values = np.array2string(self.values, precision=4, threshold=8, separator=", ")
@@ -69,6 +78,16 @@ class Exclusion(Estimates):
 
 def by_species(species: tuple[Hashable, ...], name: str, values: Any, errors: Any) -> pd.DataFrame:
     return pd.DataFrame({"species": list(species), name: values, "std_error": errors})
+
+
+def checked_samples(samples: int) -> int:
+    return whole_number("samples", samples, minimum=1, maximum=_MOST_DRAWS)
+
+
+def batches(samples: int, size: int) -> Iterator[int]:
+    """How many draws of `size` species to make at a time, so that memory is bounded."""
+    step = max(1, _CELLS_AT_ONCE // size)
+    return (min(step, samples - start) for start in range(0, samples, step))
 
 
 def counted(hits: Any, trials: int) -> tuple[Floats, Floats]:

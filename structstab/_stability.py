@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from structstab._arguments import Seed, resolve_seed, whole_number
+from structstab._arguments import Seed, resolve_seed
 from structstab._compile import Floats
 from structstab._domain import FeasibilityDomain
 from structstab._inputs import Convention, MatrixLike
 from structstab._lyapunov import diagonal_stability
-from structstab._shares import counted
+from structstab._shares import batches, checked_samples, counted
 from structstab._volume.draws import uniform_draws
 
 Spectrum = NDArray[np.complex128]
@@ -158,14 +158,14 @@ def stability(
 
     size, seed = len(names), resolve_seed(seed)
     default = int(np.clip(2e8 / size**3, 100, 20_000))
-    samples = whole_number("samples", default if samples is None else samples, minimum=1)
+    samples = checked_samples(default if samples is None else samples)
     if weights is not None or np.linalg.slogdet(matrix)[0] < 0:
         # A negative determinant gives the Jacobian a positive eigenvalue at every equilibrium.
         return DomainStability(evidence.kind, weights, float(weights is not None), 0.0, seed)
-    draws = uniform_draws(domain._columns, samples, np.random.default_rng(seed))
-    stable = sum(
-        int(decays(np.linalg.eigvals(-chunk[:, :, None] * domain._columns)).sum())
-        for chunk in np.array_split(draws, min(samples, 1 + samples * size**2 // 2**21))
-    )
+    rng, stable = np.random.default_rng(seed), 0
+    for count in batches(samples, size):
+        draws = uniform_draws(domain._columns, count, rng)
+        for chunk in np.array_split(draws, min(count, 1 + count * size**2 // 2**21)):
+            stable += int(decays(np.linalg.eigvals(-chunk[:, :, None] * domain._columns)).sum())
     share, error = counted(stable, samples)
     return DomainStability(evidence.kind, None, float(share), float(error), seed)

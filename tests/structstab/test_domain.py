@@ -1,4 +1,5 @@
 import math
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from scipy import optimize, stats
 from scipy.integrate import solve_ivp
 
 import structstab as ss
+from structstab._volume.draws import uniform_draws
 
 DRAWS = 300_000
 
@@ -344,3 +346,44 @@ def test_the_scale_of_a_matrix_does_not_matter(scale):
         for m in (matrix, scale * matrix)
     )
     assert scaled == pytest.approx(plain)
+
+
+def test_more_samples_than_could_ever_be_counted_are_refused():
+    domain = ss.FeasibilityDomain(uniform(3, 0.1))
+    stability = lambda samples: ss.stability(domain.matrix, samples=samples)  # noqa: E731
+    for count in (domain.partition, domain.persistence_probabilities, stability):
+        with pytest.raises(ss.InputError, match=r"samples must be .* to 1,000,000,000"):
+            count(samples=10**11)
+
+
+@pytest.mark.parametrize("method", ["partition", "persistence_probabilities"])
+def test_memory_does_not_grow_with_the_samples(monkeypatch, method):
+    monkeypatch.setattr("structstab._shares._CELLS_AT_ONCE", 4000, raising=False)
+    count = getattr(ss.FeasibilityDomain(np.eye(4)), method)
+    count(samples=10)
+    peaks = []
+    for samples in (4_000, 400_500):
+        tracemalloc.start()
+        try:
+            found = count("all", samples=samples, seed=1)
+            peaks.append(tracemalloc.get_traced_memory()[1])
+        finally:
+            tracemalloc.stop()
+    assert peaks[1] < 2 * peaks[0]
+    truth = 1 / 16 if method == "partition" else 1 / 2
+    assert (np.abs(found.values - truth) < 4.2 * found.std_error).all()
+
+
+def test_the_stable_share_is_counted_in_batches(monkeypatch):
+    matrix, asked = np.array([[1, 0.1, 3], [2.5, 1.3, 0.1], [0.1, 2, 1]]), []
+    at_once = ss.stability(matrix, samples=2500, seed=1)
+
+    def draws(columns, count, rng):
+        asked.append(count)
+        return uniform_draws(columns, count, rng)
+
+    monkeypatch.setattr("structstab._shares._CELLS_AT_ONCE", 3000, raising=False)
+    monkeypatch.setattr("structstab._stability.uniform_draws", draws)
+    found = ss.stability(matrix, samples=2500, seed=2)
+    assert asked == [1000, 1000, 500]
+    assert abs(found.stable_share - at_once.stable_share) < 4.2 * math.sqrt(2) * found.std_error
