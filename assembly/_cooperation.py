@@ -100,7 +100,10 @@ def _checked(M: MatrixLike | None, L: MatrixLike | None) -> tuple[Floats, Floats
     if len(species) < 2:
         raise InputError("The voter model needs at least two species.")
     benefits = np.zeros_like(first) if M is None else first.copy()
-    exploits = np.zeros_like(first) if L is None else as_aligned(L, species, "L")
+    if L is None:
+        exploits = np.zeros_like(first)
+    else:
+        exploits = first.copy() if M is None else as_aligned(L, species, "L")
     conditions = {
         "M cannot be negative": benefits < 0,
         "in L, one species must gain where the other loses": np.sign(exploits)

@@ -6,8 +6,10 @@ from typing import Any, TypeVar
 import pandas as pd
 
 import structstab as ss
-from structstab._arguments import resolve_seed, whole_number
+from structstab._arguments import resolve_seed
 from structstab._errors import StructstabError
+from structstab._inputs import as_vectors
+from structstab._shares import checked_samples
 from structstab._survey import Reading
 from structstab.cli._output import Drawing, Result, frame_text, text_pairs
 from structstab.cli._terminal import note
@@ -26,7 +28,7 @@ def domain_result(
 ) -> Result:
     inputs = {name: frame for name, (frame, _) in loaded.items()}
     if how["samples"] is not None:
-        whole_number("samples", how["samples"], minimum=1)
+        checked_samples(how["samples"])
     domain, seed = (
         ss.FeasibilityDomain(inputs["A"], convention=how["convention"]),
         resolve_seed(seed),
@@ -35,6 +37,7 @@ def domain_result(
     species = pd.DataFrame({"species": domain.species, "incenter": domain.incenter.to_numpy()})
     row: dict[str, Any] = {"richness": size, "inradius": domain.inradius}
     if "K" in inputs:
+        inputs["K"] = as_vectors(inputs["K"], domain.species)  # Once, so that a note comes once.
         distances = domain.distances(inputs["K"])
         species["abundance"] = domain.equilibrium(inputs["K"]).to_numpy()
         species = species.join(distances.table.drop(columns="species"))

@@ -9,17 +9,19 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 import pandas as pd
 
-from structstab import _edges
+from structstab import _edges, _labels
 from structstab._arguments import one_of
-from structstab._compile import Floats, Indices
+from structstab._compile import Floats
 from structstab._errors import InputError, InputWarning, listing, warn
 from structstab._limits import check_cells, check_richness
 from structstab._names import name_key
 
 # An array, nested lists, a DataFrame or, for a square matrix, an edge list or a networkx graph.
 MatrixLike: TypeAlias = Any
-Names = tuple[Hashable, ...]
+Names: TypeAlias = _labels.Names
 Convention = Literal["competition", "growth"]
+# The headings under which R and pandas write a vector, and the number each gives its first row.
+_UNNAMED_VECTORS: dict[Names, int] = {("x",): 1, ("0",): 0}
 
 
 def as_square(
@@ -49,18 +51,21 @@ def as_square(
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise InputError(f"{what} has a repeated species: {side} {listing(repeated)}.")
 
-    unnamed = tuple(range(len(rows)))
-    if set(rows) == set(columns):
-        row_keys, column_keys = rows, columns
-    elif unnamed in (rows, columns):
-        return values, columns if rows == unnamed else rows
-    else:
-        row_keys, column_keys = tuple(map(name_key, rows)), tuple(map(name_key, columns))
-    if row_keys == column_keys:
+    if rows == columns:
+        return values, rows if isinstance(columns, _labels.Positions) else columns
+    if any(map(_labels.counts_from_zero, (rows, columns))) and set(rows) != set(columns):
+        numbers, species = (rows, columns) if _labels.counts_from_zero(rows) else (columns, rows)
+        order = _labels.by_name(numbers, species)
+        if order is not None and (np.diff(order) < 0).any() and type(numbers) is tuple:
+            _labels.note(
+                f"{what} has the species {listing(species)} on one side, and counts from 0 on the "
+                "other. Both sides were taken to be in that order."
+            )
+        return values, species
+    if tuple(map(name_key, rows)) == tuple(map(name_key, columns)) and set(rows) != set(columns):
         return values, columns
-    position = {key: index for index, key in enumerate(row_keys)}
-    if len(position) < len(rows) or position.keys() != set(column_keys):
-        known = set(column_keys)
+    if _labels.by_name(rows, columns) is None:
+        position, known = set(map(name_key, rows)), set(map(name_key, columns))
         raise InputError(
             f"{what} names different species in its rows and columns. Only in the rows: "
             f"{listing(name for name in rows if name_key(name) not in known) or 'none'}. "
@@ -68,7 +73,8 @@ def as_square(
             f"{listing(name for name in columns if name_key(name) not in position) or 'none'}. "
             "If it is a web of resources by consumers, use --web or competition_matrix."
         )
-    return values[[position[key] for key in column_keys]], columns
+    sides = (f"the {side} of {what.replace('The ', 'the ', 1)}" for side in ("index", "header"))
+    return values[_labels.matching(rows, columns, *sides)], tuple(columns)
 
 
 def as_frame(data: MatrixLike, what: str) -> pd.DataFrame:
@@ -77,19 +83,15 @@ def as_frame(data: MatrixLike, what: str) -> pd.DataFrame:
     return pd.DataFrame(matrix, list(species), list(species))
 
 
-def matching_order(own: Names, species: Names, what: str) -> Indices:
-    """The position among `own` of each of the species, matched as `as_vectors` matches them."""
-    return as_vectors(pd.Series(np.arange(len(own)), list(own)), species, what).astype(np.intp)
-
-
 def as_aligned(data: MatrixLike, species: Names, what: str) -> Floats:
     """A second matrix in the order of a first one's species. Edges may leave some of them out."""
-    matrix, own = as_square(data, what, diagonal=0)
-    if set(map(name_key, own)) < set(map(name_key, species)) and own != tuple(range(len(own))):
-        keys = set(map(name_key, own))
-        own = (*own, *(name for name in species if name_key(name) not in keys))
+    edges = _edges.from_object(data, what)
+    matrix, own = as_square(edges or data, what, diagonal=0)
+    keys = set(map(name_key, own))
+    if keys < set(map(name_key, species)) and (edges or not _labels.counts_from_zero(own)):
+        own = _labels.Keys((*own, *(name for name in species if name_key(name) not in keys)))
         matrix = np.pad(matrix, (0, len(own) - len(matrix)))
-    order = matching_order(own, species, what)
+    order = _labels.matching(own, species, what)
     return np.asarray(matrix[np.ix_(order, order)])
 
 
@@ -113,29 +115,45 @@ def as_interactions(
 
 def as_vectors(data: Any, species: Names, what: str = "K") -> Floats:
     """One value for each species, or rows of them, put in the species' order if they have names."""
-    if isinstance(data, Mapping):
-        data = pd.Series(data)
-    single = np.ndim(data) == 1 if not isinstance(data, list) else np.ndim(data[:1]) == 1
+    if isinstance(data, list | tuple) and any(map(_labels.is_labelled, data)):
+        each = [as_vectors(row, species, what) for row in data]
+        if any(row.ndim > 1 for row in each):
+            raise InputError(f"{what} must have one value for each species in each of its rows.")
+        return np.array(each)
+    keys = _labels.Keys(data) if isinstance(data, Mapping) else None
+    if keys is not None:
+        data = pd.Series(dict(data))
+    single = np.ndim(data[:1] if isinstance(data, list | tuple) else data) == 1
     if single:
         data = data.to_frame().T if isinstance(data, pd.Series) else [data]
-    values, _, names = _labelled(data, what)
-    unnamed, known = tuple(range(len(species))), set(map(name_key, species))
-    if names == tuple(str(k + 1) for k in unnamed) and known != set(names):
-        names = unnamed  # R numbers the values that have no names.
-    if names != tuple(range(len(names))) and species != unnamed:
-        position = {name_key(name): index for index, name in enumerate(names)}
-        if position.keys() != known or len(position) < len(names):
-            raise InputError(
-                f"{what} does not name the same species as the matrix, each once. Missing: "
-                f"{listing(s for s in species if name_key(s) not in position) or 'none'}. "
-                f"Unknown: {listing(n for n in names if name_key(n) not in known) or 'none'}."
+    values, rows, labels = _labelled(data, what)
+    order = _labels.matching(keys or labels, species, what)
+    if isinstance(labels, _labels.DefaultIndex) and len(values) > 1:
+        _note_stray_names(values, rows, species, what)
+    elif rows in _UNNAMED_VECTORS and (np.diff(order) < 0).any():
+        first = _UNNAMED_VECTORS[rows]
+        if labels == tuple(str(first + k) for k in range(len(labels))):
+            _labels.note(
+                f"The labels of {what}, {listing(labels)}, were matched by name with the species "
+                f"{listing(species)}. If they only number the rows, leave them out."
             )
-        values = values[:, [position[name_key(name)] for name in species]]
-    elif len(names) != len(species):
-        raise InputError(f"{what} has {len(names)} values, but there are {len(species)} species.")
-    elif set(names) == set(species):
-        values = values[:, [names.index(name) for name in species]]
-    return values[0] if single else values
+    return np.asarray(values[0, order] if single else values[:, order])
+
+
+def _note_stray_names(values: Floats, rows: Names, species: Names, what: str) -> None:
+    """For a table without a header, which has the names of the species somewhere else."""
+    if _labels.counts_from_zero(species):
+        return
+    if not _labels.counts_from_zero(rows) and _labels.by_name(rows, species) is not None:
+        _labels.note(
+            f"The rows of {what} are named like the species, but it is read with a column for "
+            "each species. Transpose it if it has a row for each."
+        )
+    elif {f"{value:.15g}" for value in values[0]} == set(species):
+        _labels.note(
+            f"The first row of {what} was read as numbers, though it holds the names of the "
+            "species. If it is a header, add a first column that names the rows."
+        )
 
 
 def as_counts(data: MatrixLike, what: str) -> tuple[Floats, Names, Names]:
@@ -157,12 +175,16 @@ def as_web(data: MatrixLike, what: str = "The web") -> tuple[Floats, Names, Name
     if not len(eaten):
         raise InputError(f"{what} has no links.")
     resources, consumers = tuple(rows[i] for i in eaten), tuple(columns[j] for j in eating)
+    check_distinct(resources, consumers, what)
+    return values[np.ix_(eaten, eating)], resources, consumers
+
+
+def check_distinct(resources: Names, consumers: Names, what: str) -> None:
     for names, kind in ((resources, "resource"), (consumers, "consumer")):
         counts = Counter(map(name_key, names))
         if len(counts) < len(names):
             repeated = dict.fromkeys(name for name in names if counts[name_key(name)] > 1)
             raise InputError(f"{what} has a repeated {kind}: {listing(repeated)}. Merge them.")
-    return values[np.ix_(eaten, eating)], resources, consumers
 
 
 def _labelled(data: MatrixLike, what: str) -> tuple[Floats, Names, Names]:
@@ -179,9 +201,14 @@ def _labelled(data: MatrixLike, what: str) -> tuple[Floats, Names, Names]:
     if cells.ndim != 2 or not cells.size:
         found = f"shape {cells.shape}" if cells.ndim else f"a {type(data).__name__}"
         raise InputError(f"{what} must be a table of numbers with rows and columns, not {found}.")
-    named = isinstance(data, pd.DataFrame)
-    rows = tuple(data.index.tolist() if named else range(cells.shape[0]))
-    columns = tuple(data.columns.tolist() if named else range(cells.shape[1]))
+    if isinstance(data, list | tuple):
+        indexes = [row.index for row in data if isinstance(row, pd.Series)]
+        if not all(index.equals(indexes[0]) for index in indexes):
+            _labels.note(
+                f"{what} is a list of Series whose labels differ, and was read by position. To "
+                "match them by name, make it a DataFrame."
+            )
+    rows, columns = (_labels.labels_of(data, axis, size) for axis, size in enumerate(cells.shape))
     return _finite(cells, rows, columns, what), rows, columns
 
 

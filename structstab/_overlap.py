@@ -9,7 +9,8 @@ from scipy import linalg
 from structstab._arguments import Seed, positive_number, resolve_seed, stream
 from structstab._compile import Floats
 from structstab._errors import AccuracyWarning, InputError, warn
-from structstab._inputs import Convention, MatrixLike, as_interactions, matching_order
+from structstab._inputs import Convention, MatrixLike, as_interactions
+from structstab._labels import matching_peers
 from structstab._omega import omega_with_error
 from structstab._regular import check_regular
 from structstab._volume.cone import analyse
@@ -112,7 +113,7 @@ def overlap(
     """The environments in which two communities of the same species are both feasible.
 
     It is exact up to three species, and otherwise sampled to a relative error of `tolerance`.
-    Species are matched by name if both matrices have names.
+    Species are matched by name if both matrices have names, and otherwise by position.
 
     Examples
     --------
@@ -127,7 +128,7 @@ def overlap(
     )
     check_regular(first, species, "A")
     check_regular(second, others, "B")
-    matrices = [first, second[matching_order(others, species, "B")]]
+    matrices = [first, second[matching_peers(others, species, "B", "A")]]
 
     # Draws come from the smaller domain, which also makes the order of A and B irrelevant.
     order = sorted((0, 1), key=lambda k: (analyse(matrices[k]).expansion, matrices[k].tobytes()))

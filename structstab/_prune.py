@@ -10,7 +10,8 @@ from scipy import sparse
 from structstab import _edges
 from structstab._compile import Floats
 from structstab._errors import InputError, listing
-from structstab._inputs import MatrixLike, Names, as_square, as_vectors, as_web
+from structstab._inputs import MatrixLike, Names, as_square, as_vectors, as_web, check_distinct
+from structstab._labels import Positions
 from structstab._names import name_key
 from structstab._perron.limit import TIE, Structure, removal_rounds
 
@@ -87,9 +88,10 @@ def prune(M: MatrixLike, *, web: bool = False, start: Any = None) -> Pruning:
         ``M[i, j]`` ≥ 0 is the benefit that species j gives to species i; the paper's M is the
         transpose. An edge of a list or a graph runs from the giver. Sparse input may be any size.
     web
-        M is a mutualistic web, in which each link benefits both ends by its count.
+        M is a mutualistic web, in which each link benefits both ends by its count. A SciPy
+        sparse matrix, or a DataFrame of sparse columns, stays sparse.
     start
-        Positive starting abundances; equal by default.
+        Positive starting abundances, in the order of the species or by name; equal by default.
 
     Examples
     --------
@@ -158,10 +160,8 @@ def _benefits(data: MatrixLike) -> tuple[sparse.csr_array, Names]:
     elif sparse.issparse(data):
         if data.ndim != 2 or data.shape[0] != data.shape[1] or not data.shape[0]:
             raise InputError(f"M is not square: its shape is {data.shape}. For a web, use --web.")
-        matrix, species = (
-            sparse.csr_array(data, dtype=float, copy=True),
-            tuple(range(data.shape[0])),
-        )
+        matrix = sparse.csr_array(data, dtype=float, copy=True)
+        species = Positions(range(data.shape[0]))
     else:
         values, species = as_square(data, "M")
         matrix = sparse.csr_array(values)
@@ -179,10 +179,13 @@ def _benefits(data: MatrixLike) -> tuple[sparse.csr_array, Names]:
 
 
 def _mutualism(data: MatrixLike) -> tuple[sparse.csr_array, Names]:
+    counts: Any
+    rows: Names
+    columns: Names
     if sparse.issparse(data):
         counts, rows, columns = data, tuple(range(data.shape[0])), tuple(range(data.shape[1]))
     else:
-        counts, rows, columns = as_web(data)  # type: ignore[assignment]
+        counts, rows, columns = _sparse_web(data) if _has_sparse_columns(data) else as_web(data)
     species: Names = (*rows, *columns)
     if len(set(map(name_key, species))) < len(species):
         species = (
@@ -191,3 +194,35 @@ def _mutualism(data: MatrixLike) -> tuple[sparse.csr_array, Names]:
         )
     links = sparse.csr_array(counts)
     return _benefits(sparse.block_array([[None, links], [links.T, None]]))[0], species
+
+
+def _has_sparse_columns(data: MatrixLike) -> bool:
+    """Whether it is a DataFrame that stores its links alone. pandas fills with 0 or with NaN."""
+    kinds = set(data.dtypes) if isinstance(data, pd.DataFrame) else set()
+    return bool(kinds) and all(
+        isinstance(kind, pd.SparseDtype)
+        and kind.subtype.kind in "biuf"
+        and (pd.isna(kind.fill_value) or kind.fill_value == 0)
+        for kind in kinds
+    )
+
+
+def _sparse_web(web: pd.DataFrame) -> tuple[sparse.csr_array, Names, Names]:
+    """As `as_web`, without the cells that hold no link."""
+    stored = [column.array for _, column in web.items()]
+    values = np.concatenate([array.sp_values for array in stored]).astype(float)
+    rows = np.concatenate([array.sp_index.indices for array in stored])
+    columns = np.repeat(np.arange(len(stored)), [array.npoints for array in stored])
+    if (wrong := ~(np.isfinite(values) & (values >= 0))).any():
+        k = wrong.argmax()
+        raise InputError(
+            f"The web has {values[k]:g} in row {listing([web.index[rows[k]]])}, column "
+            f"{listing([web.columns[columns[k]]])}. A link count must be finite and not negative."
+        )
+    if not (linked := values > 0).any():
+        raise InputError("The web has no links.")
+    eaten, rows = np.unique(rows[linked], return_inverse=True)
+    eating, columns = np.unique(columns[linked], return_inverse=True)
+    resources, consumers = tuple(web.index[eaten].tolist()), tuple(web.columns[eating].tolist())
+    check_distinct(resources, consumers, "The web")
+    return sparse.csr_array((values[linked], (rows, columns))), resources, consumers

@@ -1,13 +1,14 @@
 """The rank of one community among the others that its pool could have formed."""
 
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from structstab import _labels
 from structstab._arguments import Seed, positive_number, resolve_seed, stream, whole_number
 from structstab._compile import Floats, Indices
 from structstab._errors import AccuracyWarning, InputError, listing, suggestion, warn
@@ -113,7 +114,7 @@ def rank(
         The interaction matrix of the whole pool.
     species
         The members of the community: names if the matrix has them, otherwise positions. One
-        boolean for each species of the pool also serves.
+        boolean for each species of the pool also serves, in its order or by name.
     samples
         The number of alternatives to draw. If there are no more than this, all are used.
     seed
@@ -185,14 +186,7 @@ def with_pool(
 
 def _positions(species: Any, names: Names) -> Indices:
     """The position in the pool of each member of the community."""
-    single = isinstance(species, str) or not isinstance(species, Iterable)
-    wanted = [species] if single else list(species)
-    if any(isinstance(name, bool | np.bool_) for name in wanted):
-        if len(wanted) != len(names) or np.asarray(wanted).dtype != bool:
-            raise InputError(f"As booleans, species needs one for each of the pool's {len(names)}.")
-        if not (isinstance(species, pd.Series) and set(species.index) == set(names)):
-            species = pd.Series(wanted, index=list(names))
-        wanted = [name for name, present in species.items() if present]
+    wanted = _members(species, names)
     if not wanted:
         raise InputError("The community has no species.")
 
@@ -213,4 +207,48 @@ def _positions(species: Any, names: Names) -> Indices:
         if found[0] in positions:
             raise InputError(f"Species {listing([name])} is repeated in the community.")
         positions.append(found[0])
+    as_text = all(isinstance(name, str) for name in wanted)
+    if as_text and _labels.counts_from_zero(names) and 0 not in positions:
+        _labels.note(
+            f"The pool has no names, so species {listing(wanted)} were taken as positions counted "
+            "from 0, and not from 1."
+        )
     return np.array(positions, dtype=np.intp)
+
+
+def _members(species: Any, names: Names) -> list[Any]:
+    """The names that are listed, or that booleans choose."""
+    if isinstance(species, pd.DataFrame) and len(species) == 1:
+        species = species.iloc[0] if (species.dtypes == "bool").all() else dict(species.iloc[0])
+    if isinstance(species, Mapping):
+        return _chosen_keys(species)
+    single = isinstance(species, str) or not isinstance(species, Iterable)
+    wanted = [species] if single else list(species)
+    if not any(map(_is_boolean, wanted)):
+        return wanted
+    if len(wanted) != len(names) or not all(map(_is_boolean, wanted)):
+        raise InputError(f"As booleans, species needs one for each of the pool's {len(names)}.")
+    labels = _labels.labels_of(species, 0, len(wanted))
+    if not isinstance(labels, _labels.Positions) and not _labels.share_a_name(labels, names):
+        # A condition on a column of some other table keeps that table's index.
+        if not _labels.counts_from_zero(labels):
+            _labels.note_order(labels, "species", "the pool")
+        labels = _labels.Positions(range(len(wanted)))
+    order = _labels.matching(labels, names, "species", "the pool")
+    return [name for name, index in zip(names, order, strict=True) if wanted[index]]
+
+
+def _chosen_keys(species: Mapping[Hashable, Any]) -> list[Any]:
+    if species and all(map(_is_boolean, species.values())):
+        return [name for name, present in species.items() if present]
+    scalars = {name: value for name, value in species.items() if pd.api.types.is_scalar(value)}
+    if empty := [name for name, value in scalars.items() if pd.notna(value) and value == 0]:
+        raise InputError(
+            f"species gives 0 for {listing(empty)}, which may or may not be meant as "
+            "a member. List the members, or give True or False for each."
+        )
+    return list(species)
+
+
+def _is_boolean(value: object) -> bool:
+    return isinstance(value, bool | np.bool_)

@@ -76,3 +76,9 @@ def test_a_stack_from_an_array(cli, tmp_path):
     np.save(tmp_path / "draws.npy", stack)
     result = json.loads(cli("omega", tmp_path / "draws.npy", "--stack", "--format", "json").out)
     assert result["median"] == pytest.approx(ss.omega(stack[1]).value)
+
+
+@pytest.mark.parametrize("command", ["domain", "stability"])
+def test_too_many_samples_are_refused(cli, write, command):
+    outcome = cli(command, write(POOL), "--samples", 10**11)
+    assert outcome.code == 2 and "from 1 to 1,000,000,000" in outcome.err
