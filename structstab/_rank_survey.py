@@ -187,6 +187,14 @@ def _regions(survey: Survey, pool_by: list[str], pool_web: MatrixLike | None) ->
     region = Region([regional])
     for name, web in survey.webs.items():
         check_within(name, web, regional)
+        if not isinstance(pool_web, pd.DataFrame) and not all(
+            side.is_monotonic_increasing for side in web.axes
+        ):
+            message = (
+                f"{name}: the regional web has no names, so this web's labels were taken as "
+                "positions in it, counted from 0."
+            )
+            warn(message, InputWarning, stacklevel=3)
         if count := region.lacks(web):
             message = (
                 f"{name}: its pool also takes the {count} link(s) that the regional web lacks."

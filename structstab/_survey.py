@@ -4,8 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from structstab import _labels
 from structstab._errors import InputError, listing, suggestion
 from structstab._inputs import MatrixLike, as_web
 from structstab._names import name_key, natural_order
@@ -82,6 +84,7 @@ class Survey:
             checked[str(name)] = pd.DataFrame(counts, list(resources), list(consumers))
         if len(checked) < len(webs):
             raise InputError("Two webs of the survey have the same name.")
+        _note_unmatched(webs)
         object.__setattr__(self, "webs", checked)
         object.__setattr__(self, "fields", _aligned_fields(fields, list(checked)))
         object.__setattr__(self, "simulated", simulated)
@@ -96,6 +99,18 @@ class Survey:
     def __repr__(self) -> str:
         kind = "simulated webs" if self.simulated else "webs"
         return f"Survey({len(self)} {kind}, fields={list(self.fields.columns)})"
+
+
+def _note_unmatched(webs: Mapping[str, MatrixLike]) -> None:
+    """Positions stand for names only among webs that all have the same ones."""
+    for axis, kind in enumerate(("resources", "consumers")):
+        sides = {k: _labels.labels_of(web, axis, np.shape(web)[axis]) for k, web in webs.items()}
+        bare = [name for name, side in sides.items() if isinstance(side, _labels.Positions)]
+        if bare and len(set(sides.values())) > 1:
+            _labels.note(
+                f"The {kind} of web {listing(bare)} have no names, and the webs do not all have "
+                f"the same {kind}. Their positions, counted from 0, were taken as their names."
+            )
 
 
 def _aligned_fields(fields: Any, communities: list[str]) -> pd.DataFrame:

@@ -339,3 +339,11 @@ def test_positions_on_the_command_line_say_where_they_start(cli, write):
     rank = ["rank", "--matrix", write(BARE), "--species"]
     assert "counted from 0" in cli(*rank, "1,2").err
     assert "counted from 0" not in cli(*rank, "0,2").err
+
+
+def test_webs_without_names_beside_others_get_a_warning():
+    for other in (TURNED, NAMED, A[:, :2]):
+        with pytest.warns(ss.InputWarning, match=r"of web 'bare'.* have no names"):
+            ss.Survey({"bare": A, "other": other})
+    with pytest.warns(ss.InputWarning, match="regional web has no names"):
+        ss.rank_survey(ss.Survey({"one": TURNED.iloc[:, :2]}), pool_web=A, jobs=1)
