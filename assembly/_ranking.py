@@ -65,8 +65,9 @@ class Ranker:
 
     def omega(self, name: str, matrix: Floats, *labels: object) -> Row:
         """A column of ω and one of its error."""
-        value, error = sampled_omega(matrix, self.tolerance, stream(self.seed, name, *labels))
-        return {name: value, f"{name}_se": error}
+        rng = stream(self.seed, name, *labels)
+        value, error, problem = sampled_omega(matrix, self.tolerance, rng)
+        return {name: value, f"{name}_se": error, f"{name}_warning": problem}
 
     def row(
         self, members: Indices, pool: Indices | None, matrices: Matrices, *labels: object
@@ -102,7 +103,9 @@ class Ranker:
         if not tasks:
             raise InputError("There is nothing to rank: no species survived.")
         table = pd.DataFrame(map_tasks(function, tasks, jobs, progress, scheduler))
-        if problems := list(filter(None, table.pop("warning"))):
-            message = f"For {len(problems)} of the communities: {max(problems)}"
-            warn(message, AccuracyWarning, stacklevel=4)
+        for column in table.filter(regex="warning$"):
+            if problems := list(filter(None, table.pop(column))):
+                which = column.removesuffix("warning").rstrip("_") or "omega"
+                message = f"For {which} of {len(problems)} of the communities: {max(problems)}"
+                warn(message, AccuracyWarning, stacklevel=4)
         return table

@@ -1,16 +1,70 @@
 """How honest the errors are: of the sampler against exact values, and of the expansion."""
 
-import _measure  # noqa: F401  # isort: skip
+from _measure import timed  # isort: skip
+
+import warnings
 
 import numpy as np
-from matrices import EXACT, facilitative, matrix_of, random_matrix
+from matrices import (
+    EXACT,
+    equal_benefits,
+    facilitative,
+    line_omega,
+    matrix_of,
+    random_benefits,
+    random_matrix,
+    uneven_benefits,
+)
 
 import structstab as ss
 
 SEEDS, MATRICES = 100, 40
 
+# Fewer seeds for the sizes that take longer.
+WIDE_SEEDS = {4: 100, 10: 100, 30: 60, 100: 30, 300: 10, 1000: 2}
+WIDE_TOTALS = (0.9, 0.99, 0.999, 0.9999, 0.999999)
+
+
+def wide_cone(family, size, total, rng):
+    """A matrix, its true ω, and the error of that. None: there is no reference good enough."""
+    if family == "equal":
+        return *equal_benefits(size, total), 0.0
+    if family == "uneven":
+        return *uneven_benefits(size, total, rng), 0.0
+    matrix = random_benefits(size, total, rng)
+    truth, error = line_omega(matrix, rng, 10**8 // size // (1 + size // 300))
+    return (matrix, truth, error) if error < 4e-6 else None
+
+
+def wide_cones():
+    print("Wide cones, with benefits that sum to 0.9 up to 1 − 1e-6, at the default tolerance")
+    rng = np.random.default_rng(0)
+    for family in ("equal", "uneven", "random"):
+        for size, seeds in WIDE_SEEDS.items():
+            gaps, silent, warned, seconds = [], [], 0, []
+            for case in filter(None, (wide_cone(family, size, b, rng) for b in WIDE_TOTALS)):
+                matrix, truth, truth_error = case
+                for _ in range(seeds):
+                    with warnings.catch_warnings(record=True, action="always") as caught:
+                        took, found = timed(ss.omega, matrix, seed=rng)
+                    gaps.append(abs(found.value - truth) / np.hypot(found.std_error, truth_error))
+                    silent += [] if caught else gaps[-1:]
+                    warned, seconds = warned + bool(caught), [*seconds, took]
+            print(
+                f"  {family:<7} {size:>5} species, {len(gaps):>3} runs: "
+                f"{np.mean(np.array(gaps) <= 2):.3f} within 2 s.e., {warned} warned, the others at "
+                f"most {max(silent):.1f} s.e. out; median {np.median(seconds):.2f} s",
+                flush=True,
+            )
+    matrix, truth = equal_benefits(300, 0.9999)
+    took, found = timed(ss.omega, matrix, seed=rng)
+    print(
+        f"  300 equal at 0.9999: {found.value - truth:+.0e} ± {found.std_error:.0e}, {took:.2f} s"
+    )
+
 
 def main():
+    wide_cones()
     print(f"Sampler, {SEEDS} seeds for each exact value: share within 2 standard errors")
     for kind, tolerance in (("competition", 1e-5), ("facilitation", 1e-4)):
         rows = [r for r in EXACT if r.species > 3 and facilitative(r) == (kind == "facilitation")]

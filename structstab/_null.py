@@ -14,6 +14,7 @@ import numpy as np
 from structstab._compile import Floats, Indices, kernel
 from structstab._lanes import WIDTH
 from structstab._omega import omega_with_error, sample_to, shortfall
+from structstab._volume import small
 from structstab._volume.cone import analyse
 from structstab._volume.propagation import LOOSE, TIGHT
 from structstab._volume.sampler import Sampler
@@ -168,7 +169,7 @@ class _Contest:
         rng: np.random.Generator,
     ) -> None:
         self._subsets, self._matrices, self._rng = subsets, matrices, rng
-        self._size = len(observed)
+        self._matrix, self._size = observed, len(observed)
         values, errors = expand(observed[None], TIGHT)
         self._expansion = float(values[0]), float(errors[0])
         self.observed = sample_to(tolerance, analyse(observed), rng)
@@ -205,7 +206,9 @@ class _Contest:
         """Sample the alternatives whose expansion is poor beside the spread of the null."""
         poor = (self._errors > _VISIBLE_ERROR * spread) & ~self.tied & ~self._sampled
         for index in np.flatnonzero(poor):
-            value, error = self.estimate(self._sampler(int(index)))
+            sampler = self._sampler(int(index))
+            sampler.refine_until(lambda: True, _LARGEST_CLOSE_CALL)
+            value, error = self.estimate(sampler)
             if error < self._errors[index]:
                 self.values[index] = value
 
@@ -213,8 +216,13 @@ class _Contest:
         values, errors = np.empty((2, len(subsets)))
         step = WIDTH * (1 + _CHUNK_CELLS // (WIDTH * self._size**2))
         for start in range(0, len(subsets), step):
-            chunk = slice(start, start + step)
-            values[chunk], errors[chunk] = expand(self._matrices(subsets[chunk]), tolerance)
+            matrices = self._matrices(subsets[start : start + step])
+            chunk = np.arange(start, start + len(matrices))
+            if self._size > small.LARGEST:  # A large matrix that repeats the observed needs no fit.
+                same = (matrices == self._matrix).all(axis=(1, 2))
+                values[chunk[same]], errors[chunk[same]] = self._expansion
+                matrices, chunk = matrices[~same], chunk[~same]
+            values[chunk], errors[chunk] = expand(matrices, tolerance)
         return values, errors
 
     def _sampler(self, index: int) -> Sampler:
@@ -226,7 +234,8 @@ class _Contest:
         rival = self._sampler(index)
         while True:
             (value, error), (own, own_error) = self.estimate(rival), self.estimate(self.observed)
-            if abs(value - own) > _SEPARATION * math.hypot(error, own_error) + _TIE * own:
+            apart = abs(value - own) > _SEPARATION * math.hypot(error, own_error) + _TIE * own
+            if apart and rival.reliable:
                 break
             if error == own_error == 0:
                 self.tied[index] = True
@@ -234,7 +243,7 @@ class _Contest:
             # The observed value takes part in every comparison, so it may cost more.
             if own_error > error and self.observed.refine(4 * budget):
                 continue
-            if error <= own_error / 2 or not rival.refine(budget):
+            if (rival.reliable and error <= own_error / 2) or not rival.refine(budget):
                 self.undecided[index] = True
                 break
         self.values[index] = value

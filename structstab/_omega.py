@@ -20,6 +20,8 @@ Method = Literal["auto", "expansion", "rejection"]
 TOLERANCE = 1e-5
 # Work allowed for one ω, in the units of `sample_cost`.
 BUDGET = 1e10
+# No cone has a larger log Ω than this, though an estimate of one can.
+HALF_SPACE = -math.log(2)
 _REJECTION_DRAWS = 5 * 10**7
 
 
@@ -145,8 +147,7 @@ def omega(
         used, log_volume, error = "monte-carlo", sampler.log_volume, sampler.error
         samples, reliable = sampler.samples, sampler.reliable
 
-    # No cone is wider than a half-space, though an estimate of one can be.
-    log_volume = min(log_volume, -math.log(2))
+    log_volume = min(log_volume, HALF_SPACE)
     value, std_error = omega_with_error(log_volume, error, size)
     if samples and (message := shortfall(std_error, tolerance, reliable)):
         advice = f"Raise max_samples above {samples:,} to go further."
@@ -158,7 +159,7 @@ def omega(
 
 def omega_with_error(log_volume: float, error: float, size: int) -> tuple[float, float]:
     """ω and its error, from log Ω and its error."""
-    value = float(omega_from(log_volume, size))
+    value = float(omega_from(min(log_volume, HALF_SPACE), size))
     if math.isnan(value + error):
         raise ComputationError("ω cannot be computed for this matrix: the arithmetic broke down.")
     return value, value * error / size
@@ -179,10 +180,11 @@ def sample_to(
 
 def sampled_omega(
     matrix: Floats, tolerance: float, rng: np.random.Generator
-) -> tuple[float, float]:
-    """ω of a checked matrix and its standard error, without warnings."""
+) -> tuple[float, float, str]:
+    """ω of a checked matrix, its standard error, and its `shortfall`."""
     sampler = sample_to(tolerance, analyse(matrix), rng)
-    return omega_with_error(sampler.log_volume, sampler.error, len(matrix))
+    value, error = omega_with_error(sampler.log_volume, sampler.error, len(matrix))
+    return value, error, shortfall(error, tolerance, sampler.reliable)
 
 
 def shortfall(std_error: float, tolerance: float, reliable: bool) -> str:

@@ -8,10 +8,11 @@ import pandas as pd
 
 from structstab._arguments import Seed, number_between, positive_number, resolve_seed, stream
 from structstab._compile import Floats
-from structstab._errors import AccuracyWarning, InputError, warn
+from structstab._errors import AccuracyWarning, InputError, listing, warn
 from structstab._inputs import MatrixLike, as_square
-from structstab._omega import sampled_omega
+from structstab._omega import HALF_SPACE, sampled_omega
 from structstab._parallel import map_tasks
+from structstab._volume.cone import omega_from
 from structstab._volume.stack import expand
 
 
@@ -84,10 +85,13 @@ def omega_stack(
     if len({len(matrix) for matrix in stack}) != 1:
         raise InputError("A stack needs at least one matrix, and all of the same size.")
     values, errors = expand(np.array(stack))
+    values = np.minimum(values, omega_from(HALF_SPACE, len(stack[0])))
     if rough := np.flatnonzero(errors > tolerance).tolist():
         tasks = [(stack[index], tolerance, stream(seed, index)) for index in rough]
-        values[rough], errors[rough] = np.transpose(map_tasks(sampled_omega, tasks, jobs))
-    if missed := np.count_nonzero(errors > tolerance):
-        message = f"{missed} matrices have errors of up to {errors.max():.2g}, above the tolerance."
-        warn(message, AccuracyWarning)
+        sampled = map_tasks(sampled_omega, tasks, jobs)
+        values[rough], errors[rough], problems = zip(*sampled, strict=True)
+        if missed := [index for index, problem in zip(rough, problems, strict=True) if problem]:
+            first = problems[rough.index(missed[0])]
+            message = f"Matrices {listing(missed)} missed their target. For the first: {first}"
+            warn(message, AccuracyWarning)
     return OmegaStack(values, errors, level, seed)

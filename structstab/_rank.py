@@ -1,6 +1,5 @@
 """The rank of one community among the others that its pool could have formed."""
 
-import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,8 +14,7 @@ from structstab._errors import AccuracyWarning, InputError, listing, suggestion,
 from structstab._inputs import MatrixLike, Names, as_square
 from structstab._names import name_key, natural_order
 from structstab._null import MOST_SAMPLES, Placement, blocks_of, draw_subsets, place
-from structstab._omega import TOLERANCE, omega_with_error, sample_to, shortfall
-from structstab._volume.cone import analyse
+from structstab._omega import TOLERANCE, sampled_omega
 
 COLUMNS = (
     "richness",
@@ -157,15 +155,14 @@ def with_pool(
     rng: np.random.Generator,
 ) -> tuple[Rank, list[str]]:
     """Complete a placement with ω of the pool. Also returns what the user should be warned of."""
-    sampler = sample_to(tolerance, analyse(pool), rng)
-    value, error = omega_with_error(sampler.log_volume, sampler.error, len(pool))
+    value, error, shortfall = sampled_omega(pool, tolerance, rng)
     problems = [placed.warning] if placed.warning else []
     if placed.omega == 0:
         problems.append("The community's matrix is singular, so its ω is 0.")
-    if sampler.log_volume == -math.inf:
+    if value == 0:
         problems.append("The pool's matrix is singular, so its ω is 0.")
-    if message := shortfall(error, tolerance, sampler.reliable):
-        problems.append(f"For the pool: {message}")
+    if shortfall:
+        problems.append(f"For the pool: {shortfall}")
     result = Rank(
         species=species,
         pool_richness=len(pool),

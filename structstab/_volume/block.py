@@ -12,7 +12,10 @@ from structstab._volume import propagation, small
 from structstab._volume.propagation import LONGER, OVERSHOT, SHORTER
 
 _WIDEST_FROM_COLUMNS = 1e19
+_LEAST_PRECISION = 10 / _WIDEST_FROM_COLUMNS
 _MAX_ROUNDS = 400
+# The most that one round may move a marginal, in units of its own spread.
+_LONGEST_STEP = 1.0
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Block:
     def factor(self, tau: Floats, order: Indices) -> Floats:
         """Upper triangular R with RᵀR = Q + diag τ, with the species in the given order."""
         if self.gram is None:
-            return _factor_columns(self.columns[:, order], tau[order])
+            return _factor_root(_root(self.columns[:, order]), tau[order])
         return _factor_gram(self.gram[np.ix_(order, order)], tau[order])
 
 
@@ -51,35 +54,50 @@ def _factor_gram(gram: Floats, tau: Floats) -> Floats:
     return factor
 
 
-def _factor_columns(columns: Floats, tau: Floats) -> Floats:
-    """The same factor without squaring the condition number."""
-    factor = np.asarray(np.linalg.qr(np.vstack([columns, np.diag(np.sqrt(tau))]), mode="r"))
+def _root(columns: Floats) -> Floats:
+    """Upper triangular R with RᵀR = Q, found without squaring the condition number."""
+    return np.asfortranarray(np.linalg.qr(columns, mode="r"))
+
+
+def _factor_root(root: Floats, tau: Floats) -> Floats:
+    """The factor of `_factor_gram`, from `_root`."""
+    size = len(tau)
+    factor = lapack.dtpqrt(size, min(size, 32), root, np.diag(np.sqrt(tau)))[0]
     return np.asarray(factor * np.sign(factor.diagonal())[:, None])
 
 
 class Damping:
-    """Moves all sites at once, by a step that shortens whenever it overshoots."""
+    """Moves all sites at once, by a step that shortens whenever it overshoots.
+
+    Where many abundances rise together, each site is a small part of one common push. So a step is
+    measured by what all the sites together do to each marginal, as well as by its own site's part.
+    """
 
     def __init__(self) -> None:
         self._share = 1.0
         self._last: Floats | None = None
 
     def update(
-        self, variance: Floats, mean: Floats, tau: Floats, nu: Floats
+        self, spread: Floats, variance: Floats, mean: Floats, tau: Floats, nu: Floats
     ) -> tuple[float, Floats, Floats]:
-        """How far the sites are from their match, and the next sites."""
+        """How far the sites are from their match, and the next sites. The covariance is `spread`
+        times its transpose."""
         new_tau, new_nu = propagation.match_all(variance, mean, tau, nu)[:2]
-        pull = new_nu - nu - (new_tau - tau) * mean
-        step = np.concatenate([(new_tau - tau) * variance, pull * np.sqrt(variance)])
+        scale = np.sqrt(variance)
+        own = np.array([(new_tau - tau) * variance, (new_nu - nu - (new_tau - tau) * mean) * scale])
+        joint = float(np.abs(own / scale @ spread @ spread.T / scale).max())
+        step = own.ravel()
         overshot = self._last is not None and step @ self._last < OVERSHOT * (
             self._last @ self._last
         )
-        self._share, self._last = (
-            self._share * SHORTER if overshot else min(1.0, self._share * LONGER),
-            step,
-        )
-        damped = np.maximum(tau + self._share * (new_tau - tau), 0.1 * tau)
-        return float(np.abs(step).max()), damped, nu + self._share * (new_nu - nu)
+        share = self._share * SHORTER if overshot else min(1.0, self._share * LONGER)
+        self._share, self._last = share, step
+        if share * joint > _LONGEST_STEP:
+            share = _LONGEST_STEP / joint
+        if overshot:
+            self._share = min(self._share, share)
+        damped = np.maximum(tau + share * (new_tau - tau), 0.1 * tau)
+        return max(joint, float(np.abs(step).max())), damped, nu + share * (new_nu - nu)
 
 
 def _mean_field_sites(gram: Floats) -> tuple[Floats, Floats]:
@@ -98,9 +116,10 @@ def _mean_field_sites(gram: Floats) -> tuple[Floats, Floats]:
 def _fit_at_once(columns: Floats, gram: Floats, tolerance: float) -> Block | None:
     """EP with all the sites updated together."""
     tau, nu = _mean_field_sites(gram)
-    wide, damping = False, Damping()
-    for _ in range(_MAX_ROUNDS):
-        factor = _factor_columns(columns, tau) if wide else _factor_gram(gram, tau)
+    root, damping, restarted = None, Damping(), False
+    rounds = 0
+    while True:
+        factor = _factor_gram(gram, tau) if root is None else _factor_root(root, tau)
         if not factor.diagonal().all():
             return None
         log_det = 2 * np.log(factor.diagonal()).sum()
@@ -108,19 +127,25 @@ def _fit_at_once(columns: Floats, gram: Floats, tolerance: float) -> Block | Non
         variance = np.einsum("ij,ij->i", inverse, inverse)
         if not variance.max() < _WIDEST_FROM_COLUMNS:
             return None
-        if not wide and variance.max() > propagation.WIDEST_VARIANCE:
-            wide = True
+        if root is None and variance.max() > propagation.WIDEST_VARIANCE:
+            root = _root(columns)
+            continue
+        scale = 1 / np.sqrt(variance)
+        if not restarted and (scale @ inverse @ inverse.T * scale).max() > propagation.CROWDED:
+            # Sites that were fitted to a narrower Gaussian would take hundreds of rounds to let go.
+            root, damping, restarted = _root(columns) if root is None else root, Damping(), True
+            tau, nu = _LEAST_PRECISION + 0 * tau, 0 * nu
             continue
         mean = inverse @ (nu @ inverse)
-        step, damped_tau, damped_nu = damping.update(variance, mean, tau, nu)
+        step, damped_tau, damped_nu = damping.update(inverse, variance, mean, tau, nu)
         if not np.isfinite(step):
             return None
         # Rounding limits how well the sites of a wide cone can settle.
-        noise = 1e-14 * (np.sqrt(variance.max()) if wide else variance.max())
-        if step < max(tolerance, noise):
-            covariance = inverse @ inverse.T
-            value, error = propagation.expansion(tau, nu, mean, covariance, log_det, tolerance)
-            usable = None if wide else gram
+        noise = 1e-14 * (variance.max() if root is None else np.sqrt(variance.max()))
+        if step < max(tolerance, noise) or (rounds := rounds + 1) == _MAX_ROUNDS:
+            # Sites that never settle still steer the sampler, and the stated error owns up to them.
+            covariance, settled = inverse @ inverse.T, max(tolerance, step)
+            value, error = propagation.expansion(tau, nu, mean, covariance, log_det, settled)
+            usable = gram if variance.max() < propagation.WIDEST_VARIANCE else None
             return Block(columns, usable, tau, nu, mean, covariance, value, error)
         tau, nu = damped_tau, damped_nu
-    return None

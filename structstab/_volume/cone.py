@@ -162,8 +162,8 @@ def _blurred(part: Floats, found: Determinant, tolerance: float) -> tuple[float,
     block = fit_block(columns, columns.T @ columns, tolerance)
     if block is None or (np.sqrt(block.covariance.diagonal()) / lengths).min() < 1e3 * _BLUR:
         raise ComputationError(
-            "ω cannot be computed reliably: the matrix is nearly singular through competition "
-            "and through facilitation at once. Look for species whose columns nearly repeat or "
+            "ω cannot be computed reliably: the feasibility domain is nearly a half-space in some "
+            "directions and nearly flat in others. Look for species whose columns nearly repeat or "
             "cancel those of others."
         )
     return -float(np.log(np.abs(factor.diagonal()) * lengths).sum()), block

@@ -13,14 +13,14 @@ import numpy as np
 from scipy import linalg, optimize
 
 from structstab._compile import Floats
-from structstab._errors import ComputationError
+from structstab._errors import AccuracyWarning, ComputationError, warn
 from structstab._volume import closed_form, polygon, propagation
 from structstab._volume.block import Damping
 from structstab._volume.cone import analyse
 from structstab._volume.determinant import unit_columns
 from structstab._volume.draws import whole_block
 from structstab._volume.proposal import Keys, Proposal, proposal_for, site_shares
-from structstab._volume.sampler import Sampler, Tally, sample_cost
+from structstab._volume.sampler import FEWEST_EFFECTIVE, Sampler, Tally, sample_cost
 from structstab._volume.weights import REPLICATES
 
 _BUDGET = 4e9
@@ -46,7 +46,17 @@ def cone_volume(edges: Floats, tolerance: float, rng: np.random.Generator) -> Vo
         return Volume(0.0, 0.0)
     sampler = Sampler(analyse(edges), rng)
     sampler.refine_until(lambda: sampler.error <= tolerance, _BUDGET / max(1, len(edges) / 4))
-    return Volume(sampler.log_volume, sampler.error)
+    return _sampled(sampler.log_volume, sampler.error, sampler.reliable)
+
+
+def _sampled(log: float, error: float, reliable: bool) -> Volume:
+    if not reliable:
+        warn(
+            "Sampling ended while a few samples still dominated the estimate of a volume, so its "
+            "standard error is only a rough guide.",
+            AccuracyWarning,
+        )
+    return Volume(log, error)
 
 
 def cutting(edges: Floats, constraints: Floats) -> Floats:
@@ -87,12 +97,12 @@ def restricted_volume(
         if 2 * tally.points * cost > _BUDGET:
             break
         tally.refine()
-    if not tally.reliable:
+    if tally.effective < FEWEST_EFFECTIVE:
         raise ComputationError(
             "The shared part of these cones is not empty, but is too thin, or has too many faces, "
             "to be measured reliably."
         )
-    return Volume(tally.log_integral, math.sqrt(tally.variance))
+    return _sampled(tally.log_integral, math.sqrt(tally.variance), tally.reliable)
 
 
 def half_space_volume(constraints: Floats, tolerance: float, rng: np.random.Generator) -> Volume:
@@ -154,7 +164,7 @@ def _candidates(columns: Floats, rows: Floats) -> list["functools.partial[Floats
             factor = linalg.cholesky(gram + faces.T * tau @ faces)
             whitened = linalg.solve_triangular(factor, faces.T, "T")
             variance, mean = (whitened**2).sum(axis=0), (whitened @ nu) @ whitened
-            step, next_tau, next_nu = damping.update(variance, mean, tau, nu)
+            step, next_tau, next_nu = damping.update(whitened.T, variance, mean, tau, nu)
             if not step > 10 * propagation.LOOSE:
                 break
             tau, nu = next_tau, next_nu

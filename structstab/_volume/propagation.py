@@ -21,6 +21,8 @@ LOOSE = 1e-3
 TIGHT = 1e-9
 # Beyond this variance, Q has lost too many digits of its smallest eigenvalue.
 WIDEST_VARIANCE = 1e6
+# A species that rises together with this many others, counted by their correlations, is crowded.
+CROWDED = 10.0
 # A step that turns back by this share of the last one overshot. The next is shorter; else longer.
 OVERSHOT, SHORTER, LONGER = -0.3, 0.6, 1.15
 

@@ -13,6 +13,8 @@ from structstab._volume.weights import REPLICATES, log_weights
 
 Keys = NDArray[np.int64]
 _NO_STATES = np.zeros((0, 0, 0))
+# How many times its own remaining spread a later abundance must follow an earlier one.
+_STEEP = 10.0
 
 
 def scrambling_keys(size: int, rng: np.random.Generator) -> Keys:
@@ -27,38 +29,68 @@ class Proposal:
     centre: Floats
     tau: Floats
     nu: Floats
+    ramp: Floats
     order: Indices
 
     @classmethod
     def build(
-        cls, factor: Floats, pull: Floats, tau: Floats, nu: Floats, order: Indices
+        cls,
+        factor: Floats,
+        pull: Floats,
+        tau: Floats,
+        nu: Floats,
+        order: Indices,
+        ramp: Floats | None = None,
     ) -> "Proposal":
         """`factor` is the Cholesky factor of the precision in reverse `order`, and `pull` the
         linear term of the Gaussian. `tau` and `nu` are the sites of the coordinates themselves."""
         lower = np.ascontiguousarray(factor[::-1, ::-1])
         centre = linalg.solve_triangular(lower, pull[order], "T", lower=True, check_finite=False)
-        return cls(lower, centre, tau[order], nu[order], order)
+        ramp = np.zeros(len(order)) if ramp is None else ramp
+        return cls(lower, centre, tau[order], nu[order], ramp, order)
 
     def weigh(self, points: Floats, keys: Keys) -> Floats:
-        return log_weights(self.lower, self.centre, self.tau, self.nu, points, keys, _NO_STATES)
+        return log_weights(
+            self.lower, self.centre, self.tau, self.nu, self.ramp, points, keys, _NO_STATES
+        )
 
     def draw(self, points: Floats, keys: Keys) -> tuple[Floats, Floats]:
         """The log weights, and the abundances behind them by point, replicate and species."""
         states = np.empty((len(points), REPLICATES, len(self.order)))
-        logs = log_weights(self.lower, self.centre, self.tau, self.nu, points, keys, states)
+        logs = log_weights(
+            self.lower, self.centre, self.tau, self.nu, self.ramp, points, keys, states
+        )
         return logs, states[:, :, np.argsort(self.order)]
 
 
-def proposal_for(block: Block) -> Proposal:
+def proposal_for(block: Block, *, cautious: bool = False) -> Proposal:
+    """A `cautious` proposal keeps the mean of the fit and none of its precision, so it is as wide
+    as the Gaussian itself, however poor the fit is."""
     scale = 1 / np.sqrt(block.covariance.diagonal())
-    share = site_shares(block.covariance, scale)
-    order = np.arange(len(scale))
+    share = np.zeros(len(scale)) if cautious else site_shares(block.covariance, scale)
+    order, ramp = np.arange(len(scale)), None
     if share.min() < 0.5:
         # Species that say most about the rest go first, where Sobol points are most even.
-        order = lapack.dpstrf(block.covariance * scale * scale[:, None])[1] - 1
+        factor, pivots, rank, _ = lapack.dpstrf(block.covariance * scale * scale[:, None])
+        order, ramp = pivots - 1, _ramps(np.triu(factor)[:rank])
     tau = share * block.tau
     nu = block.nu - (block.tau - tau) * block.mean
-    return Proposal.build(block.factor(tau, order[::-1]), nu, tau, nu, order)
+    return Proposal.build(block.factor(tau, order[::-1]), nu, tau, nu, order, ramp)
+
+
+def _ramps(factor: Floats) -> Floats:
+    """The ramp of each coordinate, from the rows of the correlations' triangular factor.
+
+    If a later abundance follows one so closely that it can fall below 0 only while that one is near
+    0, all that it cuts from the volume lies in a thin layer, which evenly spread points would miss.
+    """
+    rank, size = factor.shape
+    left = np.zeros((rank, size))
+    left[:-1] = np.cumsum(factor[:0:-1] ** 2, axis=0)[::-1]
+    steep = np.zeros(size, dtype=bool)
+    steep[:rank] = (np.triu(factor, 1) > _STEEP * np.sqrt(left)).any(axis=1)
+    # Each ramp makes the weights less even, so many of them share one width.
+    return np.asarray(steep / max(2, steep.sum()))
 
 
 def site_shares(covariance: Floats, scale: Floats) -> Floats:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from structstab._compile import Floats
+from structstab._volume.block import Block
 from structstab._volume.cone import Cone
 from structstab._volume.proposal import Keys, proposal_for, scrambling_keys
 from structstab._volume.sobol import SobolSequence
@@ -14,7 +15,12 @@ from structstab._volume.weights import REPLICATES
 
 _FIRST_POINTS = 32
 # With fewer effective samples than this, the spread of the replicates understates the error.
-_FEWEST_EFFECTIVE = 200
+FEWEST_EFFECTIVE = 200
+# Weights whose tail falls as w^(−1/k) have no variance from this k up.
+_HEAVIEST_TAIL = 0.5
+_LONGEST_TAIL = 1024
+# A proposal that is still unreliable at this many points is set against a cautious one.
+_PATIENCE = 128
 # Replicates are few and skewed, so their plain standard error covers 93% at ±2 and not 95%.
 _SMALL_SAMPLE_FACTOR = 1.1
 _CHUNK_CELLS = 1 << 17
@@ -24,6 +30,17 @@ def sample_cost(size: int) -> float:
     """Work for one sample, in units of about a nanosecond. Budgets count work and not time, so
     that a seed gives the same result on every machine."""
     return size * (12 + size / 32)
+
+
+def _largest(values: Floats, count: int) -> Floats:
+    return values if len(values) <= count else np.partition(values, -count)[-count:]
+
+
+def _tail_index(largest: Floats, samples: int) -> float:
+    """Hill's estimate of k, from the logarithms of the largest 3√n weights that are not 0."""
+    tail = _largest(largest, int(3 * math.sqrt(samples)))
+    tail = tail[tail > -math.inf]
+    return float(tail.mean() - tail.min())
 
 
 class Tally:
@@ -47,11 +64,13 @@ class Tally:
         self._squares = self._spread = 0.0
         self.points = 0
         self.log_integral = self.variance = math.nan
-        self.effective = 0.0
+        self.effective, self.tail_index = 0.0, math.inf
+        self._largest = np.empty(0)
 
     @property
     def reliable(self) -> bool:
-        return self.effective >= _FEWEST_EFFECTIVE
+        """Whether the weights are even enough for their spread to give the error."""
+        return self.effective >= FEWEST_EFFECTIVE and self.tail_index < _HEAVIEST_TAIL
 
     @property
     def next_points(self) -> int:
@@ -69,6 +88,7 @@ class Tally:
             self._sums = self._sums * shrink + weights.sum(axis=0)
             self._squares = self._squares * shrink**2 + float((weights * weights).sum())
             self._log_unit = unit
+            self._largest = _largest(np.append(self._largest, logs), _LONGEST_TAIL)
         self.points = end
 
         total = float(self._sums.sum())
@@ -81,6 +101,7 @@ class Tally:
         # Doubling the points can halve the error at best. A steeper fall is luck.
         self.variance, self._spread = max(spread, self._spread / 4), spread
         self.effective = total**2 / self._squares
+        self.tail_index = _tail_index(self._largest, end * REPLICATES)
         if not self.reliable and self._expected is not None:
             self.variance += (self.log_integral - self._expected) ** 2
 
@@ -89,13 +110,24 @@ class Sampler:
     """An estimate of log Ω for one cone, with its standard error."""
 
     def __init__(self, cone: Cone, rng: np.random.Generator) -> None:
-        self._known = cone.known
-        self._blocks = [
-            Tally(proposal_for(block).weigh, len(block.tau), rng, block.log_integral)
-            for block in cone.blocks
-        ]
-        for block in self._blocks:
-            block.refine()
+        self._known, self._rng = cone.known, rng
+        self._blocks = [self._tally(block) for block in cone.blocks]
+        self._not_rivalled = dict(enumerate(cone.blocks))
+
+    def _tally(self, block: Block, *, cautious: bool = False) -> Tally:
+        weigh = proposal_for(block, cautious=cautious).weigh
+        tally = Tally(weigh, len(block.tau), self._rng, block.log_integral)
+        tally.refine()
+        return tally
+
+    def _refine_block(self, index: int) -> None:
+        tally = self._blocks[index]
+        tally.refine()
+        if not tally.reliable and tally.points >= _PATIENCE and index in self._not_rivalled:
+            rival = self._tally(self._not_rivalled.pop(index), cautious=True)
+            while rival.points < tally.points:
+                rival.refine()
+            self._blocks[index] = min(tally, rival, key=lambda one: one.tail_index)
 
     @property
     def log_volume(self) -> float:
@@ -125,7 +157,7 @@ class Sampler:
             and 2 * block.points * REPLICATES <= max_samples
         ]
         if gains:
-            self._blocks[max(gains)[2]].refine()
+            self._refine_block(max(gains)[2])
         return bool(gains)
 
     def refine_until(

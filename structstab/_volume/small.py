@@ -24,6 +24,7 @@ from structstab._lanes import (
     where_less,
 )
 from structstab._volume.propagation import (
+    CROWDED,
     LONGER,
     OVERSHOT,
     SHORTER,
@@ -201,7 +202,10 @@ def _hermite(sites: Floats, width: int, i: int) -> tuple[Lanes, Lanes, Lanes, La
 def _correction(
     upper: Floats, covariance: Floats, sites: Floats, size: int, width: int, tolerance: float
 ) -> tuple[Lanes, Lanes]:
-    """The pair correction and the expansion's error. Fills in the covariance below its diagonal."""
+    """The pair correction and the expansion's error. Fills in the covariance below its diagonal.
+
+    The correction is NaN for crowded species, whose sites can each take a small step while they
+    are far from settled together."""
     correction, magnitude, squares = spread(0.0), spread(0.0), spread(0.0)
     for i in range(size):
         scale, own = 1.0 / sqrt(load(sites, _VARIANCE * width + i)), _hermite(sites, width, i)
@@ -217,6 +221,7 @@ def _correction(
                 magnitude + sizes,
                 squares + rho * rho,
             )
+    correction = where_less(2.0 * squares, CROWDED * size, correction, math.nan)
     return correction, expansion_error(magnitude, squares, size, tolerance)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from structstab._compile import Floats, kernel, routine
-from structstab._lanes import WIDTH, load, log, spread, store, where_less
+from structstab._lanes import WIDTH, load, log, smaller, spread, store, where_less
 from structstab._volume.truncated import draw
 
 _GROUPS = 4
@@ -44,6 +44,7 @@ def log_weights(
     centre: Floats,
     tau: Floats,
     nu: Floats,
+    ramp: Floats,
     points: Floats,
     keys: NDArray[np.int64],
     states: Floats,
@@ -54,6 +55,9 @@ def log_weights(
     `centre`. Each xₖ is drawn from its conditional given the earlier coordinates, with its own
     site taken out and the constraint xₖ > 0 put in. The replicates run side by side. Unless it is
     empty, `states` gets the points x.
+
+    The share `ramp` of a coordinate's points, those nearest to 0, crowd towards it as their
+    squares. So n points reach into a layer that holds only 1/n² of the distribution.
     """
     size = len(centre)
     result, x = np.zeros((len(points), REPLICATES)), np.zeros((size, REPLICATES))
@@ -79,7 +83,13 @@ def log_weights(
                 d -= lower[k, j] * load(x, _GROUPS * j + 3)
             for group, e in enumerate((a, b, c, d)):
                 z = (lower[k, k] * e - nu[k]) * spreads[k]
-                point, mass = draw(z, load(uniform, group))
+                above, stretch = load(uniform, group), spread(1.0)
+                if ramp[k] > 0:
+                    below, slope = 1.0 - above, 1 / (1 - 0.5 * ramp[k])
+                    stretch = slope * smaller(below / ramp[k], 1.0)
+                    above = where_less(below, ramp[k], 1.0 - 0.5 * stretch * below, slope * above)
+                    above = smaller(above, 1 - 2.0**-52)
+                point, mass = draw(z, above)
                 store(x, _GROUPS * k + group, point * spreads[k])
                 # z² − e², expanded because both are huge in a wide cone.
                 excess = (tau[k] * e * e + nu[k] * (nu[k] - 2 * lower[k, k] * e)) * (
@@ -87,7 +97,7 @@ def log_weights(
                 )
                 gain = 0.5 * where_less(z, 0.0, -(e * e), excess)
                 # Eight masses share one logarithm. None is below about 0.4 / |z|.
-                mass *= load(product, group)
+                mass *= stretch * load(product, group)
                 if k % 8 == 7 or k == size - 1:
                     gain, mass = gain + log(mass), spread(1.0)
                 store(product, group, mass)

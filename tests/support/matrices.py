@@ -1,5 +1,6 @@
 """Matrices with known volumes, and plain ways to find a volume."""
 
+import itertools
 import math
 from pathlib import Path
 
@@ -45,14 +46,61 @@ def brute_volume(matrix, rng, draws=400_000):
     return share, math.sqrt(share * (1 - share) / draws)
 
 
-def equicorrelated_volume(size, correlation):
-    """The orthant probability of normal variables that all share one positive correlation."""
-    slope = math.sqrt(correlation / (1 - correlation))
+def one_factor_volume(slopes):
+    """The orthant probability of slopes · t + e, for independent normal t and e."""
+    slopes, counts = np.unique(slopes, return_counts=True)
 
     def density(t):
-        return math.exp(size * special.log_ndtr(slope * t) - t * t / 2) / math.sqrt(2 * math.pi)
+        return math.exp(counts @ special.log_ndtr(slopes * t) - t * t / 2) / math.sqrt(2 * math.pi)
 
-    return integrate.quad(density, -9, 9, points=[-8 / max(slope, 1), 0, 8 / max(slope, 1)])[0]
+    steps = np.geomspace(0.1 / max(slopes[-1], 1), 12, 60)
+    edges = [*-steps[::-1], *steps]
+    pieces = itertools.pairwise(edges)
+    return sum(integrate.quad(density, *piece, epsabs=1e-40, epsrel=1e-9)[0] for piece in pieces)
+
+
+def equicorrelated_volume(size, correlation):
+    """The orthant probability of normal variables that all share one positive correlation."""
+    return one_factor_volume(np.full(size, math.sqrt(correlation / (1 - correlation))))
+
+
+def equal_benefits(size, total):
+    """A matrix in which each species' equal benefits sum to `total`, and its ω."""
+    strength = total / (size - 1)
+    slope = math.sqrt((((1 + strength) / (1 - total)) ** 2 - 1) / size)
+    return uniform(size, -strength), 2 * one_factor_volume(np.full(size, slope)) ** (1 / size)
+
+
+def uneven_benefits(size, total, rng):
+    """Benefits that are products of random strengths, with the Perron root `total`; and ω."""
+    strengths = rng.lognormal(0, 0.7, size)
+    strengths /= np.linalg.norm(strengths)
+    volume = one_factor_volume(strengths * math.sqrt(1 / (1 - total) ** 2 - 1))
+    return np.eye(size) - total * np.outer(strengths, strengths), 2 * volume ** (1 / size)
+
+
+def random_benefits(size, total, rng):
+    """Independent benefits with the Perron root `total`."""
+    benefits = rng.random((size, size)) * (1 - np.eye(size))
+    return np.eye(size) - total * benefits / np.abs(np.linalg.eigvals(benefits)).max()
+
+
+def line_omega(matrix, rng, draws):
+    """ω of a wide cone and its standard error. Random lines run parallel to the cone's axis, and
+    the share of each that lies inside is a normal probability."""
+    inverse = np.linalg.inv(matrix)
+    axis = np.linalg.svd(inverse)[2][0]
+    slopes = inverse @ axis
+    across = (inverse - np.outer(slopes, axis)) / np.abs(slopes)[:, None]
+    assert len(set(np.sign(slopes))) == 1
+    shares = np.concatenate(
+        [
+            special.ndtr((rng.normal(size=(2000, len(matrix))) @ across.T).min(axis=1))
+            for _ in range(draws // 2000)
+        ]
+    )
+    omega = 2 * shares.mean() ** (1 / len(matrix))
+    return omega, omega * shares.std() / shares.mean() / math.sqrt(len(shares)) / len(matrix)
 
 
 def uniform_omega(size, strength):
