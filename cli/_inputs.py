@@ -52,7 +52,9 @@ def matrix_from(
         return matrix, reading
     refuse_unused("is for saved runs", equilibrium=equilibrium)
     if scaling:
-        web, reading = load_web(path, files.dialect(), shape.layout(), shape.synonyms)
+        web, reading = load_web(
+            path, files.dialect(), shape.layout(), shape.synonyms, projected=True
+        )
         tell([reading])
         return competition_matrix(web, scaling=scaling.value), reading
     _refuse_web_options(shape)
@@ -135,7 +137,8 @@ def tell_survey(survey: Survey) -> None:
         tell(survey.readings)
     else:
         ways = dict.fromkeys(reading.description.split("; ")[1] for reading in survey.readings)
-        note(f"Read {describe_webs(list(survey.webs.values()))}; {'; '.join(list(ways)[:3])}.")
+        shapes = describe_webs([web.to_numpy() for web in survey.webs.values()])
+        note(f"Read {shapes}; {'; '.join(list(ways)[:3])}.")
         _tell_notes(notes_of(survey.readings))
     _tell_notes(survey.notes)
     if survey.credit:

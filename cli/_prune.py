@@ -25,17 +25,17 @@ def prune(
     import structstab as ss
     from structstab.cli._inputs import network_from, tell
     from structstab.cli._output import Result, deliver, frame_text, text_pairs
-    from structstab.datasets._load import load_web
+    from structstab.datasets._load import load_mutualism
 
     if web:
-        network, reading = load_web(file, files.dialect(), shape.layout(), shape.synonyms)
+        network, reading = load_mutualism(file, files.dialect(), shape.layout(), shape.synonyms)
         tell([reading])
     else:
         refuse_unused(
             "does not apply to a network of benefits", **{**vars(shape), "transpose": None}
         )
         network, reading = network_from(file, files, shape.transpose)
-    found = ss.prune(network, web=web)
+    found = ss.prune(network)
     row = {
         "richness": len(found.table),
         "surviving": len(found.survivors),

@@ -5,18 +5,20 @@ None is certain, so each gives a note and changes nothing.
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from structstab._errors import listing
+from structstab.datasets._grid import Grid
 from structstab.datasets._vocabulary import PLACEHOLDERS, SUMMARY_WORDS, WEIGHTS, word
 
 
-def within_webs(webs: list[pd.DataFrame]) -> list[str]:
+def within_webs(webs: list[Grid]) -> list[str]:
     """Notes on species that may be totals, effort, counts or absences."""
-    names = dict.fromkeys(name for web in webs for side in web.axes for name in side)
+    names = dict.fromkeys(name for web in webs for name in (*web.rows, *web.columns))
     texts = [name for name in names if isinstance(name, str)]
     summaries = [
         name
@@ -25,7 +27,11 @@ def within_webs(webs: list[pd.DataFrame]) -> list[str]:
     ]
     # A 0 among other numbers is a code like them.
     absences = [n for n in texts if n.casefold() in PLACEHOLDERS or (n == "0" and "1" not in names)]
-    sums = dict.fromkeys(name for web in webs for side in (web, web.T) for name in _sums(side))
+    sums = dict.fromkeys(
+        name
+        for web in webs
+        for name in (*_sums(web.values, web.columns), *_sums(web.values.T, web.rows))
+    )
     doubts: dict[str, Sequence[object]] = {
         "equals the sum of the others, but is read as a species. If it is a total, call it "
         "'Total'.": list(sums),
@@ -36,11 +42,16 @@ def within_webs(webs: list[pd.DataFrame]) -> list[str]:
     return [f"{listing(found)} {text}" for text, found in doubts.items() if found]
 
 
-def _sums(web: pd.DataFrame) -> list[object]:
-    values = web.to_numpy()
-    if (np.count_nonzero(values, axis=1) > 2).sum() <= 2:
+def _sums(values: Any, columns: list[Hashable]) -> list[Hashable]:
+    if ((values != 0).sum(axis=1) > 2).sum() <= 2:
         return []
-    return list(web.columns[np.isclose(2 * values, values.sum(axis=1)[:, None]).all(axis=0)])
+    totals = values.sum(axis=1)
+    if isinstance(values, np.ndarray):
+        found = np.isclose(2 * values, totals[:, None]).all(axis=0)
+    else:
+        halves = values.col[np.isclose(2 * values.data, totals[values.row])]
+        found = np.bincount(halves, minlength=len(columns)) == np.count_nonzero(totals)
+    return [columns[j] for j in np.flatnonzero(found)]
 
 
 def across_webs(webs: Mapping[str, pd.DataFrame]) -> list[str]:

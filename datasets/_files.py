@@ -19,9 +19,10 @@ from structstab._limits import MOST_CELLS, MOST_SPECIES, check_cells, check_rich
 from structstab._names import name_key, natural_order, tidy_name
 from structstab._storage import FilePath, saved_files
 from structstab.datasets._arrays import Array, measure_array, read_array, read_sparse
+from structstab.datasets._grid import fewest_species
 from structstab.datasets._options import Dialect
 from structstab.datasets._sheet import Sheet
-from structstab.datasets._text import measure_text, read_text
+from structstab.datasets._text import first_lines, measure_text, read_text
 from structstab.datasets._vocabulary import ASIDES, word
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".npy", ".npz", ".zip"}
@@ -75,12 +76,19 @@ class Finder:
     """Opens paths, and keeps notes on what it passes over.
 
     With `square`, a table too large to be an interaction matrix is refused before it is loaded.
+    So is one in whose first rows `species` counts more species than such a matrix may have.
     """
 
     def __init__(
-        self, dialect: Dialect, *, exclude: Iterable[FilePath] = (), square: bool = False
+        self,
+        dialect: Dialect,
+        *,
+        exclude: Iterable[FilePath] = (),
+        square: bool = False,
+        species: Callable[[Sheet], int] | None = None,
     ) -> None:
         self._dialect, self._square = dialect, square
+        self._species = functools.partial(fewest_species, dialect=dialect) if square else species
         self._exclude = {Path(path).expanduser().resolve() for path in exclude}
         self.notes: list[str] = []
 
@@ -94,7 +102,8 @@ class Finder:
             size = path.stat().st_size
             if not path.is_file():  # A pipe can be read only once.
                 with _File(str(path), opener, 0).open() as stream:
-                    opener = functools.partial(io.BytesIO, stream.read(_MOST_BYTES))
+                    opener = functools.partial(io.BytesIO, data := stream.read(_MOST_BYTES))
+                size = len(data)
             yield from self._tables(_File(path.as_posix(), opener, size), 0)
 
     def _expand(self, given: FilePath) -> list[Path]:
@@ -160,18 +169,41 @@ class Finder:
             if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 with zipfile.ZipFile(stream) as archive:
                     _check_bytes(sum(m.file_size for m in archive.infolist()), file.label)
-                    names = set(archive.namelist())
-                if names & {"[Content_Types].xml", "content.xml"}:
-                    return "workbook", 0
+                    if {"[Content_Types].xml", "content.xml"}.intersection(archive.namelist()):
+                        self._check_top(lambda: self._first_rows(archive, file.label))
+                        return "workbook", 0
                 return "arrays" if file.label.lower().endswith(".npz") else "archive", 0
             array = start.startswith(b"\x93NUMPY")
             if array:
                 shape = measure_array(stream, file.label)
             else:
+                if file.size > MOST_SPECIES**2:
+                    self._check_top(lambda: [first_lines(stream, file.label, self._dialect)])
+                    stream.seek(0)
                 shape = measure_text(stream, file.label, self._dialect)
-        if self._square and len(shape) == 2 and min(shape) > MOST_SPECIES + _FRINGE * (not array):
-            check_richness(min(shape), file.label)
+        side = min(shape[-2:]) if len(shape) >= 2 else 0
+        if self._square and side > MOST_SPECIES + _FRINGE * (not array):
+            check_richness(side, file.label)
         return "array" if array else "text", math.prod(shape)
+
+    def _check_top(self, first_rows: Callable[[], Iterable[Sheet | Array]]) -> None:
+        """Refuse a table by its first rows. Their other faults are left to the full reading."""
+        if self._species is None:
+            return
+        counts = {}
+        with contextlib.suppress(InputError):
+            for table in first_rows():
+                if isinstance(table, Sheet) and table.cells.shape[1] > MOST_SPECIES:
+                    counts[table.label] = self._species(table)
+        for label, count in counts.items():
+            check_richness(count, label if self._square else f"The competition matrix of {label}")
+
+    def _first_rows(self, archive: zipfile.ZipFile, label: str) -> Iterable[Sheet | Array]:
+        from structstab.datasets._workbook import first_rows
+
+        data = first_rows(archive)
+        # Another finder reads the copy, so that no note is given twice.
+        return Finder(self._dialect)._worksheets(data, label).values() if data else ()
 
     def _tables(self, file: _File, depth: int) -> Iterator[Source]:
         kind, _ = self._measure(file)
@@ -244,7 +276,7 @@ class Finder:
         if aside and len(aside) < len(names):
             self.notes.append(f"{label}: passed over sheet {listing(aside)}; --sheet chooses one.")
             names = [name for name in names if name not in aside]
-        sheets = {name: book.sheet(name, self._dialect) for name in names}
+        sheets = book.sheets(names, self._dialect)
         return {name: sheet for name, sheet in sheets.items() if len(sheet.cells)}
 
     def _chosen(self, names: list[str], label: str) -> list[str]:

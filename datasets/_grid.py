@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -16,11 +17,28 @@ from structstab.datasets._vocabulary import CORNERS, MARGINS, REMARKS, ROW_NUMBE
 
 @dataclass
 class Grid:
-    """Numbers with the names of their rows and columns, which are positions if there are none."""
+    """Numbers with the names of their rows and columns, which are positions if there are none.
 
-    values: Floats
+    The values are an array or, from `sparse_links`, a SciPy array in coordinate form.
+    """
+
+    values: Any
     rows: list[Hashable]
     columns: list[Hashable]
+
+
+def sparse_links(rows: Indices, columns: Indices, counts: Floats, shape: tuple[int, int]) -> Any:
+    """The sum of the counts in each cell that has any, row by row."""
+    from scipy import sparse
+
+    cells, which = np.unique(rows.astype(np.int64) * shape[1] + columns, return_inverse=True)
+    sums = np.bincount(which, counts)
+    return sparse.coo_array((sums[sums > 0], np.divmod(cells[sums > 0], shape[1])), shape)
+
+
+def linked(values: Any, axis: int) -> Mask:
+    """Which columns (axis 0) or rows (axis 1) of a web have a link."""
+    return np.asarray(values.sum(axis=axis) > 0)
 
 
 def matrix_table(sheet: Sheet, dialect: Dialect, *, square: bool) -> tuple[Table, int | None]:
@@ -79,6 +97,18 @@ def read_grid(table: Table, names: int | None, *, web: bool) -> Grid:
     if not len(rows) or not len(columns):
         raise InputError(f"{sheet.label} holds no numbers (read as {sheet.format}).")
     return Grid(sheet.values(rows, columns, column_names, web=web), row_names, column_names)
+
+
+def fewest_species(sheet: Sheet, dialect: Dialect) -> int:
+    """The species that an interaction matrix must have, if these are its first rows."""
+    table, names = matrix_table(sheet, dialect, square=True)
+    columns = drop_margins(table, table.columns)
+    columns = columns[np.isfinite(sheet.numbers[table.rows[-1], columns])]
+    if not any(table.headings):
+        return len(columns)
+    # Only the number of rows would tell whether a first column of codes names them.
+    codes = names is None and _could_be_names(sheet.cells[table.rows, table.columns[0]])
+    return sum(bool(table.headings[j]) for j in columns) - (codes and not dialect.labels)
 
 
 def drop_margins(table: Table, columns: Indices) -> Indices:

@@ -1,14 +1,20 @@
 """One matrix, network, web or set of environments. Notes are returned here, and never shown."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from structstab._edges import Edges
 from structstab._errors import InputError
+from structstab._limits import check_richness
+from structstab._names import name_key
 from structstab._storage import FilePath
 from structstab._survey import Reading
 from structstab.datasets._files import Finder, only_table
+from structstab.datasets._grid import Grid, linked
 from structstab.datasets._growth import read_environments
 from structstab.datasets._options import Dialect, Layout
 from structstab.datasets._sheet import Sheet
@@ -16,9 +22,9 @@ from structstab.datasets._side_tables import (
     SynonymsLike,
     read_synonyms,
 )
-from structstab.datasets._species import naming_notes, unify_webs
+from structstab.datasets._species import alike_names, naming_notes
 from structstab.datasets._square import read_edges, read_square
-from structstab.datasets._webs import read_webs
+from structstab.datasets._webs import most_consumers, read_webs, web_frame
 
 
 def load_matrix(
@@ -67,15 +73,47 @@ def load_environments(path: FilePath, dialect: Dialect) -> tuple[pd.DataFrame, R
 
 
 def load_web(
-    path: FilePath, dialect: Dialect, layout: Layout, synonyms: SynonymsLike = None
+    path: FilePath,
+    dialect: Dialect,
+    layout: Layout,
+    synonyms: SynonymsLike = None,
+    *,
+    projected: bool = False,
 ) -> tuple[pd.DataFrame, Reading]:
-    finder = Finder(dialect)
+    """A web that is to be `projected` may have no more consumers than a matrix has species."""
+    web, reading = _one_web(path, dialect, layout, synonyms, projected)
+    return web_frame(web, reading.source), reading
+
+
+def load_mutualism(
+    path: FilePath, dialect: Dialect, layout: Layout, synonyms: SynonymsLike = None
+) -> tuple[Edges, Reading]:
+    """A web of any size as a network, in which each link benefits both its ends."""
+    web, reading = _one_web(path, dialect, layout, synonyms, projected=False)
+    i, j = web.values.nonzero()
+    counts = web.values[i, j] if isinstance(web.values, np.ndarray) else web.values.data
+    (eaten, i), (eating, j) = (np.unique(ends, return_inverse=True) for ends in (i, j))
+    rows, columns = [web.rows[k] for k in eaten], [web.columns[k] for k in eating]
+    if not set(map(name_key, rows)).isdisjoint(map(name_key, columns)):
+        rows = [f"resource {name}" for name in rows]
+        columns = [f"consumer {name}" for name in columns]
+    j += len(rows)
+    return Edges((*rows, *columns), np.r_[i, j], np.r_[j, i], np.r_[counts, counts]), reading
+
+
+def _one_web(
+    path: FilePath, dialect: Dialect, layout: Layout, synonyms: SynonymsLike, projected: bool
+) -> tuple[Grid, Reading]:
     rename, _ = read_synonyms(synonyms)
+    count = partial(most_consumers, dialect, layout, rename) if projected else None
+    finder = Finder(dialect, species=count)
     found = read_webs(only_table(finder, path), dialect, layout, rename)
     if len(found.webs) > 1:
         raise InputError(f"--by splits {path} into {len(found.webs)} webs, where one is needed.")
     web = found.webs[0][1]
-    if not web.to_numpy().any():
+    if not (consumers := int(linked(web.values, 0).sum())):
         raise InputError(f"{found.reading.source} has no links.")
-    notes = (*finder.notes, *found.reading.notes, *naming_notes(rename, unify_webs([web])))
+    if projected:
+        check_richness(consumers, f"The competition matrix of {found.reading.source}")
+    notes = (*finder.notes, *found.reading.notes, *naming_notes(rename, alike_names(web)))
     return web, replace(found.reading, notes=notes)

@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import pandas as pd
 
@@ -25,7 +26,7 @@ from structstab.datasets._side_tables import (
 )
 from structstab.datasets._species import naming_notes, unify_webs
 from structstab.datasets._vocabulary import word
-from structstab.datasets._webs import read_webs
+from structstab.datasets._webs import most_consumers, read_webs, web_frame
 
 
 @dataclass
@@ -50,11 +51,14 @@ def load_survey(
     synonyms: SynonymsLike = None,
     exclude: Iterable[FilePath] = (),
     credit: str = "",
+    projected: bool = True,
 ) -> Survey:
+    """Webs that are to be `projected` are refused if their first rows show too many consumers."""
     pattern = NamePattern(names) if names is not None else None
     aside = [path for path in (metadata, synonyms) if isinstance(path, str | os.PathLike)]
-    finder = Finder(dialect, exclude=[*aside, *exclude])
     rename, extra = read_synonyms(synonyms)
+    count = partial(most_consumers, dialect, layout, rename) if projected else None
+    finder = Finder(dialect, exclude=[*aside, *exclude], species=count)
     found, readings, ignored = [], [], set[str]()
     for source in finder.sources([paths] if isinstance(paths, str | os.PathLike) else paths):
         outside = pattern.fields(source) if pattern else {}
@@ -64,7 +68,7 @@ def load_survey(
         result = read_webs(source, dialect, replace(layout, ignore=here), rename)
         readings.append(result.reading)
         for own, web in result.webs:
-            community = _community(source, web, own, outside)
+            community = _community(source, web_frame(web, source.table.label), own, outside)
             _add_fields(community, constants or {}, "--set")
             found.append(community)
     if not found:

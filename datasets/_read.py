@@ -130,6 +130,7 @@ def read_survey(
         constants=set,
         metadata=metadata,
         synonyms=synonyms,
+        projected=False,
     )
     for note in [*notes_of(survey.readings), *survey.notes]:
         warn(note, InputWarning)

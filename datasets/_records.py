@@ -7,10 +7,9 @@ import pandas as pd
 
 from structstab._compile import Floats, Indices
 from structstab._errors import InputError, listing
-from structstab._limits import check_cells
 from structstab._names import name_key
 from structstab.datasets import _vocabulary as known
-from structstab.datasets._grid import Grid, drop_margins, note_margins, read_grid
+from structstab.datasets._grid import Grid, drop_margins, note_margins, read_grid, sparse_links
 from structstab.datasets._header import Table, first_after_titles, row_with, table_under
 from structstab.datasets._options import Layout
 from structstab.datasets._sheet import Mask, Sheet, Texts
@@ -18,6 +17,8 @@ from structstab.datasets._vocabulary import word
 
 # The webs of a sheet, each with the values of its `by` columns.
 Webs = list[tuple[dict[str, str], Grid]]
+# A web of more cells than this is held as its links, until a matrix is needed.
+_MOST_DENSE = 1_000_000
 
 
 def read_records(sheet: Sheet, layout: Layout) -> tuple[Webs, str] | None:
@@ -80,9 +81,12 @@ def _long_table(
     webs = []
     for fields, members in _split(table, rows, by):
         (i, resources), (j, consumers) = map(pd.factorize, (eaten[members], eating[members]))
-        check_cells(len(resources) * len(consumers), f"{sheet.label}, as a matrix,")
-        values = np.zeros((len(resources), len(consumers)))
-        np.add.at(values, (i, j), counts[members])
+        shape = len(resources), len(consumers)
+        if shape[0] * shape[1] > _MOST_DENSE:
+            values = sparse_links(i, j, counts[members], shape)
+        else:
+            values = np.zeros(shape)
+            np.add.at(values, (i, j), counts[members])
         webs.append((fields, Grid(values, resources.tolist(), consumers.tolist())))
     _note_summed(table, rows, [j for j in table.known(known.FIELDS) if j not in by])
     counted = "each row counts 1" if weight is None else f"counts in {headings[weight]!r}"

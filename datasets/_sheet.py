@@ -112,6 +112,8 @@ def build_sheet(
     flat: list[str] = []
     chunks = []
     for line, row in rows:
+        if not any(row):
+            continue
         lines.append(line)
         lengths.append(len(row))
         flat += row

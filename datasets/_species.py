@@ -10,7 +10,7 @@ import pandas as pd
 
 from structstab._errors import InputError, listing
 from structstab._names import name_key, natural_order, tidy_name
-from structstab.datasets._grid import Grid
+from structstab.datasets._grid import Grid, sparse_links
 
 _SHORTEST_MISSPELT = 6
 # From this length on, two slips are allowed and not one.
@@ -47,21 +47,25 @@ class Synonyms:
         return result
 
 
-def merge_repeats(grid: Grid, synonyms: Synonyms) -> tuple[pd.DataFrame, list[Hashable]]:
+def merge_repeats(grid: Grid, synonyms: Synonyms) -> tuple[Grid, list[Hashable]]:
     """The web with the counts of each species added up, and the names that were repeated."""
     values, sides, repeated = grid.values, [], []
     for names in (grid.rows, grid.columns):
         accepted = [synonyms(name) for name in names]
         codes, keys = pd.factorize(np.array([name_key(name) for name in accepted], dtype=object))
         if len(keys) < len(names):
-            summed = np.zeros((len(keys), values.shape[1]))
-            np.add.at(summed, codes, values)
+            shape = len(keys), values.shape[1]
+            if isinstance(values, np.ndarray):
+                summed = np.zeros(shape)
+                np.add.at(summed, codes, values)
+            else:
+                summed = sparse_links(codes[values.row], values.col, values.data, shape)
             _, first, counts = np.unique(codes, return_index=True, return_counts=True)
             values, accepted = summed, [accepted[index] for index in first]
             repeated += [accepted[index] for index in np.flatnonzero(counts > 1)]
         sides.append(accepted)
         values = values.T
-    return pd.DataFrame(values, *sides), repeated
+    return Grid(values, sides[0], sides[1]), repeated
 
 
 def unify_webs(webs: list[pd.DataFrame]) -> list[tuple[str, str]]:
@@ -71,6 +75,11 @@ def unify_webs(webs: list[pd.DataFrame]) -> list[tuple[str, str]]:
     for web, resources, consumers in zip(webs, rows, columns, strict=True):
         web.index, web.columns = resources, consumers
     return row_pairs + column_pairs
+
+
+def alike_names(web: Grid) -> list[tuple[str, str]]:
+    """The near-duplicates within one web."""
+    return [pair for side in (web.rows, web.columns) for pair in _unify_spellings([side])[1]]
 
 
 def naming_notes(synonyms: Synonyms, pairs: list[tuple[str, str]]) -> list[str]:

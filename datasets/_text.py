@@ -7,6 +7,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import BinaryIO
 
 from structstab._errors import InputError
@@ -45,6 +46,15 @@ def measure_text(stream: BinaryIO, label: str, dialect: Dialect) -> tuple[int, i
         check_cells(marks + rows if counted else rows * width, label)
         chunk = stream.read(_SAMPLE_BYTES)
     return rows, width
+
+
+def first_lines(stream: BinaryIO, label: str, dialect: Dialect) -> Sheet:
+    """The whole lines among the first megabyte."""
+    head = stream.read(1 << 20)
+    encoding = dialect.encoding or _marked_encoding(head) or "utf-8"
+    text = head.decode(encoding, errors="replace")
+    whole = text[: max(text.rfind("\n"), text.rfind("\r")) + 1]
+    return read_text(whole.encode(), label, replace(dialect, encoding="utf-8"))
 
 
 def read_text(data: bytes, label: str, dialect: Dialect) -> Sheet:
@@ -171,7 +181,7 @@ def _rows(
     try:
         for row in reader:
             spans_lines |= skip + reader.line_num > start
-            if row:
+            if any(row):
                 width, cells = max(width, len(row)), cells + 1
                 check_cells(width * cells, label)
                 yield start, row

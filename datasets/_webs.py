@@ -1,18 +1,21 @@
 """The webs in one table, whatever its layout."""
 
+import copy
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from structstab._errors import InputError, listing
 from structstab._inputs import as_counts
+from structstab._limits import check_cells
 from structstab._survey import Reading
 from structstab.datasets import _vocabulary as known
 from structstab.datasets._arrays import Array
 from structstab.datasets._doubts import within_webs
 from structstab.datasets._files import Source
-from structstab.datasets._grid import Grid, matrix_table, read_grid
+from structstab.datasets._grid import Grid, linked, matrix_table, read_grid, sparse_links
 from structstab.datasets._header import Table
 from structstab.datasets._options import Dialect, Layout
 from structstab.datasets._records import Webs, read_records, refuse_counts_column
@@ -24,7 +27,7 @@ from structstab.datasets._species import Synonyms, merge_repeats
 class FoundWebs:
     """Each web of a table with the fields that the table gives it, and how it was read."""
 
-    webs: list[tuple[dict[str, str], pd.DataFrame]]
+    webs: Webs
     reading: Reading
 
 
@@ -45,16 +48,28 @@ def read_webs(source: Source, dialect: Dialect, layout: Layout, synonyms: Synony
     if merged:
         table.notes.append(f"merged the repeats of {listing(dict.fromkeys(merged))}.")
     table.notes += within_webs([web for _, web in webs])
-    shape = describe_webs([web for _, web in webs])
+    shape = describe_webs([web.values for _, web in webs])
     how = f"{shape}; {description}; {table.format}"
     return FoundWebs(webs, Reading(table.label, source.checksum, how, tuple(table.notes)))
 
 
-def describe_webs(webs: list[pd.DataFrame]) -> str:
+def most_consumers(dialect: Dialect, layout: Layout, synonyms: Synonyms, sheet: Sheet) -> int:
+    """The consumers that have links, in whichever web of a sheet has most."""
+    found = read_webs(Source(sheet, sheet.label, ""), dialect, layout, copy.deepcopy(synonyms))
+    return max(int(linked(web.values, 0).sum()) for _, web in found.webs)
+
+
+def web_frame(web: Grid, label: str) -> pd.DataFrame:
+    check_cells(len(web.rows) * len(web.columns), f"{label}, as a matrix,")
+    values = web.values if isinstance(web.values, np.ndarray) else web.values.toarray()
+    return pd.DataFrame(values, web.rows, web.columns, copy=False)
+
+
+def describe_webs(webs: list[Any]) -> str:
     """The species that have links, as in "52 plants × 22 herbivores"."""
     sides = []
     for axis, noun in ((1, "plant"), (0, "herbivore")):
-        counts = [int(web.to_numpy().any(axis=axis).sum()) for web in webs]
+        counts = [int(linked(web, axis).sum()) for web in webs]
         low, high = min(counts), max(counts)
         sides.append(f"{low if low == high else f'{low}–{high}'} {noun}{'s' * (high != 1)}")
     return (f"{len(webs):,} webs of " if len(webs) > 1 else "") + " × ".join(sides)
@@ -64,8 +79,7 @@ def _matrix(table: Sheet | Array, dialect: Dialect, layout: Layout) -> tuple[Web
     if isinstance(table, Array):
         if layout.resource or layout.consumer or layout.by or layout.weight:
             raise InputError(f"{table.label} is an array, which has no named columns to choose.")
-        values, rows, columns = as_counts(table.values, table.label)
-        grid = Grid(values, list(rows), list(columns))
+        grid = _array_grid(table)
     else:
         cells, names = matrix_table(table, dialect, square=False)
         _drop_labels(cells, names, layout)
@@ -79,6 +93,16 @@ def _matrix(table: Sheet | Array, dialect: Dialect, layout: Layout) -> tuple[Web
         grid = Grid(grid.values.T, grid.columns, grid.rows)
     way = f"a matrix with plants in {'columns' if layout.transpose else 'rows'}"
     return [({}, grid)], ", ".join([way, *unnamed])
+
+
+def _array_grid(table: Array) -> Grid:
+    if hasattr(table.values, "nnz") and table.values.ndim == 2 and table.values.nnz:
+        links = table.values.tocoo()
+        if links.dtype.kind in "biuf" and (np.isfinite(links.data) & (links.data >= 0)).all():
+            counts = sparse_links(links.row, links.col, links.data, links.shape)
+            return Grid(counts, list(range(links.shape[0])), list(range(links.shape[1])))
+    values, rows, columns = as_counts(table.values, table.label)
+    return Grid(values, list(rows), list(columns))
 
 
 def _drop_labels(table: Table, names: int | None, layout: Layout) -> None:

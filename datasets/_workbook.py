@@ -3,52 +3,105 @@
 import datetime
 import html
 import io
+import itertools
 import re
+import struct
 import zipfile
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import IO, Any
 from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from structstab._errors import InputError
-from structstab._limits import check_cells
+from structstab._limits import MOST_SPECIES, check_cells
 from structstab.datasets._options import Dialect
 from structstab.datasets._sheet import Sheet, build_sheet
+from structstab.datasets._xls import filled_cells
 
-_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)([0-9]+)"[^>]*(?<!/)>')
+_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)([0-9]+)"[^>]*(?<!/)>(?!</)')
 _ERROR = re.compile(rb'<c r="([A-Z]+)([0-9]+)"[^>]* t="e"[^>]*>.*?<v>([^<]*)</v>')
 _UNCALCULATED = re.compile(
     rb'<c r="([A-Z]+)([0-9]+)"(?![^>]* t="str")[^>]*><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
 )
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_ROW_END = re.compile(rb"</(?:\w+:)?(?:table-)?row>")
+_FIRST_ROWS, _FIRST_BYTES = 16, 3_000_000
+# Empty rows and columns may add this many cells to a sheet of any size.
+_MOST_EMPTY = 2_000_000
 
 # Cells that the workbook library reports as blank although they are not, by (row, column).
 Hidden = dict[tuple[int, int], str]
+
+
+class _Extent:
+    """The rows and columns in use, from 0, each with the place of one of its filled cells."""
+
+    def __init__(self) -> None:
+        self.rows: dict[int, int] = {}
+        self.columns: dict[int, int] = {}
+
+    @property
+    def used(self) -> int:
+        return len(self.rows) * len(self.columns)
+
+    def add(self, rows: range, columns: Iterable[int]) -> None:
+        if found := dict.fromkeys(columns, rows.start):
+            self.rows.update(dict.fromkeys(rows, min(found)))
+            self.columns.update(found)
+
+    def checked_area(self, label: str) -> int:
+        """The cells from A1 to the last row and column, all of which loading would make."""
+        height, width = (max(side, default=-1) + 1 for side in (self.rows, self.columns))
+        if height * width > max(self.used + _MOST_EMPTY, 4 * self.used):
+            down = height * len(self.columns) >= width * len(self.rows)
+            places = [-1, *sorted(self.rows if down else self.columns)]
+            before, at = max(itertools.pairwise(places), key=lambda pair: pair[1] - pair[0])
+            row, column = (at, self.rows[at]) if down else (self.columns[at], at)
+            raise InputError(
+                f"{label}: cell {_column_letters(column + 1)}{row + 1} comes after "
+                f"{at - before - 1:,} empty {'rows' if down else 'columns'}, which makes the sheet "
+                "too large to read. Delete the cell if it is a stray one, or else close the gap."
+            )
+        return height * width
 
 
 class Workbook:
     """The worksheets of one file. Their size is checked before any is loaded."""
 
     def __init__(self, data: bytes, label: str) -> None:
-        self._label = label
+        self._data, self._label = data, label
         self._errors: dict[str, Hidden] = {}
-        self.cells = 0
+        self._cells = 0
         self._kind = "xls"
         try:
+            # Opening an ods or xls file loads all its sheets, and opening an xlsx file none.
             if data.startswith(b"PK"):
                 with zipfile.ZipFile(io.BytesIO(data)) as archive:
                     self._kind = "ods" if "content.xml" in archive.namelist() else "xlsx"
-                    (self._scan_ods if self._kind == "ods" else self._scan_xlsx)(archive)
+                    if self._kind == "ods":
+                        self._scan_ods(archive)
+            else:
+                self._scan_xls()
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        except (CalamineError, ElementTree.ParseError, KeyError) as error:
+        except (CalamineError, ElementTree.ParseError, KeyError, struct.error) as error:
             raise self._unreadable(error) from None
         sheets = [s for s in self._book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         self.names = [sheet.name for sheet in sheets]
         self.hidden = {s.name for s in sheets if s.visible != SheetVisibleEnum.Visible}
 
-    def sheet(self, name: str, dialect: Dialect) -> Sheet:
+    def sheets(self, names: list[str], dialect: Dialect) -> dict[str, Sheet]:
+        if self._kind == "xlsx":
+            try:
+                with zipfile.ZipFile(io.BytesIO(self._data)) as archive:
+                    self._scan_xlsx(archive, names)
+            except (ElementTree.ParseError, KeyError) as error:
+                raise self._unreadable(error) from None
+        return {name: self._sheet(name, dialect) for name in names}
+
+    def _sheet(self, name: str, dialect: Dialect) -> Sheet:
         try:
             worksheet = self._book.get_sheet_by_name(name)
             rows: list[list[Any]] = worksheet.to_python(skip_empty_area=False)
@@ -64,12 +117,13 @@ class Workbook:
                 for below in rows[top + 1 : bottom + 1]:
                     below[left : left + 1] = [rows[top][left]]
         width, skip = max(map(len, rows), default=0), dialect.skip or 0
-        texts = (list(map(_as_text, row)) + [""] * (width - len(row)) for row in rows[skip:])
-        label = f"{self._label}, sheet {name!r}" if len(self.names) > 1 else self._label
-        description = f"{self._kind} workbook"
-        return build_sheet(
-            label, description, enumerate(texts, skip + 1), dialect.decimal, typed=True
+        texts = (
+            (line, list(map(_as_text, row)) + [""] * (width - len(row)))
+            for line, row in enumerate(rows[skip:], skip + 1)
+            if row.count("") < len(row)
         )
+        label = f"{self._label}, sheet {name!r}" if len(self.names) > 1 else self._label
+        return build_sheet(label, f"{self._kind} workbook", texts, dialect.decimal, typed=True)
 
     def _unreadable(self, error: Exception) -> InputError:
         return InputError(
@@ -77,7 +131,20 @@ class Workbook:
             "protected by a password."
         )
 
-    def _scan_xlsx(self, archive: zipfile.ZipFile) -> None:
+    def _count(self, name: str, extent: _Extent) -> None:
+        self._cells += extent.checked_area(f"{self._label}, sheet {name!r}")
+        check_cells(self._cells, self._label)
+
+    def _scan_xls(self) -> None:
+        extents: dict[str, _Extent] = defaultdict(_Extent)
+        for name, row, columns in filled_cells(self._data):
+            extent = extents[name]
+            for column in columns:
+                extent.rows[row], extent.columns[column] = column, row
+        for name, extent in extents.items():
+            self._count(name, extent)
+
+    def _scan_xlsx(self, archive: zipfile.ZipFile, names: list[str]) -> None:
         if "xl/workbook.xml" not in archive.namelist():
             return
         relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -87,47 +154,86 @@ class Workbook:
         ):
             key = next((value for name, value in sheet.items() if name.endswith("}id")), None)
             path = "xl/" + targets.get(key, "").removeprefix("/xl/")
-            if path in archive.namelist():
+            if (name := sheet.get("name", "")) in names and path in archive.namelist():
                 with archive.open(path) as stream:
-                    self._errors[sheet.get("name", "")] = self._scan_worksheet(stream)
+                    self._scan_worksheet(name, stream)
 
-    def _scan_worksheet(self, stream: IO[bytes]) -> Hidden:
+    def _scan_worksheet(self, name: str, stream: IO[bytes]) -> None:
         errors: Hidden = {}
-        height = width = 0
+        extent = _Extent()
         for chunk in _whole_cells(stream):
-            if cells := _CELL.findall(chunk):
-                height = max(height, int(cells[-1][1]))
-                width = max(width, *map(_column_number, {letters for letters, _ in cells}))
-                check_cells(self.cells + height * width, self._label)
+            cells = _CELL.findall(chunk)
+            columns = {}
+            for letters, row in dict(cells).items():
+                columns[letters] = _column_number(letters) - 1
+                extent.columns[columns[letters]] = int(row) - 1
+            for row, letters in {row: letters for letters, row in cells}.items():
+                extent.rows[int(row) - 1] = columns[letters]
+            check_cells(self._cells + extent.used, self._label)
             for pattern, sign, prefix in ((_ERROR, b't="e"', ""), (_UNCALCULATED, b"<f", "=")):
                 for letters, row, text in pattern.findall(chunk) if sign in chunk else ():
                     shown = prefix + html.unescape(text.decode(errors="replace"))
                     errors[int(row) - 1, _column_number(letters) - 1] = shown
-        self.cells += height * width
-        return errors
+        self._errors[name] = errors
+        self._count(name, extent)
 
     def _scan_ods(self, archive: zipfile.ZipFile) -> None:
         errors: Hidden = {}
-        row = column = height = width = 0
-        used = False
+        extent = _Extent()
+        filled: list[range] = []
+        row = column = 0
         with archive.open("content.xml") as stream:
             for _, element in ElementTree.iterparse(stream):
                 if element.tag in (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
                     text = "".join(element.itertext()) if element.get(f"{_TABLE}formula") else ""
                     if text.startswith(("#", "Err:")):
                         errors[row, column] = text
-                    column += int(element.get(f"{_TABLE}number-columns-repeated", 1))
+                    repeats = int(element.get(f"{_TABLE}number-columns-repeated", 1))
                     if element.get(f"{_OFFICE}value-type") or len(element):
-                        width, used = max(width, column), True
+                        filled.append(range(column, column + repeats))
+                    column += repeats
                 elif element.tag == f"{_TABLE}table-row":
-                    row += int(element.get(f"{_TABLE}number-rows-repeated", 1))
-                    height, column, used = row if used else height, 0, False
-                    check_cells(self.cells + height * width, self._label)
+                    repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+                    check_cells(repeats * sum(map(len, filled)), self._label)
+                    extent.add(range(row, row + repeats), itertools.chain(*filled))
+                    check_cells(self._cells + extent.used, self._label)
+                    row, column, filled = row + repeats, 0, []
                     element.clear()
                 elif element.tag == f"{_TABLE}table":
-                    self._errors[element.get(f"{_TABLE}name", "")], errors = errors, {}
-                    self.cells += height * width
-                    row = height = width = 0
+                    name = element.get(f"{_TABLE}name", "")
+                    self._errors[name] = errors
+                    self._count(name, extent)
+                    errors, extent, row = {}, _Extent(), 0
+
+
+def first_rows(archive: zipfile.ZipFile) -> bytes | None:
+    """A copy of an xlsx or ods file that ends its sheets early, or None if they are all small."""
+    sheets = [
+        member
+        for member in archive.infolist()
+        if re.fullmatch(r"content\.xml|xl/worksheets/[^/]+", member.filename)
+    ]
+    # A row takes some hundred bytes, even where ods writes its equal cells as one.
+    if all(member.file_size < 100 * MOST_SPECIES for member in sheets):
+        return None
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as short:
+        for member in archive.infolist():
+            with archive.open(member) as stream:
+                content = stream.read(_FIRST_BYTES if member in sheets else -1)
+            ends = list(itertools.islice(_ROW_END.finditer(content), _FIRST_ROWS))
+            if (
+                member in sheets
+                and ends
+                and (len(ends) == _FIRST_ROWS or len(content) < member.file_size)
+            ):
+                content = content[: ends[-1].end()] + (
+                    b"</table:table></office:spreadsheet></office:body></office:document-content>"
+                    if member.filename == "content.xml"
+                    else b"</sheetData></worksheet>"
+                )
+            short.writestr(member.filename, content)
+    return copy.getvalue()
 
 
 def _whole_cells(stream: IO[bytes]) -> Iterator[bytes]:
@@ -141,6 +247,11 @@ def _whole_cells(stream: IO[bytes]) -> Iterator[bytes]:
 
 def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+
+
+def _column_letters(number: int) -> str:
+    before, last = divmod(number - 1, 26)
+    return (_column_letters(before) if before else "") + chr(65 + last)
 
 
 def _as_text(cell: object) -> str:
