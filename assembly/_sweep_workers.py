@@ -1,9 +1,11 @@
 """Running a sweep's tasks: here, in local processes, or on a Dask cluster."""
 
 import concurrent.futures as futures
+import contextlib
 import functools
 import itertools
 import json
+import multiprocessing
 import os
 import signal
 import threading
@@ -52,12 +54,16 @@ def in_this_process(job: Job, tasks: Iterator[Task]) -> Generator[Row, None, Non
         yield from map(job, tasks)
 
 
-def _prepare_worker(parent: int) -> None:
-    """Leave Ctrl-C to the coordinator, and do not outlive it if it is killed."""
+def _prepare_worker(lifeline: Any) -> None:
+    """Leave Ctrl-C to the coordinator, and do not outlive it if it is killed.
+
+    Only the coordinator holds the other end of the pipe `lifeline`, and every system closes that
+    when it dies. The parent's id would not tell, since on Windows it never changes.
+    """
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        with contextlib.suppress(EOFError, OSError):
+            lifeline.recv_bytes()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -68,11 +74,12 @@ def in_processes(job: Job, tasks: Iterator[Task], workers: int) -> Generator[Row
     """When a worker dies, its tasks run again one at a time, to find the cause."""
     import loky
 
+    lifeline, held = multiprocessing.Pipe(duplex=False)
     start = functools.partial(
         loky.ProcessPoolExecutor,
         workers,
         initializer=_prepare_worker,
-        initargs=(os.getpid(),),
+        initargs=(lifeline,),
         env=dict.fromkeys(_THREAD_LIMITS, "1"),
     )
     executor = start()
@@ -104,7 +111,8 @@ def in_processes(job: Job, tasks: Iterator[Task], workers: int) -> Generator[Row
                 else:
                     suspects.append(task)
     finally:
-        executor.shutdown(kill_workers=True)
+        with lifeline, held:
+            executor.shutdown(kill_workers=True)
 
 
 def _on_worker(job: Job, task: Task) -> Row:
