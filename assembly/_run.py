@@ -3,8 +3,6 @@
 import contextlib
 import signal
 import threading
-import zipfile
-import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,14 +11,14 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-import structstab.assembly
 from structstab._errors import InputError
-from structstab._storage import FilePath, ResultFolder, csv_text, folder_of, read_record, write_text
+from structstab._result_folder import ResultFolder
+from structstab._storage import ARRAYS, FilePath, csv_text, folder_of, read_record, write_text
 from structstab.assembly._models import MODELS
+from structstab.assembly._run_record import open_run
 from structstab.assembly._schema import Parameters
 
 Settings = TypeVar("Settings", bound=Parameters)
-_ARRAYS = "arrays.npz"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -71,7 +69,7 @@ class Run(Generic[Settings]):
         }
 
     def _write_arrays(self, folder: Path) -> None:
-        np.savez_compressed(folder / _ARRAYS, allow_pickle=False, **self._arrays)
+        np.savez_compressed(folder / ARRAYS, allow_pickle=False, **self._arrays)
 
     def __repr__(self) -> str:
         shown = [
@@ -90,25 +88,17 @@ def load(folder: FilePath) -> Any:
     """Open a saved run, or a sweep."""
     record = read_record(folder)
     path = folder_of(folder).absolute()
-    if record.get("kind") == "sweep":
+    if record["kind"] == "sweep":
         from structstab.assembly._sweep import Sweep
-        from structstab.assembly._sweep_design import Design
-        from structstab.assembly._sweep_store import Journal
+        from structstab.assembly._sweep_store import open_sweep
 
-        return Sweep(Design(**record["design"]), Journal(path))
-    if record.get("kind") != "assembly" or record.get("model") not in MODELS:
+        return Sweep(*open_sweep(path, record))
+    if record["kind"] != "assembly" or record["model"] not in MODELS:
         raise InputError(
-            f"{folder} holds the result of {record.get('model', record.get('kind'))!r}, which is "
+            f"{folder} holds the result of {record.get('model', record['kind'])!r}, which is "
             "not an assembly run that this release knows. Its tables are plain CSV."
         )
-    try:
-        with (path / _ARRAYS).open("rb") as file, np.load(file, allow_pickle=False) as stored:
-            arrays = dict(stored)
-        parameters = MODELS[record["model"]]._changed(None, record["parameters"])
-        kind = getattr(structstab.assembly, f"{record['model'].title()}Run")
-        return kind(parameters, record["seed"], arrays, record["facts"])
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(f"The run in {folder} is damaged or incomplete: {error}") from None
+    return open_run(path, record)
 
 
 class Interrupted(KeyboardInterrupt):

@@ -5,7 +5,7 @@ import dataclasses
 import functools
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -42,8 +42,8 @@ class Sweep:
     def __init__(self, design: Design, journal: Journal) -> None:
         self._design, self._journal = design, journal
         self.model, self.seed, self.runs = design.model, design.seed, len(design)
-        self.failed = len(journal.failed)
-        self.finished = self.failed + sum(journal.succeeded(task.seed) for task in design.tasks())
+        failures = [task.seed in journal.failed for task in journal.ended(design)]
+        self.failed, self.finished = sum(failures), len(failures)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -118,8 +118,9 @@ def run_design(
     jobs: int | None,
     scheduler: Any,
     progress: Progress | None,
+    extra: Callable[[Sweep, Path], None] | None = None,
 ) -> Sweep:
-    """`sweep`, for a configuration that has been read."""
+    """`sweep`, for a configuration that has been read. `extra` writes further files to save."""
     for note in notes_of(readings):
         warn(note, InputWarning, stacklevel=3)
     if seed is not None:
@@ -130,8 +131,9 @@ def run_design(
     )
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
-        design, journal = stack.enter_context(claimed(folder.expanduser().absolute(), design))
-        done = sum(journal.succeeded(task.seed) for task in design.tasks())
+        store = stack.enter_context(claimed(folder.expanduser().absolute(), design, inputs))
+        design, journal = store.design, store.journal
+        done = sum(journal.succeeded(task.seed) for task in journal.ended(design))
         waiting = (task for task in design.tasks() if not journal.succeeded(task.seed))
         if scheduler is not None and done < len(design):
             rows = workers.on_cluster(job, waiting, scheduler)
@@ -149,10 +151,12 @@ def run_design(
                     if progress:
                         progress(done, len(design))
         except KeyboardInterrupt:
-            journal.write_table(design)
+            store.write_table()
             raise KeyboardInterrupt from None  # A run's own `Interrupted` is not the sweep's.
-        journal.write_table(design)
+        store.write_table()
         result = Sweep(design, journal)
+        if extra:
+            store.publish(functools.partial(extra, result))
         if out is None:
             _ = result.table  # It must be read before the temporary folder goes.
     if result.failed:

@@ -6,7 +6,9 @@ import itertools
 import json
 import math
 import os
+import random
 import tomllib
+from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,13 +16,14 @@ from typing import Any
 
 import numpy as np
 
-from structstab._arguments import number_between, one_of, whole_number
+from structstab._arguments import one_of, whole_number
 from structstab._errors import FileError, InputError, check_keys
 from structstab._inputs import as_frame
-from structstab._storage import FilePath, json_text
+from structstab._storage import RECORD, FilePath, check_entries, json_text
 from structstab._survey import Reading
 from structstab.assembly._models import MODELS
 from structstab.assembly._schema import checked_value
+from structstab.assembly._sweep_grid import Axis, read_axis
 
 _SECTIONS = ("model", "seed", "replicates", "parameters", "grid", "rank", "inputs")
 _RANK_OPTIONS = {
@@ -34,6 +37,7 @@ _INPUTS = {
     "cooperation": ("M", "L", "start"),
 }
 _MOST_RUNS = 10_000_000
+_MOST_CELLS_CHECKED = 3000
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,40 @@ class Design:
     def tasks(self) -> Iterator[Task]:
         return map(self.task, range(len(self)))
 
+    def covers(self, other: "Design") -> bool:
+        """Whether every cell and replicate of another design of this model is in this one."""
+        defaults = {field.name: field.default for field in dataclasses.fields(MODELS[self.model])}
+        fixed = {**defaults, **self.parameters}
+        choices = {tuple(axis[0]): {tuple(s.values()) for s in axis} for axis in self.axes}
+        varied = {name for names in choices for name in names}
+        choices |= {(name,): {(value,)} for name, value in fixed.items() if name not in varied}
+        base = {**defaults, **other.parameters}
+        for names, allowed in choices.items():
+            axes = [axis for axis in other.axes if axis[0].keys() & names]
+            for settings in itertools.product(*axes):
+                values = ChainMap(*settings, base)
+                if tuple(values[name] for name in names) not in allowed:
+                    return False
+        return self.replicates >= other.replicates
+
+
+def saved_design(record: Mapping[str, Any]) -> Design:
+    """The design in a sweep's record."""
+    check_entries(record, {"design": dict})
+    kinds = {"model": str, "seed": int, "replicates": int, "parameters": dict}
+    more = {"axes": list[list[dict]], "rank": dict | None, "checksums": dict}  # type: ignore[type-arg]
+    check_entries(record["design"], kinds | more, "design.")
+    design = Design(**{key: record["design"][key] for key in kinds | more})
+    one_of("design.model", design.model, list(MODELS))
+    if not 0 < design.replicates * math.prod(map(len, design.axes)) <= _MOST_RUNS:
+        raise InputError(f"In {RECORD}, 'design' has no runs, or too many.")
+    fields = {field.name: field for field in dataclasses.fields(MODELS[design.model])}
+    for setting in itertools.chain([design.parameters], *design.axes):
+        check_keys(setting, list(fields), "parameter")
+        for name, value in setting.items():
+            checked_value(fields[name], value)
+    return design
+
 
 def read_design(
     config: FilePath | Mapping[str, Any],
@@ -102,38 +140,29 @@ def read_design(
 
     fixed = _table(config, "parameters", fields)
     parameters = {name: checked_value(fields[name], value) for name, value in fixed.items()}
-    axes = []
     shorthand = ["shares"] if "mutualism" in fields else []
-    for name, values in _table(config, "grid", [*fields, *shorthand]).items():
-        settings = (
-            _triangle(values) if name == "shares" else [{name: v} for v in _axis(name, values)]
-        )
-        checked = [
-            {k: checked_value(fields[k], v) for k, v in setting.items()} for setting in settings
-        ]
-        if len({json.dumps(setting) for setting in checked}) < len(checked):
-            raise InputError(
-                f"The grid has a repeated value of {name}. For repeats, use replicates."
-            )
-        axes.append(checked)
-    names = [*parameters, *(name for axis in axes for name in axis[0])]
+    grid = _table(config, "grid", [*fields, *shorthand])
+    axes = [read_axis(name, spec, fields) for name, spec in grid.items()]
+    names = [*parameters, *(name for axis in axes for name in axis.setting(0))]
     if twice := [name for name in names if names.count(name) > 1]:
         raise InputError(f"{twice[0]} is set twice in [parameters] and [grid].")
 
     seed = None if config.get("seed") is None else whole_number("seed", config["seed"], minimum=0)
     replicates = whole_number("replicates", config.get("replicates", 1), minimum=1)
-    if replicates * math.prod(map(len, axes)) > _MOST_RUNS:
-        raise InputError(f"The sweep is too large: it has more than {_MOST_RUNS:,} runs.")
+    if (runs := replicates * math.prod(axis.length for axis in axes)) > _MOST_RUNS:
+        raise InputError(
+            f"The sweep is too large: it has {runs:,} runs, and the limit is {_MOST_RUNS:,}."
+        )
+    rank = _rank(config, model)
     inputs, readings = dict(_table(config, "inputs", _INPUTS.get(model, ()))), []
     for name, value in inputs.items():
         if isinstance(value, str | os.PathLike) or (isinstance(value, Mapping) and "file" in value):
             inputs[name], reading = _read_input(name, value, folder)
             readings.append(reading)
-    checksums = {
-        name: hashlib.sha256(_content(value)).hexdigest() for name, value in inputs.items()
-    }
-    design = Design(model, seed, replicates, parameters, axes, _rank(config, model), checksums)
-    _check_cells(design, list(inputs))
+    _check_cells(model, parameters, axes, list(inputs))
+    checksums = {name: _checksum(_tabulated(name, value), "\n") for name, value in inputs.items()}
+    settings = [axis.settings() for axis in axes]
+    design = Design(model, seed, replicates, parameters, settings, rank, checksums)
     return design, inputs, readings
 
 
@@ -156,35 +185,6 @@ def _table(config: Mapping[str, Any], section: str, keys: Iterable[str]) -> Mapp
         raise InputError(f"{astray[0]} is under [{section}]. Move it above the first section.")
     check_keys(table, list(keys), f"key in [{section}]")
     return table
-
-
-def _axis(name: str, values: Any) -> list[Any]:
-    if isinstance(values, Mapping):
-        check_keys(values, ("from", "to", "step"), f"key in the range of {name}")
-        low, high, step = (
-            number_between(f"{name}.{k}", values.get(k), -1e300, 1e300)
-            for k in ("from", "to", "step")
-        )
-        if not (step > 0 and 0 <= (high - low) / step < _MOST_RUNS):
-            raise InputError(f"The range of {name} needs a positive step, from low to high.")
-        return [float(f"{low + k * step:.12g}") for k in range(int((high - low) / step + 1e-9) + 1)]
-    if isinstance(values, str) or not isinstance(values, Iterable) or not (listed := list(values)):
-        raise InputError(
-            f"In [grid], {name} needs a list of values, or a range with from, to and step."
-        )
-    return listed
-
-
-def _triangle(spec: Any) -> list[dict[str, Any]]:
-    """Every mix of the three types in equal steps, by default with at least one of competition."""
-    spec = spec if isinstance(spec, Mapping) else {"step": spec}
-    check_keys(spec, ("step", "least_competition"), "key in shares")
-    step = number_between("shares.step", spec.get("step"), 0.001, 1)
-    least = number_between("shares.least_competition", spec.get("least_competition", step), 0, 1)
-    if abs((count := round(1 / step)) * step - 1) > 1e-6:
-        raise InputError(f"shares.step must divide 1 evenly, which {step:g} does not.")
-    pairs = itertools.product(range(math.ceil(least * count - 1e-6), count + 1), range(count + 1))
-    return [{"competition": c / count, "mutualism": m / count} for c, m in pairs if c + m <= count]
 
 
 def _rank(config: Mapping[str, Any], model: str) -> dict[str, Any] | None:
@@ -221,24 +221,52 @@ def _read_input(name: str, value: Any, folder: Path) -> tuple[Any, Reading]:
     return as_frame(network, name), reading
 
 
-def _content(value: Any) -> bytes:
-    return (value.to_csv() if hasattr(value, "to_csv") else json_text(value)).encode()
+def other_checksums(inputs: Mapping[str, Any]) -> list[dict[str, str]]:
+    """Those that release 0.1.0 stores for the same inputs, which depend on its system."""
+    return [
+        {name: _checksum(value, newline) for name, value in inputs.items()}
+        for newline in ("\n", "\r\n")
+    ]
 
 
-def _check_cells(design: Design, inputs: list[str]) -> None:
+def _tabulated(name: str, value: Any) -> Any:
+    """A graph or a sparse matrix as a table, since its own text leaves out its numbers."""
+    return as_frame(value, name) if hasattr(value, "edges") or hasattr(value, "tocoo") else value
+
+
+def _checksum(value: Any, newline: str) -> str:
+    text = value.to_csv(lineterminator=newline) if hasattr(value, "to_csv") else json_text(value)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _check_cells(
+    model: str, parameters: Mapping[str, Any], axes: list[Axis], inputs: list[str]
+) -> None:
     """Refuse a sweep in which the values of every cell clash, or an axis matters in no cell.
 
     The seed differs along such an axis, so its noise would pass for an effect.
     """
     idle, clash = None, InputError()
-    for index in range(0, len(design), design.replicates):
-        task = design.task(index)
+    for places in _places([axis.length for axis in axes]):
+        cell = {k: v for a, p in zip(axes, places, strict=True) for k, v in a.setting(p).items()}
         try:
-            unused = MODELS[design.model](**task.values)._unused(inputs)
+            unused = MODELS[model](**parameters, **cell)._unused(inputs)
         except InputError as error:
             clash = error
             continue
-        idle = {name: unused[name] for name in (idle or task.cell) if name in unused}
+        idle = {name: unused[name] for name in (idle or cell) if name in unused}
         if not idle:
             return
     raise InputError(f"In [grid], {next(iter(idle.values()))}") if idle else clash
+
+
+def _places(lengths: list[int]) -> Iterable[Iterable[int]]:
+    """Every cell or, of a large grid, a fixed sample. It favours the ends of each axis, since the
+    rules between parameters are bounds."""
+    if math.prod(lengths) <= _MOST_CELLS_CHECKED:
+        return itertools.product(*map(range, lengths))
+    rng = random.Random(0)
+    return (
+        [rng.choice((0, length - 1, rng.randrange(length))) for length in lengths]
+        for _ in range(_MOST_CELLS_CHECKED)
+    )

@@ -4,7 +4,7 @@ import dataclasses
 import enum
 import functools
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -161,15 +161,11 @@ class _Command(TyperCommand):
         return super().parse_args(ctx, args)
 
 
-def _check_out(out: Path, arguments: Iterable[Any]) -> None:
-    from structstab._storage import check_destination, folder_of, is_saved_run
-
-    check_destination(out)
-    for argument in arguments:
-        for path in argument if isinstance(argument, list) else [argument]:
-            run = isinstance(path, Path) and is_saved_run(path)
-            if run and out.resolve() == folder_of(path).resolve():
-                raise InputError("--out would replace the run that is read. Choose another folder.")
+def _input_paths(values: Mapping[str, Any]) -> Iterator[Path]:
+    for name, value in values.items():
+        for item in value if isinstance(value, list | tuple) else [value]:
+            if isinstance(item, Path) and name != "out":
+                yield item
 
 
 def add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> None:
@@ -195,10 +191,12 @@ def add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> N
     def command(**values: Any) -> None:
         from structstab.cli._terminal import announce_compilation
 
+        if Output in groups.values() and values["out"] is not None:
+            from structstab.cli._destination import check_out
+
+            check_out(name, values["out"], _input_paths(values))
         for key, group in groups.items():
             values[key] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
-        if "output" in values and values["output"].out is not None:
-            _check_out(values["output"].out, values.values())
         with announce_compilation():
             function(**values)
 

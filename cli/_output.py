@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from rich.cells import cell_len
 
-from structstab._storage import ResultFolder, csv_text, json_text, write_text
+from structstab._result_folder import ResultFolder
+from structstab._storage import csv_text, json_text, write_text
 from structstab._survey import Reading
 from structstab.cli._options import Format, Output
 from structstab.cli._terminal import note, printable
@@ -76,7 +77,8 @@ def _save(result: Result, out: Path) -> None:
         if result.extra:
             result.extra(staging)
     moved = f" What it replaced is in {out / folder.earlier.name}." if folder.earlier else ""
-    note(f"Saved in {out}.{moved}")
+    excel = f" In Excel, open {', '.join(folder.excel_copies)}." if folder.excel_copies else ""
+    note(f"Saved in {out}.{moved}{excel}")
 
 
 def draw(drawing: Drawing, path: Path) -> None:

@@ -25,7 +25,7 @@ from structstab.cli._options import (
 
 WAYS = """\
   structstab rank WEB --pool-web REGIONAL_WEB          a web of the whole region
-  structstab rank FOLDER --names '{plot}_{year}' --pool-by year   a survey, a file for each web
+  structstab rank FOLDER --names "{plot}_{year}" --pool-by year   a survey, a file for each web
   structstab rank TABLE --by plot,year --pool-by year  a survey in one table
   structstab rank --matrix POOL --species a,b,c        a pool's interaction matrix
   structstab rank --example                            a simulated survey, to try it out"""
@@ -43,7 +43,7 @@ def _survey_option(text: str, metavar: str, *names: str) -> Any:
 @dataclass(frozen=True)
 class FieldOptions:
     names: Annotated[
-        str | None, _survey_option("Fields from file names: '{plot}_{stage}_{year}'.", "PATTERN")
+        str | None, _survey_option('Fields from file names: "{plot}_{stage}_{year}".', "PATTERN")
     ] = None
     by: Annotated[
         str | None, _survey_option("The columns that split one table into webs.", "COLUMNS")

@@ -1,6 +1,5 @@
 """Running a model for the command line, and showing a run or its ranks."""
 
-import hashlib
 import inspect
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,7 +10,7 @@ import pandas as pd
 import structstab as ss
 from structstab._arguments import whole_number
 from structstab._errors import InputError, StructstabError
-from structstab._storage import folder_of
+from structstab._storage import ARRAYS, file_checksum, folder_of
 from structstab._survey import Reading
 from structstab.assembly._ranking import Ranker, RunRanking
 from structstab.assembly._run import Interrupted
@@ -103,8 +102,7 @@ def ranked(run: Any, options: Mapping[str, Any]) -> RunRanking:
 def opened(path: Path) -> tuple[Any, Reading]:
     """A saved run, and a record of having read it."""
     run = ss.assembly.load(path)
-    arrays = folder_of(path) / "arrays.npz"
-    checksum = hashlib.sha256(arrays.read_bytes()).hexdigest()
+    checksum = file_checksum(folder_of(path) / ARRAYS)
     return run, Reading(str(path), checksum, f"a saved {run.model} run with seed {run.seed}")
 
 

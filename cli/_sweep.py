@@ -84,6 +84,7 @@ def sweep(
                 jobs=jobs,
                 scheduler=scheduler,
                 progress=progress,
+                extra=_draw,
             )
     except KeyboardInterrupt:
         note(f"Interrupted. Finished runs are in {out}, and the same command resumes.")
@@ -91,7 +92,7 @@ def sweep(
 
     summary = {"model": found.model, "runs": found.runs, "failed": found.failed, "seed": found.seed}
     if format is Format.csv:
-        with (out / "table.csv").open(encoding="utf-8") as table:
+        with (out.expanduser() / "table.csv").open(encoding="utf-8") as table:
             shutil.copyfileobj(table, sys.stdout)
     else:
         print(
@@ -99,7 +100,6 @@ def sweep(
             if format is Format.json
             else text_pairs(summary)
         )
-    _draw(found, out)
     note(f"The table is {out / 'table.csv'}.")
     if found.failed:
         first = next(row["error"] for row in found._journal.rows(found._design) if row["error"])
@@ -114,7 +114,7 @@ def _duration(seconds: float) -> str:
     return f"{seconds:.0f} seconds" if seconds >= 2 else "a second"
 
 
-def _draw(found: Any, out: Path) -> None:
+def _draw(found: Any, folder: Path) -> None:
     """Triangles for each setting of the other parameters, if the sweep varied the shares."""
     import structstab as ss
     from structstab.cli._output import draw
@@ -135,5 +135,4 @@ def _draw(found: Any, out: Path) -> None:
         drawings = {measure: partial(ss.plot.ternary, rows, measure) for measure in measures}
         drawings |= {"selection": partial(ss.plot.selection_arrows, rows, among)} if among else {}
         for name, drawing in drawings.items():
-            draw(drawing, draft := out / ".figure.png")
-            draft.replace(out / f"{name}{suffix}.png")
+            draw(drawing, folder / f"{name}{suffix}.png")

@@ -1,27 +1,25 @@
-"""Saved results: folders that appear whole or not at all, and the plain files inside them."""
+"""The plain files of a saved result: its tables, and the record that describes them."""
 
-import contextlib
-import filecmp
-import itertools
+import codecs
+import hashlib
 import json
 import math
 import os
 import re
-import secrets
+import reprlib
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_origin
 
 import numpy as np
 import pandas as pd
 
-from structstab import __version__
-from structstab._errors import FileError, InputError, WriteError
+from structstab._errors import FileError, InputError
 
 FilePath = str | os.PathLike[str]
 FORMAT_VERSION = 1
-RECORD = "run.json"
+RECORD, ARRAYS = "run.json", "arrays.npz"
 _FORMULA = re.compile(r"\s*[=+\-@\t\r＝＋－＠]")
 _SIGNED_NUMBER = re.compile(r"[-+][0-9]*\.?[0-9]+")
 
@@ -64,14 +62,29 @@ def write_text(path: Path, text: str) -> None:
     path.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
-def check_destination(folder: FilePath) -> None:
-    """Refuse, before any work is done, a place where results could not be saved."""
-    path = Path(folder).expanduser().absolute()
-    existing = next(place for place in (path, *path.parents) if os.path.lexists(place))
-    if not existing.is_dir():
-        raise FileError(f"Cannot save to {folder}: {existing} is a file, not a folder.")
-    if not os.access(existing, os.W_OK | os.X_OK):
-        raise FileError(f"Cannot save to {folder}: {existing} may not be written to.")
+def excel_name(table: str) -> str:
+    return table.removesuffix(".csv") + ".excel.csv"
+
+
+def write_excel_copy(table: Path) -> Path | None:
+    """A copy with a byte-order mark, if the table has text that Excel would garble without one.
+
+    The table itself gets none, since Python's csv module, and R in some locales, would take the
+    mark for part of the first column's name.
+    """
+    with table.open("rb") as source:
+        if all(block.isascii() for block in iter(lambda: source.read(1 << 20), b"")):
+            return None
+        source.seek(0)
+        with (copy := table.with_name(excel_name(table.name))).open("wb") as target:
+            target.write(codecs.BOM_UTF8)
+            shutil.copyfileobj(source, target)
+    return copy
+
+
+def file_checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def folder_of(result: FilePath) -> Path:
@@ -80,17 +93,46 @@ def folder_of(result: FilePath) -> Path:
     return path.parent if path.name == RECORD else path
 
 
+def check_entries(entries: Mapping[str, Any], kinds: Mapping[str, Any], prefix: str = "") -> None:
+    """Refuse a part of a record in which a key is missing, or its value has another type."""
+    for key, kind in kinds.items():
+        if key not in entries:
+            raise InputError(f"{RECORD} has no {prefix + key!r}.")
+        if not _is_a(entries[key], kind):
+            raise InputError(
+                f"In {RECORD}, {prefix + key!r} cannot be {reprlib.repr(entries[key])}."
+            )
+
+
+def _is_a(value: Any, kind: Any) -> bool:
+    if get_origin(kind) is list:
+        return isinstance(value, list) and all(_is_a(item, get_args(kind)[0]) for item in value)
+    return isinstance(value, kind) and not (kind is int and isinstance(value, bool))
+
+
+def _parse_record(path: Path) -> dict[str, Any]:
+    record = json.loads(path.read_text(encoding="utf-8-sig"))  # Notepad may have added a mark.
+    if not isinstance(record, dict):
+        raise InputError("It has no keys.")
+    check_entries(record, {"format_version": int})
+    return record
+
+
 def read_record(folder: FilePath) -> dict[str, Any]:
     """The record of a saved result, which must be in a format that this release knows."""
     path = folder_of(folder) / RECORD
     try:
-        record: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
-        newer = record["format_version"] > FORMAT_VERSION
+        record = _parse_record(path)
+        if record["format_version"] <= FORMAT_VERSION:
+            check_entries(record, {"kind": str})
+            check_entries(record, {"model": str} if record["kind"] == "assembly" else {})
     except OSError as error:
         raise FileError(f"{folder} is not a saved run: {path}: {error.strerror}.") from None
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path} is damaged, or is not the record of a saved run.") from None
-    if newer:
+    except ValueError as error:
+        raise InputError(
+            f"{path} is damaged, or is not the record of a saved run: {error}"
+        ) from None
+    if record["format_version"] > FORMAT_VERSION:
         raise InputError(
             f"{folder} is in format {record['format_version']}, and this release reads up to "
             f"format {FORMAT_VERSION}. Upgrade structstab."
@@ -98,79 +140,27 @@ def read_record(folder: FilePath) -> dict[str, Any]:
     return record
 
 
+def own_record(folder: Path) -> dict[str, Any]:
+    """The record in a folder, in any format. It is empty if none there is this package's."""
+    try:
+        return _parse_record(folder / RECORD)
+    except (OSError, ValueError):
+        return {}
+
+
 def is_saved_run(path: Path) -> bool:
     """Whether a path is the folder, or the record, of a simulation."""
-    if path.name != RECORD and not os.path.isfile(path / RECORD):  # noqa: PTH113
+    if path.name != RECORD and not os.path.isfile(path.expanduser() / RECORD):  # noqa: PTH113
         return False
-    return read_record(path).get("kind") == "assembly"
+    return bool(read_record(path)["kind"] == "assembly")
 
 
 def saved_files(folder: Path) -> set[str]:
     """The names of the files that a result saved in this folder consists of."""
-    try:
-        listed = json.loads((folder / RECORD).read_text(encoding="utf-8"))["files"]
-        return {RECORD, *listed} & {path.name for path in folder.iterdir()}
-    except (OSError, ValueError, KeyError, TypeError):
+    listed: Any = own_record(folder).get("files")
+    if not _is_a(listed, list[str]):
         return set()
-
-
-class ResultFolder:
-    """Collects the files of one result out of sight, and publishes them together.
-
-    An earlier result in the same folder moves to ``earlier-1``, ``earlier-2``, … unless it is the
-    same byte for byte. Other files stay where they are.
-    """
-
-    def __init__(self, folder: FilePath, record: Mapping[str, object]) -> None:
-        self._folder = Path(folder).expanduser().resolve()
-        self._record = record
-        self.earlier: Path | None = None
-
-    @contextlib.contextmanager
-    def writing(self) -> Iterator[Path]:
-        """Gives the folder to write the files in."""
-        check_destination(self._folder)
-        if "runs.jsonl" in saved_files(self._folder):
-            raise InputError(f"{self._folder} holds a sweep. Choose another folder.")
-        fresh = not self._folder.exists()
-        staging = (self._folder.parent if fresh else self._folder) / f".new-{secrets.token_hex(4)}"
-        try:
-            staging.mkdir(parents=True)
-            yield staging
-            files = sorted(path.name for path in staging.iterdir())
-            versions = {"format_version": FORMAT_VERSION, "structstab_version": __version__}
-            write_text(staging / RECORD, json_text({**versions, **self._record, "files": files}))
-            if fresh:
-                staging.rename(self._folder)
-            else:
-                self._swap(staging, [*files, RECORD])
-        except OSError as error:
-            reason = error.strerror or error
-            raise WriteError(f"Cannot save to {self._folder}: {reason}. Nothing changed.") from None
-        finally:
-            shutil.rmtree(staging, ignore_errors=True)
-
-    def _swap(self, staging: Path, names: list[str]) -> None:
-        folder = self._folder
-        if filecmp.cmpfiles(folder, staging, names, shallow=False)[0] == names:
-            return
-        old = {name for name in {*saved_files(folder), *names} if os.path.lexists(folder / name)}
-        archives = (folder / f"earlier-{number}" for number in itertools.count(1))
-        archive = next(path for path in archives if not os.path.lexists(path))
-        # The record leaves first and arrives last, so that it never describes a mixture.
-        moves = [(folder / name, archive / name) for name in sorted(old, key=RECORD.__ne__)]
-        moves += [(staging / name, folder / name) for name in names]
-        done = []
-        try:
-            if old:
-                archive.mkdir()
-            for origin, target in moves:
-                origin.rename(target)
-                done.append((origin, target))
-        except BaseException:
-            for origin, target in reversed(done):
-                target.rename(origin)
-            with contextlib.suppress(OSError):
-                archive.rmdir()
-            raise
-        self.earlier = archive if old else None
+    try:
+        return {RECORD, *listed} & {path.name for path in folder.iterdir()}
+    except OSError:
+        return set()

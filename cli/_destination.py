@@ -1,0 +1,60 @@
+"""What is checked about ``--out`` before a command computes anything."""
+
+import contextlib
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from structstab._errors import InputError, StructstabError
+from structstab._result_folder import check_result_folder
+from structstab._storage import ARRAYS, RECORD, excel_name, folder_of, is_saved_run, saved_files
+
+# The tables that each command may save. Its figures and its report cannot be anyone's input.
+TABLES = {
+    "rank": "communities tests anova near_duplicates ranks",
+    "omega": "omega",
+    "domain": "species partition summary",
+    "stability": "stability eigenvalues equilibrium jacobian lyapunov_weights",
+    "prune": "species components",
+    "reproduce": "claims",
+    "sequential": "history species summary selection ranks",
+    "competition": "communities abundances ranks",
+    "island": "history islands diversity phases mainland ranks",
+    "stages": "diversity history species",
+    "facilitation": "pools species pair",
+    "cooperation": "abundances trajectory distribution counts eigenvalues proxies",
+}
+_MODELS = ("sequential", "competition", "island", "stages", "facilitation", "cooperation")
+
+
+def check_out(command: str, out: Path, inputs: Iterable[Path]) -> None:
+    """Refuse a folder that cannot be saved in, or in which saving would move an input."""
+    check_result_folder(out)
+    folder = out.expanduser()
+    if not folder.exists():
+        return
+    tables = [f"{name}.csv" for name in TABLES[command].split()]
+    names = {RECORD, *tables, *map(excel_name, tables), *saved_files(folder)}
+    names |= {ARRAYS} if command in _MODELS else set()
+    in_the_way = [folder / name for name in sorted(names) if os.path.exists(folder / name)]  # noqa: PTH110
+    for given in inputs if in_the_way else ():
+        if is_saved_run(given):
+            if folder.samefile(folder_of(given)):
+                raise InputError("--out would replace the run that is read. Choose another folder.")
+            continue
+        for file in _files(given):
+            # By identity, since links and letter case give one file many paths.
+            if any(map(file.samefile, in_the_way)):
+                raise InputError(
+                    f"{file} is an input, and saving in {out} would move it aside. Choose another "
+                    "folder for --out, or give the file a name of your own."
+                )
+
+
+def _files(given: Path) -> Iterator[Path]:
+    """The files that a path, a folder or a pattern stands for."""
+    from structstab.datasets._files import Finder
+    from structstab.datasets._options import Dialect
+
+    with contextlib.suppress(StructstabError):  # The command's own reader will say what is wrong.
+        yield from Finder(Dialect())._expand(given)

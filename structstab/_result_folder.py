@@ -1,0 +1,166 @@
+"""Saving into a folder. The one rule: what is in the way moves to ``earlier-N``, and is kept."""
+
+import contextlib
+import filecmp
+import hashlib
+import itertools
+import os
+import platform
+import secrets
+import shutil
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+import filelock
+
+from structstab import __version__
+from structstab._errors import FileError, InputError, WriteError
+from structstab._storage import (
+    ARRAYS,
+    FORMAT_VERSION,
+    RECORD,
+    FilePath,
+    file_checksum,
+    json_text,
+    own_record,
+    saved_files,
+    write_excel_copy,
+    write_text,
+)
+
+_DAY = 86_400
+
+
+def check_destination(folder: FilePath) -> None:
+    """Refuse, before any work is done, a place where nothing could be saved."""
+    path = Path(folder).expanduser().absolute()
+    existing = next(place for place in (path, *path.parents) if os.path.lexists(place))
+    if not existing.is_dir():
+        raise FileError(f"Cannot save to {folder}: {existing} is a file, not a folder.")
+    if not os.access(existing, os.W_OK | os.X_OK):
+        raise FileError(f"Cannot save to {folder}: {existing} may not be written to.")
+
+
+def check_result_folder(folder: FilePath) -> None:
+    """Refuse a place that a `ResultFolder` could not use."""
+    check_destination(folder)
+    if own_record(Path(folder).expanduser()).get("kind") == "sweep":
+        raise InputError(f"{folder} holds a sweep. Choose another folder.")
+
+
+@contextlib.contextmanager
+def staging_in(parent: Path) -> Iterator[Path]:
+    """An empty, hidden folder that lasts for the block. If the process is killed meanwhile, a later
+    `clear_abandoned` removes it."""
+    shell = parent / f".new-{secrets.token_hex(4)}"
+    shell.mkdir(parents=True)
+    lock = filelock.FileLock(shell / "lock", timeout=0)
+    try:
+        with contextlib.suppress(OSError, NotImplementedError):  # Some shared disks have no locks.
+            lock.acquire()
+        (staging := shell / _this_computer()).mkdir()
+        yield staging
+    finally:
+        lock.release()
+        shutil.rmtree(shell, ignore_errors=True)
+
+
+def clear_abandoned(parent: Path) -> None:
+    """Remove the staging folders whose processes are gone.
+
+    A free lock proves this only on the computer that took it. Any other folder is given a day.
+    """
+    with contextlib.suppress(OSError):
+        for shell in list(parent.glob(".new-" + "[0-9a-f]" * 8)):
+            with contextlib.suppress(OSError, NotImplementedError):
+                ours = (shell / _this_computer()).is_dir()
+                if not shell.is_symlink() and (ours or time.time() - shell.stat().st_mtime > _DAY):
+                    with filelock.FileLock(shell / "lock", timeout=0):
+                        pass
+                    shutil.rmtree(shell)
+
+
+def _this_computer() -> str:
+    return "." + hashlib.sha256(os.fsencode(platform.node())).hexdigest()[:8]
+
+
+def next_archive(folder: Path) -> Path:
+    archives = (folder / f"earlier-{number}" for number in itertools.count(1))
+    return next(path for path in archives if not os.path.lexists(path))
+
+
+def swap(staging: Path, names: Sequence[str], old: Iterable[str], archive: Path) -> None:
+    """Move the `old` files beside `archive` into it, and `names` to their place: all or none."""
+    folder = archive.parent
+    moves = [(folder / name, archive / name) for name in old]
+    done = []
+    try:
+        if moves:
+            archive.mkdir(exist_ok=True)
+        for origin, target in [*moves, *((staging / name, folder / name) for name in names)]:
+            origin.rename(target)
+            done.append((origin, target))
+    except BaseException:
+        for origin, target in reversed(done):
+            target.rename(origin)
+        with contextlib.suppress(OSError):
+            archive.rmdir()
+        raise
+
+
+class ResultFolder:
+    """Collects the files of one result out of sight, and publishes them together.
+
+    An earlier result in the same folder moves to ``earlier-1``, ``earlier-2``, … unless it is the
+    same byte for byte, and so does any file with a name that is needed. Other files stay.
+    """
+
+    def __init__(self, folder: FilePath, record: Mapping[str, object]) -> None:
+        self._folder = Path(folder).expanduser().resolve()
+        self._record = record
+        self.earlier: Path | None = None
+        self.excel_copies: list[str] = []
+
+    @contextlib.contextmanager
+    def writing(self) -> Iterator[Path]:
+        """Gives the folder to write the files in."""
+        folder = self._folder
+        check_result_folder(folder)
+        for place in (folder, folder.parent):
+            clear_abandoned(place)
+        try:
+            with staging_in(folder if folder.exists() else folder.parent) as staging:
+                yield staging
+                names = self._complete(staging)
+                if folder.exists():
+                    check_result_folder(folder)  # A sweep may have begun there meanwhile.
+                    self._publish(staging, names)
+                else:
+                    staging.rename(folder)
+        except FileError:
+            raise
+        except OSError as error:
+            reason = error.strerror or error
+            raise WriteError(f"Cannot save to {folder}: {reason}. Nothing changed.") from None
+
+    def _complete(self, staging: Path) -> list[str]:
+        """Add the copies for Excel and the record. Gives every name, with the record's last."""
+        copies = map(write_excel_copy, sorted(staging.glob("*.csv")))
+        self.excel_copies = [copy.name for copy in copies if copy]
+        files = sorted(path.name for path in staging.iterdir())
+        record = {"format_version": FORMAT_VERSION, "structstab_version": __version__}
+        record |= {**self._record, "files": files}
+        if ARRAYS in files:
+            record["checksums"] = {ARRAYS: file_checksum(staging / ARRAYS)}
+        write_text(staging / RECORD, json_text(record))
+        return [*files, RECORD]
+
+    def _publish(self, staging: Path, names: list[str]) -> None:
+        folder = self._folder
+        if filecmp.cmpfiles(folder, staging, names, shallow=False)[0] == names:
+            return
+        old = {name for name in {*saved_files(folder), *names} if os.path.lexists(folder / name)}
+        # The record leaves first and arrives last, so that it never describes a mixture.
+        swap(staging, names, sorted(old, key=RECORD.__ne__), archive := next_archive(folder))
+        self.earlier = archive if old else None
