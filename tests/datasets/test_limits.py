@@ -9,6 +9,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 from large_files import long_table, matrix_rows, save_cells, stray_rows
 from scipy import sparse
 
@@ -131,6 +132,31 @@ def test_the_cells_of_an_xls_are_found_and_damage_is_named(tmp_path, write):
     for length in (20, 512, len(data) // 2):
         with pytest.raises(ss.InputError, match="damaged"):
             read_web(write(data[:length], "cut.xls"))
+
+
+def test_the_cells_of_a_small_xls_are_found_as_libreoffice_stores_them(write):
+    """Under 4,096 bytes, the workbook lies in sectors of 64 bytes within the root's stream."""
+    book = xlwt.Workbook()
+    book.add_sheet("ω").write(4, 2, 7)
+    stream, end = book.get_biff_data(), 0xFFFFFFFE
+    sectors = -(-len(stream) // 512)
+
+    def table(links):
+        return struct.pack(f"<{len(links)}I", *links).ljust(512, b"\xff")
+
+    def entry(name, kind, child, first, size):
+        fields = name.encode("utf-16-le"), 2 * len(name) + 2, kind, -1, -1, child, first, size
+        return struct.pack("<64sHBx3i36xIQ", *fields)
+
+    header = bytes.fromhex("d0cf11e0a1b11ae1") + bytes(16)
+    header += struct.pack("<5H6x10I", 62, 3, 0xFFFE, 9, 6, 0, 1, 1, 0, 4096, 2, 1, end, 0, 0)
+    entries = entry("Root Entry", 5, 1, 3, 512 * sectors)
+    entries += entry("Workbook", 2, -1, 0, len(stream))
+    data = header.ljust(512, b"\xff") + table([end - 1, end, end, *range(4, 3 + sectors), end])
+    data += entries.ljust(512, b"\0") + table([*range(1, 8 * sectors), end])
+    data += stream.ljust(512 * sectors, b"\0")
+    assert read_matrix(write(data, "a.xls")).to_numpy().tolist() == [[7]]
+    assert list(_xls.filled_cells(data)) == [("ω", 4, range(2, 3))]
 
 
 def test_empty_rows_of_text_are_not_held(write, monkeypatch):
