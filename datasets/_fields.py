@@ -29,11 +29,11 @@ class NamePattern:
         literals = pieces[::2]
         if not self._fields or not all(self._fields) or re.search("[{}]", "".join(literals)):
             raise InputError(
-                f"--names {pattern!r} must name each field in braces, as in "
-                "'{plot}_{stage}_{year}'. In a shell, put the pattern in quotes."
+                f'--names "{pattern}" must name each field in braces, as in '
+                '"{plot}_{stage}_{year}". In a shell, put the pattern in double quotes.'
             )
         if len(set(map(name_key, self._fields))) < len(self._fields):
-            raise InputError(f"--names {pattern!r} has a repeated field.")
+            raise InputError(f'--names "{pattern}" has a repeated field.')
         escaped = [re.escape(text).replace(r"\*", ".*?") for text in literals]
         self._shortest, self._longest = (re.compile(f.join(escaped)) for f in ("(.+?)", "(.+)"))
 
@@ -48,13 +48,13 @@ class NamePattern:
                 continue
             if "*" not in self._pattern and one.groups() != other.groups():
                 raise InputError(
-                    f"{source.table.label}: the name fits --names {self._pattern!r} in two ways, "
+                    f'{source.table.label}: the name fits --names "{self._pattern}" in two ways, '
                     f"as {one.groups()} and as {other.groups()}. Rename the file, or give the "
                     "fields with --metadata."
                 )
             return dict(zip(self._fields, map(tidy_name, one.groups()), strict=True))
         raise InputError(
-            f"{source.table.label}: the name {names[0]!r} does not fit --names {self._pattern!r}."
+            f'{source.table.label}: the name {names[0]!r} does not fit --names "{self._pattern}".'
         )
 
 

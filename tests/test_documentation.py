@@ -1,5 +1,6 @@
 """Every example in the README, the manual and the docstrings runs."""
 
+import ast
 import doctest
 import importlib
 import pkgutil
@@ -22,6 +23,42 @@ def modules():
         path = importlib.import_module(f"structstab{package}").__path__
         names = [f"structstab{package}.{found.name}" for found in pkgutil.iter_modules(path)]
         yield from (importlib.import_module(name) for name in names)
+
+
+def commands_of(page):
+    """The lines of shell blocks, and the inline code that is a command or an option."""
+    text = page.read_text("utf-8")
+    for language, _, block in BLOCK.findall(text):
+        if language in ("sh", "console"):
+            lines = block.replace("\\\n", "").splitlines()
+            yield from (line for line in lines if language == "sh" or line.startswith("$ "))
+    yield from re.findall(r"`((?:structstab |python |pip |--)[^`]*)`", BLOCK.sub("", text))
+
+
+def test_the_commands_shown_suit_windows():
+    """cmd.exe passes single quotes on, and PowerShell 5.1 has no && or ||."""
+    pages = [*PAGES, ROOT / "CONTRIBUTING.md"]
+    shown = [(page.name, line.split(" #")[0]) for page in pages for line in commands_of(page)]
+    assert len(shown) > 50
+    assert [(page, line) for page, line in shown if "'" in line] == []
+    chained = [(page, line) for page, line in shown if "&&" in line or "||" in line]
+    assert chained == [
+        ("README.md", "python -m pip install . && python -m structstab rank --example"),
+        ("README.md", 'python -m pip install -e ".[test]" && python -m pytest'),
+    ]
+    assert re.search(r"PowerShell[^.]*`;`", PAGES[0].read_text("utf-8").replace("5.1", ""))
+
+
+def test_help_and_messages_put_arguments_in_double_quotes():
+    quoted = re.compile(r"--[a-z-]+[ =]'|'\{\w+\}_|&&")
+    found = [
+        (path.name, node.value)
+        for folder in ("structstab", "assembly", "datasets", "cli")
+        for path in (ROOT / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Constant) and quoted.search(str(node.value))
+    ]
+    assert found == []
 
 
 def test_docstring_examples():
