@@ -143,7 +143,7 @@ def chosen_fields(fields: pd.DataFrame, wanted: FieldNames, argument: str) -> li
                 f"The fields are {listing(fields.columns)}.{suggestion(name, fields.columns)}"
                 if known
                 else "The webs have no fields. Take some from the file names, with a pattern such "
-                "as --names '{plot}_{stage}_{year}'."
+                'as --names "{plot}_{stage}_{year}".'
             )
             raise InputError(f"Unknown field {name!r} in {argument}. {advice}")
         column = name if name in fields.columns else known[name_key(name)]

@@ -53,10 +53,10 @@ def one_factor_volume(slopes):
     def density(t):
         return math.exp(counts @ special.log_ndtr(slopes * t) - t * t / 2) / math.sqrt(2 * math.pi)
 
-    steps = np.geomspace(0.1 / max(slopes[-1], 1), 12, 60)
+    steps = np.geomspace(0.1 / max(slopes[-1], 1), 37, 80)
     edges = [*-steps[::-1], *steps]
     pieces = itertools.pairwise(edges)
-    return sum(integrate.quad(density, *piece, epsabs=1e-40, epsrel=1e-9)[0] for piece in pieces)
+    return sum(integrate.quad(density, *piece, epsabs=1e-200, epsrel=1e-9)[0] for piece in pieces)
 
 
 def equicorrelated_volume(size, correlation):
