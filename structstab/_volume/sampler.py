@@ -18,7 +18,9 @@ _FIRST_POINTS = 32
 FEWEST_EFFECTIVE = 200
 # Weights whose tail falls as w^(−1/k) have no variance from this k up.
 _HEAVIEST_TAIL = 0.5
-_LONGEST_TAIL = 1024
+_LONGEST_TAIL, _CHUNKS_KEPT = 1024, 4
+# Weights with this share of effective samples are too even to have a tail that matters.
+_EVEN = 0.99
 # A proposal that is still unreliable at this many points is set against a cautious one.
 _PATIENCE = 128
 # Replicates are few and skewed, so their plain standard error covers 93% at ±2 and not 95%.
@@ -38,7 +40,7 @@ def _largest(values: Floats, count: int) -> Floats:
 
 def _tail_index(largest: Floats, samples: int) -> float:
     """Hill's estimate of k, from the logarithms of the largest 3√n weights that are not 0."""
-    tail = _largest(largest, int(3 * math.sqrt(samples)))
+    tail = _largest(largest, min(int(3 * math.sqrt(samples)), _LONGEST_TAIL))
     tail = tail[tail > -math.inf]
     return float(tail.mean() - tail.min())
 
@@ -65,7 +67,7 @@ class Tally:
         self.points = 0
         self.log_integral = self.variance = math.nan
         self.effective, self.tail_index = 0.0, math.inf
-        self._largest = np.empty(0)
+        self._largest: list[Floats] = []
 
     @property
     def reliable(self) -> bool:
@@ -88,7 +90,9 @@ class Tally:
             self._sums = self._sums * shrink + weights.sum(axis=0)
             self._squares = self._squares * shrink**2 + float((weights * weights).sum())
             self._log_unit = unit
-            self._largest = _largest(np.append(self._largest, logs), _LONGEST_TAIL)
+            self._largest.append(logs.ravel())
+            if len(self._largest) > _CHUNKS_KEPT:
+                self._largest = [_largest(np.concatenate(self._largest), _LONGEST_TAIL)]
         self.points = end
 
         total = float(self._sums.sum())
@@ -101,7 +105,9 @@ class Tally:
         # Doubling the points can halve the error at best. A steeper fall is luck.
         self.variance, self._spread = max(spread, self._spread / 4), spread
         self.effective = total**2 / self._squares
-        self.tail_index = _tail_index(self._largest, end * REPLICATES)
+        samples = end * REPLICATES
+        even = self.effective > _EVEN * samples
+        self.tail_index = 0.0 if even else _tail_index(np.concatenate(self._largest), samples)
         if not self.reliable and self._expected is not None:
             self.variance += (self.log_integral - self._expected) ** 2
 
