@@ -6,85 +6,75 @@ The function takes the parameters as keywords, or an instance of the class and c
 
 from typing import TYPE_CHECKING
 
-from structstab._lazy import lazy_names
+from structstab._core import lazy_names
+from structstab.assembly._models import MODELS as _MODELS
 
 if TYPE_CHECKING:
-    from structstab.assembly._competition import CompetitionRun, competition
-    from structstab.assembly._cooperation import cooperation
-    from structstab.assembly._cooperation_run import CooperationRun, Ellipse
-    from structstab.assembly._facilitation import FacilitationRun, facilitation
-    from structstab.assembly._facilitation_theory import Pair, facilitation_map, facilitation_pair
-    from structstab.assembly._island import IslandRun, island
-    from structstab.assembly._parameters import (
-        CompetitionParameters,
-        CooperationParameters,
-        FacilitationParameters,
-        IslandParameters,
-        SequentialParameters,
-        StagesParameters,
+    from structstab.assembly._dynamics import Community as Community
+    from structstab.assembly._loading import load as load
+    from structstab.assembly._models.competition.parameters import (
+        CompetitionParameters as CompetitionParameters,
     )
-    from structstab.assembly._ranking import RunRanking
-    from structstab.assembly._run import Interrupted, Run, load
-    from structstab.assembly._sequential import sequential
-    from structstab.assembly._sequential_run import Community, SequentialRun
-    from structstab.assembly._stages import StagesRun, stages
-    from structstab.assembly._sweep import Sweep, SweepEstimate, estimate_sweep, sweep
+    from structstab.assembly._models.competition.run import CompetitionRun as CompetitionRun
+    from structstab.assembly._models.competition.simulation import competition as competition
+    from structstab.assembly._models.cooperation.parameters import (
+        CooperationParameters as CooperationParameters,
+    )
+    from structstab.assembly._models.cooperation.run import (
+        CooperationRun as CooperationRun,
+        Ellipse as Ellipse,
+    )
+    from structstab.assembly._models.cooperation.simulation import cooperation as cooperation
+    from structstab.assembly._models.facilitation.parameters import (
+        FacilitationParameters as FacilitationParameters,
+    )
+    from structstab.assembly._models.facilitation.simulation import (
+        FacilitationRun as FacilitationRun,
+        facilitation as facilitation,
+    )
+    from structstab.assembly._models.facilitation.theory import (
+        Pair as Pair,
+        facilitation_map as facilitation_map,
+        facilitation_pair as facilitation_pair,
+    )
+    from structstab.assembly._models.island.parameters import IslandParameters as IslandParameters
+    from structstab.assembly._models.island.run import IslandRun as IslandRun
+    from structstab.assembly._models.island.simulation import island as island
+    from structstab.assembly._models.sequential.parameters import (
+        SequentialParameters as SequentialParameters,
+    )
+    from structstab.assembly._models.sequential.run import SequentialRun as SequentialRun
+    from structstab.assembly._models.sequential.simulation import sequential as sequential
+    from structstab.assembly._models.stages.parameters import StagesParameters as StagesParameters
+    from structstab.assembly._models.stages.simulation import (
+        StagesRun as StagesRun,
+        stages as stages,
+    )
+    from structstab.assembly._runs import (
+        Interrupted as Interrupted,
+        Run as Run,
+        RunRanking as RunRanking,
+    )
+    from structstab.assembly._sweeps import (
+        Sweep as Sweep,
+        SweepEstimate as SweepEstimate,
+        estimate_sweep as estimate_sweep,
+        sweep as sweep,
+    )
 
-__all__ = [
-    "Community",
-    "CompetitionParameters",
-    "CompetitionRun",
-    "CooperationParameters",
-    "CooperationRun",
-    "Ellipse",
-    "FacilitationParameters",
-    "FacilitationRun",
-    "Interrupted",
-    "IslandParameters",
-    "IslandRun",
-    "Pair",
-    "Run",
-    "RunRanking",
-    "SequentialParameters",
-    "SequentialRun",
-    "StagesParameters",
-    "StagesRun",
-    "Sweep",
-    "SweepEstimate",
-    "competition",
-    "cooperation",
-    "estimate_sweep",
-    "facilitation",
-    "facilitation_map",
-    "facilitation_pair",
-    "island",
-    "load",
-    "sequential",
-    "stages",
-    "sweep",
-]
-
-__getattr__ = lazy_names(
-    __name__,
-    {
-        "_competition": "CompetitionRun competition",
-        "_parameters": (
-            "CompetitionParameters CooperationParameters FacilitationParameters "
-            "IslandParameters SequentialParameters StagesParameters"
-        ),
-        "_cooperation": "cooperation",
-        "_cooperation_run": "CooperationRun Ellipse",
-        "_island": "IslandRun island",
-        "_stages": "StagesRun stages",
-        "_facilitation": "FacilitationRun facilitation",
-        "_facilitation_theory": "Pair facilitation_map facilitation_pair",
-        "_sweep": "Sweep SweepEstimate estimate_sweep sweep",
-        "_ranking": "RunRanking",
-        "_run": "Interrupted Run load",
-        "_sequential": "sequential",
-        "_sequential_run": "Community SequentialRun",
+_HOMES = {
+    "_dynamics": "Community",
+    "_loading": "load",
+    "_runs": "Interrupted Run RunRanking",
+    "_sweeps": "Sweep SweepEstimate estimate_sweep sweep",
+    **{
+        f"_models.{model.name}.{module}": names
+        for model in _MODELS.values()
+        for module, names in model.exports.items()
     },
-)
+}
+__all__ = sorted(name for names in _HOMES.values() for name in names.split())
+__getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -1,4 +1,4 @@
-"""Opening a saved run, once it is known that its record and its arrays belong together."""
+"""Opening a saved sweep, or a saved run once its record and its arrays prove to belong together."""
 
 import dataclasses
 import math
@@ -11,42 +11,50 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import structstab.assembly
-from structstab._errors import InputError, InputWarning, warn
-from structstab._storage import ARRAYS, check_entries, file_checksum, plain
+from structstab._core import InputError, InputWarning, warn
+from structstab._storage import (
+    ARRAYS,
+    FilePath,
+    check_entries,
+    file_checksum,
+    folder_of,
+    plain,
+    read_record,
+)
 from structstab.assembly._models import MODELS
 
-_FACTS: dict[str, dict[str, Any]] = {
-    "sequential": {"stop_reason": str, "steady_from": int | None, "last_failures": int},
-    "competition": {"species": list[int | str], "evidence": list[str]},
-    "island": {"oscillating": bool},
-    "stages": {"species": list[int | str]},
-    "facilitation": {},
-    "cooperation": {
-        "species": list[int | str],
-        "events": int,
-        "negative_in_process": bool,
-        "settled": bool,
-        "smallest_birth_rate": float | int | None,
-    },
-}
 # These come from eigenvalues, in which another computer's rounding can be greatly magnified.
 _UNSTEADY = ("leading_eigenvalue", "is_stable")
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile, zlib.error)
 
 
-def open_run(folder: Path, record: Mapping[str, Any]) -> Any:
-    model = record["model"]
+def load(folder: FilePath) -> Any:
+    """Open a saved run, or a sweep."""
+    record = read_record(folder)
+    path = folder_of(folder).absolute()
+    if record["kind"] == "sweep":
+        from structstab.assembly._sweeps import Sweep, open_sweep
+
+        return Sweep(*open_sweep(path, record))
+    if record["kind"] != "assembly" or record["model"] not in MODELS:
+        raise InputError(
+            f"{folder} holds the result of {record.get('model', record['kind'])!r}, which is "
+            "not an assembly run that this release knows. Its tables are plain CSV."
+        )
+    return _open_run(path, record)
+
+
+def _open_run(folder: Path, record: Mapping[str, Any]) -> Any:
+    model = MODELS[record["model"]]
     try:
         check_entries(record, {"parameters": dict, "seed": int, "facts": dict, "measures": dict})
-        check_entries(record["facts"], {"interrupted": bool, **_FACTS[model]}, "facts.")
-        names = (field.name for field in dataclasses.fields(MODELS[model]))
+        check_entries(record["facts"], {"interrupted": bool, **model.facts}, "facts.")
+        names = (field.name for field in dataclasses.fields(model.parameters))
         check_entries(record["parameters"], dict.fromkeys(names, object), "parameters.")
-        parameters = MODELS[model]._changed(None, record["parameters"])
+        parameters = model.parameters._changed(None, record["parameters"])
         with (folder / ARRAYS).open("rb") as file, np.load(file, allow_pickle=False) as stored:
             arrays = dict(stored)
-        kind = getattr(structstab.assembly, f"{model.title()}Run")
-        run = kind(parameters, record["seed"], arrays, record["facts"])
+        run = model.run_class(parameters, record["seed"], arrays, record["facts"])
         if not _belongs(run, folder, record):
             raise InputError(f"{ARRAYS} is not the one that was saved with this record.")
     except _DAMAGE as error:
@@ -70,8 +78,8 @@ def _belongs(run: Any, folder: Path, record: Mapping[str, Any]) -> bool:
         close = numbers and math.isclose(saved, value, rel_tol=1e-6, abs_tol=1e-9)
         if not (close or saved == value or name in _UNSTEADY):
             return False
-    if run.model == "facilitation":  # Its measures are counts, which two runs often share.
-        _compare_table(run.species, folder / "species.csv")
+    if name := MODELS[run.model].telling_table:
+        _compare_table(run.tables[name], folder / f"{name}.csv")
     return True
 
 

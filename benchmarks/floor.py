@@ -14,8 +14,9 @@ from unittest import mock
 import numpy as np
 
 import structstab as ss
-from structstab._null import _gather
-from structstab._volume import proposal, small
+from structstab._volume.expansion import small
+from structstab._volume.sampling import proposal
+from structstab._volume.stack import _gather
 
 # Steps to match one site, to correct one pair, and to draw one coordinate, counted roughly.
 MATCH, PAIR, DRAW = 130, 20, 110
@@ -53,7 +54,7 @@ def main():
     with (
         mock.patch.object(small, "_run", watched("expansion", small._run, expansion_steps)),
         mock.patch.object(proposal, "log_weights", weigh),
-        mock.patch("structstab._null._gather", gather),
+        mock.patch("structstab._ranking.null._gather", gather),
     ):
         total, _ = timed(ss.rank_survey, survey, **options)
 

@@ -8,10 +8,11 @@ from _measure import chamela, peak_megabytes, scipy_omega, timed  # isort: skip
 import numpy as np
 
 import structstab as ss
-from structstab._arguments import stream
-from structstab._null import blocks_of, draw_subsets
-from structstab._projection import overlaps, scale_overlaps
-from structstab._rank_survey import _regions
+from structstab._compute.seeds import stream
+from structstab._ranking.null import draw_subsets
+from structstab._ranking.surveys import _regions
+from structstab._volume.stack import blocks_of
+from structstab._webs.projection import overlaps, scale_overlaps
 
 SEED, SAMPLES, EACH = 1, 1000, 2
 

@@ -8,7 +8,7 @@ import numpy as np
 import plain_assembly
 
 import structstab as ss
-from structstab.assembly import _sequential
+from structstab.assembly._models.sequential import simulation as _sequential
 
 
 def shares_of_time(seed):

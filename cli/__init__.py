@@ -11,15 +11,16 @@ from typing import Annotated
 import typer
 
 from structstab import __version__
-from structstab.cli import (
-    _analysis,
-    _assemble,
-    _datasets,
-    _omega,
-    _prune,
-    _rank,
-    _reproduce,
-    _sweep,
+from structstab.cli._commands import (
+    assemble,
+    datasets,
+    domain,
+    omega,
+    prune,
+    rank,
+    reproduce,
+    stability,
+    sweep,
 )
 from structstab.cli._options import add_command
 from structstab.cli._terminal import reporting
@@ -27,18 +28,18 @@ from structstab.cli._terminal import reporting
 __all__ = ["main"]
 
 _app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-add_command(_app, "rank", _rank.rank)
-add_command(_app, "omega", _omega.omega)
-add_command(_app, "domain", _analysis.domain)
-add_command(_app, "stability", _analysis.stability)
-add_command(_app, "prune", _prune.prune)
-_app.add_typer(_assemble.app, name="assemble")
-add_command(_app, "sweep", _sweep.sweep)
-add_command(_app, "reproduce", _reproduce.reproduce)
+add_command(_app, "rank", rank.rank)
+add_command(_app, "omega", omega.omega)
+add_command(_app, "domain", domain.domain)
+add_command(_app, "stability", stability.stability)
+add_command(_app, "prune", prune.prune)
+_app.add_typer(assemble.app, name="assemble")
+add_command(_app, "sweep", sweep.sweep)
+add_command(_app, "reproduce", reproduce.reproduce)
 
 _data = typer.Typer(no_args_is_help=True, help="Published surveys to download.")
-_data.command("list")(_datasets.list_datasets)
-_data.command("fetch")(_datasets.fetch)
+_data.command("list")(datasets.list_datasets)
+_data.command("fetch")(datasets.fetch)
 _app.add_typer(_data, name="datasets")
 
 

@@ -1,14 +1,17 @@
 """Reading the files that commands are given, and saying how they were read."""
 
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from structstab._projection import competition_matrix
-from structstab._storage import is_saved_run
-from structstab._survey import Reading, Survey
+import structstab as ss
+from structstab._core import InputError
+from structstab._storage import ARRAYS, file_checksum, folder_of, is_saved_run
+from structstab._webs import Reading, Survey, competition_matrix
+from structstab.assembly._schema import Model
 from structstab.cli._options import (
     Convention,
     FileOptions,
@@ -17,19 +20,18 @@ from structstab.cli._options import (
     ShapeOptions,
     refuse_unused,
 )
-from structstab.cli._terminal import note
-from structstab.datasets._arrays import Array
-from structstab.datasets._files import Finder
-from structstab.datasets._load import (
+from structstab.cli._terminal import note, progress_bar
+from structstab.datasets._files import (
+    Finder,
+    describe_webs,
     load_environments,
     load_matrix,
     load_network,
     load_web,
+    read_square,
 )
-from structstab.datasets._options import Dialect
-from structstab.datasets._read import notes_of
-from structstab.datasets._square import read_square
-from structstab.datasets._webs import describe_webs
+from structstab.datasets._formats import Array, Dialect
+from structstab.datasets._readers import notes_of
 
 _MOST_LISTED = 6
 
@@ -43,11 +45,10 @@ def matrix_from(
 ) -> tuple[pd.DataFrame, Reading]:
     """The matrix in a file or a saved run or, given a scaling, the one projected from a web."""
     if is_saved_run(path):
-        from structstab.cli._runs import matrix_of_run, opened
-
         refuse_unused("is not for saved runs", web=scaling, **vars(shape), **vars(files))
         run, reading = opened(path)
-        matrix, meaning = matrix_of_run(run, equilibrium)
+        last = equilibrium is None
+        matrix, meaning = run._interactions() if last else run._interactions_at(equilibrium)
         note(f"Read {reading.source}: {reading.description}; {meaning}.")
         return matrix, reading
     refuse_unused("is for saved runs", equilibrium=equilibrium)
@@ -126,6 +127,49 @@ def growth_from(path: Path, files: FileOptions) -> tuple[pd.DataFrame, Reading]:
     return frame, reading
 
 
+def model_inputs(model: Model, values: Mapping[str, Any]) -> tuple[dict[str, Any], list[Reading]]:
+    """The keywords for a model's function that come from the files among a command's options."""
+    given = [wanted for wanted in model.inputs if values[wanted.option]]
+    tables = [f"--{wanted.option}" for wanted in given if wanted.kind != "environments"]
+    if len(tables) > 1 and "shape" in values:
+        raise InputError(f"{tables[1]} cannot go with {tables[0]}.")
+    if model.inputs and not tables:
+        needed = [f"--{wanted.option}" for wanted in model.inputs if wanted.kind != "environments"]
+        unused = (
+            vars(values["shape"]) if "shape" in values else {"transpose": values.get("transpose")}
+        )
+        refuse_unused(
+            f"needs {' or '.join(needed).replace('_', '-')}",
+            **unused,
+            **({} if given else vars(values["files"])),
+        )
+    arguments, readings = {}, []
+    if "convention" in values:
+        path = next((values[wanted.option] for wanted in given if wanted.kind == "matrix"), None)
+        arguments["convention"] = convention_of(path, values["convention"])
+    for wanted in given:
+        arguments[wanted.argument], reading = _input(wanted.kind, values[wanted.option], values)
+        readings.append(reading)
+    return arguments, readings
+
+
+def _input(kind: str, path: Path, values: Mapping[str, Any]) -> tuple[Any, Reading]:
+    files = values["files"]
+    if kind == "environments":
+        return growth_from(path, files)
+    if kind == "network":
+        return network_from(path, files, values["transpose"])
+    shape = values["shape"]
+    if kind == "matrix":
+        return matrix_from(path, files, shape)
+    web, reading = load_web(path, files.dialect(), shape.layout(), shape.synonyms)
+    if kind == "food web":
+        how = reading.description.replace("plant", "resource").replace("herbivore", "consumer")
+        reading = dataclasses.replace(reading, description=how)
+    tell([reading])
+    return web, reading
+
+
 def tell(readings: Sequence[Reading]) -> None:
     for reading in readings:
         note(f"Read {reading.source}: {reading.description}.")
@@ -148,3 +192,17 @@ def tell_survey(survey: Survey) -> None:
 def _tell_notes(notes: Sequence[str]) -> None:
     for text in notes:
         note(f"Note: {text}")
+
+
+def fetched_survey(name: str) -> Survey:
+    from structstab.datasets._surveys import load_dataset
+
+    with progress_bar("Downloading") as progress:
+        return load_dataset(name, None, None, progress)
+
+
+def opened(path: Path) -> tuple[Any, Reading]:
+    """A saved run, and a record of having read it."""
+    run = ss.assembly.load(path)
+    checksum = file_checksum(folder_of(path) / ARRAYS)
+    return run, Reading(str(path), checksum, f"a saved {run.model} run with seed {run.seed}")

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from structstab._errors import ComputationError, StructstabError, StructstabWarning, WriteError
+from structstab._core import ComputationError, StructstabError, StructstabWarning, WriteError
 
 
 def printable(text: object) -> str:

@@ -2,14 +2,18 @@
 
 from typing import TYPE_CHECKING
 
-from structstab._lazy import lazy_names
+from structstab._core import lazy_names
 
 if TYPE_CHECKING:
-    from structstab.datasets._cooperation import cooperation_matrices
-    from structstab.datasets._download import chamela, fetch
-    from structstab.datasets._example import example_survey
-    from structstab.datasets._generators import niche_pool, niche_web, random_pool, random_web
-    from structstab.datasets._read import read_matrix, read_survey, read_web
+    from structstab.datasets._generators import (
+        cooperation_matrices,
+        niche_pool,
+        niche_web,
+        random_pool,
+        random_web,
+    )
+    from structstab.datasets._readers import read_matrix, read_survey, read_web
+    from structstab.datasets._surveys import chamela, example_survey, fetch
 
 __all__ = [
     "chamela",
@@ -28,11 +32,9 @@ __all__ = [
 __getattr__ = lazy_names(
     __name__,
     {
-        "_cooperation": "cooperation_matrices",
-        "_download": "chamela fetch",
-        "_example": "example_survey",
-        "_generators": "niche_pool niche_web random_pool random_web",
-        "_read": "read_matrix read_survey read_web",
+        "_generators": "cooperation_matrices niche_pool niche_web random_pool random_web",
+        "_readers": "read_matrix read_survey read_web",
+        "_surveys": "chamela example_survey fetch",
     },
 )
 

@@ -5,13 +5,12 @@ from typing import TypedDict, Unpack
 
 import pandas as pd
 
-from structstab._errors import InputWarning, warn
+from structstab._core import InputWarning, warn
 from structstab._storage import FilePath
-from structstab._survey import Reading, Survey
-from structstab.datasets._load import load_matrix, load_web
-from structstab.datasets._load_survey import load_survey
-from structstab.datasets._options import Columns, Dialect, Labels, Layout, column_names
-from structstab.datasets._side_tables import MetadataLike, SynonymsLike
+from structstab._webs import Reading, Survey
+from structstab.datasets._files import MetadataLike, SynonymsLike, load_matrix, load_web
+from structstab.datasets._formats import Columns, Dialect, Labels, Layout, column_names
+from structstab.datasets._surveys import load_survey
 
 
 class _DialectOptions(TypedDict, total=False):

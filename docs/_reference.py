@@ -9,7 +9,7 @@ from typing import Any
 from mkdocs.plugins import event_priority
 
 import structstab as ss
-from structstab.assembly._schema import stated_limits
+from structstab.assembly._schema.fields import stated_limits
 
 _ROOT = Path(__file__).parents[1]
 _STAGE = tempfile.TemporaryDirectory()
@@ -32,7 +32,10 @@ def _row(field: "dataclasses.Field[Any]") -> str:
 
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
-    """Parameters describe themselves in their fields, where mkdocstrings does not look."""
+    """The models declare their names and parameters in data, where mkdocstrings does not look."""
+    if page.file.src_uri == "api/assembly.md":
+        options = f"members: {ss.assembly.__all__}", "members_order: alphabetical"
+        return "\n      ".join([f"{markdown.rstrip()}\n    options:", *options])
     if page.file.src_uri != "api/parameters.md":
         return markdown
     lines = [markdown]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 # In a checkout, this folder shadows the installed package, which alone holds the subpackages.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
-from structstab._errors import (
+from structstab._core import (
     AccuracyWarning,
     ComputationError,
     FileError,
@@ -17,22 +17,28 @@ from structstab._errors import (
     InputWarning,
     StructstabError,
     StructstabWarning,
+    lazy_names,
 )
-from structstab._lazy import lazy_names
 
 if TYPE_CHECKING:
     from structstab import assembly, datasets, plot
-    from structstab._domain import Distances, FeasibilityDomain
-    from structstab._omega import Omega, omega
-    from structstab._omega_stack import OmegaStack, omega_stack
-    from structstab._overlap import Constrained, Overlap, overlap
-    from structstab._projection import competition_matrix
-    from structstab._prune import Pruning, prune
-    from structstab._rank import Rank, rank
-    from structstab._rank_survey import SurveyRanking, rank_survey
-    from structstab._shares import Estimates, Exclusion
-    from structstab._stability import DomainStability, Stability, stability
-    from structstab._survey import Reading, Survey
+    from structstab._domain import (
+        Constrained,
+        Distances,
+        DomainStability,
+        Estimates,
+        Exclusion,
+        FeasibilityDomain,
+        Overlap,
+        Stability,
+        overlap,
+        stability,
+    )
+    from structstab._omega import Omega, OmegaStack, omega, omega_stack
+    from structstab._pruning import Pruning, prune
+    from structstab._ranking import Rank, SurveyRanking, rank, rank_survey
+    from structstab._reproductions import Reproduction, reproduce
+    from structstab._webs import Reading, Survey, competition_matrix
 
 __version__ = "0.1.0"
 
@@ -54,6 +60,7 @@ __all__ = [
     "Pruning",
     "Rank",
     "Reading",
+    "Reproduction",
     "Stability",
     "StructstabError",
     "StructstabWarning",
@@ -69,6 +76,7 @@ __all__ = [
     "prune",
     "rank",
     "rank_survey",
+    "reproduce",
     "stability",
 ]
 
@@ -76,17 +84,13 @@ __getattr__ = lazy_names(
     __name__,
     {
         "": "assembly datasets plot",
-        "_omega": "Omega omega",
-        "_projection": "competition_matrix",
-        "_rank": "Rank rank",
-        "_rank_survey": "SurveyRanking rank_survey",
-        "_survey": "Reading Survey",
-        "_prune": "Pruning prune",
-        "_domain": "Distances FeasibilityDomain",
-        "_omega_stack": "OmegaStack omega_stack",
-        "_overlap": "Constrained Overlap overlap",
-        "_shares": "Estimates Exclusion",
-        "_stability": "DomainStability Stability stability",
+        "_domain": "Constrained Distances DomainStability Estimates Exclusion FeasibilityDomain "
+        "Overlap Stability overlap stability",
+        "_omega": "Omega OmegaStack omega omega_stack",
+        "_pruning": "Pruning prune",
+        "_ranking": "Rank SurveyRanking rank rank_survey",
+        "_reproductions": "Reproduction reproduce",
+        "_webs": "Reading Survey competition_matrix",
     },
 )
 

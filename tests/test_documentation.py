@@ -19,10 +19,11 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 def modules():
-    for package in ("", ".plot", ".datasets", ".assembly"):
-        path = importlib.import_module(f"structstab{package}").__path__
-        names = [f"structstab{package}.{found.name}" for found in pkgutil.iter_modules(path)]
-        yield from (importlib.import_module(name) for name in names)
+    for found in pkgutil.walk_packages(ss.__path__, "structstab."):
+        yield importlib.import_module(found.name)
+    for package in (ss.datasets, ss.assembly):  # In a checkout, they lie outside that path.
+        for found in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            yield importlib.import_module(found.name)
 
 
 def commands_of(page):

@@ -7,8 +7,8 @@ from typing import Any
 import numba
 import numpy as np
 
-from structstab._compile import OPTIONS, Floats, kernel, routine
-from structstab._errors import ComputationError
+from structstab._compute import OPTIONS, Floats, kernel, routine
+from structstab._core import ComputationError
 
 SETTLED, TIME_UP, FAILED = 0, 1, 2
 NO_TRACE = np.zeros((0, 0))

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from structstab._compile import Floats, kernel, routine
-from structstab.assembly._integrator import rates_of
-from structstab.assembly._parameters import _Saturating
+from structstab._compute import Floats, kernel, routine
+from structstab.assembly._dynamics.integrator import rates_of
+from structstab.assembly._schema import SaturatingParameters
 
 # What a partner is to a species. The first three also index counts of the three types of link.
 COMPETITOR, MUTUALIST, PREY, PREDATOR = 0, 1, 2, 3
@@ -38,7 +38,7 @@ class System(NamedTuple):
     work: Floats
 
 
-def constants_of(p: _Saturating) -> Constants:
+def constants_of(p: SaturatingParameters) -> Constants:
     crowding = p.self_regulation / p.carrying_capacity
     return Constants(p.growth_rate, crowding, p.half_saturation, p.uniqueness)
 

@@ -1,14 +1,17 @@
-"""The models by name, for loading, sweeps and the command line."""
+"""A folder for each model, with its parameters, simulation, results and figures."""
 
-from structstab.assembly import _parameters
-from structstab.assembly._schema import Parameters
+import importlib
 
-# Model "x" is run by `structstab.assembly.x`, and gives a `structstab.assembly.XRun`.
-MODELS: dict[str, type[Parameters]] = {
-    "sequential": _parameters.SequentialParameters,
-    "competition": _parameters.CompetitionParameters,
-    "island": _parameters.IslandParameters,
-    "stages": _parameters.StagesParameters,
-    "facilitation": _parameters.FacilitationParameters,
-    "cooperation": _parameters.CooperationParameters,
+from structstab.assembly._schema import Model
+
+_FOLDERS = (
+    "sequential",
+    "competition",
+    "island",
+    "stages",
+    "facilitation",
+    "cooperation",
+)
+MODELS: dict[str, Model] = {
+    name: importlib.import_module(f"{__name__}.{name}").MODEL for name in _FOLDERS
 }

@@ -7,19 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._arguments import (
+from structstab._compute import Floats, Indices, Seed, map_tasks, resolve_seed, stream
+from structstab._core import (
+    AccuracyWarning,
+    InputError,
     Progress,
-    Seed,
     positive_number,
-    resolve_seed,
-    stream,
+    warn,
     whole_number,
 )
-from structstab._compile import Floats, Indices
-from structstab._errors import AccuracyWarning, InputError, warn
-from structstab._null import MOST_SAMPLES, Matrices, draw_subsets, place
 from structstab._omega import sampled_omega
-from structstab._parallel import map_tasks
+from structstab._ranking import MOST_SAMPLES, Matrices, draw_subsets, place
 
 Row = dict[str, Any]
 

@@ -11,11 +11,8 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from structstab._errors import InputError
-from structstab._result_folder import ResultFolder
-from structstab._storage import ARRAYS, FilePath, csv_text, folder_of, read_record, write_text
-from structstab.assembly._models import MODELS
-from structstab.assembly._run_record import open_run
+from structstab._core import InputError
+from structstab._storage import ARRAYS, FilePath, ResultFolder, csv_text, write_text
 from structstab.assembly._schema import Parameters
 
 Settings = TypeVar("Settings", bound=Parameters)
@@ -58,6 +55,13 @@ class Run(Generic[Settings]):
             for name, table in self.tables.items():
                 write_text(staging / f"{name}.csv", csv_text(table))
 
+    def _interactions(self) -> tuple[pd.DataFrame, str]:
+        """The interaction matrix that stands for the run, and words for what it is."""
+        raise InputError(f"A run of the {self.model} model has no Lotka–Volterra matrix.")
+
+    def _interactions_at(self, equilibrium: int) -> tuple[pd.DataFrame, str]:
+        raise InputError("--equilibrium is for runs of the sequential model.")
+
     def _record(self) -> dict[str, object]:
         return {
             "kind": "assembly",
@@ -82,23 +86,6 @@ class Run(Generic[Settings]):
 def plain_names(species: Iterable[object]) -> list[object]:
     """Names as JSON keeps them, so that a loaded run is the same as a fresh one."""
     return [name if isinstance(name, int) else str(name) for name in species]
-
-
-def load(folder: FilePath) -> Any:
-    """Open a saved run, or a sweep."""
-    record = read_record(folder)
-    path = folder_of(folder).absolute()
-    if record["kind"] == "sweep":
-        from structstab.assembly._sweep import Sweep
-        from structstab.assembly._sweep_store import open_sweep
-
-        return Sweep(*open_sweep(path, record))
-    if record["kind"] != "assembly" or record["model"] not in MODELS:
-        raise InputError(
-            f"{folder} holds the result of {record.get('model', record['kind'])!r}, which is "
-            "not an assembly run that this release knows. Its tables are plain CSV."
-        )
-    return open_run(path, record)
 
 
 class Interrupted(KeyboardInterrupt):

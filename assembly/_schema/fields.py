@@ -10,7 +10,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Self, get_args
 
-from structstab._errors import InputError, InputWarning, check_keys, listing, warn
+from structstab._core import InputError, InputWarning, check_keys, listing, warn
 
 
 def parameter(

@@ -16,26 +16,15 @@ from typing import Any
 
 import numpy as np
 
-from structstab._arguments import one_of, whole_number
-from structstab._errors import FileError, InputError, check_keys
+from structstab._core import FileError, InputError, check_keys, one_of, whole_number
 from structstab._inputs import as_frame
 from structstab._storage import RECORD, FilePath, check_entries, json_text
-from structstab._survey import Reading
+from structstab._webs import Reading
 from structstab.assembly._models import MODELS
 from structstab.assembly._schema import checked_value
-from structstab.assembly._sweep_grid import Axis, read_axis
+from structstab.assembly._sweeps.grid import Axis, read_axis
 
 _SECTIONS = ("model", "seed", "replicates", "parameters", "grid", "rank", "inputs")
-_RANK_OPTIONS = {
-    "sequential": ("samples", "tolerance", "every", "null"),
-    "competition": ("samples", "tolerance"),
-    "island": ("samples", "tolerance", "every"),
-}
-_INPUTS = {
-    "competition": ("pool", "web", "K"),
-    "stages": ("web",),
-    "cooperation": ("M", "L", "start"),
-}
 _MOST_RUNS = 10_000_000
 _MOST_CELLS_CHECKED = 3000
 
@@ -75,7 +64,9 @@ class Design:
         }
         values = {**self.parameters, **cell}
         # Defaults are left out, so that neither stating one nor a new parameter changes a seed.
-        defaults = {field.name: field.default for field in dataclasses.fields(MODELS[self.model])}
+        defaults = {
+            field.name: field.default for field in dataclasses.fields(MODELS[self.model].parameters)
+        }
         own = sorted((name, value) for name, value in values.items() if value != defaults[name])
         digest = hashlib.sha256(
             json.dumps([self.seed, self.model, own, replicate]).encode()
@@ -87,7 +78,9 @@ class Design:
 
     def covers(self, other: "Design") -> bool:
         """Whether every cell and replicate of another design of this model is in this one."""
-        defaults = {field.name: field.default for field in dataclasses.fields(MODELS[self.model])}
+        defaults = {
+            field.name: field.default for field in dataclasses.fields(MODELS[self.model].parameters)
+        }
         fixed = {**defaults, **self.parameters}
         choices = {tuple(axis[0]): {tuple(s.values()) for s in axis} for axis in self.axes}
         varied = {name for names in choices for name in names}
@@ -112,7 +105,7 @@ def saved_design(record: Mapping[str, Any]) -> Design:
     one_of("design.model", design.model, list(MODELS))
     if not 0 < design.replicates * math.prod(map(len, design.axes)) <= _MOST_RUNS:
         raise InputError(f"In {RECORD}, 'design' has no runs, or too many.")
-    fields = {field.name: field for field in dataclasses.fields(MODELS[design.model])}
+    fields = {field.name: field for field in dataclasses.fields(MODELS[design.model].parameters)}
     for setting in itertools.chain([design.parameters], *design.axes):
         check_keys(setting, list(fields), "parameter")
         for name, value in setting.items():
@@ -130,7 +123,11 @@ def read_design(
     if not isinstance(config, Mapping):
         raise InputError("A sweep's configuration must be the path of a TOML file, or a mapping.")
     model: Any = config.get("model")
-    fields = {f.name: f for f in dataclasses.fields(MODELS[model])} if model in list(MODELS) else {}
+    fields = (
+        {f.name: f for f in dataclasses.fields(MODELS[model].parameters)}
+        if model in list(MODELS)
+        else {}
+    )
     if misplaced := sorted(config.keys() & fields.keys()):
         raise InputError(
             f"{misplaced[0]!r} is a parameter, so it belongs under [parameters] or [grid]."
@@ -154,10 +151,11 @@ def read_design(
             f"The sweep is too large: it has {runs:,} runs, and the limit is {_MOST_RUNS:,}."
         )
     rank = _rank(config, model)
-    inputs, readings = dict(_table(config, "inputs", _INPUTS.get(model, ()))), []
+    kinds = {given.argument: given.kind for given in MODELS[model].inputs}
+    inputs, readings = dict(_table(config, "inputs", kinds)), []
     for name, value in inputs.items():
         if isinstance(value, str | os.PathLike) or (isinstance(value, Mapping) and "file" in value):
-            inputs[name], reading = _read_input(name, value, folder)
+            inputs[name], reading = _read_input(name, kinds[name], value, folder)
             readings.append(reading)
     _check_cells(model, parameters, axes, list(inputs))
     checksums = {name: _checksum(_tabulated(name, value), "\n") for name, value in inputs.items()}
@@ -167,7 +165,7 @@ def read_design(
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
-    from structstab.datasets._text import decode
+    from structstab.datasets._formats import decode
 
     try:
         return tomllib.loads(decode(path.read_bytes(), str(path)))
@@ -190,34 +188,35 @@ def _table(config: Mapping[str, Any], section: str, keys: Iterable[str]) -> Mapp
 def _rank(config: Mapping[str, Any], model: str) -> dict[str, Any] | None:
     if config.get("rank", False) is False:
         return None
-    if model not in _RANK_OPTIONS:
+    if (own := MODELS[model].ranking) is None:
         raise InputError(f"The {model} model has no communities to rank, so [rank] does not apply.")
-    from structstab.assembly._ranking import Ranker
+    from structstab.assembly._runs import Ranker
 
-    options = {} if config["rank"] is True else dict(_table(config, "rank", _RANK_OPTIONS[model]))
+    keys = ("samples", "tolerance", *own)
+    options = {} if config["rank"] is True else dict(_table(config, "rank", keys))
     Ranker(options.get("samples", 1), 0, options.get("tolerance", 1))
     whole_number("every", options.get("every", 1), minimum=1)
     one_of("null", options.get("null", "pool"), ("pool", "established"))
     return options
 
 
-def _read_input(name: str, value: Any, folder: Path) -> tuple[Any, Reading]:
-    from structstab.datasets import _load
-    from structstab.datasets._options import Dialect, Layout
+def _read_input(name: str, kind: str, value: Any, folder: Path) -> tuple[Any, Reading]:
+    from structstab.datasets._files import load_environments, load_matrix, load_network, load_web
+    from structstab.datasets._formats import Dialect, Layout
 
     spec = value if isinstance(value, Mapping) else {"file": value}
-    vector = name in ("K", "start")
+    vector = kind == "environments"
     check_keys(spec, ["file"] if vector else ["file", "transpose"], f"key in the input {name}")
     path, transpose = folder / Path(str(spec["file"])).expanduser(), spec.get("transpose", False)
     if not isinstance(transpose, bool):
         raise InputError(f"transpose must be true or false, not {transpose!r}.")
     if vector:
-        return _load.load_environments(path, Dialect())
-    if name == "web":
-        return _load.load_web(path, Dialect(), Layout(transpose))
-    if name == "pool":
-        return _load.load_matrix(path, Dialect(), transpose=transpose)
-    network, reading = _load.load_network(path, Dialect(), transpose=transpose)
+        return load_environments(path, Dialect())
+    if kind in ("web", "food web"):
+        return load_web(path, Dialect(), Layout(transpose))
+    if kind == "matrix":
+        return load_matrix(path, Dialect(), transpose=transpose)
+    network, reading = load_network(path, Dialect(), transpose=transpose)
     return as_frame(network, name), reading
 
 
@@ -250,7 +249,7 @@ def _check_cells(
     for places in _places([axis.length for axis in axes]):
         cell = {k: v for a, p in zip(axes, places, strict=True) for k, v in a.setting(p).items()}
         try:
-            unused = MODELS[model](**parameters, **cell)._unused(inputs)
+            unused = MODELS[model].parameters(**parameters, **cell)._unused(inputs)
         except InputError as error:
             clash = error
             continue

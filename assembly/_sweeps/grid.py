@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from structstab._arguments import number_between
-from structstab._errors import InputError, check_keys
+from structstab._core import InputError, check_keys, number_between
 from structstab.assembly._schema import checked_value
 
 Setting = dict[str, Any]

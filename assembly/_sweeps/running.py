@@ -14,15 +14,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._arguments import Progress, Seed, resolve_seed
-from structstab._errors import InputWarning, StructstabWarning, warn
-from structstab._parallel import worker_count
+from structstab._compute import Seed, resolve_seed, worker_count
+from structstab._core import InputWarning, Progress, StructstabWarning, warn
 from structstab._storage import FilePath
-from structstab._survey import Reading
-from structstab.assembly import _sweep_workers as workers
-from structstab.assembly._sweep_design import Design, read_design
-from structstab.assembly._sweep_store import Journal, claimed
-from structstab.datasets._read import notes_of
+from structstab._webs import Reading
+from structstab.assembly._sweeps import workers
+from structstab.assembly._sweeps.design import Design, read_design
+from structstab.assembly._sweeps.store import Journal, claimed
+from structstab.datasets._readers import notes_of
 
 _TRIAL_SECONDS, _MOST_TRIALS = 5, 30
 

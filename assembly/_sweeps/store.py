@@ -22,28 +22,26 @@ from typing import Any
 import filelock
 
 from structstab import __version__
-from structstab._arguments import resolve_seed
-from structstab._errors import FileError, InputError, InputWarning, WriteError, listing, warn
-from structstab._result_folder import (
-    check_destination,
-    clear_abandoned,
-    next_archive,
-    staging_in,
-    swap,
-)
+from structstab._compute import resolve_seed
+from structstab._core import FileError, InputError, InputWarning, WriteError, listing, warn
 from structstab._storage import (
     FORMAT_VERSION,
     RECORD,
+    check_destination,
     check_entries,
+    clear_abandoned,
     excel_name,
     file_checksum,
     inert,
     json_text,
+    next_archive,
     read_record,
+    staging_in,
+    swap,
     write_excel_copy,
     write_text,
 )
-from structstab.assembly._sweep_design import Design, Task, other_checksums, saved_design
+from structstab.assembly._sweeps.design import Design, Task, other_checksums, saved_design
 
 JOURNAL, TABLE = "runs.jsonl", "table.csv"
 Row = dict[str, Any]

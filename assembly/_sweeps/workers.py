@@ -13,11 +13,11 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from typing import Any
 
-import structstab.assembly
-from structstab._errors import StructstabError, collected_warnings
-from structstab._parallel import cluster, lost_cluster, one_blas_thread
+from structstab._compute import cluster, lost_cluster, one_blas_thread
+from structstab._core import StructstabError, collected_warnings
 from structstab._storage import plain
-from structstab.assembly._sweep_design import Task
+from structstab.assembly._models import MODELS
+from structstab.assembly._sweeps.design import Task
 
 Row = dict[str, Any]
 Job = Callable[[Task], Row]
@@ -34,7 +34,7 @@ def run_task(model: str, inputs: dict[str, Any], rank: dict[str, Any] | None, ta
     measures, error = {}, ""
     with collected_warnings() as messages:
         try:
-            run = getattr(structstab.assembly, model)(**inputs, **task.values, seed=task.seed)
+            run = MODELS[model].function(**inputs, **task.values, seed=task.seed)
             measures = run.measures
             if rank is not None and not getattr(run, "collapsed", False):
                 measures |= run.rank(**rank, seed=task.seed, jobs=1).measures

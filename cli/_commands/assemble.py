@@ -1,27 +1,22 @@
 """``structstab assemble``: a command for each model, with an option for each parameter."""
 
-import dataclasses
-import enum
+import inspect
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from structstab.assembly._parameters import (
-    CompetitionParameters,
-    CooperationParameters,
-    FacilitationParameters,
-    IslandParameters,
-    SequentialParameters,
-    StagesParameters,
-)
+from structstab.assembly._models import MODELS
+from structstab.assembly._schema import Model
 from structstab.cli._options import (
     ConventionOption,
+    EveryOption,
     FileOptions,
     JobsOption,
+    NullOption,
     Output,
-    Scaling,
     SeedOption,
     ShapeOptions,
     add_command,
@@ -30,25 +25,6 @@ from structstab.cli._options import (
 )
 
 app = typer.Typer(no_args_is_help=True, help="Simulate the assembly of communities.")
-
-
-class Null(enum.StrEnum):
-    pool = "pool"
-    established = "established"
-    both = "both"
-
-
-EveryOption = Annotated[
-    int | None,
-    option("Rank every n-th equilibrium of a run; all by default.", panel="Ranking", metavar="N"),
-]
-NullOption = Annotated[
-    Null | None,
-    option(
-        "In a sequential run, draw from any species (the default), or those ever present.",
-        panel="Ranking",
-    ),
-]
 
 
 @dataclass(frozen=True)
@@ -69,154 +45,64 @@ class Ranking:
 
 
 RankFlag = Annotated[bool, option("Rank the communities that form.", panel="Ranking")]
+TransposeFlag = Annotated[
+    bool, option("Your matrices give effects of rows on columns, as in the paper.", "--transpose")
+]
 
 
-def sequential(
-    *,
-    seed: SeedOption = None,
-    parameters: SequentialParameters,
-    rank: RankFlag = False,
-    every: EveryOption = None,
-    null: NullOption = None,
-    ranking: Ranking,
-    invasion: Annotated[
-        int, option("The equilibrium whose invasion --out draws.", panel="Output", metavar="N")
-    ] = -1,
-    output: Output,
-) -> None:
-    """One invasion after another, with saturating interactions (Qian and Akçay 2019)."""
-    from structstab.cli._runs import simulate
+def _options(model: Model) -> Iterator[tuple[str, Any, Any]]:
+    """The name, annotation and default of each option, or group of options, of a model."""
+    kinds, required = {given.kind for given in model.inputs}, inspect.Parameter.empty
+    for given in model.inputs:
+        yield given.option, Annotated[Path | None, option(given.help, metavar="FILE")], None
+    if "matrix" in kinds:
+        yield "convention", ConventionOption, None
+    if "network" in kinds:
+        yield "transpose", TransposeFlag, False
+    yield "seed", SeedOption, None
+    yield "parameters", model.parameters, required
+    if model.ranking is not None:
+        yield "rank", RankFlag, model.ranks_by_default
+        for name in model.ranking:
+            yield name, {"every": EveryOption, "null": NullOption}[name], None
+        yield "ranking", Ranking, required
+    for name, (default, text) in model.figure_options.items():
+        yield name, Annotated[int, option(text, panel="Output", metavar="N")], default
+    yield "output", Output, required
+    if kinds & {"matrix", "web", "food web"}:
+        yield "shape", ShapeOptions, required
+    if kinds:
+        yield "files", FileOptions, required
 
-    how = ranking.options(rank, every=every, null=null)
-    simulate("sequential", {**vars(parameters), "seed": seed}, output, how, invasion=invasion)
 
+def _command(model: Model) -> Callable[..., None]:
+    def command(**values: Any) -> None:
+        from structstab.cli._reading import model_inputs
+        from structstab.cli._results.runs import simulate
 
-def competition(
-    *,
-    matrix: Annotated[
-        Path | None, option("Your pool's interaction matrix.", metavar="FILE")
-    ] = None,
-    web: Annotated[
-        Path | None, option("A web whose herbivores are the pool.", metavar="FILE")
-    ] = None,
-    growth: Annotated[
-        Path | None, option("Your environments: K for each species.", metavar="FILE")
-    ] = None,
-    convention: ConventionOption = None,
-    seed: SeedOption = None,
-    parameters: CompetitionParameters,
-    rank: RankFlag = True,
-    ranking: Ranking,
-    output: Output,
-    shape: ShapeOptions,
-    files: FileOptions,
-) -> None:
-    """Lotka–Volterra assembly from a finite pool, in many environments (Medeiros et al. 2021)."""
-    from structstab.cli._inputs import convention_of, growth_from, matrix_from
-    from structstab.cli._runs import simulate
-
-    arguments = {**vars(parameters), "seed": seed, "convention": convention_of(matrix, convention)}
-    readings = []
-    if matrix:
-        refuse_unused("cannot go with --matrix", web=web)
-    if path := matrix or web:
-        arguments["pool"], reading = matrix_from(
-            path, files, shape, Scaling.column_sum if web else None
+        inputs, readings = model_inputs(model, values)
+        ranking = None
+        if model.ranking is not None:
+            own = {name: values[name] for name in model.ranking}
+            ranking = values["ranking"].options(values["rank"], **own)
+        simulate(
+            model,
+            {**vars(values["parameters"]), "seed": values["seed"], **inputs},
+            values["output"],
+            ranking,
+            readings=readings,
+            figure_options={name: values[name] for name in model.figure_options},
         )
-        readings.append(reading)
-    else:
-        refuse_unused("needs --matrix or --web", **vars(shape), **({} if growth else vars(files)))
-    if growth:
-        arguments["K"], reading = growth_from(growth, files)
-        readings.append(reading)
-    simulate("competition", arguments, output, ranking.options(rank), readings=readings)
+
+    command.__doc__ = model.summary
+    command.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=value, annotation=kind)
+            for name, kind, value in _options(model)
+        ]
+    )
+    return command
 
 
-def island(
-    *,
-    seed: SeedOption = None,
-    parameters: IslandParameters,
-    rank: RankFlag = False,
-    every: EveryOption = None,
-    ranking: Ranking,
-    output: Output,
-) -> None:
-    """Islands colonised in batches from a mainland (Chawla and Alasandagutti 2021)."""
-    from structstab.cli._runs import simulate
-
-    how = ranking.options(rank, every=every)
-    simulate("island", {**vars(parameters), "seed": seed}, output, how)
-
-
-def stages(
-    *,
-    web: Annotated[
-        Path | None, option("Your food web: prey in rows, predators in columns.", metavar="FILE")
-    ] = None,
-    seed: SeedOption = None,
-    parameters: StagesParameters,
-    output: Output,
-    shape: ShapeOptions,
-    files: FileOptions,
-) -> None:
-    """Food webs whose species have life stages (Chawla and Alasandagutti 2021)."""
-    from structstab.cli._inputs import tell
-    from structstab.cli._runs import simulate
-    from structstab.datasets._load import load_web
-
-    arguments, readings = {**vars(parameters), "seed": seed}, []
-    if web:
-        arguments["web"], reading = load_web(web, files.dialect(), shape.layout(), shape.synonyms)
-        how = reading.description.replace("plant", "resource").replace("herbivore", "consumer")
-        readings.append(dataclasses.replace(reading, description=how))
-        tell(readings)
-    else:
-        refuse_unused("needs --web", **vars(shape), **vars(files))
-    simulate("stages", arguments, output, readings=readings)
-
-
-def facilitation(
-    *, seed: SeedOption = None, parameters: FacilitationParameters, output: Output
-) -> None:
-    """Facilitation among competitors for one resource (Gross 2008)."""
-    from structstab.cli._runs import simulate
-
-    simulate("facilitation", {**vars(parameters), "seed": seed}, output)
-
-
-def cooperation(
-    *,
-    matrix: Annotated[Path | None, option("Your M, of benefits.", metavar="FILE")] = None,
-    exploitation_matrix: Annotated[
-        Path | None, option("Your L, of exploitation.", metavar="FILE")
-    ] = None,
-    start: Annotated[Path | None, option("Starting abundances.", metavar="FILE")] = None,
-    transpose: Annotated[
-        bool,
-        option("Your matrices give effects of rows on columns, as in the paper.", "--transpose"),
-    ] = False,
-    seed: SeedOption = None,
-    parameters: CooperationParameters,
-    output: Output,
-    files: FileOptions,
-) -> None:
-    """The cooperative voter model, its spectrum and its fluctuations (Tu et al. 2018)."""
-    from structstab.cli._inputs import growth_from, network_from
-    from structstab.cli._runs import simulate
-
-    paths = {"M": matrix, "L": exploitation_matrix}
-    loaded = {name: network_from(path, files, transpose) for name, path in paths.items() if path}
-    if not loaded:
-        refuse_unused("needs --matrix", transpose=transpose, **({} if start else vars(files)))
-    if start:
-        loaded["start"] = growth_from(start, files)
-    arguments = {
-        **vars(parameters),
-        "seed": seed,
-        **{name: pair[0] for name, pair in loaded.items()},
-    }
-    simulate("cooperation", arguments, output, readings=[pair[1] for pair in loaded.values()])
-
-
-for _command in (sequential, competition, island, stages, facilitation, cooperation):
-    add_command(app, _command.__name__, _command)
+for _model in MODELS.values():
+    add_command(app, _model.name, _command(_model))

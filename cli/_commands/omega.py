@@ -4,10 +4,10 @@ import enum
 from pathlib import Path
 from typing import Annotated
 
-from structstab._errors import listing
-from structstab.cli._analysis import MatrixFile
+from structstab._core import listing
 from structstab.cli._options import (
     FileOptions,
+    MatrixFile,
     MatrixOptions,
     Output,
     SeedOption,
@@ -50,8 +50,8 @@ def omega(
     import pandas as pd
 
     import structstab as ss
-    from structstab.cli._inputs import source_matrix
-    from structstab.cli._output import Result, deliver, number, text_pairs, with_error
+    from structstab.cli._display import Result, deliver, number, text_pairs, with_error
+    from structstab.cli._reading import source_matrix
 
     if stack:
         unused = {"web": source.web, "equilibrium": source.equilibrium, "max_samples": max_samples}
@@ -103,8 +103,8 @@ def _stack(
     files: FileOptions,
 ) -> None:
     import structstab as ss
-    from structstab.cli._inputs import stack_from
-    from structstab.cli._output import Result, deliver, text_pairs
+    from structstab.cli._display import Result, deliver, text_pairs
+    from structstab.cli._reading import stack_from
 
     matrices, readings = stack_from(file, files, shape)
     found = ss.omega_stack(matrices, tolerance=tolerance, seed=seed)

@@ -23,9 +23,9 @@ def prune(
 ) -> None:
     """Find who survives in a network of benefits, and why the rest do not (Tu et al. 2018)."""
     import structstab as ss
-    from structstab.cli._inputs import network_from, tell
-    from structstab.cli._output import Result, deliver, frame_text, text_pairs
-    from structstab.datasets._load import load_mutualism
+    from structstab.cli._display import Result, deliver, frame_text, text_pairs
+    from structstab.cli._reading import network_from, tell
+    from structstab.datasets._files import load_mutualism
 
     if web:
         network, reading = load_mutualism(file, files.dialect(), shape.layout(), shape.synonyms)

@@ -1,20 +1,14 @@
 """``structstab reproduce``."""
 
 import enum
-import importlib
 import textwrap
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from structstab.cli._options import (
-    JobsOption,
-    Output,
-    SchedulerOption,
-    option,
-    refuse_unused,
-)
+from structstab.cli._options import JobsOption, Output, SchedulerOption, option
+from structstab.cli._terminal import note, progress_bar
 
 
 class Paper(enum.StrEnum):
@@ -40,34 +34,43 @@ def reproduce(
     output: Output,
 ) -> None:
     """Redraw a paper's figures, and check its claims against a fresh run."""
-    from structstab._arguments import resolve_seed
-    from structstab.cli._output import Result, deliver
-    from structstab.cli._papers import Study
-    from structstab.cli._terminal import note
+    import structstab as ss
+    from structstab.cli._display import Result, deliver, with_error
 
-    if paper is not Paper.medeiros2021:
-        refuse_unused("is for medeiros2021", data=data)
-    study = Study(full, resolve_seed(seed), jobs, scheduler, data, output.out)
-    importlib.import_module(f"structstab.cli._papers.{paper}").reproduce(study)
+    with progress_bar("Sweeping") as progress:
+        found = ss.reproduce(
+            paper,
+            full=full,
+            data=data,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=output.out,
+            progress=progress,
+        )
 
-    table, lines = study.claims, []
+    def save_figures(folder: Path) -> None:
+        for name, figure in found.figures.items():
+            figure.savefig(folder / f"{name}.png", dpi=130)
+
+    table, lines = found.table, []
     for row in table.itertuples():
         lines.append(textwrap.fill(f"{row.verdict:<8} {row.claim}", 99, subsequent_indent=" " * 9))
-        lines.append(f"{'':9}published: {row.published}; measured: {row.shown}")
-    table = table.drop(columns="shown")
+        measured = with_error(row.measured, row.std_error)
+        lines.append(f"{'':9}published: {row.published}; measured: {measured}")
     agreed = (table["verdict"] == "agrees").sum()
     result = Result(
         kind="reproduce",
-        parameters={"paper": paper, "full": full, "design": study.design},
+        parameters={"paper": paper, "full": full, "design": found.design},
         seed=seed,
         tables={"claims": table},
-        json={"paper": paper, "design": study.design, "seed": seed, "claims": table},
+        json={"paper": paper, "design": found.design, "seed": seed, "claims": table},
         text="\n".join(lines),
-        summary=f"{agreed} of {len(table)} claims agree. {study.design}",
-        readings=study.readings,
-        extra=study.save_figures,
+        summary=f"{agreed} of {len(table)} claims agree. {found.design}",
+        readings=found.readings,
+        extra=save_figures,
     )
     deliver(result, output)
-    if study.incomplete:
-        note(f"Error: {study.incomplete}")
+    if found.incomplete:
+        note(f"Error: {found.incomplete}")
         raise SystemExit(1)

@@ -9,19 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
-from structstab._errors import InputError, StructstabWarning
+from structstab._core import InputError, StructstabWarning
+from structstab.assembly._models import MODELS
 from structstab.cli._options import Format, JobsOption, SchedulerOption, option
 from structstab.cli._terminal import note, progress_bar
 
-# What is drawn on the triangle of shares: heat maps, and then arrows.
-_DRAWN = {
-    "sequential": (
-        ["steady_richness", "invasion_probability", "extinction_probability"],
-        "community",
-    ),
-    "island": (["mainland_survival", "max_persistence"], "mainland"),
-    "competition": (["richness_ratio_mean"], None),
-}
 _MOST_SETTINGS_DRAWN = 12
 
 
@@ -48,11 +40,10 @@ def sweep(
     """
     import pandas as pd
 
-    from structstab._parallel import worker_count
+    from structstab._compute import worker_count
     from structstab._storage import csv_text, json_text
-    from structstab.assembly._sweep import estimate_design, run_design
-    from structstab.assembly._sweep_design import read_design
-    from structstab.cli._output import text_pairs
+    from structstab.assembly._sweeps import estimate_design, read_design, run_design
+    from structstab.cli._display import text_pairs
 
     design, inputs, readings = read_design(config)
     for reading in readings:
@@ -117,7 +108,7 @@ def _duration(seconds: float) -> str:
 def _draw(found: Any, folder: Path) -> None:
     """Triangles for each setting of the other parameters, if the sweep varied the shares."""
     import structstab as ss
-    from structstab.cli._output import draw
+    from structstab.cli._display import draw
 
     varied = [name for axis in found._design.axes for name in axis[0]]
     others = [name for name in varied if name not in ("competition", "mutualism")]
@@ -129,7 +120,8 @@ def _draw(found: Any, folder: Path) -> None:
             "Note: too many settings to draw them all. ss.plot.ternary draws any part of the table."
         )
         return
-    measures, among = _DRAWN[found.model]
+    model = MODELS[found.model]
+    measures, among = model.triangle_measures, model.selection_among
     for values, rows in settings:
         suffix = "".join(f"_{name}={value}" for name, value in zip(others, values, strict=True))
         drawings = {measure: partial(ss.plot.ternary, rows, measure) for measure in measures}

@@ -4,9 +4,9 @@ import math
 
 import pandas as pd
 
-from structstab._errors import listing
-from structstab._rank_survey import SurveyRanking
-from structstab.cli._output import number, text_table
+from structstab._core import listing
+from structstab._ranking import SurveyRanking
+from structstab.cli._display.text import number, text_table
 from structstab.cli._terminal import printable
 
 Columns = list[tuple[str, list[str]]]

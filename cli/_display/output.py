@@ -1,22 +1,19 @@
 """Results on standard output, and in the folder of ``--out``."""
 
 import dataclasses
-import math
 import sys
 import warnings
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
-from rich.cells import cell_len
 
-from structstab._result_folder import ResultFolder
-from structstab._storage import csv_text, json_text, write_text
-from structstab._survey import Reading
+from structstab._storage import ResultFolder, csv_text, json_text, write_text
+from structstab._webs import Reading
 from structstab.cli._options import Format, Output
-from structstab.cli._terminal import note, printable
+from structstab.cli._terminal import note
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,46 +86,3 @@ def draw(drawing: Drawing, path: Path) -> None:
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         drawing(figure.add_subplot())
         figure.savefig(path, dpi=200)
-
-
-def number(value: Any, style: str = ".4g") -> str:
-    """A number in a format, or a dash where there is none."""
-    return "–" if value is None or math.isnan(value) else format(value, style)
-
-
-def with_error(value: float, error: float) -> str:
-    """A value to the decimal place of its error's second digit."""
-    if not error > 0 or not math.isfinite(value):
-        return number(value, ".6g")
-    places = min(max(1 - math.floor(math.log10(error)), 0), 12)
-    if 0 < abs(value) < 1e-4 and error < 1e-4:
-        return f"{value:.5g} ± {error:.2g}"
-    return f"{value:.{places}f} ± {error:.{places}f}"
-
-
-def text_table(columns: Iterable[tuple[str, Iterable[object]]], left: Container[int] = (0,)) -> str:
-    """Aligned columns, to the right unless they are in `left`. Nothing is ever cut to fit."""
-    laid = []
-    for index, (heading, cells) in enumerate(columns):
-        texts = [printable(cell).replace("\n", " ") for cell in (heading, *cells)]
-        width = max(map(cell_len, texts))
-        gaps = [" " * (width - cell_len(text)) for text in texts]
-        padded = [t + g if index in left else g + t for t, g in zip(texts, gaps, strict=True)]
-        laid.append([padded[0], "─" * width, *padded[1:]])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*laid, strict=True))
-
-
-def text_pairs(pairs: Mapping[str, object]) -> str:
-    width = max(map(cell_len, pairs))
-    return "\n".join(printable(f"{name:<{width}}  {_cell(value)}") for name, value in pairs.items())
-
-
-def frame_text(table: pd.DataFrame) -> str:
-    words = [k for k, kind in enumerate(table.dtypes) if not pd.api.types.is_numeric_dtype(kind)]
-    return text_table(((str(name), map(_cell, column)) for name, column in table.items()), words)
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return number(value, ".5g")
-    return "–" if value is None or value is pd.NA else str(value)

@@ -11,10 +11,9 @@ import jinja2
 import numpy as np
 
 from structstab import __version__
-from structstab._rank import Rank
-from structstab._rank_survey import SurveyRanking
-from structstab._survey import Reading, Survey
-from structstab.cli import _findings
+from structstab._ranking import Rank, SurveyRanking
+from structstab._webs import Reading, Survey
+from structstab.cli._display import findings
 
 _BINS = 40
 _WIDTH, _HEIGHT = 200, 60
@@ -40,7 +39,7 @@ def report(
     figures: Path,
 ) -> str:
     """`other` is the same ranking under the other choice of links, where there is one."""
-    template = (resources.files("structstab.cli") / "report.html").read_text(encoding="utf-8")
+    template = (resources.files(__package__) / "report.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -48,10 +47,10 @@ def report(
     modes = {links: ranking, "pool" if links == "local" else "local": other} if other else {}
     return environment.from_string(template).render(
         ranking=ranking,
-        finding=_findings.finding(ranking),
+        finding=findings.finding(ranking),
         verdicts=_verdicts(ranking),
-        groups=_findings.group_columns(ranking),
-        anova=_findings.anova_sentences(ranking),
+        groups=findings.group_columns(ranking),
+        anova=findings.anova_sentences(ranking),
         links=links,
         comparison=_comparison(modes["local"], modes["pool"]) if modes else None,
         communities=_community_table(ranking, modes),
@@ -71,7 +70,7 @@ def report(
 def _verdicts(ranking: SurveyRanking) -> list[str]:
     if len(ranking.table) == 1:
         return []
-    labels = _findings.group_columns(ranking)[0][1]
+    labels = findings.group_columns(ranking)[0][1]
     return [
         f"{label}: {test['above_median']} of {test['communities']}, which is "
         + (
@@ -86,9 +85,9 @@ def _verdicts(ranking: SurveyRanking) -> list[str]:
 
 
 def _comparison(local: SurveyRanking, pool: SurveyRanking) -> dict[str, Any]:
-    columns = _findings.group_columns(local)[:1]
+    columns = findings.group_columns(local)[:1]
     for name, ranking in (("own links", local), ("pool links", pool)):
-        _, above, _, p_value, *_ = _findings.group_columns(ranking)
+        _, above, _, p_value, *_ = findings.group_columns(ranking)
         columns += [(f"above median, {name}", above[1]), (f"p, {name}", p_value[1])]
     own, shared = local.table["percentile"], pool.table["percentile"]
     return {
@@ -106,12 +105,12 @@ def _community_table(
 ) -> list[tuple[str, Sequence[tuple[str, str | None]]]]:
     """Headings, each with its cells as text and as a number to sort by (None for text)."""
     table = ranking.table
-    (_, names), *numbers = _findings.community_columns(ranking)
+    (_, names), *numbers = findings.community_columns(ranking)
     fields = table.columns[1 : table.columns.get_loc("richness")]
     texts = [("community", names), *((field, table[field].astype(str)) for field in fields)]
     sortable = [(heading, cells, table[_SORT_BY[heading]]) for heading, cells in numbers]
     for links, other in list(modes.items())[1:]:
-        cells = dict(_findings.community_columns(other))["percentile"]
+        cells = dict(findings.community_columns(other))["percentile"]
         name = "own" if links == "local" else "pool"
         sortable.append((f"percentile, {name} links", cells, other.table["percentile"]))
     return [

@@ -5,9 +5,17 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from structstab._errors import InputError, StructstabError
-from structstab._result_folder import check_result_folder
-from structstab._storage import ARRAYS, RECORD, excel_name, folder_of, is_saved_run, saved_files
+from structstab._core import InputError, StructstabError
+from structstab._storage import (
+    ARRAYS,
+    RECORD,
+    check_result_folder,
+    excel_name,
+    folder_of,
+    is_saved_run,
+    saved_files,
+)
+from structstab.assembly._models import MODELS
 
 # The tables that each command may save. Its figures and its report cannot be anyone's input.
 TABLES = {
@@ -17,14 +25,8 @@ TABLES = {
     "stability": "stability eigenvalues equilibrium jacobian lyapunov_weights",
     "prune": "species components",
     "reproduce": "claims",
-    "sequential": "history species summary selection ranks",
-    "competition": "communities abundances ranks",
-    "island": "history islands diversity phases mainland ranks",
-    "stages": "diversity history species",
-    "facilitation": "pools species pair",
-    "cooperation": "abundances trajectory distribution counts eigenvalues proxies",
+    **{name: model.tables for name, model in MODELS.items()},
 }
-_MODELS = ("sequential", "competition", "island", "stages", "facilitation", "cooperation")
 
 
 def check_out(command: str, out: Path, inputs: Iterable[Path]) -> None:
@@ -35,7 +37,7 @@ def check_out(command: str, out: Path, inputs: Iterable[Path]) -> None:
         return
     tables = [f"{name}.csv" for name in TABLES[command].split()]
     names = {RECORD, *tables, *map(excel_name, tables), *saved_files(folder)}
-    names |= {ARRAYS} if command in _MODELS else set()
+    names |= {ARRAYS} if command in MODELS else set()
     in_the_way = [folder / name for name in sorted(names) if os.path.exists(folder / name)]  # noqa: PTH110
     for given in inputs if in_the_way else ():
         if is_saved_run(given):
@@ -54,7 +56,7 @@ def check_out(command: str, out: Path, inputs: Iterable[Path]) -> None:
 def _files(given: Path) -> Iterator[Path]:
     """The files that a path, a folder or a pattern stands for."""
     from structstab.datasets._files import Finder
-    from structstab.datasets._options import Dialect
+    from structstab.datasets._formats import Dialect
 
     with contextlib.suppress(StructstabError):  # The command's own reader will say what is wrong.
         yield from Finder(Dialect())._expand(given)

@@ -2,20 +2,16 @@
 
 import dataclasses
 import enum
-import functools
-import inspect
-from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
-from structstab._errors import InputError
+from structstab._core import InputError
 
 if TYPE_CHECKING:
-    from structstab.datasets._options import Dialect, Layout
+    from structstab.datasets._formats import Dialect, Layout
 
 
 def option(text: str, *names: str, panel: str | None = None, metavar: str | None = None) -> Any:
@@ -86,7 +82,7 @@ class FileOptions:
     ] = None
 
     def dialect(self) -> "Dialect":
-        from structstab.datasets._options import Dialect
+        from structstab.datasets._formats import Dialect
 
         return Dialect(**dataclasses.asdict(self))
 
@@ -120,7 +116,7 @@ class ShapeOptions:
     ] = None
 
     def layout(self, by: str | None = None) -> "Layout":
-        from structstab.datasets._options import Layout, column_names
+        from structstab.datasets._formats import Layout, column_names
 
         refuse_unused("is for edge lists, not webs", diagonal=self.diagonal)
         columns = (self.resource, self.consumer, self.weight)
@@ -134,72 +130,16 @@ def refuse_unused(reason: str, **options: object) -> None:
             raise InputError(f"--{name.replace('_', '-')} {reason}.")
 
 
-def _annotated(field: "dataclasses.Field[Any]") -> Any:
-    """The type of an option. A model's parameter keeps its description in its metadata."""
-    if "help" not in field.metadata:
-        return field.type
-    choices = "|".join(field.metadata["choices"]) or None
-    return Annotated[field.type, option(field.metadata["help"], panel="Model", metavar=choices)]
+MatrixFile = Annotated[
+    Path, typer.Argument(help="A square matrix, an edge list or a saved run; with --web, a web.")
+]
 
 
-class _Command(TyperCommand):
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        for parameter in self.get_params(ctx):
-            if getattr(parameter, "is_flag", False):
-                parameter.metavar = " "  # Typer would show a type, as if a value must follow.
-        super().format_help(ctx, formatter)
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """Refuse an option that is repeated, since only its last value would count."""
-        given = self.make_parser(ctx).parse_args(list(args))[2]
-        for parameter in given:
-            if given.count(parameter) > 1 and not parameter.multiple:
-                raise InputError(
-                    f"{parameter.opts[0]} is given more than once. Where an option takes a list, "
-                    "put commas between the items."
-                )
-        return super().parse_args(ctx, args)
+GrowthOption = Annotated[
+    Path | None, option("One environment: K for each species.", metavar="FILE")
+]
 
 
-def _input_paths(values: Mapping[str, Any]) -> Iterator[Path]:
-    for name, value in values.items():
-        for item in value if isinstance(value, list | tuple) else [value]:
-            if isinstance(item, Path) and name != "out":
-                yield item
-
-
-def add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> None:
-    """Register a command. A parameter that is a dataclass becomes one option for each field."""
-    groups: dict[str, Any] = {}
-    parameters = []
-    for parameter in inspect.signature(function).parameters.values():
-        if dataclasses.is_dataclass(group := parameter.annotation):
-            groups[parameter.name] = group
-            parameters += [
-                inspect.Parameter(
-                    field.name,
-                    parameter.KEYWORD_ONLY,
-                    default=field.default,
-                    annotation=_annotated(field),
-                )
-                for field in dataclasses.fields(group)
-            ]
-        else:
-            parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
-
-    @functools.wraps(function)
-    def command(**values: Any) -> None:
-        from structstab.cli._terminal import announce_compilation
-
-        if Output in groups.values() and values["out"] is not None:
-            from structstab.cli._destination import check_out
-
-            check_out(name, values["out"], _input_paths(values))
-        for key, group in groups.items():
-            values[key] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
-        with announce_compilation():
-            function(**values)
-
-    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    app.command(name, no_args_is_help=False, cls=_Command)(command)
+SamplesOption = Annotated[
+    int | None, option("Random environments to count; set by the size if not given.", metavar="N")
+]

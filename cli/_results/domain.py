@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 import pandas as pd
 
 import structstab as ss
-from structstab._arguments import resolve_seed
-from structstab._errors import StructstabError
+from structstab._compute import resolve_seed
+from structstab._core import StructstabError
+from structstab._domain import checked_samples
 from structstab._inputs import as_vectors
-from structstab._shares import checked_samples
-from structstab._survey import Reading
-from structstab.cli._output import Drawing, Result, frame_text, text_pairs
+from structstab._webs import Reading
+from structstab.cli._display import Drawing, Result, frame_text, text_pairs
 from structstab.cli._terminal import note
 
 Found = TypeVar("Found")

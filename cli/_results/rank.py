@@ -10,18 +10,24 @@ from typing import cast
 import pandas as pd
 
 import structstab as ss
-from structstab._errors import InputError
-from structstab._rank_survey import SurveyRanking, summarise
+from structstab._core import InputError
+from structstab._ranking import SurveyRanking, summarise
 from structstab._storage import csv_text, write_text
-from structstab._survey import Reading, Survey
-from structstab.cli import _findings
-from structstab.cli._inputs import matrix_from, tell, tell_survey
-from structstab.cli._options import FileOptions, ShapeOptions
-from structstab.cli._output import Drawing, Result
-from structstab.cli._rank import WAYS, FieldOptions, Links, PoolOptions, RankOptions
+from structstab._webs import Reading, Survey
+from structstab.cli._display import Drawing, Result, findings
+from structstab.cli._options import (
+    WAYS,
+    FieldOptions,
+    FileOptions,
+    Links,
+    PoolOptions,
+    RankOptions,
+    ShapeOptions,
+)
+from structstab.cli._reading import matrix_from, tell, tell_survey
 from structstab.cli._terminal import note, progress_bar
-from structstab.datasets._load import load_web
-from structstab.datasets._load_survey import load_survey
+from structstab.datasets._files import load_web
+from structstab.datasets._surveys import load_survey
 
 
 def of_matrix(
@@ -48,7 +54,7 @@ def of_dataset(name: str | None, options: RankOptions, pools: PoolOptions) -> Re
         survey = ss.datasets.example_survey()
         note(f"A simulated survey of {len(survey)} webs. These are not field data.")
     else:
-        from structstab.cli._datasets import fetched_survey
+        from structstab.cli._reading import fetched_survey
 
         survey = fetched_survey(name)
         tell_survey(survey)
@@ -156,7 +162,7 @@ def _result(
     other_links: Callable[[], SurveyRanking | None],
 ) -> Result:
     def write_report(folder: Path) -> None:
-        from structstab.cli._report import report
+        from structstab.cli._display.report import report
 
         page = report(ranking, other_links(), parameters, readings, survey, folder)
         write_text(folder / "report.html", page)
@@ -178,8 +184,8 @@ def _result(
         seed=ranking.seed,
         tables=tables,
         json={**tables, "seed": ranking.seed, "simulated": ranking.simulated},
-        text=_findings.community_text(ranking),
-        summary=_findings.summary_text(ranking),
+        text=findings.community_text(ranking),
+        summary=findings.summary_text(ranking),
         readings=readings,
         figures=figures,
         extra=write_report,

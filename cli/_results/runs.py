@@ -5,18 +5,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-import structstab as ss
-from structstab._arguments import whole_number
-from structstab._errors import InputError, StructstabError
-from structstab._storage import ARRAYS, file_checksum, folder_of
-from structstab._survey import Reading
-from structstab.assembly._ranking import Ranker, RunRanking
-from structstab.assembly._run import Interrupted
+from structstab._core import InputError, StructstabError, whole_number
+from structstab._webs import Reading
+from structstab.assembly._models import MODELS
+from structstab.assembly._runs import Interrupted, Ranker, RunRanking
+from structstab.assembly._schema import Model
+from structstab.cli._display import Result, deliver, frame_text, text_pairs
 from structstab.cli._options import Output
-from structstab.cli._output import Result, deliver, frame_text, text_pairs
-from structstab.cli._run_figures import rank_figures, run_figures
+from structstab.cli._reading import opened
 from structstab.cli._terminal import note, progress_bar
 
 _INTERRUPTED = 130
@@ -25,13 +21,13 @@ _MOST_SHOWN = 12
 
 
 def simulate(
-    model: str,
+    model: Model,
     arguments: Mapping[str, Any],
     output: Output,
-    ranking: Mapping[str, Any] | None = None,
+    ranking: Mapping[str, Any] | None,
     *,
-    readings: Sequence[Reading] = (),
-    invasion: int = -1,
+    readings: Sequence[Reading],
+    figure_options: Mapping[str, int],
 ) -> None:
     """Run a model and deliver it. A run that was cut short, or failed to rank, is delivered too."""
     if ranking is not None:  # Bad options are better found before the run than after it.
@@ -42,7 +38,7 @@ def simulate(
     failure: SystemExit | None = None
     try:
         with progress_bar("Assembling") as progress:
-            run = getattr(ss.assembly, model)(**arguments, progress=progress)
+            run = model.function(**arguments, progress=progress)
     except Interrupted as interruption:
         run, failure = interruption.run, SystemExit(_INTERRUPTED)
         note("Interrupted. This is the run so far." + " Use --out to keep one." * (not output.out))
@@ -57,10 +53,10 @@ def simulate(
             failure = SystemExit(2 if isinstance(error, InputError) else 1)
 
     tables, measures = dict(run.tables), run.measures
-    figures = run_figures(run, invasion)
+    figures = model.figures.of_run(run, **figure_options)
     if ranks:
         tables, measures = {"ranks": ranks.table, **tables}, {**measures, **ranks.measures}
-        figures |= rank_figures(run, ranks)
+        figures |= model.figures.of_ranks(ranks)
     short = [frame_text(table) for table in run.tables.values() if 0 < len(table) <= _MOST_SHOWN]
     result = Result(
         kind="assembly",
@@ -68,7 +64,7 @@ def simulate(
         seed=run.seed,
         tables=tables,
         json={
-            "model": model,
+            "model": model.name,
             "seed": run.seed,
             **tables,
             **measures,
@@ -99,31 +95,6 @@ def ranked(run: Any, options: Mapping[str, Any]) -> RunRanking:
     return ranks
 
 
-def opened(path: Path) -> tuple[Any, Reading]:
-    """A saved run, and a record of having read it."""
-    run = ss.assembly.load(path)
-    checksum = file_checksum(folder_of(path) / ARRAYS)
-    return run, Reading(str(path), checksum, f"a saved {run.model} run with seed {run.seed}")
-
-
-def matrix_of_run(run: Any, equilibrium: int | None) -> tuple[pd.DataFrame, str]:
-    """The interaction matrix that stands for a run, and what it is."""
-    if run.model == "sequential":
-        position = -1 if equilibrium is None else equilibrium
-        matrix = run.community(position).matrix
-        return (
-            matrix,
-            f"the survivors at equilibrium {run.history.index[position]}, linearised there",
-        )
-    if equilibrium is not None:
-        raise InputError("--equilibrium is for runs of the sequential model.")
-    if run.model == "competition":
-        return run.pool(), "the first pool"
-    if run.model == "island":
-        return run.mainland.matrix, "the mainland's survivors, linearised at their equilibrium"
-    raise InputError(f"A run of the {run.model} model has no Lotka–Volterra matrix.")
-
-
 def ranking_result(path: Path, options: Mapping[str, Any]) -> Result:
     run, reading = opened(path)
     note(f"Read {reading.source}: {reading.description}.")
@@ -140,5 +111,5 @@ def ranking_result(path: Path, options: Mapping[str, Any]) -> Result:
         text=frame_text(brief),
         summary=text_pairs({**ranks.measures, "seed": ranks.seed}),
         readings=[reading],
-        figures=rank_figures(run, ranks),
+        figures=MODELS[run.model].figures.of_ranks(ranks),
     )

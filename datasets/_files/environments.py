@@ -3,13 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from structstab._errors import InputError
-from structstab._survey import Reading
-from structstab.datasets._arrays import Array
-from structstab.datasets._files import Source
-from structstab.datasets._grid import matrix_table, read_grid
-from structstab.datasets._header import Table, data_rows
-from structstab.datasets._options import Dialect
+from structstab._core import InputError
+from structstab._webs import Reading
+from structstab.datasets._files.finder import Source
+from structstab.datasets._formats import Array, Dialect
+from structstab.datasets._layouts import Table, data_rows, matrix_table, read_grid
 
 
 def read_environments(source: Source, dialect: Dialect) -> tuple[pd.DataFrame, Reading]:

@@ -14,16 +14,32 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from structstab._errors import FileError, InputError, listing, suggestion
-from structstab._limits import MOST_CELLS, MOST_SPECIES, check_cells, check_richness
-from structstab._names import name_key, natural_order, tidy_name
+from structstab._core import (
+    MOST_CELLS,
+    MOST_SPECIES,
+    FileError,
+    InputError,
+    check_cells,
+    check_richness,
+    listing,
+    name_key,
+    natural_order,
+    suggestion,
+    tidy_name,
+)
 from structstab._storage import FilePath, saved_files
-from structstab.datasets._arrays import Array, measure_array, read_array, read_sparse
-from structstab.datasets._grid import fewest_species
-from structstab.datasets._options import Dialect
-from structstab.datasets._sheet import Sheet
-from structstab.datasets._text import first_lines, measure_text, read_text
-from structstab.datasets._vocabulary import ASIDES, word
+from structstab.datasets._formats import (
+    Array,
+    Dialect,
+    Sheet,
+    first_lines,
+    measure_array,
+    measure_text,
+    read_array,
+    read_sparse,
+    read_text,
+)
+from structstab.datasets._layouts import ASIDES, fewest_species, word
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".npy", ".npz", ".zip"}
 _SUFFIXES |= {".xlsx", ".xlsm", ".xls", ".ods"}
@@ -199,7 +215,7 @@ class Finder:
             check_richness(count, label if self._square else f"The competition matrix of {label}")
 
     def _first_rows(self, archive: zipfile.ZipFile, label: str) -> Iterable[Sheet | Array]:
-        from structstab.datasets._workbook import first_rows
+        from structstab.datasets._formats import first_rows
 
         data = first_rows(archive)
         # Another finder reads the copy, so that no note is given twice.
@@ -268,7 +284,7 @@ class Finder:
         return arrays
 
     def _worksheets(self, data: bytes, label: str) -> dict[str, Sheet | Array]:
-        from structstab.datasets._workbook import Workbook
+        from structstab.datasets._formats import Workbook
 
         book = Workbook(data, label)
         names = self._chosen(book.names, label)

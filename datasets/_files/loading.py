@@ -7,24 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._edges import Edges
-from structstab._errors import InputError
-from structstab._limits import check_richness
-from structstab._names import name_key
+from structstab._core import InputError, check_richness, name_key
+from structstab._inputs import Edges
 from structstab._storage import FilePath
-from structstab._survey import Reading
-from structstab.datasets._files import Finder, only_table
-from structstab.datasets._grid import Grid, linked
-from structstab.datasets._growth import read_environments
-from structstab.datasets._options import Dialect, Layout
-from structstab.datasets._sheet import Sheet
-from structstab.datasets._side_tables import (
+from structstab._webs import Reading
+from structstab.datasets._files.environments import read_environments
+from structstab.datasets._files.finder import Finder, only_table
+from structstab.datasets._files.matrices import read_edges, read_square
+from structstab.datasets._files.side_tables import (
     SynonymsLike,
     read_synonyms,
 )
-from structstab.datasets._species import alike_names, naming_notes
-from structstab.datasets._square import read_edges, read_square
-from structstab.datasets._webs import most_consumers, read_webs, web_frame
+from structstab.datasets._files.webs import most_consumers, read_webs, web_frame
+from structstab.datasets._formats import Dialect, Layout, Sheet
+from structstab.datasets._layouts import Grid, alike_names, linked, naming_notes
 
 
 def load_matrix(

@@ -6,18 +6,25 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from structstab import _edges
-from structstab._errors import InputError
-from structstab._inputs import as_square
-from structstab._names import name_key
-from structstab._survey import Reading
-from structstab.datasets._arrays import Array
-from structstab.datasets._files import Source
-from structstab.datasets._grid import Grid, matrix_table, read_grid
-from structstab.datasets._header import Table, data_rows, first_after_titles, row_with, table_under
-from structstab.datasets._options import Dialect
-from structstab.datasets._sheet import Sheet
-from structstab.datasets._vocabulary import FIELDS, REMARKS, ROW_NUMBERS, word
+from structstab._core import InputError, name_key
+from structstab._inputs import as_square, edge_lists
+from structstab._webs import Reading
+from structstab.datasets._files.finder import Source
+from structstab.datasets._formats import Array, Dialect, Sheet
+from structstab.datasets._layouts import (
+    FIELDS,
+    REMARKS,
+    ROW_NUMBERS,
+    Grid,
+    Table,
+    data_rows,
+    first_after_titles,
+    matrix_table,
+    read_grid,
+    row_with,
+    table_under,
+    word,
+)
 
 
 def read_square(
@@ -26,7 +33,7 @@ def read_square(
     table = source.table
     edges = None if isinstance(table, Array) or dialect.labels else read_edges(table)
     if edges:
-        values, species, note = _edges.dense(edges, diagonal, table.label)
+        values, species, note = edge_lists.dense(edges, diagonal, table.label)
         table.notes += [note] if note else []
         layout = "an edge list, each row the effect of its source on its target"
     else:
@@ -40,14 +47,16 @@ def read_square(
     return frame, Reading(table.label, source.checksum, how, tuple(table.notes))
 
 
-def read_edges(sheet: Sheet) -> _edges.Edges | None:
+def read_edges(sheet: Sheet) -> edge_lists.Edges | None:
     """The edges of a sheet that lists them, under a known header or as name, name, number."""
-    header = row_with(sheet, lambda words: bool(words & _edges.SOURCES and words & _edges.TARGETS))
+    header = row_with(
+        sheet, lambda words: bool(words & edge_lists.SOURCES and words & edge_lists.TARGETS)
+    )
     if header is not None:
         table = table_under(sheet, header)
         labels = table.known(FIELDS | ROW_NUMBERS | REMARKS)
         headings = ["" if j in labels else text for j, text in enumerate(table.headings)]
-        columns = _edges.columns(headings, sheet.label)
+        columns = edge_lists.columns(headings, sheet.label)
     else:
         first = first_after_titles(sheet)
         used = np.flatnonzero(sheet.filled[first:].any(axis=0))
@@ -71,12 +80,12 @@ def read_edges(sheet: Sheet) -> _edges.Edges | None:
     if weight is None:
         sheet.notes.append("there is no column of weights, so every effect is 1.")
     else:
-        if word(heading := table.headings[weight]) not in {"", *_edges.WEIGHTS}:
+        if word(heading := table.headings[weight]) not in {"", *edge_lists.WEIGHTS}:
             sheet.notes.append(f"column {heading!r} is taken as the weights.")
         weights = sheet.values(
             rows, np.array([weight]), [table.headings[weight] or None], web=False
         )
-    return _edges.from_columns(
+    return edge_lists.from_columns(
         sheet.cells[rows, source], sheet.cells[rows, target], weights, sheet.label
     )
 

@@ -6,15 +6,20 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from structstab._errors import InputError, listing
+from structstab._core import InputError, listing
 from structstab._storage import FilePath
-from structstab._survey import Reading
-from structstab.datasets._files import Finder, only_table
-from structstab.datasets._header import data_rows, first_after_titles, table_under
-from structstab.datasets._options import Dialect
-from structstab.datasets._sheet import Sheet
-from structstab.datasets._species import Synonyms
-from structstab.datasets._vocabulary import ACCEPTED, REMARKS, word
+from structstab._webs import Reading
+from structstab.datasets._files.finder import Finder, only_table
+from structstab.datasets._formats import Dialect, Sheet
+from structstab.datasets._layouts import (
+    ACCEPTED,
+    REMARKS,
+    Synonyms,
+    data_rows,
+    first_after_titles,
+    table_under,
+    word,
+)
 
 SynonymsLike = FilePath | Mapping[str, str] | None
 MetadataLike: TypeAlias = FilePath | pd.DataFrame | None

@@ -7,20 +7,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._errors import InputError, listing
+from structstab._core import InputError, check_cells, listing
 from structstab._inputs import as_counts
-from structstab._limits import check_cells
-from structstab._survey import Reading
-from structstab.datasets import _vocabulary as known
-from structstab.datasets._arrays import Array
-from structstab.datasets._doubts import within_webs
-from structstab.datasets._files import Source
-from structstab.datasets._grid import Grid, linked, matrix_table, read_grid, sparse_links
-from structstab.datasets._header import Table
-from structstab.datasets._options import Dialect, Layout
-from structstab.datasets._records import Webs, read_records, refuse_counts_column
-from structstab.datasets._sheet import Sheet
-from structstab.datasets._species import Synonyms, merge_repeats
+from structstab._webs import Reading
+from structstab.datasets._files.finder import Source
+from structstab.datasets._formats import Array, Dialect, Layout, Sheet
+from structstab.datasets._layouts import (
+    Grid,
+    Synonyms,
+    Table,
+    Webs,
+    linked,
+    matrix_table,
+    merge_repeats,
+    read_grid,
+    read_records,
+    refuse_counts_column,
+    sparse_links,
+    vocabulary as known,
+    within_webs,
+)
 
 
 @dataclass(frozen=True)

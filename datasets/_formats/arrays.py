@@ -7,8 +7,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from structstab._errors import InputError
-from structstab._limits import check_cells
+from structstab._core import InputError, check_cells
 
 
 @dataclass

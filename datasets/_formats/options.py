@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from structstab._arguments import one_of, whole_number
-from structstab._errors import InputError
+from structstab._core import InputError, one_of, whole_number
 
 Labels = Literal["both", "rows", "columns", "none"]
 Columns = str | Iterable[str] | None

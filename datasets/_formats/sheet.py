@@ -11,9 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from structstab._compile import Floats, Indices
-from structstab._errors import InputError
-from structstab._names import tidy_name
+from structstab._compute import Floats, Indices
+from structstab._core import InputError, tidy_name
 
 Texts = NDArray[np.object_]
 Mask = NDArray[np.bool_]

@@ -10,10 +10,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import BinaryIO
 
-from structstab._errors import InputError
-from structstab._limits import check_cells
-from structstab.datasets._options import Dialect
-from structstab.datasets._sheet import Sheet, build_sheet, looks_numeric
+from structstab._core import InputError, check_cells
+from structstab.datasets._formats.options import Dialect
+from structstab.datasets._formats.sheet import Sheet, build_sheet, looks_numeric
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

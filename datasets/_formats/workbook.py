@@ -14,11 +14,10 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from structstab._errors import InputError
-from structstab._limits import MOST_SPECIES, check_cells
-from structstab.datasets._options import Dialect
-from structstab.datasets._sheet import Sheet, build_sheet
-from structstab.datasets._xls import filled_cells
+from structstab._core import MOST_SPECIES, InputError, check_cells
+from structstab.datasets._formats.options import Dialect
+from structstab.datasets._formats.sheet import Sheet, build_sheet
+from structstab.datasets._formats.xls import filled_cells
 
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)([0-9]+)"[^>]*(?<!/)>(?!</)')
 _ERROR = re.compile(rb'<c r="([A-Z]+)([0-9]+)"[^>]* t="e"[^>]*>.*?<v>([^<]*)</v>')

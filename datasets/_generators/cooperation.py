@@ -4,12 +4,11 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
-from structstab._arguments import Seed, number_between, one_of, positive_number
-from structstab._compile import Floats
-from structstab._errors import InputError
-from structstab.datasets._generators import checked_richness, generator
+from structstab._compute import Floats, Seed
+from structstab._core import InputError, number_between, one_of, positive_number
+from structstab.datasets._generators.pools import checked_richness, generator
 
 _WIDEST = {"normal": math.sqrt(math.pi / 2 - 1), "gamma": 100, "lognormal": 100, "uniform": 3**-0.5}
 
@@ -70,6 +69,8 @@ def cooperation_matrices(
 
 def _from_scores(distribution: str, variation: float) -> Any:
     """The increasing map from standard normal scores to strengths of mean 1."""
+    from scipy import stats  # It is slow to import, and the other generators do not need it.
+
     if variation == 0:
         return np.ones_like
     if distribution == "uniform":

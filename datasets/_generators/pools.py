@@ -3,10 +3,15 @@
 import numpy as np
 from scipy import optimize
 
-from structstab._arguments import Seed, number_between, positive_number, resolve_seed, whole_number
-from structstab._compile import Floats
-from structstab._errors import InputError
-from structstab._limits import MOST_SPECIES, check_cells
+from structstab._compute import Floats, Seed, resolve_seed
+from structstab._core import (
+    MOST_SPECIES,
+    InputError,
+    check_cells,
+    number_between,
+    positive_number,
+    whole_number,
+)
 
 
 def generator(seed: Seed) -> np.random.Generator:

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._errors import listing
-from structstab.datasets._grid import Grid
-from structstab.datasets._vocabulary import PLACEHOLDERS, SUMMARY_WORDS, WEIGHTS, word
+from structstab._core import listing
+from structstab.datasets._layouts.grid import Grid
+from structstab.datasets._layouts.vocabulary import PLACEHOLDERS, SUMMARY_WORDS, WEIGHTS, word
 
 
 def within_webs(webs: list[Grid]) -> list[str]:

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from structstab._compile import Floats, Indices
-from structstab._errors import InputError, listing
-from structstab.datasets._header import Table, data_rows, first_after_titles, table_under
-from structstab.datasets._options import Dialect
-from structstab.datasets._sheet import Mask, Sheet, Texts
-from structstab.datasets._vocabulary import CORNERS, MARGINS, REMARKS, ROW_NUMBERS, word
+from structstab._compute import Floats, Indices
+from structstab._core import InputError, listing
+from structstab.datasets._formats import Dialect, Mask, Sheet, Texts
+from structstab.datasets._layouts.header import Table, data_rows, first_after_titles, table_under
+from structstab.datasets._layouts.vocabulary import CORNERS, MARGINS, REMARKS, ROW_NUMBERS, word
 
 
 @dataclass

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from structstab._compile import Indices
-from structstab._errors import InputError, listing, suggestion
-from structstab._names import name_key
-from structstab.datasets._sheet import Mask, Sheet
-from structstab.datasets._vocabulary import CORNERS, ROW_NUMBERS, word
+from structstab._compute import Indices
+from structstab._core import InputError, listing, name_key, suggestion
+from structstab.datasets._formats import Mask, Sheet
+from structstab.datasets._layouts.vocabulary import CORNERS, ROW_NUMBERS, word
 
 _LATEST_HEADER = 100
 

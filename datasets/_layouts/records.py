@@ -5,15 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from structstab._compile import Floats, Indices
-from structstab._errors import InputError, listing
-from structstab._names import name_key
-from structstab.datasets import _vocabulary as known
-from structstab.datasets._grid import Grid, drop_margins, note_margins, read_grid, sparse_links
-from structstab.datasets._header import Table, first_after_titles, row_with, table_under
-from structstab.datasets._options import Layout
-from structstab.datasets._sheet import Mask, Sheet, Texts
-from structstab.datasets._vocabulary import word
+from structstab._compute import Floats, Indices
+from structstab._core import InputError, listing, name_key
+from structstab.datasets._formats import Layout, Mask, Sheet, Texts
+from structstab.datasets._layouts import vocabulary as known
+from structstab.datasets._layouts.grid import (
+    Grid,
+    drop_margins,
+    note_margins,
+    read_grid,
+    sparse_links,
+)
+from structstab.datasets._layouts.header import Table, first_after_titles, row_with, table_under
+from structstab.datasets._layouts.vocabulary import word
 
 # The webs of a sheet, each with the values of its `by` columns.
 Webs = list[tuple[dict[str, str], Grid]]

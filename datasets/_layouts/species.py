@@ -8,9 +8,8 @@ from collections.abc import Hashable, Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from structstab._errors import InputError, listing
-from structstab._names import name_key, natural_order, tidy_name
-from structstab.datasets._grid import Grid, sparse_links
+from structstab._core import InputError, listing, name_key, natural_order, tidy_name
+from structstab.datasets._layouts.grid import Grid, sparse_links
 
 _SHORTEST_MISSPELT = 6
 # From this length on, two slips are allowed and not one.

@@ -10,12 +10,11 @@ from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 
-from structstab._arguments import Progress
-from structstab._errors import InputError, WriteError, listing, suggestion
+from structstab._core import InputError, Progress, WriteError, listing, suggestion
 from structstab._storage import FilePath
-from structstab._survey import Survey
-from structstab.datasets._load_survey import load_survey
-from structstab.datasets._options import Dialect, Layout
+from structstab._webs import Survey
+from structstab.datasets._formats import Dialect, Layout
+from structstab.datasets._surveys.loading import load_survey
 
 _CHAMELA = "lucaspdmedeiros/probable-combinations"
 _CHAMELA_COMMIT = "06d3e65264161380f9d15f1b9bc2da93d3356909"
@@ -36,7 +35,7 @@ class Dataset:
     names: str
 
     def checksums(self) -> dict[str, str]:
-        text = (resources.files("structstab.datasets") / f"{self.name}.sha256").read_text()
+        text = (resources.files(__package__) / f"{self.name}.sha256").read_text()
         return {name: checksum for checksum, name in map(str.split, text.splitlines())}
 
     def folder(self, cache: FilePath | None = None) -> Path:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from structstab._arguments import Seed, resolve_seed, stream
-from structstab._survey import Survey
+from structstab._compute import Seed, resolve_seed, stream
+from structstab._webs import Survey
 
 _PLANTS, _HERBIVORES = 24, 60
 # How many of the region's plants a plot holds at each stage.

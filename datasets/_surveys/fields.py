@@ -5,8 +5,7 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from structstab._errors import InputError, listing
-from structstab._names import name_key, tidy_name
+from structstab._core import InputError, listing, name_key, tidy_name
 from structstab.datasets._files import Source
 
 

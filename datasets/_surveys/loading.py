@@ -8,25 +8,23 @@ from functools import partial
 
 import pandas as pd
 
-from structstab._errors import InputError, listing
-from structstab._names import name_key, tidy_name
+from structstab._core import InputError, listing, name_key, tidy_name
 from structstab._storage import FilePath
-from structstab._survey import Survey
-from structstab.datasets._doubts import across_webs
-from structstab.datasets._fields import NamePattern, metadata_fields, source_names
-from structstab.datasets._files import Finder, Source
-from structstab.datasets._header import row_with
-from structstab.datasets._options import Dialect, Layout
-from structstab.datasets._sheet import Sheet
-from structstab.datasets._side_tables import (
+from structstab._webs import Survey
+from structstab.datasets._files import (
+    Finder,
     MetadataLike,
+    Source,
     SynonymsLike,
+    most_consumers,
     read_metadata,
     read_synonyms,
+    read_webs,
+    web_frame,
 )
-from structstab.datasets._species import naming_notes, unify_webs
-from structstab.datasets._vocabulary import word
-from structstab.datasets._webs import most_consumers, read_webs, web_frame
+from structstab.datasets._formats import Dialect, Layout, Sheet
+from structstab.datasets._layouts import across_webs, naming_notes, row_with, unify_webs, word
+from structstab.datasets._surveys.fields import NamePattern, metadata_fields, source_names
 
 
 @dataclass

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from structstab._arguments import Progress, whole_number
-from structstab._errors import ComputationError, InputError, StructstabError
+from structstab._core import ComputationError, InputError, Progress, StructstabError, whole_number
 
 Result = TypeVar("Result")
 

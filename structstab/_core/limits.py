@@ -1,6 +1,6 @@
 """The largest inputs that the package takes."""
 
-from structstab._errors import InputError
+from structstab._core.errors import InputError
 
 MOST_SPECIES = 5_000
 MOST_CELLS = 50_000_000

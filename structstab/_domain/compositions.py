@@ -8,15 +8,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from structstab._arguments import Seed, one_of, resolve_seed
-from structstab._compile import Floats
-from structstab._complementarity import saturated_equilibria
-from structstab._errors import InputError, InputWarning, listing, warn
+from structstab._compute import Floats, Seed, resolve_seed
+from structstab._core import InputError, InputWarning, listing, one_of, warn
+from structstab._domain.probabilities import (
+    Estimates,
+    batches,
+    by_species,
+    checked_samples,
+    counted,
+)
+from structstab._equilibria import NOT_SHOWN, diagonal_stability, saturated_equilibria
 from structstab._inputs import Names
-from structstab._lyapunov import NOT_SHOWN, diagonal_stability
-from structstab._null import blocks_of
-from structstab._shares import Estimates, batches, by_species, checked_samples, counted
-from structstab._volume import closed_form, polygon
+from structstab._volume import blocks_of, closed_form, polygon
 
 Environments = Literal["positive", "all"]
 LARGEST_PARTITION = 16

@@ -9,18 +9,24 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, optimize
 
-from structstab import _compositions, _species_risks
-from structstab._arguments import Seed, positive_number, resolve_seed, whole_number
-from structstab._compile import Floats
-from structstab._compositions import Environments
-from structstab._errors import AccuracyWarning, InputError, InputWarning, listing, warn
+from structstab._compute import Floats, Seed, resolve_seed
+from structstab._core import (
+    AccuracyWarning,
+    InputError,
+    InputWarning,
+    check_cells,
+    listing,
+    positive_number,
+    warn,
+    whole_number,
+)
+from structstab._domain import compositions, species_risks
+from structstab._domain.compositions import Environments
+from structstab._domain.overlaps import Constrained, constrained
+from structstab._domain.probabilities import Estimates, Exclusion
+from structstab._domain.singularity import check_regular
 from structstab._inputs import Convention, MatrixLike, Names, as_interactions, as_vectors
-from structstab._limits import check_cells
-from structstab._overlap import Constrained, constrained
-from structstab._regular import check_regular
-from structstab._shares import Estimates, Exclusion
-from structstab._volume.determinant import unit_columns
-from structstab._volume.draws import uniform_draws
+from structstab._volume import uniform_draws, unit_columns
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -214,7 +220,7 @@ class FeasibilityDomain:
     def exclusion_probabilities(self, *, tolerance: float = 1e-3, seed: Seed = None) -> Exclusion:
         """The share of the domain nearest each species' boundary, and the anisotropy index."""
         geometry = self._columns, self._normals, self.incenter.to_numpy()
-        return _species_risks.exclusion(*geometry, self.species, *_checked(tolerance, seed))
+        return species_risks.exclusion(*geometry, self.species, *_checked(tolerance, seed))
 
     def invasion_probabilities(
         self, environments: Environments = "positive", *, tolerance: float = 1e-3, seed: Seed = None
@@ -223,13 +229,13 @@ class FeasibilityDomain:
 
         It is NaN where the rest are never feasible.
         """
-        return _species_risks.invasion(
+        return species_risks.invasion(
             self._matrix, self.species, environments, *_checked(tolerance, seed)
         )
 
     def contributions(self, *, tolerance: float = 3e-4, seed: Seed = None) -> Estimates:
         """ω of the community less ω without each species."""
-        return _species_risks.contributions(self._matrix, self.species, *_checked(tolerance, seed))
+        return species_risks.contributions(self._matrix, self.species, *_checked(tolerance, seed))
 
     def partition(
         self,
@@ -243,7 +249,7 @@ class FeasibilityDomain:
         `environments` is "positive" for K > 0, or "all". Above three species, the equilibria of
         `samples` random K are counted. A matrix whose equilibrium need not be unique is refused.
         """
-        return _compositions.partition(self._matrix, self.species, environments, samples, seed)
+        return compositions.partition(self._matrix, self.species, environments, samples, seed)
 
     def persistence_probabilities(
         self,
@@ -253,7 +259,7 @@ class FeasibilityDomain:
         seed: Seed = None,
     ) -> Estimates:
         """The probability that each species persists. As `partition`, but for any number."""
-        return _compositions.persistence(self._matrix, self.species, environments, samples, seed)
+        return compositions.persistence(self._matrix, self.species, environments, samples, seed)
 
     def constrained(
         self, constraints: Any, *, tolerance: float = 5e-3, seed: Seed = None

@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from structstab._arguments import Seed, resolve_seed
-from structstab._compile import Floats
-from structstab._domain import FeasibilityDomain
+from structstab._compute import Floats, Seed, resolve_seed
+from structstab._domain.feasibility import FeasibilityDomain
+from structstab._domain.probabilities import batches, checked_samples, counted
+from structstab._equilibria import diagonal_stability
 from structstab._inputs import Convention, MatrixLike
-from structstab._lyapunov import diagonal_stability
-from structstab._shares import batches, checked_samples, counted
-from structstab._volume.draws import uniform_draws
+from structstab._volume import uniform_draws
 
 Spectrum = NDArray[np.complex128]
 

@@ -6,16 +6,14 @@ from dataclasses import dataclass
 import pandas as pd
 from scipy import linalg
 
-from structstab._arguments import Seed, positive_number, resolve_seed, stream
-from structstab._compile import Floats
-from structstab._errors import AccuracyWarning, InputError, warn
-from structstab._inputs import Convention, MatrixLike, as_interactions
-from structstab._labels import matching_peers
+from structstab._compute import Floats, Seed, resolve_seed, stream
+from structstab._core import AccuracyWarning, InputError, positive_number, warn
+from structstab._domain.singularity import check_regular
+from structstab._inputs import Convention, MatrixLike, as_interactions, matching_peers
 from structstab._omega import omega_with_error
-from structstab._regular import check_regular
-from structstab._volume.cone import analyse
-from structstab._volume.intersection import (
+from structstab._volume import (
     Volume,
+    analyse,
     cone_volume,
     cutting,
     half_space_volume,

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._arguments import whole_number
-from structstab._compile import Floats
+from structstab._compute import Floats
+from structstab._core import whole_number
 
 # Counting takes little memory, but this many draws take hours even for a few species.
 _MOST_DRAWS = 1_000_000_000

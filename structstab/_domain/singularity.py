@@ -2,15 +2,15 @@
 
 import math
 
-from structstab._compile import Floats
-from structstab._errors import InputError, listing
+from structstab._compute import Floats
+from structstab._core import InputError, listing
 from structstab._inputs import Names
-from structstab._volume.determinant import binary_scale, determinant
+from structstab._volume import binary_scale, determinant_of
 
 
 def check_regular(matrix: Floats, species: Names, what: str = "The matrix") -> float:
     """Returns the condition number."""
-    found = determinant(binary_scale(matrix, axis=0)[0])
+    found = determinant_of(binary_scale(matrix, axis=0)[0])
     if found.log_abs == -math.inf:
         raise InputError(
             f"{what} is singular: the effects of species "

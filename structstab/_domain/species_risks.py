@@ -5,14 +5,12 @@ import math
 import numpy as np
 from scipy import special
 
-from structstab._arguments import stream
-from structstab._compile import Floats
-from structstab._compositions import Environments, environment_constraints
+from structstab._compute import Floats, stream
+from structstab._domain.compositions import Environments, environment_constraints
+from structstab._domain.probabilities import Estimates, Exclusion, by_species, counted
 from structstab._inputs import Names
 from structstab._omega import omega_with_error
-from structstab._shares import Estimates, Exclusion, by_species, counted
-from structstab._volume.draws import uniform_draws
-from structstab._volume.intersection import cone_volume, restricted_volume
+from structstab._volume import cone_volume, restricted_volume, uniform_draws
 
 # Above this, a volume for each species costs more than counting draws.
 _LARGEST_BY_VOLUME = 150

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, optimize, special
 
-from structstab._compile import Floats
+from structstab._compute import Floats
 
 NOT_SHOWN = "not shown"
 # Each step of the search is an eigendecomposition.

@@ -6,8 +6,8 @@ the principal minors of A are positive, as they are for a diagonally stable A.
 
 import numpy as np
 
-from structstab._compile import Floats
-from structstab._errors import ComputationError
+from structstab._compute import Floats
+from structstab._core import ComputationError
 
 _CHUNK_CELLS = 1 << 21
 _PATIENCE = 5

@@ -7,20 +7,20 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse
 
-from structstab._compile import Floats
-from structstab._compositions import (
+from structstab._compute import Floats
+from structstab._core import InputError
+from structstab._domain import (
     Environments,
+    Estimates,
+    FeasibilityDomain,
     all_compositions,
     check_unique,
     composition_cone,
     environment_constraints,
 )
-from structstab._domain import FeasibilityDomain
-from structstab._errors import InputError
+from structstab._figures.style import COLOURS, GREY, axes, colour, literal
 from structstab._inputs import MatrixLike, Names, as_square, as_vectors
-from structstab._shares import Estimates
-from structstab._volume.polygon import corners
-from structstab.plot._style import COLOURS, GREY, axes, colour, literal
+from structstab._volume import polygon
 
 _MOST_LABELS = 60
 _TRIANGLE = np.array([[0, 0], [1, 0], [0.5, np.sqrt(0.75)]])
@@ -77,7 +77,7 @@ def _flatten(points: Floats) -> Floats:
 
 
 def _outline(edges: Floats, constraints: Floats) -> Floats:
-    points = corners(edges, constraints)
+    points = polygon.corners(edges, constraints)
     if len(points) < 3 or np.linalg.matrix_rank(points, tol=1e-9) < 3:
         return np.zeros((0, 2))
     if len(edges) == 3:

@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from structstab._prune import Pruning
-from structstab.plot._style import axes, colour, literal
+from structstab._figures.style import axes, colour, literal
+from structstab._pruning import Pruning
 
 _LARGEST_DRAWN, _LARGEST_NAMED = 300, 40
 

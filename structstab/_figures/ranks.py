@@ -4,10 +4,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from structstab._group_tests import ranked_groups
-from structstab._rank import Rank
-from structstab._rank_survey import SurveyRanking
-from structstab.plot._style import GREY, MARKERS, axes, colour, literal
+from structstab._figures.style import GREY, MARKERS, axes, colour, literal
+from structstab._ranking import Rank, SurveyRanking, ranked_groups
 
 _MOST_IN_LEGEND = 20
 

@@ -1,6 +1,11 @@
 """What all the figures share."""
 
+from collections.abc import Callable
+
 from matplotlib.axes import Axes
+
+# A figure that is yet to be drawn, on the axes given.
+Drawing = Callable[[Axes], object]
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000")

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import CenteredNorm, Normalize
 
-from structstab._errors import InputError, listing
-from structstab.plot._style import colour, literal
+from structstab._core import InputError, listing
+from structstab._figures.style import colour, literal
 
 _SHARES = ["competition", "mutualism"]
 # The corners of a hexagon that tiles the triangle, in steps of the three shares.

@@ -9,10 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._compile import Floats, Indices
-from structstab._errors import InputError, listing
-from structstab._limits import check_richness
-from structstab._names import name_key
+from structstab._compute import Floats, Indices
+from structstab._core import InputError, check_richness, listing, name_key
 
 SOURCES = frozenset(["source", "from"])
 TARGETS = frozenset(["target", "to"])

@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._compile import Indices
-from structstab._errors import InputError, InputWarning, listing, warn
-from structstab._names import name_key
+from structstab._compute import Indices
+from structstab._core import InputError, InputWarning, listing, name_key, warn
 
 Names = tuple[Hashable, ...]
 

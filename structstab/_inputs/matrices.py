@@ -9,16 +9,22 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 import pandas as pd
 
-from structstab import _edges, _labels
-from structstab._arguments import one_of
-from structstab._compile import Floats
-from structstab._errors import InputError, InputWarning, listing, warn
-from structstab._limits import check_cells, check_richness
-from structstab._names import name_key
+from structstab._compute import Floats
+from structstab._core import (
+    InputError,
+    InputWarning,
+    check_cells,
+    check_richness,
+    listing,
+    name_key,
+    one_of,
+    warn,
+)
+from structstab._inputs import edge_lists, labelling
 
 # An array, nested lists, a DataFrame or, for a square matrix, an edge list or a networkx graph.
 MatrixLike: TypeAlias = Any
-Names: TypeAlias = _labels.Names
+Names: TypeAlias = labelling.Names
 Convention = Literal["competition", "growth"]
 # The headings under which R and pandas write a vector, and the number each gives its first row.
 _UNNAMED_VECTORS: dict[Names, int] = {("x",): 1, ("0",): 0}
@@ -31,8 +37,8 @@ def as_square(
 
     `diagonal` is for an edge list that gives no effect of a species on itself.
     """
-    if edges := _edges.from_object(data, what):
-        values, species, note = _edges.dense(edges, diagonal, what)
+    if edges := edge_lists.from_object(data, what):
+        values, species, note = edge_lists.dense(edges, diagonal, what)
         if note:
             warn(f"{what}: {note}", InputWarning, stacklevel=3)
         return values, species
@@ -52,19 +58,19 @@ def as_square(
             raise InputError(f"{what} has a repeated species: {side} {listing(repeated)}.")
 
     if rows == columns:
-        return values, rows if isinstance(columns, _labels.Positions) else columns
-    if any(map(_labels.counts_from_zero, (rows, columns))) and set(rows) != set(columns):
-        numbers, species = (rows, columns) if _labels.counts_from_zero(rows) else (columns, rows)
-        order = _labels.by_name(numbers, species)
+        return values, rows if isinstance(columns, labelling.Positions) else columns
+    if any(map(labelling.counts_from_zero, (rows, columns))) and set(rows) != set(columns):
+        numbers, species = (rows, columns) if labelling.counts_from_zero(rows) else (columns, rows)
+        order = labelling.by_name(numbers, species)
         if order is not None and (np.diff(order) < 0).any() and type(numbers) is tuple:
-            _labels.note(
+            labelling.note(
                 f"{what} has the species {listing(species)} on one side, and counts from 0 on the "
                 "other. Both sides were taken to be in that order."
             )
         return values, species
     if tuple(map(name_key, rows)) == tuple(map(name_key, columns)) and set(rows) != set(columns):
         return values, columns
-    if _labels.by_name(rows, columns) is None:
+    if labelling.by_name(rows, columns) is None:
         position, known = set(map(name_key, rows)), set(map(name_key, columns))
         raise InputError(
             f"{what} names different species in its rows and columns. Only in the rows: "
@@ -74,7 +80,7 @@ def as_square(
             "If it is a web of resources by consumers, use --web or competition_matrix."
         )
     sides = (f"the {side} of {what.replace('The ', 'the ', 1)}" for side in ("index", "header"))
-    return values[_labels.matching(rows, columns, *sides)], tuple(columns)
+    return values[labelling.matching(rows, columns, *sides)], tuple(columns)
 
 
 def as_frame(data: MatrixLike, what: str) -> pd.DataFrame:
@@ -85,13 +91,13 @@ def as_frame(data: MatrixLike, what: str) -> pd.DataFrame:
 
 def as_aligned(data: MatrixLike, species: Names, what: str) -> Floats:
     """A second matrix in the order of a first one's species. Edges may leave some of them out."""
-    edges = _edges.from_object(data, what)
+    edges = edge_lists.from_object(data, what)
     matrix, own = as_square(edges or data, what, diagonal=0)
     keys = set(map(name_key, own))
-    if keys < set(map(name_key, species)) and (edges or not _labels.counts_from_zero(own)):
-        own = _labels.Keys((*own, *(name for name in species if name_key(name) not in keys)))
+    if keys < set(map(name_key, species)) and (edges or not labelling.counts_from_zero(own)):
+        own = labelling.Keys((*own, *(name for name in species if name_key(name) not in keys)))
         matrix = np.pad(matrix, (0, len(own) - len(matrix)))
-    order = _labels.matching(own, species, what)
+    order = labelling.matching(own, species, what)
     return np.asarray(matrix[np.ix_(order, order)])
 
 
@@ -115,25 +121,25 @@ def as_interactions(
 
 def as_vectors(data: Any, species: Names, what: str = "K") -> Floats:
     """One value for each species, or rows of them, put in the species' order if they have names."""
-    if isinstance(data, list | tuple) and any(map(_labels.is_labelled, data)):
+    if isinstance(data, list | tuple) and any(map(labelling.is_labelled, data)):
         each = [as_vectors(row, species, what) for row in data]
         if any(row.ndim > 1 for row in each):
             raise InputError(f"{what} must have one value for each species in each of its rows.")
         return np.array(each)
-    keys = _labels.Keys(data) if isinstance(data, Mapping) else None
+    keys = labelling.Keys(data) if isinstance(data, Mapping) else None
     if keys is not None:
         data = pd.Series(dict(data))
     single = np.ndim(data[:1] if isinstance(data, list | tuple) else data) == 1
     if single:
         data = data.to_frame().T if isinstance(data, pd.Series) else [data]
     values, rows, labels = _labelled(data, what)
-    order = _labels.matching(keys or labels, species, what)
-    if isinstance(labels, _labels.DefaultIndex) and len(values) > 1:
+    order = labelling.matching(keys or labels, species, what)
+    if isinstance(labels, labelling.DefaultIndex) and len(values) > 1:
         _note_stray_names(values, rows, species, what)
     elif rows in _UNNAMED_VECTORS and (np.diff(order) < 0).any():
         first = _UNNAMED_VECTORS[rows]
         if labels == tuple(str(first + k) for k in range(len(labels))):
-            _labels.note(
+            labelling.note(
                 f"The labels of {what}, {listing(labels)}, were matched by name with the species "
                 f"{listing(species)}. If they only number the rows, leave them out."
             )
@@ -142,15 +148,15 @@ def as_vectors(data: Any, species: Names, what: str = "K") -> Floats:
 
 def _note_stray_names(values: Floats, rows: Names, species: Names, what: str) -> None:
     """For a table without a header, which has the names of the species somewhere else."""
-    if _labels.counts_from_zero(species):
+    if labelling.counts_from_zero(species):
         return
-    if not _labels.counts_from_zero(rows) and _labels.by_name(rows, species) is not None:
-        _labels.note(
+    if not labelling.counts_from_zero(rows) and labelling.by_name(rows, species) is not None:
+        labelling.note(
             f"The rows of {what} are named like the species, but it is read with a column for "
             "each species. Transpose it if it has a row for each."
         )
     elif {f"{value:.15g}" for value in values[0]} == set(species):
-        _labels.note(
+        labelling.note(
             f"The first row of {what} was read as numbers, though it holds the names of the "
             "species. If it is a header, add a first column that names the rows."
         )
@@ -204,11 +210,11 @@ def _labelled(data: MatrixLike, what: str) -> tuple[Floats, Names, Names]:
     if isinstance(data, list | tuple):
         indexes = [row.index for row in data if isinstance(row, pd.Series)]
         if not all(index.equals(indexes[0]) for index in indexes):
-            _labels.note(
+            labelling.note(
                 f"{what} is a list of Series whose labels differ, and was read by position. To "
                 "match them by name, make it a DataFrame."
             )
-    rows, columns = (_labels.labels_of(data, axis, size) for axis, size in enumerate(cells.shape))
+    rows, columns = (labelling.labels_of(data, axis, size) for axis, size in enumerate(cells.shape))
     return _finite(cells, rows, columns, what), rows, columns
 
 

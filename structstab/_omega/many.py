@@ -6,14 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from structstab._arguments import Seed, number_between, positive_number, resolve_seed, stream
-from structstab._compile import Floats
-from structstab._errors import AccuracyWarning, InputError, listing, warn
+from structstab._compute import Floats, Seed, map_tasks, resolve_seed, stream
+from structstab._core import (
+    AccuracyWarning,
+    InputError,
+    listing,
+    number_between,
+    positive_number,
+    warn,
+)
 from structstab._inputs import MatrixLike, as_square
-from structstab._omega import HALF_SPACE, sampled_omega
-from structstab._parallel import map_tasks
-from structstab._volume.cone import omega_from
-from structstab._volume.stack import expand
+from structstab._omega.single import HALF_SPACE, sampled_omega
+from structstab._volume import expand, omega_from
 
 
 @dataclass(frozen=True, repr=False, eq=False)

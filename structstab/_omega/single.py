@@ -7,14 +7,19 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from structstab._arguments import Seed, one_of, positive_number, resolve_seed, whole_number
-from structstab._compile import Floats
-from structstab._errors import AccuracyWarning, ComputationError, InputError, listing, warn
+from structstab._compute import Floats, Seed, resolve_seed
+from structstab._core import (
+    AccuracyWarning,
+    ComputationError,
+    InputError,
+    listing,
+    one_of,
+    positive_number,
+    warn,
+    whole_number,
+)
 from structstab._inputs import MatrixLike, as_square
-from structstab._volume.cone import Cone, analyse, omega_from
-from structstab._volume.determinant import binary_scale
-from structstab._volume.rejection import hit_or_miss
-from structstab._volume.sampler import Sampler
+from structstab._volume import Cone, Sampler, analyse, binary_scale, hit_or_miss, omega_from
 
 Method = Literal["auto", "expansion", "rejection"]
 TOLERANCE = 1e-5

@@ -1,1 +1,5 @@
-"""The long-time direction of exp(Mt) x for a sparse non-negative M, reducible or not."""
+"""Who survives in a network of benefits, by Perron–Frobenius theory (Tu et al. 2018)."""
+
+from structstab._pruning.cascade import Pruning, checked_start, prune
+
+__all__ = ["Pruning", "checked_start", "prune"]

@@ -7,13 +7,19 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from structstab import _edges
-from structstab._compile import Floats
-from structstab._errors import InputError, listing
-from structstab._inputs import MatrixLike, Names, as_square, as_vectors, as_web, check_distinct
-from structstab._labels import Positions
-from structstab._names import name_key
-from structstab._perron.limit import TIE, Structure, removal_rounds
+from structstab._compute import Floats
+from structstab._core import InputError, listing, name_key
+from structstab._inputs import (
+    MatrixLike,
+    Names,
+    Positions,
+    as_square,
+    as_vectors,
+    as_web,
+    check_distinct,
+    edge_lists,
+)
+from structstab._pruning.perron_limit import TIE, Structure, removal_rounds
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -153,7 +159,7 @@ def checked_start(start: Any, species: Names) -> Floats:
 
 
 def _benefits(data: MatrixLike) -> tuple[sparse.csr_array, Names]:
-    edges = _edges.from_object(data, "M")
+    edges = edge_lists.from_object(data, "M")
     if edges:
         species, size = edges.species, len(edges.species)
         matrix = sparse.csr_array((edges.weights, (edges.targets, edges.sources)), (size, size))

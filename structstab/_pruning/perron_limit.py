@@ -12,9 +12,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from structstab._compile import Floats, Indices, kernel, routine
-from structstab._errors import ComputationError
-from structstab._perron.roots import perron
+from structstab._compute import Floats, Indices, kernel, routine
+from structstab._core import ComputationError
+from structstab._pruning.perron_roots import perron
 
 # Roots this close are tied: telling them apart would take 1e9 generations.
 TIE = 1e-9

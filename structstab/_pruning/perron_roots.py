@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse, special
 from scipy.sparse import linalg
 
-from structstab._compile import Floats, Indices
-from structstab._errors import ComputationError
+from structstab._compute import Floats, Indices
+from structstab._core import ComputationError
 
 _LARGEST_DENSE = 24
 # Above this size a sparse factorisation can fill in, so Arnoldi's method is tried first.

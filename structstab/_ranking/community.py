@@ -7,14 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab import _labels
-from structstab._arguments import Seed, positive_number, resolve_seed, stream, whole_number
-from structstab._compile import Floats, Indices
-from structstab._errors import AccuracyWarning, InputError, listing, suggestion, warn
-from structstab._inputs import MatrixLike, Names, as_square
-from structstab._names import name_key, natural_order
-from structstab._null import MOST_SAMPLES, Placement, blocks_of, draw_subsets, place
+from structstab._compute import Floats, Indices, Seed, resolve_seed, stream
+from structstab._core import (
+    AccuracyWarning,
+    InputError,
+    listing,
+    name_key,
+    natural_order,
+    positive_number,
+    suggestion,
+    warn,
+    whole_number,
+)
+from structstab._inputs import MatrixLike, Names, as_square, labelling
 from structstab._omega import TOLERANCE, sampled_omega
+from structstab._ranking.null import MOST_SAMPLES, Placement, draw_subsets, place
+from structstab._volume import blocks_of
 
 COLUMNS = (
     "richness",
@@ -205,8 +213,8 @@ def _positions(species: Any, names: Names) -> Indices:
             raise InputError(f"Species {listing([name])} is repeated in the community.")
         positions.append(found[0])
     as_text = all(isinstance(name, str) for name in wanted)
-    if as_text and _labels.counts_from_zero(names) and 0 not in positions:
-        _labels.note(
+    if as_text and labelling.counts_from_zero(names) and 0 not in positions:
+        labelling.note(
             f"The pool has no names, so species {listing(wanted)} were taken as positions counted "
             "from 0, and not from 1."
         )
@@ -225,13 +233,13 @@ def _members(species: Any, names: Names) -> list[Any]:
         return wanted
     if len(wanted) != len(names) or not all(map(_is_boolean, wanted)):
         raise InputError(f"As booleans, species needs one for each of the pool's {len(names)}.")
-    labels = _labels.labels_of(species, 0, len(wanted))
-    if not isinstance(labels, _labels.Positions) and not _labels.share_a_name(labels, names):
+    labels = labelling.labels_of(species, 0, len(wanted))
+    if not isinstance(labels, labelling.Positions) and not labelling.share_a_name(labels, names):
         # A condition on a column of some other table keeps that table's index.
-        if not _labels.counts_from_zero(labels):
-            _labels.note_order(labels, "species", "the pool")
-        labels = _labels.Positions(range(len(wanted)))
-    order = _labels.matching(labels, names, "species", "the pool")
+        if not labelling.counts_from_zero(labels):
+            labelling.note_order(labels, "species", "the pool")
+        labels = labelling.Positions(range(len(wanted)))
+    order = labelling.matching(labels, names, "species", "the pool")
     return [name for name, index in zip(names, order, strict=True) if wanted[index]]
 
 

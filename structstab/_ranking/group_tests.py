@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from structstab._survey import groups_by
+from structstab._webs import groups_by
 
 TEST_COLUMNS = (
     "communities",

@@ -11,14 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from structstab._compile import Floats, Indices, kernel
-from structstab._lanes import WIDTH
+from structstab._compute import Floats, Indices
 from structstab._omega import omega_with_error, sample_to, shortfall
-from structstab._volume import small
-from structstab._volume.cone import analyse
-from structstab._volume.propagation import LOOSE, TIGHT
-from structstab._volume.sampler import Sampler
-from structstab._volume.stack import expand
+from structstab._volume import LOOSE, TIGHT, WIDTH, Sampler, analyse, expand, small
 
 # Turns rows of species indices into a stack of interaction matrices.
 Matrices = Callable[[Indices], Floats]
@@ -95,39 +90,6 @@ def draw_subsets(
         lots = rng.random((min(step, samples - start), pool_size))
         subsets[start : start + step] = np.argpartition(lots, richness, axis=1)[:, :richness]
     return subsets, False
-
-
-def blocks_of(matrix: Floats, subsets: Indices, column_sum: bool = False) -> Floats:
-    """The square block of a matrix for each row of species.
-
-    With `column_sum`, the diagonal gets the columns' sums. That is the scaling of
-    `competition_matrix` but for a factor on each column, which does not change ω.
-    """
-    blocks = np.empty((len(subsets), subsets.shape[1], subsets.shape[1]))
-    _gather(
-        np.require(matrix, float, ["C", "W"]),
-        np.require(subsets, np.uintp, ["C", "W"]),
-        column_sum,
-        blocks,
-    )
-    return blocks
-
-
-@kernel
-def _gather(matrix: Floats, subsets: Indices, column_sum: bool, blocks: Floats) -> None:
-    count, size = subsets.shape
-    sums = np.zeros(size)
-    for index in range(count):
-        for j in range(size):
-            sums[j] = 0.0
-        for i in range(size):
-            row = subsets[index, i]
-            for j in range(size):
-                entry = matrix[row, subsets[index, j]]
-                blocks[index, i, j], sums[j] = entry, sums[j] + entry
-        if column_sum:
-            for j in range(size):
-                blocks[index, j, j] = sums[j]
 
 
 def place(

@@ -6,10 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from structstab._compile import Floats, Indices
-from structstab._errors import InputError, listing, suggestion
-from structstab._limits import check_cells, check_richness
-from structstab._names import name_key
+from structstab._compute import Floats, Indices
+from structstab._core import InputError, check_cells, check_richness, listing, name_key, suggestion
 
 
 @dataclass(frozen=True)

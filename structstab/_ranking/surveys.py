@@ -7,26 +7,34 @@ from typing import Any, Literal, get_args
 import numpy as np
 import pandas as pd
 
-from structstab._arguments import (
+from structstab._compute import Floats, Indices, Seed, map_tasks, resolve_seed, stream
+from structstab._core import (
+    AccuracyWarning,
+    InputError,
+    InputWarning,
     Progress,
-    Seed,
+    listing,
     one_of,
     positive_number,
-    resolve_seed,
-    stream,
+    warn,
     whole_number,
 )
-from structstab._compile import Floats, Indices
-from structstab._errors import AccuracyWarning, InputError, InputWarning, listing, warn
-from structstab._group_tests import TEST_COLUMNS, anova, group_tests
 from structstab._inputs import MatrixLike, as_web
-from structstab._null import MOST_SAMPLES, blocks_of, draw_subsets, place
 from structstab._omega import TOLERANCE
-from structstab._parallel import map_tasks
-from structstab._pools import Region, check_within
-from structstab._projection import Scaling, overlaps, scale_overlaps
-from structstab._rank import COLUMNS, Rank, rank_table, with_pool
-from structstab._survey import FieldNames, Survey, chosen_fields, groups_by
+from structstab._ranking.community import COLUMNS, Rank, rank_table, with_pool
+from structstab._ranking.group_tests import TEST_COLUMNS, anova, group_tests
+from structstab._ranking.null import MOST_SAMPLES, draw_subsets, place
+from structstab._ranking.pools import Region, check_within
+from structstab._volume import blocks_of
+from structstab._webs import (
+    FieldNames,
+    Scaling,
+    Survey,
+    chosen_fields,
+    groups_by,
+    overlaps,
+    scale_overlaps,
+)
 
 Links = Literal["local", "pool"]
 _RESERVED = {"community", "richness_ratio", *COLUMNS}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import structstab as ss
-from structstab.cli._papers import Study, difference, mean, slope
+from structstab._reproductions.study import Study, difference, mean, slope
 
 _WEBS, _OVERLAPS, _MAINLANDS = (0.1, 0.2, 0.3, 0.4), (0.1, 0.3, 0.5, 0.9), 30
 _CONNECTANCES = (0.1, 0.5, 1.0)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import structstab as ss
-from structstab.cli._papers import Study, mean
+from structstab._reproductions.study import Study, mean
 
 # Figure 2: parameters, and the sign of the net effects, or None for a limit cycle.
 _PANELS: dict[str, tuple[dict[str, Any], str | None]] = {

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 import structstab as ss
-from structstab.cli._papers import Study, mean
+from structstab._reproductions.study import Study, mean
 
 # For each ρ: pool ω and s/S as mean and SD, and the share above the median.
 _THEORY = {

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import structstab as ss
-from structstab.cli._papers import Estimate, Study, difference, mean, slope
+from structstab._reproductions.study import Estimate, Study, difference, mean, slope
 
 _TYPES = ("competition", "mutualism", "exploitation")
 

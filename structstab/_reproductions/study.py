@@ -1,7 +1,7 @@
-"""Each paper's figures and claims, as a script on the public library alone."""
+"""What the papers' scripts share: the checking of claims, their sweeps and their figures."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import structstab as ss
-from structstab.cli._output import with_error
-from structstab.cli._terminal import progress_bar
 
 # A measured value, and its standard error.
 Estimate = tuple[float, float]
@@ -49,20 +47,21 @@ class Study:
     scheduler: str | None
     data: Path | None
     out: Path | None
+    progress: Callable[[int, int], None] | None = None
     design: str = ""
     incomplete: str = ""
     readings: list[Any] = field(default_factory=list)
     _rows: list[tuple[Any, ...]] = field(default_factory=list)
-    _figures: dict[str, Figure] = field(default_factory=dict)
+    figures: dict[str, Figure] = field(default_factory=dict)
 
     @property
     def claims(self) -> pd.DataFrame:
-        names = ["claim", "published", "measured", "std_error", "verdict", "shown"]
+        names = ["claim", "published", "measured", "std_error", "verdict"]
         return pd.DataFrame(self._rows, columns=names)
 
     def _add(self, claim: str, published: str, measured: Estimate, agrees: bool) -> None:
         verdict = "agrees" if agrees else "differs"
-        self._rows.append((claim, published, *measured, verdict, with_error(*measured)))
+        self._rows.append((claim, published, *measured, verdict))
 
     def equal(self, claim: str, measured: Estimate, value: float, error: float = 0.0) -> None:
         """Agrees within three combined standard errors."""
@@ -85,9 +84,8 @@ class Study:
         """The table of a sweep, which is kept with the results so that it can resume."""
         label = f"{name}-{'full' if self.full else 'default'}-seed-{self.seed}"
         folder = self.out and self.out / "sweeps" / label
-        with progress_bar(f"Sweep: {name}") as progress:
-            options = {"jobs": self.jobs, "scheduler": self.scheduler, "progress": progress}
-            found = ss.assembly.sweep(config, folder, seed=self.seed, **options)  # type: ignore[arg-type]
+        options = {"jobs": self.jobs, "scheduler": self.scheduler, "progress": self.progress}
+        found = ss.assembly.sweep(config, folder, seed=self.seed, **options)  # type: ignore[arg-type]
         if found.failed:
             self.incomplete = f"{found.failed} runs of the sweep {name!r} failed, and are left out."
         return found.table[found.table["error"] == ""]
@@ -96,12 +94,8 @@ class Study:
         """The axes of a new figure, one for each title."""
         columns = min(columns, len(titles))
         rows = math.ceil(len(titles) / columns)
-        figure = self._figures[name] = Figure((4.9 * columns, 3.9 * rows), layout="constrained")
+        figure = self.figures[name] = Figure((4.9 * columns, 3.9 * rows), layout="constrained")
         panels = figure.subfigures(rows, columns, squeeze=False).ravel()
         for panel, title in zip(panels, titles, strict=False):
             panel.suptitle(title, fontsize="medium")
         return [panel.add_subplot() for panel in panels[: len(titles)]]
-
-    def save_figures(self, folder: Path) -> None:
-        for name, figure in self._figures.items():
-            figure.savefig(folder / f"{name}.png", dpi=130)

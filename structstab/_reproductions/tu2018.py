@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import structstab as ss
-from structstab.cli._papers import Estimate, Study, difference, mean, slope
+from structstab._reproductions.study import Estimate, Study, difference, mean, slope
 
 _DISTRIBUTIONS = {"normal": "-", "gamma": "--", "lognormal": ":"}
 _VARIATION = 0.7

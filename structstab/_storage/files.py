@@ -15,7 +15,7 @@ from typing import Any, get_args, get_origin
 import numpy as np
 import pandas as pd
 
-from structstab._errors import FileError, InputError
+from structstab._core import FileError, InputError
 
 FilePath = str | os.PathLike[str]
 FORMAT_VERSION = 1

@@ -15,8 +15,8 @@ from pathlib import Path
 import filelock
 
 from structstab import __version__
-from structstab._errors import FileError, InputError, WriteError
-from structstab._storage import (
+from structstab._core import FileError, InputError, WriteError
+from structstab._storage.files import (
     ARRAYS,
     FORMAT_VERSION,
     RECORD,

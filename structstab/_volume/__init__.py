@@ -4,6 +4,49 @@ With the columns of A scaled to unit length and Q = AᵀA,
 
     Ω = |det A| · J,    J = (2π)^(−S/2) ∫ exp(−xᵀQx / 2) dx over x > 0.
 
-``determinant`` finds the first factor. ``closed_form``, ``propagation`` and ``sampler`` find J.
+``determinant`` finds the first factor. ``closed_form``, ``expansion`` and ``sampling`` find J.
 ``cone`` puts them together for one matrix, and ``stack`` for many small ones.
 """
+
+from structstab._volume import closed_form, polygon
+from structstab._volume.cone import Cone, analyse, omega_from
+from structstab._volume.determinant import binary_scale, determinant_of, unit_columns
+from structstab._volume.expansion import small
+from structstab._volume.expansion.propagation import LOOSE, TIGHT
+from structstab._volume.intersection import (
+    Volume,
+    cone_volume,
+    cutting,
+    half_space_volume,
+    restricted_volume,
+)
+from structstab._volume.lanes import WIDTH
+from structstab._volume.sampling.draws import uniform_draws
+from structstab._volume.sampling.rejection import hit_or_miss
+from structstab._volume.sampling.sampler import Sampler
+from structstab._volume.stack import blocks_of, expand
+
+__all__ = [
+    "LOOSE",
+    "TIGHT",
+    "WIDTH",
+    "Cone",
+    "Sampler",
+    "Volume",
+    "analyse",
+    "binary_scale",
+    "blocks_of",
+    "closed_form",
+    "cone_volume",
+    "cutting",
+    "determinant_of",
+    "expand",
+    "half_space_volume",
+    "hit_or_miss",
+    "omega_from",
+    "polygon",
+    "restricted_volume",
+    "small",
+    "uniform_draws",
+    "unit_columns",
+]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from structstab._compile import Floats
+from structstab._compute import Floats
 
 LARGEST = 3
 

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg
 
-from structstab._compile import Floats, Indices, kernel
-from structstab._errors import ComputationError
-from structstab._volume import closed_form, propagation
-from structstab._volume.block import Block, fit_block
-from structstab._volume.determinant import Determinant, binary_scale, determinant
+from structstab._compute import Floats, Indices, kernel
+from structstab._core import ComputationError
+from structstab._volume import closed_form
+from structstab._volume.determinant import Determinant, binary_scale, determinant_of
+from structstab._volume.expansion import propagation
+from structstab._volume.expansion.block import Block, fit_block
 
 # Below this condition number, Q holds all that matters about A.
 _GRAM_CONDITION = 1e3
@@ -64,7 +65,7 @@ def analyse(matrix: Floats, tolerance: float = propagation.LOOSE) -> Cone:
         (matrix if len(species) == size else matrix[np.ix_(rows, species)], species)
         for rows, species in groups
     ]
-    determinants = [determinant(part) for part, _ in parts]
+    determinants = [determinant_of(part) for part, _ in parts]
     singular = [
         int(species[k])
         for (_, species), found in zip(parts, determinants, strict=True)

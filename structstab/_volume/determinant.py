@@ -13,8 +13,8 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg import lapack
 
-from structstab._compile import Floats, Indices
-from structstab._errors import ComputationError
+from structstab._compute import Floats, Indices
+from structstab._core import ComputationError
 
 _EPSILON = float(np.finfo(float).eps)
 # The largest condition number at which a determinant in doubles is good to about 1e-9.
@@ -51,7 +51,7 @@ def unit_columns(vectors: Floats) -> Floats:
     return np.asarray(scaled / np.linalg.norm(scaled, axis=0))
 
 
-def determinant(matrix: Floats) -> Determinant:
+def determinant_of(matrix: Floats) -> Determinant:
     """Analyse a square matrix whose columns have been through `binary_scale`."""
     log_abs, condition = _in_doubles(matrix)
     if condition < _TRUSTED:

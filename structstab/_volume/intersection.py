@@ -10,18 +10,19 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg
 
-from structstab._compile import Floats
-from structstab._errors import AccuracyWarning, ComputationError, warn
-from structstab._volume import closed_form, polygon, propagation
-from structstab._volume.block import Damping
+from structstab._compute import Floats
+from structstab._core import AccuracyWarning, ComputationError, warn
+from structstab._volume import closed_form, polygon
 from structstab._volume.cone import analyse
 from structstab._volume.determinant import unit_columns
-from structstab._volume.draws import whole_block
-from structstab._volume.proposal import Keys, Proposal, proposal_for, site_shares
-from structstab._volume.sampler import FEWEST_EFFECTIVE, Sampler, Tally, sample_cost
-from structstab._volume.weights import REPLICATES
+from structstab._volume.expansion import propagation
+from structstab._volume.expansion.block import Damping
+from structstab._volume.sampling.draws import whole_block
+from structstab._volume.sampling.proposal import Keys, Proposal, proposal_for, site_shares
+from structstab._volume.sampling.sampler import FEWEST_EFFECTIVE, Sampler, Tally, sample_cost
+from structstab._volume.sampling.weights import REPLICATES
 
 _BUDGET = 4e9
 # A constraint that cuts less deeply than this, as an angle, is taken to touch and not to cut.
@@ -120,6 +121,8 @@ def half_space_volume(constraints: Floats, tolerance: float, rng: np.random.Gene
 
 def _has_interior(rows: Floats) -> bool:
     """Whether some x > 0 has rows · x > 0, by a linear programme for the largest margin."""
+    from scipy import optimize  # It is slow to import, and ω alone does not need it.
+
     size = rows.shape[1]
     faces = np.vstack([np.eye(size), rows / np.linalg.norm(rows, axis=1, keepdims=True)])
     found = optimize.linprog(

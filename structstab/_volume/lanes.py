@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from structstab._compile import routine
+from structstab._compute import routine
 
 WIDTH = 8
 Lanes: TypeAlias = Any

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from structstab._compile import Floats
+from structstab._compute import Floats
 from structstab._volume.determinant import unit_columns
 
 

@@ -1,12 +1,13 @@
-"""The expansion of many matrices of one size."""
+"""Many matrices of one size: gathering them from a pool's, and their expansion."""
 
 import math
 
 import numpy as np
 
-from structstab._compile import Floats
-from structstab._volume import closed_form, propagation, small
+from structstab._compute import Floats, Indices, kernel
+from structstab._volume import closed_form
 from structstab._volume.cone import analyse, omega_from
+from structstab._volume.expansion import propagation, small
 
 
 def expand(matrices: Floats, tolerance: float = propagation.LOOSE) -> tuple[Floats, Floats]:
@@ -23,3 +24,36 @@ def expand(matrices: Floats, tolerance: float = propagation.LOOSE) -> tuple[Floa
         log_volumes[index], errors[index] = cone.expansion, cone.expansion_error
     values = omega_from(log_volumes, size)
     return values, values * errors / size
+
+
+def blocks_of(matrix: Floats, subsets: Indices, column_sum: bool = False) -> Floats:
+    """The square block of a matrix for each row of species.
+
+    With `column_sum`, the diagonal gets the columns' sums. That is the scaling of
+    `competition_matrix` but for a factor on each column, which does not change ω.
+    """
+    blocks = np.empty((len(subsets), subsets.shape[1], subsets.shape[1]))
+    _gather(
+        np.require(matrix, float, ["C", "W"]),
+        np.require(subsets, np.uintp, ["C", "W"]),
+        column_sum,
+        blocks,
+    )
+    return blocks
+
+
+@kernel
+def _gather(matrix: Floats, subsets: Indices, column_sum: bool, blocks: Floats) -> None:
+    count, size = subsets.shape
+    sums = np.zeros(size)
+    for index in range(count):
+        for j in range(size):
+            sums[j] = 0.0
+        for i in range(size):
+            row = subsets[index, i]
+            for j in range(size):
+                entry = matrix[row, subsets[index, j]]
+                blocks[index, i, j], sums[j] = entry, sums[j] + entry
+        if column_sum:
+            for j in range(size):
+                blocks[index, j, j] = sums[j]

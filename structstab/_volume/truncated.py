@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from structstab._compile import Floats, routine
-from structstab._lanes import (
+from structstab._compute import Floats, routine
+from structstab._volume.lanes import (
     Lanes,
     any_less,
     exp,

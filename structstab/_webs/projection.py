@@ -5,10 +5,9 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 
-from structstab._arguments import one_of
-from structstab._compile import Floats
+from structstab._compute import Floats
+from structstab._core import check_richness, one_of
 from structstab._inputs import MatrixLike, as_web
-from structstab._limits import check_richness
 
 Scaling = Literal["column-sum", "stability"]
 

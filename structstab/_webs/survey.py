@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab import _labels
-from structstab._errors import InputError, listing, suggestion
-from structstab._inputs import MatrixLike, as_web
-from structstab._names import name_key, natural_order
+from structstab._core import InputError, listing, name_key, natural_order, suggestion
+from structstab._inputs import MatrixLike, as_web, labelling
 
 FieldNames = str | Iterable[str] | None
 
@@ -104,10 +102,10 @@ class Survey:
 def _note_unmatched(webs: Mapping[str, MatrixLike]) -> None:
     """Positions stand for names only among webs that all have the same ones."""
     for axis, kind in enumerate(("resources", "consumers")):
-        sides = {k: _labels.labels_of(web, axis, np.shape(web)[axis]) for k, web in webs.items()}
-        bare = [name for name, side in sides.items() if isinstance(side, _labels.Positions)]
+        sides = {k: labelling.labels_of(web, axis, np.shape(web)[axis]) for k, web in webs.items()}
+        bare = [name for name, side in sides.items() if isinstance(side, labelling.Positions)]
         if bare and len(set(sides.values())) > 1:
-            _labels.note(
+            labelling.note(
                 f"The {kind} of web {listing(bare)} have no names, and the webs do not all have "
                 f"the same {kind}. Their positions, counted from 0, were taken as their names."
             )

@@ -1,27 +1,23 @@
 """Figures. Each function draws on the matplotlib axes given, or on new ones, and returns them."""
 
-from structstab.plot._assembly import (
-    invasion,
-    omega_history,
-    persistence,
-    realised_percentiles,
-    realised_richness,
-    richness,
-    trajectories,
+from structstab._figures import (
+    cascade,
+    domain,
+    exclusion,
+    matrix,
+    null_distribution,
+    percentiles,
+    pool_omega,
+    selection_arrows,
+    spectrum,
+    ternary,
 )
-from structstab.plot._domain import domain, exclusion, matrix, spectrum
-from structstab.plot._models import (
-    abundance_distribution,
-    colonisation,
-    diversity,
-    link_types,
-    outcome_map,
-    pool_richness,
-    proxy,
-)
-from structstab.plot._network import cascade
-from structstab.plot._ranking import null_distribution, percentiles, pool_omega
-from structstab.plot._triangle import selection_arrows, ternary
+from structstab.assembly._models.competition.figures import realised_percentiles, realised_richness
+from structstab.assembly._models.cooperation.figures import abundance_distribution, proxy
+from structstab.assembly._models.facilitation.figures import outcome_map, pool_richness
+from structstab.assembly._models.island.figures import colonisation, link_types
+from structstab.assembly._models.sequential.figures import invasion, persistence, richness
+from structstab.assembly._runs.figures import diversity, omega_history, trajectories
 
 __all__ = [
     "abundance_distribution",

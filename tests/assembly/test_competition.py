@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 
 import structstab as ss
 from structstab.assembly import competition
-from structstab.assembly._lotka_volterra import Environment
+from structstab.assembly._models.competition.lotka_volterra import Environment
 
 # ρ: accurate pool ω with its SD, and s/S at the exact equilibrium.
 NICHE = {0.025: (0.642, 0.046, 0.775), 0.05: (0.439, 0.041, 0.641), 0.1: (0.236, 0.030, 0.483)}

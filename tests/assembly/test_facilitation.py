@@ -6,11 +6,11 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import structstab as ss
-from structstab._arguments import stream
+from structstab._compute.seeds import stream
 from structstab.assembly import facilitation, facilitation_map, facilitation_pair
-from structstab.assembly._facilitation import _random_pool
-from structstab.assembly._integrator import evaluate
-from structstab.assembly._resource import jacobian
+from structstab.assembly._dynamics.integrator import evaluate
+from structstab.assembly._models.facilitation.resource import jacobian
+from structstab.assembly._models.facilitation.simulation import _random_pool
 
 # Table S3.1: the mean and its standard error, all at once and then one at a time.
 TABLE = {

@@ -5,7 +5,7 @@ import pytest
 
 import structstab as ss
 from structstab.assembly import island, stages
-from structstab.assembly._stages import LifeCycles
+from structstab.assembly._models.stages.simulation import LifeCycles
 
 
 def mainlands(**options):

@@ -9,9 +9,10 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 import structstab as ss
-from structstab.assembly import _endless_pool, sequential
-from structstab.assembly._sequential_run import setting
-from structstab.assembly._steady_state import unit_root_p_value
+from structstab.assembly import sequential
+from structstab.assembly._models.sequential import endless_pool as _endless_pool
+from structstab.assembly._models.sequential.run import setting
+from structstab.assembly._models.sequential.steady_state import unit_root_p_value
 
 AUTHORS = pd.read_csv(REFERENCE / "sequential_assembly.csv")
 SETTINGS = list(AUTHORS.columns[:5])

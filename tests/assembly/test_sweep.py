@@ -18,9 +18,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import structstab as ss
-from structstab.assembly import _sweep_workers, sweep
+from structstab.assembly import sweep
 from structstab.assembly._models import MODELS
-from structstab.assembly._sweep_design import read_design
+from structstab.assembly._sweeps import workers as _sweep_workers
+from structstab.assembly._sweeps.design import read_design
 
 CONFIG = """
 model = "sequential"

@@ -16,7 +16,8 @@ import pandas as pd
 import pytest
 
 import structstab as ss
-from structstab.assembly import _sweep_design, load, sweep
+from structstab.assembly import load, sweep
+from structstab.assembly._sweeps import design as _sweep_design
 
 SAVED = Path(__file__).parents[1] / "saved" / "sweep-1"
 TINY = {
@@ -189,7 +190,7 @@ def test_a_grid_is_refused_for_the_true_reason(grid, message):
 
 
 def test_a_large_grid_that_clashes_is_refused_without_a_look_at_each_cell(monkeypatch):
-    from structstab.assembly import _parameters
+    from structstab.assembly._schema import saturating as _parameters
 
     calls, check = [], _parameters.check_shares
     monkeypatch.setattr(_parameters, "check_shares", lambda *a: (calls.append(a), check(*a)))

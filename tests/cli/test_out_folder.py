@@ -47,7 +47,7 @@ def inputs(write, tmp_path, monkeypatch):
     ],
 )
 def test_an_input_is_never_moved(cli, write, tmp_path, monkeypatch, command, name, text):
-    monkeypatch.setattr("structstab.cli._papers.medeiros2021.reproduce", pytest.fail)
+    monkeypatch.setattr("structstab._reproductions.medeiros2021.reproduce", pytest.fail)
     write(text, f"in/{name}")
     before = contents(tmp_path)
     outcome = cli(*command.split(), "--out", tmp_path / "in")
@@ -84,9 +84,9 @@ def test_results_may_lie_beside_their_inputs(cli, tmp_path):
     ],
 )
 def test_the_check_knows_every_table_that_is_saved(cli, write, tmp_path, monkeypatch, command):
-    from structstab.cli._destination import TABLES
+    from structstab.cli._options.destination import TABLES
 
-    monkeypatch.setattr("structstab.cli._output.draw", lambda _, path: path.touch())
+    monkeypatch.setattr("structstab.cli._display.output.draw", lambda _, path: path.touch())
     write(GROWTH, "K.csv")
     assert cli(*command.split(), "--out", "out").code == 0
     saved = {path.name.partition(".")[0] for path in (tmp_path / "out").glob("*.csv")}
@@ -95,7 +95,7 @@ def test_the_check_knows_every_table_that_is_saved(cli, write, tmp_path, monkeyp
 
 @pytest.mark.parametrize("command", ["omega m.csv", "assemble stages", "reproduce tu2018"])
 def test_a_sweeps_folder_is_refused_before_any_work(cli, tmp_path, monkeypatch, command):
-    monkeypatch.setattr("structstab.cli._papers.tu2018.reproduce", pytest.fail)
+    monkeypatch.setattr("structstab._reproductions.tu2018.reproduce", pytest.fail)
     ss.assembly.sweep(SWEEP, "out")
     (tmp_path / "out" / "runs.jsonl").unlink()
     outcome = cli(*command.split(), "--out", "out")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from structstab.cli import _papers
+from structstab._reproductions import study as _papers
 
 
 def test_a_verdict_can_fail_in_each_way():
@@ -45,7 +45,9 @@ def test_the_papers_use_only_public_names():
             node.attr for node in nodes if isinstance(node, ast.Attribute) and node.attr[0] == "_"
         ]
         modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-        assert {name for name in modules if "structstab" in name} == {"structstab.cli._papers"}
+        assert {name for name in modules if "structstab" in name} == {
+            "structstab._reproductions.study"
+        }
 
 
 @pytest.mark.parametrize(

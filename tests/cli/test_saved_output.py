@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from structstab.cli import _output
+from structstab.cli._display import output as _output
 
 SAVED = Path(__file__).parents[1] / "saved"
 NAMES = ["=HYPERLINK(1)", "<script>alert(1)</script>", "[red]$\\frac$", "../../up\x1b[2J"]

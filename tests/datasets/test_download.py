@@ -7,7 +7,7 @@ import time
 import pytest
 
 import structstab as ss
-from structstab.datasets._download import Dataset
+from structstab.datasets._surveys.download import Dataset
 
 FILES = {
     "1_early_2020.txt": b"\ta\tb\np\t1\t0\nq\t1\t1\n",

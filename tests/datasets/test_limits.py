@@ -14,7 +14,10 @@ from large_files import long_table, matrix_rows, save_cells, stray_rows
 from scipy import sparse
 
 import structstab as ss
-from structstab.datasets import _files, _records, _workbook, _xls, read_matrix, read_web
+from structstab.datasets import read_matrix, read_web
+from structstab.datasets._files import finder as _files
+from structstab.datasets._formats import workbook as _workbook, xls as _xls
+from structstab.datasets._layouts import records as _records
 
 pytestmark = pytest.mark.filterwarnings("ignore::structstab.InputWarning")
 

@@ -9,7 +9,7 @@ import pytest
 from dialects import save_workbook
 
 import structstab as ss
-from structstab import _limits
+from structstab._core import limits as _limits
 from structstab.datasets import read_matrix, read_survey, read_web
 
 pytestmark = pytest.mark.filterwarnings("ignore::structstab.InputWarning")
@@ -275,7 +275,7 @@ def test_what_is_too_large_is_refused_before_it_is_parsed(write, tmp_path, monke
     write(b"\x93NUMPY\x01\x00" + struct.pack("<H", len(header)) + header.encode(), "huge.npy")
     row = "0," * 5999 + "0\n"
     write(zipped({"a.csv": row * 5000, "b.csv": row * 5000}), "two.zip")
-    monkeypatch.setattr("structstab.datasets._files.read_text", None)
+    monkeypatch.setattr("structstab.datasets._files.finder.read_text", None)
     for name in ("far.xlsx", "huge.npy", "two.zip"):
         with pytest.raises(ss.InputError, match="too large"):
             read_survey(tmp_path / name)

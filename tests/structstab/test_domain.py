@@ -11,7 +11,7 @@ from scipy import optimize, stats
 from scipy.integrate import solve_ivp
 
 import structstab as ss
-from structstab._volume.draws import uniform_draws
+from structstab._volume.sampling.draws import uniform_draws
 
 DRAWS = 300_000
 
@@ -113,7 +113,7 @@ def test_exclusion_probabilities_match_counting(size):
 def test_counting_draws_gives_the_same_exclusion_probabilities(monkeypatch):
     domain = ss.FeasibilityDomain(np.tri(8))
     by_volume = domain.exclusion_probabilities(seed=1)
-    monkeypatch.setattr("structstab._species_risks._LARGEST_BY_VOLUME", 0)
+    monkeypatch.setattr("structstab._domain.species_risks._LARGEST_BY_VOLUME", 0)
     by_count = domain.exclusion_probabilities(seed=1)
     assert (np.abs(by_count.values - by_volume.values) < 4 * by_count.std_error).all()
     assert abs(by_count.anisotropy - by_volume.anisotropy) < 4 * by_count.anisotropy_se
@@ -358,7 +358,7 @@ def test_more_samples_than_could_ever_be_counted_are_refused():
 
 @pytest.mark.parametrize("method", ["partition", "persistence_probabilities"])
 def test_memory_does_not_grow_with_the_samples(monkeypatch, method):
-    monkeypatch.setattr("structstab._shares._CELLS_AT_ONCE", 4000, raising=False)
+    monkeypatch.setattr("structstab._domain.probabilities._CELLS_AT_ONCE", 4000, raising=False)
     count = getattr(ss.FeasibilityDomain(np.eye(4)), method)
     count(samples=10)
     peaks = []
@@ -382,8 +382,8 @@ def test_the_stable_share_is_counted_in_batches(monkeypatch):
         asked.append(count)
         return uniform_draws(columns, count, rng)
 
-    monkeypatch.setattr("structstab._shares._CELLS_AT_ONCE", 3000, raising=False)
-    monkeypatch.setattr("structstab._stability.uniform_draws", draws)
+    monkeypatch.setattr("structstab._domain.probabilities._CELLS_AT_ONCE", 3000, raising=False)
+    monkeypatch.setattr("structstab._domain.local_stability.uniform_draws", draws)
     found = ss.stability(matrix, samples=2500, seed=2)
     assert asked == [1000, 1000, 500]
     assert abs(found.stable_share - at_once.stable_share) < 4.2 * math.sqrt(2) * found.std_error

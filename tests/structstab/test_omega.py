@@ -23,10 +23,10 @@ from matrices import (
 from scipy import linalg, sparse, stats
 
 import structstab as ss
-from structstab._lanes import load, spread, store
 from structstab._volume import determinant, truncated
-from structstab._volume.propagation import match_all
-from structstab._volume.sobol import SobolSequence
+from structstab._volume.expansion.propagation import match_all
+from structstab._volume.lanes import load, spread, store
+from structstab._volume.sampling.sobol import SobolSequence
 from structstab._volume.stack import expand
 
 
@@ -192,13 +192,13 @@ def test_near_singular_competition_follows_the_exact_determinant(size):
 
 
 def test_a_hilbert_matrix_has_the_determinant_that_mpmath_finds():
-    from structstab._volume.determinant import determinant
+    from structstab._volume.determinant import determinant_of
 
     with mpmath.workdps(80):
         for size in (7, 12, 20):
             matrix = linalg.hilbert(size)
             truth = float(mpmath.log(abs(mpmath.det(mpmath.matrix(matrix.tolist())))))
-            assert determinant(matrix).log_abs == pytest.approx(truth, abs=1e-8)
+            assert determinant_of(matrix).log_abs == pytest.approx(truth, abs=1e-8)
 
 
 def test_an_omega_that_rounding_decides_comes_with_a_warning():
@@ -345,9 +345,9 @@ def test_the_expansion_owns_up_to_one_nearly_obligate_pair(benefit):
 def test_a_large_triangular_matrix_needs_no_arbitrary_precision(monkeypatch):
     order = np.random.default_rng(0).permutation(100)
     matrix = chain(100, -2.0)[np.ix_(order, order)] * np.linspace(1, 3, 100)
-    found = determinant.determinant(determinant.binary_scale(matrix, 0)[0])
+    found = determinant.determinant_of(determinant.binary_scale(matrix, 0)[0])
     monkeypatch.setattr(determinant, "_QUICK_IN_MPMATH", 100)
-    slow = determinant.determinant(determinant.binary_scale(matrix, 0)[0])
+    slow = determinant.determinant_of(determinant.binary_scale(matrix, 0)[0])
     assert found.log_abs == pytest.approx(slow.log_abs, abs=1e-9)
     normals, expected = (determinant.unit_columns(d.inverse.T) for d in (found, slow))
     assert normals == pytest.approx(expected, rel=1e-12, abs=1e-100)

@@ -105,7 +105,7 @@ def test_the_guard_orders_what_the_expansion_gets_wrong():
     rough = [ss.omega(matrix, method="expansion").value for matrix in (chain(20), rival)]
     assert truth < accurate < rough[0] and rough[1] < rough[0]
 
-    from structstab._null import place
+    from structstab._ranking.null import place
 
     def matrices(rows):
         return np.array([chain(20)] * len(rows))

@@ -8,8 +8,9 @@ import pytest
 from matrices import equal_benefits, line_omega, random_benefits, uneven_benefits, uniform
 
 import structstab as ss
-from structstab._volume import block, sampler
 from structstab._volume.cone import analyse
+from structstab._volume.expansion import block
+from structstab._volume.sampling import sampler
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from structstab._compile import Floats, kernel
-from structstab._complementarity import saturated_equilibria
-from structstab._errors import ComputationError
-from structstab.assembly._integrator import (
+from structstab._compute import Floats, kernel
+from structstab._core import ComputationError
+from structstab._equilibria import saturated_equilibria
+from structstab.assembly._dynamics import (
     ATOL,
     FAILED,
     NO_TRACE,
@@ -20,7 +20,7 @@ from structstab.assembly._integrator import (
     rates_of,
     solver_failure,
 )
-from structstab.assembly._parameters import CompetitionParameters
+from structstab.assembly._models.competition.parameters import CompetitionParameters
 
 _MOST_ROUNDS = 50
 _LONGEST_STEP = 0.01

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from structstab._compile import Floats
-from structstab._errors import ComputationError, InputError
-from structstab._prune import checked_start
-from structstab._stability import Spectrum, sorted_spectrum, spectrum_table
-from structstab.assembly._parameters import CooperationParameters
-from structstab.assembly._run import Run
-from structstab.assembly._voter import MeanField
+from structstab._compute import Floats
+from structstab._core import ComputationError, InputError
+from structstab._domain import Spectrum, sorted_spectrum, spectrum_table
+from structstab._pruning import checked_start
+from structstab.assembly._models.cooperation.parameters import CooperationParameters
+from structstab.assembly._models.cooperation.voter import MeanField
+from structstab.assembly._runs import Run
 
 NEGATIVE = -1e-12
 

@@ -5,17 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from structstab._arguments import Progress, Seed, resolve_seed, stream
-from structstab._compile import Floats
-from structstab._errors import InputError, InputWarning, listing, warn
+from structstab._compute import Floats, Seed, resolve_seed, stream
+from structstab._core import InputError, InputWarning, Progress, check_cells, listing, warn
 from structstab._inputs import MatrixLike, Names, as_aligned, as_square
-from structstab._limits import check_cells
-from structstab._prune import checked_start, prune
-from structstab.assembly._cooperation_run import NEGATIVE, CooperationRun
-from structstab.assembly._parameters import CooperationParameters
-from structstab.assembly._run import finished, interruptible, plain_names
-from structstab.assembly._voter import MeanField, jump
-from structstab.datasets._cooperation import cooperation_matrices
+from structstab._pruning import checked_start, prune
+from structstab.assembly._models.cooperation.parameters import CooperationParameters
+from structstab.assembly._models.cooperation.run import NEGATIVE, CooperationRun
+from structstab.assembly._models.cooperation.voter import MeanField, jump
+from structstab.assembly._runs import finished, interruptible, plain_names
+from structstab.datasets._generators import cooperation_matrices
 
 # The running sums in `jump` are rebuilt, and Ctrl-C is heard, after this many events.
 _EVENTS_AT_ONCE = 500_000

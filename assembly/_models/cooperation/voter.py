@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import integrate, linalg
 
-from structstab._compile import Floats, Indices, kernel
-from structstab._errors import ComputationError
+from structstab._compute import Floats, Indices, kernel
+from structstab._core import ComputationError
 
 
 @dataclass(frozen=True)

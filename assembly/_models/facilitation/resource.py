@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from structstab._compile import Floats, Indices
-from structstab.assembly._integrator import rates_of
+from structstab._compute import Floats, Indices
+from structstab.assembly._dynamics import rates_of
 
 
 class Consumers(NamedTuple):

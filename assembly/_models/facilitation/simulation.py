@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._arguments import Progress, Seed, resolve_seed, stream
-from structstab._compile import Floats
-from structstab._errors import InputError
-from structstab._stability import sorted_spectrum
-from structstab.assembly import _facilitation_theory as theory
-from structstab.assembly._integrator import (
+from structstab._compute import Floats, Seed, resolve_seed, stream
+from structstab._core import InputError, Progress
+from structstab._domain import sorted_spectrum
+from structstab.assembly._dynamics import (
     FAILED,
     NO_TRACE,
     SETTLED,
@@ -20,9 +18,10 @@ from structstab.assembly._integrator import (
     integrate,
     solver_failure,
 )
-from structstab.assembly._parameters import FacilitationParameters
-from structstab.assembly._resource import Consumers, jacobian, r_star
-from structstab.assembly._run import Run, finished, interruptible
+from structstab.assembly._models.facilitation import theory
+from structstab.assembly._models.facilitation.parameters import FacilitationParameters
+from structstab.assembly._models.facilitation.resource import Consumers, jacobian, r_star
+from structstab.assembly._runs import Run, finished, interruptible
 
 # Starting densities, and the densities below which a species is extinct.
 _START = {"together": 0.1, "sequential": 0.01}

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from structstab._compile import Floats
-from structstab._stability import Spectrum, sorted_spectrum
-from structstab.assembly._parameters import FacilitationParameters
-from structstab.assembly._resource import Consumers, jacobian, r_star
+from structstab._compute import Floats
+from structstab._domain import Spectrum, sorted_spectrum
+from structstab.assembly._models.facilitation.parameters import FacilitationParameters
+from structstab.assembly._models.facilitation.resource import Consumers, jacobian, r_star
 
 
 def consumers(p: FacilitationParameters, traits: Any, theta: Any) -> Consumers:

@@ -10,8 +10,8 @@ import llvmlite.binding
 import numba
 import numpy as np
 
-from structstab._compile import Floats, Indices, kernel, routine
-from structstab.assembly._saturating import Constants, linearise
+from structstab._compute import Floats, Indices, kernel, routine
+from structstab.assembly._dynamics import Constants, linearise
 
 # SciPy's normal quantile, bound by name because a function pointer could not be cached.
 llvmlite.binding.add_symbol(

@@ -1,20 +1,19 @@
-"""Figures of assembly runs."""
+"""Figures of sequential assembly."""
 
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 
-from structstab.plot._style import GREY, MARKERS, axes, colour, literal
+from structstab._core import InputWarning, warn
+from structstab._figures import GREY, Drawing, axes, colour
+from structstab.assembly._models.sequential.run import SequentialRun
+from structstab.assembly._runs import RunRanking
+from structstab.assembly._runs.figures import omega_history
 
-if TYPE_CHECKING:
-    from structstab.assembly import CompetitionRun, RunRanking, SequentialRun
 
-_MOST_NAMED = 7
-
-
-def richness(run: "SequentialRun", ax: Axes | None = None, **style: Any) -> Axes:
+def richness(run: SequentialRun, ax: Axes | None = None, **style: Any) -> Axes:
     """Richness at each equilibrium (Qian and Akçay 2019, Figure 1a). `style` goes to the line."""
     ax = axes(ax)
     look = {"color": colour(0), "linewidth": 0.8, **style}
@@ -28,7 +27,7 @@ def richness(run: "SequentialRun", ax: Axes | None = None, **style: Any) -> Axes
     return ax
 
 
-def persistence(run: "SequentialRun", ax: Axes | None = None, **style: Any) -> Axes:
+def persistence(run: SequentialRun, ax: Axes | None = None, **style: Any) -> Axes:
     """How long species last, as a share of the run (Qian and Akçay 2019, Figure 4a)."""
     ax = axes(ax)
     lengths, count = run.species["persistence"], len(run.history)
@@ -39,21 +38,7 @@ def persistence(run: "SequentialRun", ax: Axes | None = None, **style: Any) -> A
     return ax
 
 
-def trajectories(abundances: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """A line for each column of a table that is indexed by time."""
-    ax = axes(ax)
-    lines = [
-        ax.plot(abundances.index, abundances.iloc[:, k], color=colour(k), linewidth=1)[0]
-        for k in range(abundances.shape[1])
-    ]
-    if len(lines) <= _MOST_NAMED:
-        labels = list(map(literal, abundances.columns))
-        ax.legend(lines, labels, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
-    ax.set(xlabel="Time", ylabel="Abundance")
-    return ax
-
-
-def invasion(run: "SequentialRun", equilibrium: int = -1, ax: Axes | None = None) -> Axes:
+def invasion(run: SequentialRun, equilibrium: int = -1, ax: Axes | None = None) -> Axes:
     """The dynamics from one invasion to the equilibrium that follows it."""
     ax = axes(ax)
     path, kept = run.dynamics(equilibrium), run.community(equilibrium).species
@@ -70,51 +55,17 @@ def invasion(run: "SequentialRun", equilibrium: int = -1, ax: Axes | None = None
     return ax
 
 
-def omega_history(ranking: "RunRanking", ax: Axes | None = None) -> Axes:
-    """ω at each equilibrium, against the band that holds 95% of its alternatives."""
-    ax = axes(ax)
-    table = ranking.table
-    if "island" in table:
-        table = table[table["island"] == table["island"].iloc[0]].assign(null="mainland")
-    for index, (null, part) in enumerate(table.groupby("null", sort=False)):
-        band = part["equilibrium"], part["null_low"], part["null_high"]
-        ax.fill_between(
-            *band, color=colour(index + 1), alpha=0.35, linewidth=0, label=f"{null} null"
-        )
-    ax.plot(
-        part["equilibrium"], part["omega"], ".-", color=colour(0), markersize=3, label="realised"
-    )
-    ax.set(xlabel="Equilibrium", ylabel="ω")
-    ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
-    return ax
-
-
-def realised_richness(run: "CompetitionRun", ax: Axes | None = None) -> Axes:
-    """How many species persist, across environments (Medeiros et al. 2021, Figure 1C)."""
-    ax = axes(ax)
-    counts = run.communities["richness"].value_counts(normalize=True)
-    ax.bar(counts.index, counts, color=colour(0))
-    ax.locator_params(axis="x", integer=True)
-    ax.set(xlabel="Species that persist", ylabel="Share of environments")
-    return ax
-
-
-def realised_percentiles(
-    ranking: "RunRanking", ax: Axes | None = None, *, series: int = 0, label: str | None = None
-) -> Axes:
-    """Percentile against s/S for realised communities (Medeiros et al. 2021, Figure 2C)."""
-    ax = axes(ax)
-    table = ranking.table
-    # Richness takes few values, so points are spread a little to either side of it.
-    offsets = (np.arange(len(table)) * 0.618 % 1 - 0.5) * 0.6
-    ratios = (table["richness"] + offsets) / table["pool_richness"]
-    look: dict[str, Any] = {
-        "color": colour(series),
-        "label": label,
-        "markersize": 2.5,
-        "alpha": 0.5,
+def of_run(run: SequentialRun, **options: int) -> dict[str, Drawing]:
+    shown = options["invasion"]
+    if not -len(run.history) <= shown < len(run.history):
+        warn(f"The run has no equilibrium {shown}, so the last invasion is drawn.", InputWarning)
+        shown = -1
+    return {
+        "richness": partial(richness, run),
+        "persistence": partial(persistence, run),
+        "invasion": partial(invasion, run, shown),
     }
-    ax.plot(ratios, table["percentile"], MARKERS[series % len(MARKERS)], **look)
-    ax.axhline(0.5, color=GREY, linestyle="--", linewidth=1)
-    ax.set(xlabel="Share of the pool present, s/S", ylabel="Percentile of ω", ylim=(-0.03, 1.03))
-    return ax
+
+
+def of_ranks(ranks: RunRanking) -> dict[str, Drawing]:
+    return {"omega": partial(omega_history, ranks)}

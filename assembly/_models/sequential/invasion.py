@@ -5,18 +5,24 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from structstab._compile import Floats, Indices, kernel, routine
-from structstab.assembly._endless_pool import Pool, effects_among, pair, starting_share
-from structstab.assembly._integrator import ATOL, integrate
-from structstab.assembly._saturating import (
+from structstab._compute import Floats, Indices, kernel, routine
+from structstab.assembly._dynamics import (
+    ATOL,
     COMPETITOR,
     FLOOR,
     PREDATOR,
     PREY,
     Constants,
     build,
+    integrate,
     kind_of,
     prey_totals,
+)
+from structstab.assembly._models.sequential.endless_pool import (
+    Pool,
+    effects_among,
+    pair,
+    starting_share,
 )
 
 

@@ -2,34 +2,33 @@
 
 import math
 import operator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from structstab._arguments import Progress, Seed, one_of, stream, whole_number
-from structstab._compile import Floats, Indices
-from structstab._errors import InputError
-from structstab.assembly._endless_pool import (
-    Pool,
-    effects_among,
-    matrices_at_capacity,
-    starting_share,
-)
-from structstab.assembly._invasion import Rules, episode
-from structstab.assembly._parameters import SequentialParameters
-from structstab.assembly._ranking import Ranker, Row, RunRanking
-from structstab.assembly._run import Run
-from structstab.assembly._saturating import (
+from structstab._compute import Floats, Indices, Seed, stream
+from structstab._core import InputError, Progress, one_of, whole_number
+from structstab.assembly._dynamics import (
     TYPES,
+    Community,
     Constants,
+    community_of,
     constants_of,
     leading_eigenvalue,
     linearise,
     shares,
 )
+from structstab.assembly._models.sequential.endless_pool import (
+    Pool,
+    effects_among,
+    matrices_at_capacity,
+    starting_share,
+)
+from structstab.assembly._models.sequential.invasion import Rules, episode
+from structstab.assembly._models.sequential.parameters import SequentialParameters
+from structstab.assembly._runs import Ranker, Row, Run, RunRanking
 
 _BATCHES = 10
 _TRACE_ROWS = 4000
@@ -48,39 +47,6 @@ def setting(p: SequentialParameters, seed: int) -> tuple[Pool, Constants, Rules]
 def founders(p: SequentialParameters, pool: Pool) -> tuple[Indices, Floats]:
     shares_of_most = [starting_share(pool, species) for species in range(p.initial_richness)]
     return np.arange(p.initial_richness), p.initial_abundance * np.array(shares_of_most)
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Community:
-    """The species that survive at one equilibrium.
-
-    Attributes
-    ----------
-    abundances
-        By species.
-    effects
-        The paper's coefficients aᵢⱼ, in which a benefit is positive, with 0 on the diagonal.
-    matrix
-        A = −∂g/∂X at these abundances, where g are the per-capita growth rates.
-    """
-
-    abundances: pd.Series
-    effects: pd.DataFrame
-    matrix: pd.DataFrame
-
-    @property
-    def species(self) -> tuple[int, ...]:
-        """The species' numbers."""
-        return tuple(self.abundances.index.tolist())
-
-    def __repr__(self) -> str:
-        return f"Community({len(self.abundances)} species)"
-
-
-def community_of(species: Indices, x: Floats, effects: Floats, constants: Constants) -> Community:
-    index = pd.Index(species, name="species")
-    frames = (pd.DataFrame(m, index, species) for m in (effects, linearise(effects, x, constants)))
-    return Community(pd.Series(x, index, name="abundance"), *frames)
 
 
 class SequentialRun(Run[SequentialParameters]):
@@ -276,6 +242,13 @@ class SequentialRun(Run[SequentialParameters]):
             pool, constants, rules, species, x, invader, duration, trace, links
         )
         return pd.DataFrame(trace[:rows, 1:], pd.Index(trace[:rows, 0], name="time"), members)
+
+    def _interactions(self) -> tuple[pd.DataFrame, str]:
+        return self._interactions_at(-1)
+
+    def _interactions_at(self, equilibrium: int) -> tuple[pd.DataFrame, str]:
+        matrix, number = self.community(equilibrium).matrix, self.history.index[equilibrium]
+        return matrix, f"the survivors at equilibrium {number}, linearised there"
 
     def rank(
         self,

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from structstab._arguments import Progress, Seed, resolve_seed
-from structstab._errors import InputWarning, warn
-from structstab.assembly._integrator import FAILED, NO_TRACE, TIME_UP, solver_failure
-from structstab.assembly._invasion import episode
-from structstab.assembly._parameters import SequentialParameters
-from structstab.assembly._run import finished, interruptible
-from structstab.assembly._sequential_run import SequentialRun, founders, setting
-from structstab.assembly._steady_state import unit_root_p_value
+from structstab._compute import Seed, resolve_seed
+from structstab._core import InputWarning, Progress, warn
+from structstab.assembly._dynamics import FAILED, NO_TRACE, TIME_UP, solver_failure
+from structstab.assembly._models.sequential.invasion import episode
+from structstab.assembly._models.sequential.parameters import SequentialParameters
+from structstab.assembly._models.sequential.run import SequentialRun, founders, setting
+from structstab.assembly._models.sequential.steady_state import unit_root_p_value
+from structstab.assembly._runs import finished, interruptible
 
 _SELECTION_SAMPLES = 100
 

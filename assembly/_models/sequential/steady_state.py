@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy import linalg
 
-from structstab._compile import Floats
+from structstab._compute import Floats
 
 
 def unit_root_p_value(series: Floats) -> float:

@@ -9,15 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from structstab._arguments import Progress, Seed, resolve_seed, stream
-from structstab._compile import Indices
-from structstab._errors import InputError, listing
+from structstab._compute import Indices, Seed, resolve_seed, stream
+from structstab._core import InputError, Progress, check_cells, check_richness, listing, name_key
 from structstab._inputs import MatrixLike, Names, as_counts
-from structstab._limits import check_cells, check_richness
-from structstab._names import name_key
-from structstab.assembly._diversity import diversity_table
-from structstab.assembly._parameters import StagesParameters
-from structstab.assembly._run import Run, finished, interruptible, plain_names
+from structstab.assembly._models.stages.parameters import StagesParameters
+from structstab.assembly._runs import Run, diversity_table, finished, interruptible, plain_names
 from structstab.datasets._generators import niche_web
 
 Mask = NDArray[np.bool_]

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg import lapack
 
-from structstab._compile import Floats, Indices
-from structstab._volume import propagation, small
-from structstab._volume.propagation import LONGER, OVERSHOT, SHORTER
+from structstab._compute import Floats, Indices
+from structstab._volume.expansion import propagation, small
+from structstab._volume.expansion.propagation import LONGER, OVERSHOT, SHORTER
 
 _WIDEST_FROM_COLUMNS = 1e19
 _LEAST_PRECISION = 10 / _WIDEST_FROM_COLUMNS

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from structstab._compile import Floats, kernel, routine
-from structstab._lanes import WIDTH, Lanes, load, log, sqrt, store
+from structstab._compute import Floats, kernel, routine
+from structstab._volume.lanes import WIDTH, Lanes, load, log, sqrt, store
 from structstab._volume.truncated import describe
 
 # Change in a site, relative to its marginal, at which EP stops. The error in log J is far smaller,

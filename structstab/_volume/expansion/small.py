@@ -9,8 +9,18 @@ import math
 import numba
 import numpy as np
 
-from structstab._compile import Floats, kernel, routine
-from structstab._lanes import (
+from structstab._compute import Floats, kernel, routine
+from structstab._volume.expansion.propagation import (
+    CROWDED,
+    LONGER,
+    OVERSHOT,
+    SHORTER,
+    WIDEST_VARIANCE,
+    expansion_error,
+    match,
+    pair_terms,
+)
+from structstab._volume.lanes import (
     WIDTH,
     Lanes,
     any_less,
@@ -22,16 +32,6 @@ from structstab._lanes import (
     sqrt,
     store,
     where_less,
-)
-from structstab._volume.propagation import (
-    CROWDED,
-    LONGER,
-    OVERSHOT,
-    SHORTER,
-    WIDEST_VARIANCE,
-    expansion_error,
-    match,
-    pair_terms,
 )
 
 # Past this size the matrices fall out of cache, and LAPACK is faster.

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from structstab._compile import Floats
-from structstab._errors import ComputationError
-from structstab._volume.block import Block, fit_block
-from structstab._volume.propagation import LOOSE
-from structstab._volume.proposal import proposal_for, scrambling_keys
-from structstab._volume.weights import REPLICATES
+from structstab._compute import Floats
+from structstab._core import ComputationError
+from structstab._volume.expansion.block import Block, fit_block
+from structstab._volume.expansion.propagation import LOOSE
+from structstab._volume.sampling.proposal import proposal_for, scrambling_keys
+from structstab._volume.sampling.weights import REPLICATES
 
 _PILOT_POINTS = 16
 _MOST_STEPS = 2000

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 from scipy import linalg
 from scipy.linalg import lapack
 
-from structstab._compile import Floats, Indices
-from structstab._volume.block import Block
-from structstab._volume.weights import REPLICATES, log_weights
+from structstab._compute import Floats, Indices
+from structstab._volume.expansion.block import Block
+from structstab._volume.sampling.weights import REPLICATES, log_weights
 
 Keys = NDArray[np.int64]
 _NO_STATES = np.zeros((0, 0, 0))

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy import linalg
 
-from structstab._compile import Floats
-from structstab._errors import ComputationError
+from structstab._compute import Floats
+from structstab._core import ComputationError
 from structstab._volume.cone import omega_from
 
 # A standard error from fewer hits than this means little.

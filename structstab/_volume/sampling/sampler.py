@@ -6,12 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from structstab._compile import Floats
-from structstab._volume.block import Block
+from structstab._compute import Floats
 from structstab._volume.cone import Cone
-from structstab._volume.proposal import Keys, proposal_for, scrambling_keys
-from structstab._volume.sobol import SobolSequence
-from structstab._volume.weights import REPLICATES
+from structstab._volume.expansion.block import Block
+from structstab._volume.sampling.proposal import Keys, proposal_for, scrambling_keys
+from structstab._volume.sampling.sobol import SobolSequence
+from structstab._volume.sampling.weights import REPLICATES
 
 _FIRST_POINTS = 32
 # With fewer effective samples than this, the spread of the replicates understates the error.

@@ -6,7 +6,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from structstab._compile import Floats, kernel
+from structstab._compute import Floats, kernel
 
 _BITS, _DIMENSIONS = 14, 256
 

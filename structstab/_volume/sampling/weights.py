@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from structstab._compile import Floats, kernel, routine
-from structstab._lanes import WIDTH, load, log, smaller, spread, store, where_less
+from structstab._compute import Floats, kernel, routine
+from structstab._volume.lanes import WIDTH, load, log, smaller, spread, store, where_less
 from structstab._volume.truncated import draw
 
 _GROUPS = 4

@@ -1,0 +1,44 @@
+"""The survivors at one equilibrium of the saturating dynamics."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from structstab._compute import Floats, Indices
+from structstab.assembly._dynamics.saturating import (
+    Constants,
+    linearise,
+)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Community:
+    """The species that survive at one equilibrium.
+
+    Attributes
+    ----------
+    abundances
+        By species.
+    effects
+        The paper's coefficients aᵢⱼ, in which a benefit is positive, with 0 on the diagonal.
+    matrix
+        A = −∂g/∂X at these abundances, where g are the per-capita growth rates.
+    """
+
+    abundances: pd.Series
+    effects: pd.DataFrame
+    matrix: pd.DataFrame
+
+    @property
+    def species(self) -> tuple[int, ...]:
+        """The species' numbers."""
+        return tuple(self.abundances.index.tolist())
+
+    def __repr__(self) -> str:
+        return f"Community({len(self.abundances)} species)"
+
+
+def community_of(species: Indices, x: Floats, effects: Floats, constants: Constants) -> Community:
+    index = pd.Index(species, name="species")
+    frames = (pd.DataFrame(m, index, species) for m in (effects, linearise(effects, x, constants)))
+    return Community(pd.Series(x, index, name="abundance"), *frames)

@@ -1,0 +1,17 @@
+"""Facilitation among competitors for one resource (Gross 2008)."""
+
+from structstab.assembly._models.facilitation.parameters import FacilitationParameters
+from structstab.assembly._schema import Model
+
+MODEL = Model(
+    package=__name__,
+    summary="Facilitation among competitors for one resource (Gross 2008).",
+    parameters=FacilitationParameters,
+    exports={
+        "parameters": "FacilitationParameters",
+        "simulation": "FacilitationRun facilitation",
+        "theory": "Pair facilitation_map facilitation_pair",
+    },
+    tables="pools species pair",
+    telling_table="species",  # Its measures are counts, which two runs often share.
+)

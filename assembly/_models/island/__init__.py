@@ -1,0 +1,16 @@
+"""Islands colonised in batches from a mainland (Chawla and Alasandagutti 2021)."""
+
+from structstab.assembly._models.island.parameters import IslandParameters
+from structstab.assembly._schema import Model
+
+MODEL = Model(
+    package=__name__,
+    summary="Islands colonised in batches from a mainland (Chawla and Alasandagutti 2021).",
+    parameters=IslandParameters,
+    exports={"parameters": "IslandParameters", "simulation": "island", "run": "IslandRun"},
+    tables="history islands diversity phases mainland ranks",
+    facts={"oscillating": bool},
+    ranking=("every",),
+    triangle_measures=("mainland_survival", "max_persistence"),
+    selection_among="mainland",
+)

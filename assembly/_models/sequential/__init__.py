@@ -1,0 +1,21 @@
+"""One invasion after another, with saturating interactions (Qian and Akçay 2019)."""
+
+from structstab.assembly._models.sequential.parameters import SequentialParameters
+from structstab.assembly._schema import Model
+
+MODEL = Model(
+    package=__name__,
+    summary="One invasion after another, with saturating interactions (Qian and Akçay 2019).",
+    parameters=SequentialParameters,
+    exports={
+        "parameters": "SequentialParameters",
+        "simulation": "sequential",
+        "run": "SequentialRun",
+    },
+    tables="history species summary selection ranks",
+    facts={"stop_reason": str, "steady_from": int | None, "last_failures": int},
+    ranking=("every", "null"),
+    figure_options={"invasion": (-1, "The equilibrium whose invasion --out draws.")},
+    triangle_measures=("steady_richness", "invasion_probability", "extinction_probability"),
+    selection_among="community",
+)

@@ -1,0 +1,11 @@
+"""Figures of food webs with life stages."""
+
+from functools import partial
+
+from structstab._figures import Drawing
+from structstab.assembly._models.stages.simulation import StagesRun
+from structstab.assembly._runs.figures import diversity
+
+
+def of_run(run: StagesRun) -> dict[str, Drawing]:
+    return {name: partial(diversity, run, name) for name in ("alpha", "beta", "gamma")}

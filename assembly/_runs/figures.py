@@ -1,0 +1,53 @@
+"""Figures that serve several models."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from structstab._figures import axes, colour, literal
+from structstab.assembly._runs.ranking import RunRanking
+
+_MOST_NAMED = 7
+
+
+def trajectories(abundances: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """A line for each column of a table that is indexed by time."""
+    ax = axes(ax)
+    lines = [
+        ax.plot(abundances.index, abundances.iloc[:, k], color=colour(k), linewidth=1)[0]
+        for k in range(abundances.shape[1])
+    ]
+    if len(lines) <= _MOST_NAMED:
+        labels = list(map(literal, abundances.columns))
+        ax.legend(lines, labels, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    ax.set(xlabel="Time", ylabel="Abundance")
+    return ax
+
+
+def omega_history(ranking: RunRanking, ax: Axes | None = None) -> Axes:
+    """ω at each equilibrium, against the band that holds 95% of its alternatives."""
+    ax = axes(ax)
+    table = ranking.table
+    if "island" in table:
+        table = table[table["island"] == table["island"].iloc[0]].assign(null="mainland")
+    for index, (null, part) in enumerate(table.groupby("null", sort=False)):
+        band = part["equilibrium"], part["null_low"], part["null_high"]
+        ax.fill_between(
+            *band, color=colour(index + 1), alpha=0.35, linewidth=0, label=f"{null} null"
+        )
+    ax.plot(
+        part["equilibrium"], part["omega"], ".-", color=colour(0), markersize=3, label="realised"
+    )
+    ax.set(xlabel="Equilibrium", ylabel="ω")
+    ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
+def diversity(run: Any, measure: str = "alpha", ax: Axes | None = None, **style: Any) -> Axes:
+    """Alpha, beta or gamma diversity over time, in a run of islands or of life stages (Chawla and
+    Alasandagutti 2021, Figures 4–6)."""
+    ax, table = axes(ax), run.diversity
+    ax.plot(table.iloc[:, 0], table[measure], **{"color": colour(0), **style})
+    ax.set(xlabel="Migrations", ylabel=f"{measure.capitalize()} diversity")
+    return ax

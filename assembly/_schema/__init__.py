@@ -1,0 +1,22 @@
+"""How a model declares itself and its parameters. It is light, since ``--help`` reads it."""
+
+from structstab.assembly._schema.fields import (
+    Parameters,
+    check_shares,
+    checked_value,
+    parameter,
+    share,
+)
+from structstab.assembly._schema.model import Input, Model
+from structstab.assembly._schema.saturating import SaturatingParameters
+
+__all__ = [
+    "Input",
+    "Model",
+    "Parameters",
+    "SaturatingParameters",
+    "check_shares",
+    "checked_value",
+    "parameter",
+    "share",
+]

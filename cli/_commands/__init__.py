@@ -1,0 +1,1 @@
+"""A module for each command. Each imports the numerical code only when it runs."""

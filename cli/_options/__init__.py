@@ -1,0 +1,57 @@
+"""Options that commands share, and how a function becomes a command."""
+
+from structstab.cli._options.ranking import (
+    WAYS,
+    EveryOption,
+    FieldOptions,
+    Links,
+    NullOption,
+    PoolOptions,
+    RankOptions,
+)
+from structstab.cli._options.registering import add_command
+from structstab.cli._options.shared import (
+    Convention,
+    ConventionOption,
+    FileOptions,
+    Format,
+    GrowthOption,
+    JobsOption,
+    MatrixFile,
+    MatrixOptions,
+    Output,
+    SamplesOption,
+    Scaling,
+    SchedulerOption,
+    SeedOption,
+    ShapeOptions,
+    option,
+    refuse_unused,
+)
+
+__all__ = [
+    "WAYS",
+    "Convention",
+    "ConventionOption",
+    "EveryOption",
+    "FieldOptions",
+    "FileOptions",
+    "Format",
+    "GrowthOption",
+    "JobsOption",
+    "Links",
+    "MatrixFile",
+    "MatrixOptions",
+    "NullOption",
+    "Output",
+    "PoolOptions",
+    "RankOptions",
+    "SamplesOption",
+    "Scaling",
+    "SchedulerOption",
+    "SeedOption",
+    "ShapeOptions",
+    "add_command",
+    "option",
+    "refuse_unused",
+]

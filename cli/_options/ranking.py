@@ -1,0 +1,97 @@
+"""The options for ranking, which ``rank`` and ``assemble`` draw on."""
+
+import enum
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from structstab.cli._options.shared import (
+    JobsOption,
+    Scaling,
+    ScalingOption,
+    SchedulerOption,
+    SeedOption,
+    option,
+)
+
+WAYS = """\
+  structstab rank WEB --pool-web REGIONAL_WEB          a web of the whole region
+  structstab rank FOLDER --names "{plot}_{year}" --pool-by year   a survey, a file for each web
+  structstab rank TABLE --by plot,year --pool-by year  a survey in one table
+  structstab rank --matrix POOL --species a,b,c        a pool's interaction matrix
+  structstab rank --example                            a simulated survey, to try it out"""
+
+
+class Links(enum.StrEnum):
+    local = "local"
+    pool = "pool"
+
+
+def _survey_option(text: str, metavar: str, *names: str) -> Any:
+    return option(text, *names, panel="Surveys", metavar=metavar)
+
+
+@dataclass(frozen=True)
+class FieldOptions:
+    names: Annotated[
+        str | None, _survey_option('Fields from file names: "{plot}_{stage}_{year}".', "PATTERN")
+    ] = None
+    by: Annotated[
+        str | None, _survey_option("The columns that split one table into webs.", "COLUMNS")
+    ] = None
+    metadata: Annotated[
+        Path | None, _survey_option("A table of fields, with a row for each file.", "FILE")
+    ] = None
+    set: Annotated[
+        list[str] | None, _survey_option("A field for every web, such as year=2016.", "FIELD=VALUE")
+    ] = None
+
+
+@dataclass(frozen=True)
+class PoolOptions:
+    pool_by: Annotated[
+        str | None, _survey_option("Webs that share these fields form a pool.", "FIELDS")
+    ] = None
+    group_by: Annotated[
+        str | None, _survey_option("Test the communities in these groups.", "FIELDS")
+    ] = None
+    pool_web: Annotated[
+        Path | None, _survey_option("A regional web, as the pool of every web.", "FILE")
+    ] = None
+
+
+@dataclass(frozen=True)
+class RankOptions:
+    samples: Annotated[int, option("Alternatives to draw for each community.", metavar="N")] = 1000
+    links: Annotated[
+        Links, option("Score a community on its own links, as the paper does, or on its pool's.")
+    ] = Links.local
+    scaling: ScalingOption = Scaling.column_sum
+    tolerance: Annotated[
+        float | None,
+        option("Each ω's standard error: 1e-5, or 1e-4 in sequential and island runs."),
+    ] = None
+    seed: SeedOption = None
+    jobs: JobsOption = None
+    scheduler: SchedulerOption = None
+
+
+class Null(enum.StrEnum):
+    pool = "pool"
+    established = "established"
+    both = "both"
+
+
+EveryOption = Annotated[
+    int | None,
+    option("Rank every n-th equilibrium of a run; all by default.", panel="Ranking", metavar="N"),
+]
+
+
+NullOption = Annotated[
+    Null | None,
+    option(
+        "In a sequential run, draw from any species (the default), or those ever present.",
+        panel="Ranking",
+    ),
+]

@@ -1,0 +1,85 @@
+"""How a function becomes a command, with an option for each field of its groups."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from structstab._core import InputError
+from structstab.cli._options.shared import Output, option
+
+
+def _annotated(field: "dataclasses.Field[Any]") -> Any:
+    """The type of an option. A model's parameter keeps its description in its metadata."""
+    if "help" not in field.metadata:
+        return field.type
+    choices = "|".join(field.metadata["choices"]) or None
+    return Annotated[field.type, option(field.metadata["help"], panel="Model", metavar=choices)]
+
+
+class _Command(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        for parameter in self.get_params(ctx):
+            if getattr(parameter, "is_flag", False):
+                parameter.metavar = " "  # Typer would show a type, as if a value must follow.
+        super().format_help(ctx, formatter)
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Refuse an option that is repeated, since only its last value would count."""
+        given = self.make_parser(ctx).parse_args(list(args))[2]
+        for parameter in given:
+            if given.count(parameter) > 1 and not parameter.multiple:
+                raise InputError(
+                    f"{parameter.opts[0]} is given more than once. Where an option takes a list, "
+                    "put commas between the items."
+                )
+        return super().parse_args(ctx, args)
+
+
+def _input_paths(values: Mapping[str, Any]) -> Iterator[Path]:
+    for name, value in values.items():
+        for item in value if isinstance(value, list | tuple) else [value]:
+            if isinstance(item, Path) and name != "out":
+                yield item
+
+
+def add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> None:
+    """Register a command. A parameter that is a dataclass becomes one option for each field."""
+    groups: dict[str, Any] = {}
+    parameters = []
+    for parameter in inspect.signature(function).parameters.values():
+        if dataclasses.is_dataclass(group := parameter.annotation):
+            groups[parameter.name] = group
+            parameters += [
+                inspect.Parameter(
+                    field.name,
+                    parameter.KEYWORD_ONLY,
+                    default=field.default,
+                    annotation=_annotated(field),
+                )
+                for field in dataclasses.fields(group)
+            ]
+        else:
+            parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
+
+    @functools.wraps(function)
+    def command(**values: Any) -> None:
+        from structstab.cli._terminal import announce_compilation
+
+        if Output in groups.values() and values["out"] is not None:
+            from structstab.cli._options.destination import check_out
+
+            check_out(name, values["out"], _input_paths(values))
+        for key, group in groups.items():
+            values[key] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
+        with announce_compilation():
+            function(**values)
+
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    app.command(name, no_args_is_help=False, cls=_Command)(command)

@@ -1,0 +1,37 @@
+"""From paths to matrices, webs, environments and side tables, with notes on how each was read."""
+
+from structstab.datasets._files.finder import Finder, Source
+from structstab.datasets._files.loading import (
+    load_environments,
+    load_matrix,
+    load_mutualism,
+    load_network,
+    load_web,
+)
+from structstab.datasets._files.matrices import read_square
+from structstab.datasets._files.side_tables import (
+    MetadataLike,
+    SynonymsLike,
+    read_metadata,
+    read_synonyms,
+)
+from structstab.datasets._files.webs import describe_webs, most_consumers, read_webs, web_frame
+
+__all__ = [
+    "Finder",
+    "MetadataLike",
+    "Source",
+    "SynonymsLike",
+    "describe_webs",
+    "load_environments",
+    "load_matrix",
+    "load_mutualism",
+    "load_network",
+    "load_web",
+    "most_consumers",
+    "read_metadata",
+    "read_square",
+    "read_synonyms",
+    "read_webs",
+    "web_frame",
+]

@@ -1,0 +1,19 @@
+"""Random species pools, webs and networks."""
+
+from structstab.datasets._generators.cooperation import cooperation_matrices
+from structstab.datasets._generators.pools import (
+    benefit_signs,
+    niche_pool,
+    niche_web,
+    random_pool,
+    random_web,
+)
+
+__all__ = [
+    "benefit_signs",
+    "cooperation_matrices",
+    "niche_pool",
+    "niche_web",
+    "random_pool",
+    "random_web",
+]

@@ -1,0 +1,66 @@
+"""From a sheet's cells to species and counts: headers, matrices, long tables and names."""
+
+from structstab.datasets._layouts import vocabulary
+from structstab.datasets._layouts.doubts import across_webs, within_webs
+from structstab.datasets._layouts.grid import (
+    Grid,
+    fewest_species,
+    linked,
+    matrix_table,
+    read_grid,
+    sparse_links,
+)
+from structstab.datasets._layouts.header import (
+    Table,
+    data_rows,
+    first_after_titles,
+    row_with,
+    table_under,
+)
+from structstab.datasets._layouts.records import Webs, read_records, refuse_counts_column
+from structstab.datasets._layouts.species import (
+    Synonyms,
+    alike_names,
+    merge_repeats,
+    naming_notes,
+    unify_webs,
+)
+from structstab.datasets._layouts.vocabulary import (
+    ACCEPTED,
+    ASIDES,
+    FIELDS,
+    REMARKS,
+    ROW_NUMBERS,
+    word,
+)
+
+__all__ = [
+    "ACCEPTED",
+    "ASIDES",
+    "FIELDS",
+    "REMARKS",
+    "ROW_NUMBERS",
+    "Grid",
+    "Synonyms",
+    "Table",
+    "Webs",
+    "across_webs",
+    "alike_names",
+    "data_rows",
+    "fewest_species",
+    "first_after_titles",
+    "linked",
+    "matrix_table",
+    "merge_repeats",
+    "naming_notes",
+    "read_grid",
+    "read_records",
+    "refuse_counts_column",
+    "row_with",
+    "sparse_links",
+    "table_under",
+    "unify_webs",
+    "vocabulary",
+    "within_webs",
+    "word",
+]

@@ -1,0 +1,27 @@
+"""How work is run: compiled kernels, seeded random streams, threads and clusters."""
+
+from structstab._compute.compiling import OPTIONS, Floats, Indices, kernel, routine
+from structstab._compute.parallel import (
+    cluster,
+    lost_cluster,
+    map_tasks,
+    one_blas_thread,
+    worker_count,
+)
+from structstab._compute.seeds import Seed, resolve_seed, stream
+
+__all__ = [
+    "OPTIONS",
+    "Floats",
+    "Indices",
+    "Seed",
+    "cluster",
+    "kernel",
+    "lost_cluster",
+    "map_tasks",
+    "one_blas_thread",
+    "resolve_seed",
+    "routine",
+    "stream",
+    "worker_count",
+]

@@ -1,0 +1,56 @@
+"""Errors, limits, names and checks of arguments. Nothing here imports NumPy."""
+
+from structstab._core.arguments import (
+    Progress,
+    number_between,
+    one_of,
+    positive_number,
+    whole_number,
+)
+from structstab._core.errors import (
+    AccuracyWarning,
+    ComputationError,
+    FileError,
+    InputError,
+    InputWarning,
+    StructstabError,
+    StructstabWarning,
+    WriteError,
+    check_keys,
+    collected_warnings,
+    listing,
+    suggestion,
+    warn,
+)
+from structstab._core.lazy import lazy_names
+from structstab._core.limits import MOST_CELLS, MOST_SPECIES, check_cells, check_richness
+from structstab._core.names import name_key, natural_order, tidy_name
+
+__all__ = [
+    "MOST_CELLS",
+    "MOST_SPECIES",
+    "AccuracyWarning",
+    "ComputationError",
+    "FileError",
+    "InputError",
+    "InputWarning",
+    "Progress",
+    "StructstabError",
+    "StructstabWarning",
+    "WriteError",
+    "check_cells",
+    "check_keys",
+    "check_richness",
+    "collected_warnings",
+    "lazy_names",
+    "listing",
+    "name_key",
+    "natural_order",
+    "number_between",
+    "one_of",
+    "positive_number",
+    "suggestion",
+    "tidy_name",
+    "warn",
+    "whole_number",
+]

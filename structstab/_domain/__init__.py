@@ -1,0 +1,42 @@
+"""The feasibility domain: its shape and overlaps, who is lost outside it, and stability within."""
+
+from structstab._domain.compositions import (
+    Environments,
+    all_compositions,
+    check_unique,
+    composition_cone,
+    environment_constraints,
+)
+from structstab._domain.feasibility import Distances, FeasibilityDomain
+from structstab._domain.local_stability import (
+    DomainStability,
+    Spectrum,
+    Stability,
+    sorted_spectrum,
+    spectrum_table,
+    stability,
+)
+from structstab._domain.overlaps import Constrained, Overlap, overlap
+from structstab._domain.probabilities import Estimates, Exclusion, checked_samples
+
+__all__ = [
+    "Constrained",
+    "Distances",
+    "DomainStability",
+    "Environments",
+    "Estimates",
+    "Exclusion",
+    "FeasibilityDomain",
+    "Overlap",
+    "Spectrum",
+    "Stability",
+    "all_compositions",
+    "check_unique",
+    "checked_samples",
+    "composition_cone",
+    "environment_constraints",
+    "overlap",
+    "sorted_spectrum",
+    "spectrum_table",
+    "stability",
+]

@@ -1,0 +1,37 @@
+"""Matrices, webs and vectors as users pass them, and the rule that matches their species."""
+
+from structstab._inputs import edge_lists, labelling
+from structstab._inputs.edge_lists import Edges
+from structstab._inputs.labelling import Positions, matching_peers
+from structstab._inputs.matrices import (
+    Convention,
+    MatrixLike,
+    Names,
+    as_aligned,
+    as_counts,
+    as_frame,
+    as_interactions,
+    as_square,
+    as_vectors,
+    as_web,
+    check_distinct,
+)
+
+__all__ = [
+    "Convention",
+    "Edges",
+    "MatrixLike",
+    "Names",
+    "Positions",
+    "as_aligned",
+    "as_counts",
+    "as_frame",
+    "as_interactions",
+    "as_square",
+    "as_vectors",
+    "as_web",
+    "check_distinct",
+    "edge_lists",
+    "labelling",
+    "matching_peers",
+]

@@ -1,0 +1,24 @@
+"""ω with its standard error, for one matrix or for many."""
+
+from structstab._omega.many import OmegaStack, omega_stack
+from structstab._omega.single import (
+    TOLERANCE,
+    Omega,
+    omega,
+    omega_with_error,
+    sample_to,
+    sampled_omega,
+    shortfall,
+)
+
+__all__ = [
+    "TOLERANCE",
+    "Omega",
+    "OmegaStack",
+    "omega",
+    "omega_stack",
+    "omega_with_error",
+    "sample_to",
+    "sampled_omega",
+    "shortfall",
+]

@@ -1,0 +1,19 @@
+"""Where a community's ω falls among those of the communities that could have formed."""
+
+from structstab._ranking.community import Rank, rank
+from structstab._ranking.group_tests import ranked_groups
+from structstab._ranking.null import MOST_SAMPLES, Matrices, draw_subsets, place
+from structstab._ranking.surveys import SurveyRanking, rank_survey, summarise
+
+__all__ = [
+    "MOST_SAMPLES",
+    "Matrices",
+    "Rank",
+    "SurveyRanking",
+    "draw_subsets",
+    "place",
+    "rank",
+    "rank_survey",
+    "ranked_groups",
+    "summarise",
+]

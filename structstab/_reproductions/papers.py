@@ -1,0 +1,92 @@
+"""Running one paper's script, and what comes of it."""
+
+import importlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from structstab._compute import Seed, resolve_seed
+from structstab._core import InputError, Progress, one_of
+from structstab._reproductions.study import Study
+from structstab._storage import FilePath
+from structstab._webs import Reading
+
+_PAPERS = ("medeiros2021", "qian2019", "tu2018", "gross2008", "chawla2021")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Reproduction:
+    """A paper's claims, checked against a fresh run, and its figures drawn again.
+
+    Attributes
+    ----------
+    table
+        A row for each claim: the published value, the measured one with its standard error, and
+        the verdict "agrees" or "differs".
+    figures
+        Matplotlib figures, by name.
+    design
+        What was run, in words.
+    incomplete
+        Why a part was left out; empty if none was.
+    """
+
+    paper: str
+    table: pd.DataFrame
+    figures: dict[str, Figure]
+    design: str
+    incomplete: str
+    readings: tuple[Reading, ...]
+    seed: int
+
+    def __repr__(self) -> str:
+        agreed = (self.table["verdict"] == "agrees").sum()
+        return f"Reproduction({self.paper}: {agreed} of {len(self.table)} claims agree)"
+
+
+def reproduce(
+    paper: str,
+    *,
+    full: bool = False,
+    data: FilePath | None = None,
+    seed: Seed = 1,
+    jobs: int | None = None,
+    scheduler: Any = None,
+    out: FilePath | None = None,
+    progress: Progress | None = None,
+) -> Reproduction:
+    """Redraw a paper's figures, and check its claims against a fresh run.
+
+    Parameters
+    ----------
+    paper
+        "medeiros2021", "qian2019", "tu2018", "gross2008" or "chawla2021".
+    full
+        Run the paper's own design, where the default is a smaller one.
+    data
+        For "medeiros2021": a folder of the Chamela webs, in place of the download.
+    seed, jobs, scheduler
+        As in `rank_survey`.
+    out
+        A folder in which the sweeps are kept, so that they resume if they are stopped.
+    progress
+        Called with the runs finished and their total, for each sweep in turn.
+    """
+    one_of("paper", paper, _PAPERS)
+    if data is not None and paper != "medeiros2021":
+        raise InputError("data (--data) is for medeiros2021.")
+    source, folder = (None if path is None else Path(path).expanduser() for path in (data, out))
+    study = Study(full, resolve_seed(seed), jobs, scheduler, source, folder, progress)
+    importlib.import_module(f"structstab._reproductions.{paper}").reproduce(study)
+    return Reproduction(
+        paper=str(paper),
+        table=study.claims,
+        figures=study.figures,
+        design=study.design,
+        incomplete=study.incomplete,
+        readings=tuple(study.readings),
+        seed=study.seed,
+    )

@@ -1,0 +1,1 @@
+"""The deterministic estimate of J: expectation propagation, with a correction for pairs."""
