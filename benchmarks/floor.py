@@ -54,7 +54,7 @@ def main():
     with (
         mock.patch.object(small, "_run", watched("expansion", small._run, expansion_steps)),
         mock.patch.object(proposal, "log_weights", weigh),
-        mock.patch("structstab._ranking.null._gather", gather),
+        mock.patch("structstab._volume.stack._gather", gather),
     ):
         total, _ = timed(ss.rank_survey, survey, **options)
 

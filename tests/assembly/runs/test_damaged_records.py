@@ -10,7 +10,7 @@ import pytest
 import structstab as ss
 from structstab.assembly._models import MODELS
 
-SAVED = Path(__file__).parents[1] / "saved"
+SAVED = Path(__file__).parents[2] / "saved"
 UNUSED = ("files", "structstab_version")
 
 

@@ -12,7 +12,7 @@ import pytest
 import structstab as ss
 from structstab.assembly._models import MODELS
 
-SAVED = Path(__file__).parents[1] / "saved"
+SAVED = Path(__file__).parents[2] / "saved"
 SMALL = {
     "sequential": {"max_equilibria": 12},
     "competition": {"richness": 5, "environments": 6},

@@ -19,7 +19,7 @@ import structstab as ss
 from structstab.assembly import load, sweep
 from structstab.assembly._sweeps import design as _sweep_design
 
-SAVED = Path(__file__).parents[1] / "saved" / "sweep-1"
+SAVED = Path(__file__).parents[2] / "saved" / "sweep-1"
 TINY = {
     "model": "stages",
     "seed": 1,
@@ -140,7 +140,7 @@ def test_the_weights_of_a_graph_are_part_of_a_sweeps_identity(tmp_path):
 ORPHANS = """
 import os, time
 if __name__ == "__main__":
-    from structstab.assembly import _sweep_workers as workers
+    from structstab.assembly._sweeps import workers
 
     def as_on_windows(*arguments, prepare=workers._prepare_worker):
         os.getppid = lambda parent=os.getppid(): parent
@@ -197,6 +197,6 @@ def test_a_large_grid_that_clashes_is_refused_without_a_look_at_each_cell(monkey
     grid = {"competition": span(0.003, 0.6, 0.9), "mutualism": span(0.003, 0.6, 0.9)}
     with pytest.raises(ss.InputError, match="cannot exceed 1"):
         sweep({"model": "sequential", "grid": grid})
-    assert len(calls) < 5000
+    assert 0 < len(calls) < 5000
     grid["mutualism"] = span(0.003, 0.4, 0.7)  # Now one corner is possible.
     assert len(_sweep_design.read_design({"model": "sequential", "grid": grid})[0]) == 101**2

@@ -1,3 +1,5 @@
+"""A sweep gives one table, whatever runs it and whatever stops it."""
+
 import contextlib
 import errno
 import functools
@@ -5,22 +7,19 @@ import io
 import json
 import os
 import resource
-import shutil
 import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
-import filelock
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from sweeps import TINY, stored
 
 import structstab as ss
 from structstab.assembly import sweep
-from structstab.assembly._models import MODELS
-from structstab.assembly._sweeps import workers as _sweep_workers
+from structstab.assembly._sweeps import workers as sweep_workers
 from structstab.assembly._sweeps.design import read_design
 
 CONFIG = """
@@ -35,12 +34,6 @@ max_equilibria = 150
 shares = 0.25
 uniqueness = [0.5, 1]
 """
-TINY = {
-    "model": "stages",
-    "seed": 1,
-    "parameters": {"richness": 12, "steps": 8},
-    "grid": {"overlap": [0.1, 0.5]},
-}
 
 
 @pytest.fixture(scope="module")
@@ -50,11 +43,6 @@ def serial(tmp_path_factory):
     (folder / "sweep.toml").write_text(CONFIG)
     sweep(folder / "sweep.toml", folder / "out", jobs=1)
     return folder / "sweep.toml", (folder / "out" / "table.csv").read_bytes()
-
-
-def stored(folder):
-    journal = folder / "runs.jsonl"
-    return journal.read_bytes().count(b"\n") if journal.exists() else 0
 
 
 def wait_for(condition):
@@ -166,38 +154,8 @@ def test_a_run_that_kills_its_worker_fails_alone():
         return {"seed": task.seed, "error": ""}
 
     design, *_ = read_design({**TINY, "grid": {}, "replicates": 5})
-    rows = {
-        row["seed"]: row["error"] for row in _sweep_workers.in_processes(job, design.tasks(), 2)
-    }
+    rows = {row["seed"]: row["error"] for row in sweep_workers.in_processes(job, design.tasks(), 2)}
     assert [bool(rows[task.seed]) for task in design.tasks()] == [False, True, False, False, False]
-
-
-def test_widening_reordering_or_stating_a_default_changes_no_result(tmp_path):
-    narrow = sweep(TINY, tmp_path, jobs=1).table
-    wider = {**TINY, "replicates": 2, "grid": {"migrants": [5.0, 3], "overlap": [0.9, 0.5, 0.1]}}
-    fresh, widened = sweep(wider, jobs=1).table, sweep(wider, tmp_path, jobs=1).table
-    assert fresh.equals(widened) and stored(tmp_path) == 12
-    assert len(narrow.merge(fresh)) == 2
-
-
-@pytest.mark.parametrize(
-    "change", [{"seed": 2}, {"grid": {"overlap": [0.1]}}, {"parameters": {"steps": 9}}]
-)
-def test_a_different_sweep_is_refused(tmp_path, change):
-    sweep(TINY, tmp_path, jobs=1)
-    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    with pytest.raises(ss.InputError, match="different sweep"):
-        sweep({**TINY, **change}, tmp_path)
-    with pytest.raises(ss.InputError, match="holds a sweep"):
-        ss.assembly.stages(steps=1).save(tmp_path)
-    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
-
-
-def test_a_drawn_seed_is_kept_for_the_resume_and_a_locked_folder_is_refused(tmp_path):
-    config = {**TINY, "seed": None}
-    assert sweep(config, tmp_path, jobs=1).seed == sweep(config, tmp_path, jobs=1).seed
-    with filelock.FileLock(tmp_path / ".lock"), pytest.raises(ss.FileError, match="in use"):
-        sweep(config, tmp_path)
 
 
 def test_a_failed_run_is_recorded_and_the_exit_status_says_so(cli, write, tmp_path):
@@ -229,85 +187,3 @@ def test_a_full_disk_keeps_the_finished_runs(serial, tmp_path):
     sweep(serial[0], tmp_path, jobs=1, progress=lambda done, _: seen.append(done))
     assert seen[0] == kept > 10
     assert (tmp_path / "table.csv").read_bytes() == serial[1]
-
-
-@pytest.mark.parametrize("model", MODELS)
-def test_every_model_sweeps(model):
-    small = {
-        "sequential": "max_equilibria",
-        "competition": "environments",
-        "facilitation": "pools",
-        "cooperation": "records",
-    }
-    config = {"model": model, "grid": {small.get(model, "islands"): [2, 3]}, "seed": 1}
-    config |= (
-        {"rank": {"samples": 10, "tolerance": 1e-3}}
-        if model in ("sequential", "competition", "island")
-        else {}
-    )
-    config |= {"parameters": {"connectance": 0.1, "richness": 25}} if model == "island" else {}
-    table = sweep(config, jobs=1).table
-    assert len(table) == 2 and ("percentile_mean" in table) == ("rank" in config)
-
-
-def test_an_input_is_part_of_a_sweeps_identity(write, tmp_path):
-    config = write('model="competition"\nseed=1\ninputs.pool="pool.csv"\n', "sweep.toml")
-    write("1,0\n0,1\n", "pool.csv")
-    assert sweep(config, tmp_path / "out").table.richness_mean.tolist() == [2]
-    write("1,0.5\n0,1\n", "pool.csv")
-    with pytest.raises(ss.InputError, match="differs in its input"):
-        sweep(config, tmp_path / "out")
-
-
-def test_a_dry_run_counts_and_stores_nothing(cli, write, tmp_path):
-    config = write(
-        'model="sequential"\nreplicates=5\nparameters.max_equilibria=2\ngrid.shares=0.1\n',
-        "sweep.toml",
-    )
-    result = json.loads(
-        cli("sweep", config, "--dry-run", "--out", tmp_path / "out", "--format", "json").out
-    )
-    assert result["runs"] == 275 and result["seconds"] > 0
-    assert list(tmp_path.iterdir()) == [config]
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"replicate": 2}, "'replicate'. Did you mean 'replicates'"),
-        ({"grid": {"overlab": [0.1]}}, r"\[grid\]: 'overlab'. Did you mean 'overlap'"),
-        ({"overlap": 0.3}, "belongs under"),
-        ({"model": "stage"}, "model must be one of"),
-        ({"grid": {"overlap": [0.1, 7]}}, "overlap must be"),
-        ({"grid": {"overlap": 0.1}}, "needs a list"),
-        ({"grid": {"steps": [3]}}, "set twice"),
-        ({"grid": {"replicates": 2}}, "Move it above the first section"),
-        ({"grid": {"connectance": [0.1, 0.2]}, "inputs": {"web": [[0]]}}, "has no effect with"),
-        ({"rank": True}, "no communities to rank"),
-        ({"parameters": {"min_stages": 5, "max_stages": 2}}, "above max_stages"),
-    ],
-)
-def test_a_bad_configuration_is_named(tmp_path, change, message):
-    with pytest.raises(ss.InputError, match=message):
-        sweep({**TINY, **change}, tmp_path / "out")
-    assert not (tmp_path / "out").exists()
-
-
-def test_format_1_opens_and_resumes(tmp_path):
-    saved = Path(__file__).parents[1] / "saved" / "sweep-1"
-    shutil.copytree(saved, tmp_path / "out")
-    assert (
-        ss.assembly.load(saved).table.seed.tolist()
-        == pd.read_csv(saved / "table.csv").seed.tolist()
-    )
-    with ss._errors.collected_warnings():  # A later release says that it is another.
-        sweep(TINY, tmp_path / "out")
-    for name in ("runs.jsonl", "table.csv"):
-        assert (tmp_path / "out" / name).read_bytes() == (saved / name).read_bytes()
-
-
-def test_an_input_can_be_turned_and_its_reading_is_shown(cli, write):
-    write(",a,b,c\np,1,1,0\nq,0,1,1\n", "web.csv")
-    config = write('model = "competition"\ninputs.web = { file = "web.csv", transpose = true }')
-    outcome = cli("sweep", config, "--dry-run")
-    assert outcome.code == 0 and "3 plants × 2 herbivores" in outcome.err

@@ -13,7 +13,7 @@ import pytest
 
 from structstab.cli._display import output as _output
 
-SAVED = Path(__file__).parents[1] / "saved"
+SAVED = Path(__file__).parents[2] / "saved"
 NAMES = ["=HYPERLINK(1)", "<script>alert(1)</script>", "[red]$\\frac$", "../../up\x1b[2J"]
 
 

@@ -121,8 +121,8 @@ def test_another_programs_record_does_not_claim_the_files_it_lists(cli, write, t
 @pytest.mark.parametrize("out", ["in", "fresh"])
 def test_what_a_killed_save_left_is_removed_but_not_a_live_one(cli, tmp_path, out):
     script = (
-        "import sys; from structstab.assembly import _run\n"
-        "with _run.ResultFolder(sys.argv[1], {}).writing(): print(flush=True); input()"
+        "import sys; from structstab._storage import ResultFolder\n"
+        "with ResultFolder(sys.argv[1], {}).writing(): print(flush=True); input()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script, out], **pipes) as process:

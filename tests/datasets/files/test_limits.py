@@ -16,7 +16,7 @@ from scipy import sparse
 import structstab as ss
 from structstab.datasets import read_matrix, read_web
 from structstab.datasets._files import finder as _files
-from structstab.datasets._formats import workbook as _workbook, xls as _xls
+from structstab.datasets._formats import sheet as _sheet, workbook as _workbook, xls as _xls
 from structstab.datasets._layouts import records as _records
 
 pytestmark = pytest.mark.filterwarnings("ignore::structstab.InputWarning")
@@ -165,8 +165,8 @@ def test_the_cells_of_a_small_xls_are_found_as_libreoffice_stores_them(write):
 def test_empty_rows_of_text_are_not_held(write, monkeypatch):
     text = ",a,b\na,1,0.5\nb,0.5,1\n" + ",,\n" * 1000
     held = []
-    convert = ss.datasets._sheet._convert
-    monkeypatch.setattr(ss.datasets._sheet, "_convert", lambda c: held.extend(c) or convert(c))
+    convert = _sheet._convert
+    monkeypatch.setattr(_sheet, "_convert", lambda c: held.extend(c) or convert(c))
     assert read_matrix(write(text)).shape == (2, 2)
     assert len(held) == 9
 

@@ -1,22 +1,13 @@
-import io
-import struct
-import zipfile
+"""Webs and matrices as people lay them out."""
 
-import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
-from dialects import save_workbook
+from small_web import WEB
 
 import structstab as ss
-from structstab._core import limits as _limits
-from structstab.datasets import read_matrix, read_survey, read_web
+from structstab.datasets import read_matrix, read_web
 
 pytestmark = pytest.mark.filterwarnings("ignore::structstab.InputWarning")
-
-WEB = {"a": {"p": 1, "q": 0}, "b": {"p": 2, "q": 3}}
-TEXT = ",a,b\np,1,2\nq,0,3\n"
-ROWS = [["", "a", "b"], ["p", 1, 2], ["q", 0, 3]]
 
 
 @pytest.mark.parametrize(
@@ -161,131 +152,6 @@ def test_what_is_dropped_merged_or_guessed_is_said(write):
     assert web.attrs["reading"].startswith("3 plants × 3 herbivores")
 
 
-def test_numpy_files(tmp_path):
-    values = np.array([[1.0, 2], [0, 3]])
-    np.save(tmp_path / "one.npy", values)
-    np.savez_compressed(tmp_path / "two.npz", x=values, y=values.T, names=["a", "b"])
-    np.save(tmp_path / "objects.npy", values.astype(object))
-    assert (read_matrix(tmp_path / "one.npy").to_numpy() == values).all()
-    assert (read_web(tmp_path / "two.npz", sheet="y").to_numpy() == values.T).all()
-    assert list(read_survey(tmp_path / "two.npz").webs) == ["x", "y"]
-    with pytest.raises(ss.InputError, match="--sheet"):
-        read_matrix(tmp_path / "two.npz")
-    with pytest.raises(ss.InputError, match="array of numbers"):
-        read_matrix(tmp_path / "objects.npy")
-
-
-@pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
-def test_each_sheet_of_a_workbook_is_a_web(tmp_path, suffix):
-    sheets = {"Notes": [["About"]], "1_2016": ROWS, "2_2016": ROWS[:2], "Empty": []}
-    path = save_workbook(tmp_path / f"book{suffix}", sheets)
-    survey = read_survey(path, names="{plot}_{year}")
-    assert survey.fields.to_dict("list") == {"plot": ["1", "2"], "year": ["2016", "2016"]}
-    assert read_web(path, sheet="1_2016").to_dict() == read_web(path, sheet=2).to_dict() == WEB
-    with pytest.raises(ss.InputError, match="no sheet 'x'"):
-        read_web(path, sheet="x")
-
-
-@pytest.mark.parametrize("cell", ["#DIV/0!", "=1+1"])
-def test_a_cell_without_a_value_is_not_taken_for_blank(tmp_path, cell):
-    path = save_workbook(tmp_path / "book.xlsx", {"a": [*ROWS, ["r", 1, cell]]})
-    with pytest.raises(ss.InputError, match="row 4, column 3"):
-        read_web(path)
-
-
-def test_a_merged_label_holds_for_its_rows(tmp_path):
-    rows = [["plot", "plant", "a"], ["x", "p", 1], ["", "q", 1], ["y", "p", 1]]
-    book = openpyxl.load_workbook(path := save_workbook(tmp_path / "book.xlsx", {"a": rows}))
-    book.active.merge_cells("A2:A3")
-    book.save(path)
-    assert list(read_survey(path, by="plot").webs["x"].index) == ["p", "q"]
-
-
-def zipped(files):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
-
-
-def test_folders_and_archives_pass_over_what_is_not_a_web(write, tmp_path):
-    book = save_workbook(tmp_path / "b.xlsx", {"Sheet1": ROWS}).read_bytes()
-    files = {"w/1_a.csv": TEXT, "w/2_b.xlsx": book, "w/README.txt": "Hi", "w/old/3_c.csv": TEXT}
-    files |= {
-        "w/._1_a.csv": b"\0\5",
-        "w/~$2_b.xlsx": b"\0",
-        "w/map.png": b"\0",
-        "w/4_d.csv": ",a\np,0",
-    }
-    for name, content in files.items():
-        write(content, name)
-    for path in (tmp_path / "w", write(zipped(files), "w.zip")):
-        survey = read_survey(path, names="{plot}_{stage}", set={"year": 2016})
-        assert survey.fields.to_numpy().tolist() == [["1", "a", 2016], ["2", "b", 2016]]
-        assert [web.to_dict() for web in survey.webs.values()] == [WEB, WEB]
-        assert all(
-            name in " ".join(survey.notes) for name in ("README", "3_c.csv", "map.png", "4_d")
-        )
-
-
-def test_fields_from_a_metadata_table(write, tmp_path):
-    write(TEXT, "a.csv"), write(TEXT, "b.csv")
-    metadata = write("plot;file\n002;B.csv\n001;a.csv\n003;c.csv\n", "about.csv")
-    assert read_survey(tmp_path, metadata=metadata).fields.to_dict("list") == {
-        "plot": ["001", "002"]
-    }
-    write(TEXT, "d.csv")
-    with pytest.raises(ss.InputError, match="no row for 'd'"):
-        read_survey(tmp_path, metadata=metadata)
-
-
-def test_file_names_that_cannot_be_told_apart(write, tmp_path):
-    with pytest.raises(ss.InputError, match="two ways"):
-        read_survey(write(TEXT, "1_old_growth_2016.csv"), names="{plot}_{stage}_{year}")
-    years = [write(TEXT, f"{year}/north.csv") for year in (2016, 2017)]
-    survey = read_survey(years, names="{year}/{plot}")
-    assert list(survey.webs) == ["2016_north", "2017_north"]
-    with pytest.raises(ss.InputError, match="both be called 'north'"):
-        read_survey([years[0], write(TEXT, "2016/north.txt")])
-    with pytest.raises(ss.InputError, match="does not name its resources"):
-        read_survey([years[0], write("1,0\n1,1\n")])
-
-
-def test_alike_names_are_listed_and_merged_only_on_request(write):
-    one = ",O12,O13\nThouinia paucidentata,1,0\nPoa sp. A,0,1\nCafe\u0301 tree,1,1\n"
-    two = ",o12,O 13\nThounia paucidentata,1,0\nPoa sp. B,0,1\ncafé\u00a0 tree,1,1\n"
-    paths = [write(one, "1.csv"), write(one, "2.csv"), write(two, "3.csv")]
-    survey = read_survey(paths)
-    assert survey.near_duplicates == (("Thounia paucidentata", "Thouinia paucidentata"),)
-    assert list(survey.webs["3"].index) == ["Thounia paucidentata", "Poa sp. B", "Café tree"]
-    assert list(survey.webs["3"]) == ["O12", "O13"]
-    synonyms = write("name,accepted\nthounia paucidentata,T. p.\nT. p.,Thouinia paucidentata\n")
-    merged = read_survey(paths, synonyms=synonyms)
-    assert merged.webs["3"].index[0] == "Thouinia paucidentata"
-    assert merged.near_duplicates == ()
-    with pytest.raises(ss.InputError, match="circle"):
-        read_survey(paths, synonyms={"O12": "O13", "O13": "O12"})
-
-
-def test_what_is_too_large_is_refused_before_it_is_parsed(write, tmp_path, monkeypatch):
-    book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
-    book.save(tmp_path / "far.xlsx")
-    header = "{'descr': '<f8', 'fortran_order': False, 'shape': (9000, 9000)}\n"
-    write(b"\x93NUMPY\x01\x00" + struct.pack("<H", len(header)) + header.encode(), "huge.npy")
-    row = "0," * 5999 + "0\n"
-    write(zipped({"a.csv": row * 5000, "b.csv": row * 5000}), "two.zip")
-    monkeypatch.setattr("structstab.datasets._files.finder.read_text", None)
-    for name in ("far.xlsx", "huge.npy", "two.zip"):
-        with pytest.raises(ss.InputError, match="too large"):
-            read_survey(tmp_path / name)
-    with pytest.raises(ss.InputError, match="limit is 5,000"):
-        read_matrix(write(row * 6000))
-    monkeypatch.setattr(_limits, "MOST_CELLS", 8)
-    with pytest.raises(ss.InputError, match="too large"):
-        read_web(save_workbook(tmp_path / "book.ods", {"a": ROWS}))
-
-
 @pytest.mark.parametrize(
     ("name", "shape"), [("A_HP_001", (10, 18)), ("A_PH_004", (52, 22)), ("A_PH_006", (6, 88))]
 )
@@ -294,22 +160,3 @@ def test_web_of_life(field_data, name, shape):
     plain = pd.read_csv(path, index_col=0).drop(columns="Num. of hosts sampled", errors="ignore")
     assert read_web(path).shape == shape
     assert read_web(path).to_dict() == plain.rename(columns=str.strip).to_dict()
-
-
-def test_the_chamela_matrices(field_data):
-    webs = read_survey(field_data / "chamela" / "matrices").webs.values()
-    species = [len({name for web in webs for name in web.axes[axis]}) for axis in (0, 1)]
-    assert (len(webs), *species) == (88, 138, 521)
-
-
-def test_both_field_sheets_give_the_webs_that_pandas_sums(field_data):
-    folder = field_data / "field-sheets"
-    plain = pd.read_csv(folder / "2016_original_full.csv").drop(columns="MONTH")
-    plain["PLANT"] = plain["PLANT"].str.strip()
-    sums = plain.groupby(["PLOT", "SUCCESSION", "PLANT"]).sum().stack()
-    expected = {(f"{p:.0f}_{s}", plant, h): n for (p, s, plant, h), n in sums[sums > 0].items()}
-    for path in folder.iterdir():
-        survey = read_survey(path, resource="PLANT", by="PLOT,SUCCESSION")
-        links = pd.concat({name: web.stack() for name, web in survey.webs.items()})
-        assert links[links > 0].to_dict() == expected
-        assert ("Thounia paucidentata", "Thouinia paucidentata") in survey.near_duplicates
