@@ -14,7 +14,6 @@ from structstab._inputs.matrices import (
     as_square,
     as_vectors,
     as_web,
-    check_distinct,
 )
 
 __all__ = [
@@ -30,7 +29,6 @@ __all__ = [
     "as_square",
     "as_vectors",
     "as_web",
-    "check_distinct",
     "edge_lists",
     "labelling",
     "matching_peers",

@@ -181,11 +181,11 @@ def as_web(data: MatrixLike, what: str = "The web") -> tuple[Floats, Names, Name
     if not len(eaten):
         raise InputError(f"{what} has no links.")
     resources, consumers = tuple(rows[i] for i in eaten), tuple(columns[j] for j in eating)
-    check_distinct(resources, consumers, what)
+    _check_distinct(resources, consumers, what)
     return values[np.ix_(eaten, eating)], resources, consumers
 
 
-def check_distinct(resources: Names, consumers: Names, what: str) -> None:
+def _check_distinct(resources: Names, consumers: Names, what: str) -> None:
     for names, kind in ((resources, "resource"), (consumers, "consumer")):
         counts = Counter(map(name_key, names))
         if len(counts) < len(names):

@@ -1,4 +1,4 @@
-"""Who survives in a network of benefits (Tu et al. 2018)."""
+"""The cascade that removes unsupported species, and the community that remains."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +16,6 @@ from structstab._inputs import (
     as_square,
     as_vectors,
     as_web,
-    check_distinct,
     edge_lists,
 )
 from structstab._pruning.perron_limit import TIE, Structure, removal_rounds
@@ -95,7 +94,7 @@ def prune(M: MatrixLike, *, web: bool = False, start: Any = None) -> Pruning:
         transpose. An edge of a list or a graph runs from the giver. Sparse input may be any size.
     web
         M is a mutualistic web, in which each link benefits both ends by its count. A SciPy
-        sparse matrix, or a DataFrame of sparse columns, stays sparse.
+        sparse matrix stays sparse.
     start
         Positive starting abundances, in the order of the species or by name; equal by default.
 
@@ -191,7 +190,7 @@ def _mutualism(data: MatrixLike) -> tuple[sparse.csr_array, Names]:
     if sparse.issparse(data):
         counts, rows, columns = data, tuple(range(data.shape[0])), tuple(range(data.shape[1]))
     else:
-        counts, rows, columns = _sparse_web(data) if _has_sparse_columns(data) else as_web(data)
+        counts, rows, columns = as_web(data)
     species: Names = (*rows, *columns)
     if len(set(map(name_key, species))) < len(species):
         species = (
@@ -200,35 +199,3 @@ def _mutualism(data: MatrixLike) -> tuple[sparse.csr_array, Names]:
         )
     links = sparse.csr_array(counts)
     return _benefits(sparse.block_array([[None, links], [links.T, None]]))[0], species
-
-
-def _has_sparse_columns(data: MatrixLike) -> bool:
-    """Whether it is a DataFrame that stores its links alone. pandas fills with 0 or with NaN."""
-    kinds = set(data.dtypes) if isinstance(data, pd.DataFrame) else set()
-    return bool(kinds) and all(
-        isinstance(kind, pd.SparseDtype)
-        and kind.subtype.kind in "biuf"
-        and (pd.isna(kind.fill_value) or kind.fill_value == 0)
-        for kind in kinds
-    )
-
-
-def _sparse_web(web: pd.DataFrame) -> tuple[sparse.csr_array, Names, Names]:
-    """As `as_web`, without the cells that hold no link."""
-    stored = [column.array for _, column in web.items()]
-    values = np.concatenate([array.sp_values for array in stored]).astype(float)
-    rows = np.concatenate([array.sp_index.indices for array in stored])
-    columns = np.repeat(np.arange(len(stored)), [array.npoints for array in stored])
-    if (wrong := ~(np.isfinite(values) & (values >= 0))).any():
-        k = wrong.argmax()
-        raise InputError(
-            f"The web has {values[k]:g} in row {listing([web.index[rows[k]]])}, column "
-            f"{listing([web.columns[columns[k]]])}. A link count must be finite and not negative."
-        )
-    if not (linked := values > 0).any():
-        raise InputError("The web has no links.")
-    eaten, rows = np.unique(rows[linked], return_inverse=True)
-    eating, columns = np.unique(columns[linked], return_inverse=True)
-    resources, consumers = tuple(web.index[eaten].tolist()), tuple(web.columns[eating].tolist())
-    check_distinct(resources, consumers, "The web")
-    return sparse.csr_array((values[linked], (rows, columns))), resources, consumers
