@@ -46,7 +46,7 @@ def matrix_from(
     """The matrix in a file or a saved run or, given a scaling, the one projected from a web."""
     if is_saved_run(path):
         refuse_unused("is not for saved runs", web=scaling, **vars(shape), **vars(files))
-        run, reading = opened(path)
+        run, reading = read_run(path)
         last = equilibrium is None
         matrix, meaning = run._interactions() if last else run._interactions_at(equilibrium)
         note(f"Read {reading.source}: {reading.description}; {meaning}.")
@@ -201,7 +201,7 @@ def fetched_survey(name: str) -> Survey:
         return load_dataset(name, None, None, progress)
 
 
-def opened(path: Path) -> tuple[Any, Reading]:
+def read_run(path: Path) -> tuple[Any, Reading]:
     """A saved run, and a record of having read it."""
     run = ss.assembly.load(path)
     checksum = file_checksum(folder_of(path) / ARRAYS)

@@ -1,4 +1,4 @@
-"""What the results of all models share: saving, loading, and surviving Ctrl-C."""
+"""The base of every model's result, which can be saved, and survives Ctrl-C."""
 
 import contextlib
 import signal

@@ -27,6 +27,8 @@ class Model:
     package
         The folder's import name. Its module ``figures`` has ``of_run`` and, if runs can be ranked,
         ``of_ranks``: the figures to save, by name.
+    summary
+        The help of its command.
     exports
         The public names in each of its modules, which load on first use.
     tables

@@ -24,6 +24,9 @@ from structstab.assembly._models import MODELS
 from structstab.assembly._schema import checked_value
 from structstab.assembly._sweeps.grid import Axis, read_axis
 
+# What one task adds to the journal and the table.
+Row = dict[str, Any]
+
 _SECTIONS = ("model", "seed", "replicates", "parameters", "grid", "rank", "inputs")
 _MOST_RUNS = 10_000_000
 _MOST_CELLS_CHECKED = 3000

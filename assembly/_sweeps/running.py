@@ -1,4 +1,4 @@
-"""A model run over a grid of parameters. ``docs/sweeps.md`` describes the configuration."""
+"""Running a sweep, or estimating its cost. ``docs/sweeps.md`` describes the configuration."""
 
 import contextlib
 import dataclasses

@@ -41,10 +41,9 @@ from structstab._storage import (
     write_excel_copy,
     write_text,
 )
-from structstab.assembly._sweeps.design import Design, Task, other_checksums, saved_design
+from structstab.assembly._sweeps.design import Design, Row, Task, other_checksums, saved_design
 
 JOURNAL, TABLE = "runs.jsonl", "table.csv"
-Row = dict[str, Any]
 
 
 class Journal:

@@ -17,9 +17,8 @@ from structstab._compute import cluster, lost_cluster, one_blas_thread
 from structstab._core import StructstabError, collected_warnings
 from structstab._storage import plain
 from structstab.assembly._models import MODELS
-from structstab.assembly._sweeps.design import Task
+from structstab.assembly._sweeps.design import Row, Task
 
-Row = dict[str, Any]
 Job = Callable[[Task], Row]
 _THREAD_LIMITS = (
     "OPENBLAS_NUM_THREADS",

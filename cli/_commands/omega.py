@@ -4,6 +4,7 @@ import enum
 from pathlib import Path
 from typing import Annotated
 
+import structstab as ss
 from structstab._core import listing
 from structstab.cli._options import (
     FileOptions,
@@ -49,7 +50,6 @@ def omega(
     """Compute ω, the structural stability of one community."""
     import pandas as pd
 
-    import structstab as ss
     from structstab.cli._display import Result, deliver, number, text_pairs, with_error
     from structstab.cli._reading import source_matrix
 
@@ -102,7 +102,6 @@ def _stack(
     shape: ShapeOptions,
     files: FileOptions,
 ) -> None:
-    import structstab as ss
     from structstab.cli._display import Result, deliver, text_pairs
     from structstab.cli._reading import stack_from
 

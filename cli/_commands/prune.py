@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import structstab as ss
 from structstab.cli._options import FileOptions, Output, ShapeOptions, option, refuse_unused
 
 _MOST_SHOWN = 200
@@ -22,7 +23,6 @@ def prune(
     files: FileOptions,
 ) -> None:
     """Find who survives in a network of benefits, and why the rest do not (Tu et al. 2018)."""
-    import structstab as ss
     from structstab.cli._display import Result, deliver, frame_text, text_pairs
     from structstab.cli._reading import network_from, tell
     from structstab.datasets._files import load_mutualism

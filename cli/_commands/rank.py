@@ -8,7 +8,7 @@ import typer
 
 from structstab._core import InputError
 from structstab.cli._options import (
-    WAYS,
+    WAYS_TO_GIVE_POOLS,
     EveryOption,
     FieldOptions,
     FileOptions,
@@ -61,7 +61,8 @@ def rank(
         refuse_unused("needs --matrix POOL", species=species)
     if not given:
         raise InputError(
-            f"There is nothing to rank. The ways to give communities and pools:\n{WAYS}"
+            "There is nothing to rank. The ways to give communities and pools:\n"
+            f"{WAYS_TO_GIVE_POOLS}"
         )
 
     from structstab._storage import is_saved_run

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import structstab as ss
 from structstab.cli._options import JobsOption, Output, SchedulerOption, option
 from structstab.cli._terminal import note, progress_bar
 
@@ -34,7 +35,6 @@ def reproduce(
     output: Output,
 ) -> None:
     """Redraw a paper's figures, and check its claims against a fresh run."""
-    import structstab as ss
     from structstab.cli._display import Result, deliver, with_error
 
     with progress_bar("Sweeping") as progress:

@@ -2,6 +2,7 @@
 
 from typing import cast
 
+import structstab as ss
 from structstab.cli._options import (
     ConventionOption,
     FileOptions,
@@ -30,7 +31,6 @@ def stability(
     """Local and global stability: at one equilibrium with --growth, or else across the domain."""
     import pandas as pd
 
-    import structstab as ss
     from structstab.cli._display import Drawing, Result, deliver, text_pairs
     from structstab.cli._reading import convention_of, growth_from, source_matrix
 

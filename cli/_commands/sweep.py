@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+import structstab as ss
 from structstab._core import InputError, StructstabWarning
 from structstab.assembly._models import MODELS
 from structstab.cli._options import Format, JobsOption, SchedulerOption, option
@@ -107,7 +108,6 @@ def _duration(seconds: float) -> str:
 
 def _draw(found: Any, folder: Path) -> None:
     """Triangles for each setting of the other parameters, if the sweep varied the shares."""
-    import structstab as ss
     from structstab.cli._display import draw
 
     varied = [name for axis in found._design.axes for name in axis[0]]

@@ -1,7 +1,7 @@
 """Options that commands share, and how a function becomes a command."""
 
 from structstab.cli._options.ranking import (
-    WAYS,
+    WAYS_TO_GIVE_POOLS,
     EveryOption,
     FieldOptions,
     Links,
@@ -30,7 +30,7 @@ from structstab.cli._options.shared import (
 )
 
 __all__ = [
-    "WAYS",
+    "WAYS_TO_GIVE_POOLS",
     "Convention",
     "ConventionOption",
     "EveryOption",

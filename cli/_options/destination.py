@@ -44,7 +44,7 @@ def check_out(command: str, out: Path, inputs: Iterable[Path]) -> None:
             if folder.samefile(folder_of(given)):
                 raise InputError("--out would replace the run that is read. Choose another folder.")
             continue
-        for file in _files(given):
+        for file in _readable_files(given):
             # By identity, since links and letter case give one file many paths.
             if any(map(file.samefile, in_the_way)):
                 raise InputError(
@@ -53,10 +53,9 @@ def check_out(command: str, out: Path, inputs: Iterable[Path]) -> None:
                 )
 
 
-def _files(given: Path) -> Iterator[Path]:
-    """The files that a path, a folder or a pattern stands for."""
+def _readable_files(given: Path) -> Iterator[Path]:
     from structstab.datasets._files import Finder
     from structstab.datasets._formats import Dialect
 
     with contextlib.suppress(StructstabError):  # The command's own reader will say what is wrong.
-        yield from Finder(Dialect())._expand(given)
+        yield from Finder(Dialect()).files_at(given)

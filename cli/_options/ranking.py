@@ -14,7 +14,7 @@ from structstab.cli._options.shared import (
     option,
 )
 
-WAYS = """\
+WAYS_TO_GIVE_POOLS = """\
   structstab rank WEB --pool-web REGIONAL_WEB          a web of the whole region
   structstab rank FOLDER --names "{plot}_{year}" --pool-by year   a survey, a file for each web
   structstab rank TABLE --by plot,year --pool-by year  a survey in one table

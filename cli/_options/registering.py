@@ -12,6 +12,7 @@ from typer.core import TyperCommand
 
 from structstab._core import InputError
 from structstab.cli._options.shared import Output, option
+from structstab.cli._terminal import announce_compilation
 
 
 def _annotated(field: "dataclasses.Field[Any]") -> Any:
@@ -69,8 +70,6 @@ def add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> N
 
     @functools.wraps(function)
     def command(**values: Any) -> None:
-        from structstab.cli._terminal import announce_compilation
-
         if Output in groups.values() and values["out"] is not None:
             from structstab.cli._options.destination import check_out
 

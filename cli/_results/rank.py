@@ -16,7 +16,7 @@ from structstab._storage import csv_text, write_text
 from structstab._webs import Reading, Survey
 from structstab.cli._display import Drawing, Result, findings
 from structstab.cli._options import (
-    WAYS,
+    WAYS_TO_GIVE_POOLS,
     FieldOptions,
     FileOptions,
     Links,
@@ -93,7 +93,8 @@ def of_files(
         return _of_survey(survey, options, pools, parameters, regional)
     if len(survey) == 1:
         raise InputError(
-            f"One web has no pool to draw alternatives from. The ways to give one:\n{WAYS}"
+            "One web has no pool to draw alternatives from. The ways to give one:\n"
+            f"{WAYS_TO_GIVE_POOLS}"
         )
     if not pools.pool_by:
         note(f"Note: without --pool-by, all {len(survey)} webs form one regional pool.")

@@ -12,7 +12,7 @@ from structstab.assembly._runs import Interrupted, Ranker, RunRanking
 from structstab.assembly._schema import Model
 from structstab.cli._display import Result, deliver, frame_text, text_pairs
 from structstab.cli._options import Output
-from structstab.cli._reading import opened
+from structstab.cli._reading import read_run
 from structstab.cli._terminal import note, progress_bar
 
 _INTERRUPTED = 130
@@ -96,7 +96,7 @@ def ranked(run: Any, options: Mapping[str, Any]) -> RunRanking:
 
 
 def ranking_result(path: Path, options: Mapping[str, Any]) -> Result:
-    run, reading = opened(path)
+    run, reading = read_run(path)
     note(f"Read {reading.source}: {reading.description}.")
     ranks = ranked(run, options)
     brief = ranks.table.drop(columns=ranks.table.filter(regex="_se$|^null_|^pool_").columns)

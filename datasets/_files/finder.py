@@ -32,14 +32,16 @@ from structstab.datasets._formats import (
     Array,
     Dialect,
     Sheet,
+    Workbook,
     first_lines,
+    first_rows,
     measure_array,
     measure_text,
     read_array,
     read_sparse,
     read_text,
 )
-from structstab.datasets._layouts import ASIDES, fewest_species, word
+from structstab.datasets._layouts import fewest_species, vocabulary
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".npy", ".npz", ".zip"}
 _SUFFIXES |= {".xlsx", ".xlsm", ".xls", ".ods"}
@@ -111,7 +113,7 @@ class Finder:
     def sources(self, paths: Iterable[FilePath]) -> Iterator[Source]:
         files = {}
         for given in paths:
-            for path in self._expand(given):
+            for path in self.files_at(given):
                 files[path.resolve()] = path
         for path in sorted(files.values(), key=natural_order):
             opener: Callable[[], Any] = functools.partial(path.open, "rb")
@@ -122,7 +124,8 @@ class Finder:
                 size = len(data)
             yield from self._tables(_File(path.as_posix(), opener, size), 0)
 
-    def _expand(self, given: FilePath) -> list[Path]:
+    def files_at(self, given: FilePath) -> list[Path]:
+        """The files that a path, a folder or a pattern stands for."""
         if not isinstance(given, str | os.PathLike):
             raise InputError(f"Expected the path of a file, not a {type(given).__name__}.")
         path = Path(given).expanduser()
@@ -163,7 +166,7 @@ class Finder:
         paths = [
             p for p in paths if not any(x.startswith((".", "~$", "__MACOSX")) for x in p.parts)
         ]
-        tables = [p for p in paths if p.suffix.lower() in _SUFFIXES and word(p.stem) not in ASIDES]
+        tables = [p for p in paths if p.suffix.lower() in _SUFFIXES and not _is_aside(p.stem)]
         if not tables:
             raise InputError(
                 f"{label} holds no table: no file ends in {listing(sorted(_SUFFIXES), 20)}."
@@ -215,8 +218,6 @@ class Finder:
             check_richness(count, label if self._square else f"The competition matrix of {label}")
 
     def _first_rows(self, archive: zipfile.ZipFile, label: str) -> Iterable[Sheet | Array]:
-        from structstab.datasets._formats import first_rows
-
         data = first_rows(archive)
         # Another finder reads the copy, so that no note is given twice.
         return Finder(self._dialect)._worksheets(data, label).values() if data else ()
@@ -284,11 +285,9 @@ class Finder:
         return arrays
 
     def _worksheets(self, data: bytes, label: str) -> dict[str, Sheet | Array]:
-        from structstab.datasets._formats import Workbook
-
         book = Workbook(data, label)
         names = self._chosen(book.names, label)
-        aside = [name for name in names if name in book.hidden or word(name) in ASIDES]
+        aside = [name for name in names if name in book.hidden or _is_aside(name)]
         if aside and len(aside) < len(names):
             self.notes.append(f"{label}: passed over sheet {listing(aside)}; --sheet chooses one.")
             names = [name for name in names if name not in aside]
@@ -306,6 +305,10 @@ class Finder:
         raise InputError(
             f"{label} has no sheet {wanted!r}. It has {listing(names)}.{suggestion(wanted, names)}"
         )
+
+
+def _is_aside(name: str) -> bool:
+    return vocabulary.word(name) in vocabulary.ASIDES
 
 
 def _check_bytes(size: int, label: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._core import InputError, check_richness, name_key
-from structstab._inputs import Edges
+from structstab._inputs import edge_lists
 from structstab._storage import FilePath
 from structstab._webs import Reading
 from structstab.datasets._files.environments import read_environments
@@ -83,7 +83,7 @@ def load_web(
 
 def load_mutualism(
     path: FilePath, dialect: Dialect, layout: Layout, synonyms: SynonymsLike = None
-) -> tuple[Edges, Reading]:
+) -> tuple[edge_lists.Edges, Reading]:
     """A web of any size as a network, in which each link benefits both its ends."""
     web, reading = _one_web(path, dialect, layout, synonyms, projected=False)
     i, j = web.values.nonzero()
@@ -94,7 +94,8 @@ def load_mutualism(
         rows = [f"resource {name}" for name in rows]
         columns = [f"consumer {name}" for name in columns]
     j += len(rows)
-    return Edges((*rows, *columns), np.r_[i, j], np.r_[j, i], np.r_[counts, counts]), reading
+    species, weights = (*rows, *columns), np.r_[counts, counts]
+    return edge_lists.Edges(species, np.r_[i, j], np.r_[j, i], weights), reading
 
 
 def _one_web(

@@ -12,9 +12,6 @@ from structstab._webs import Reading
 from structstab.datasets._files.finder import Source
 from structstab.datasets._formats import Array, Dialect, Sheet
 from structstab.datasets._layouts import (
-    FIELDS,
-    REMARKS,
-    ROW_NUMBERS,
     Grid,
     Table,
     data_rows,
@@ -23,7 +20,7 @@ from structstab.datasets._layouts import (
     read_grid,
     row_with,
     table_under,
-    word,
+    vocabulary,
 )
 
 
@@ -54,7 +51,7 @@ def read_edges(sheet: Sheet) -> edge_lists.Edges | None:
     )
     if header is not None:
         table = table_under(sheet, header)
-        labels = table.known(FIELDS | ROW_NUMBERS | REMARKS)
+        labels = table.known(vocabulary.FIELDS | vocabulary.ROW_NUMBERS | vocabulary.REMARKS)
         headings = ["" if j in labels else text for j, text in enumerate(table.headings)]
         columns = edge_lists.columns(headings, sheet.label)
     else:
@@ -80,7 +77,7 @@ def read_edges(sheet: Sheet) -> edge_lists.Edges | None:
     if weight is None:
         sheet.notes.append("there is no column of weights, so every effect is 1.")
     else:
-        if word(heading := table.headings[weight]) not in {"", *edge_lists.WEIGHTS}:
+        if vocabulary.word(heading := table.headings[weight]) not in {"", *edge_lists.WEIGHTS}:
             sheet.notes.append(f"column {heading!r} is taken as the weights.")
         weights = sheet.values(
             rows, np.array([weight]), [table.headings[weight] or None], web=False
@@ -127,4 +124,4 @@ def _invented(names: list[Hashable]) -> bool:
 
 
 def _unmangled(name: Hashable) -> str:
-    return word(re.sub(r"^X(?=[\W\d_])", "", str(name)))
+    return vocabulary.word(re.sub(r"^X(?=[\W\d_])", "", str(name)))

@@ -12,13 +12,11 @@ from structstab._webs import Reading
 from structstab.datasets._files.finder import Finder, only_table
 from structstab.datasets._formats import Dialect, Sheet
 from structstab.datasets._layouts import (
-    ACCEPTED,
-    REMARKS,
     Synonyms,
     data_rows,
     first_after_titles,
     table_under,
-    word,
+    vocabulary,
 )
 
 SynonymsLike = FilePath | Mapping[str, str] | None
@@ -43,9 +41,10 @@ def read_synonyms(given: SynonymsLike) -> tuple[Synonyms, list[Reading]]:
     columns = np.flatnonzero(sheet.filled[rows].any(axis=0)).tolist()
     if len(columns) > 2 and not sheet.text[rows, columns[0]].any():
         columns = columns[1:]  # Row numbers that R or pandas put before the names.
-    words = [word(text) for text in sheet.cells[rows[0]]] if len(rows) else []
-    if accepted := [j for j in columns if words[j] in ACCEPTED]:
-        columns = [j for j in columns if j not in accepted and words[j] not in REMARKS] + accepted
+    words = [vocabulary.word(text) for text in sheet.cells[rows[0]]] if len(rows) else []
+    if accepted := [j for j in columns if words[j] in vocabulary.ACCEPTED]:
+        others = [j for j in columns if j not in accepted and words[j] not in vocabulary.REMARKS]
+        columns = others + accepted
         rows = rows[1:]
     pairs = []
     for row in rows:

@@ -17,6 +17,7 @@ from structstab.datasets._layouts import (
     Synonyms,
     Table,
     Webs,
+    doubts_within_webs,
     linked,
     matrix_table,
     merge_repeats,
@@ -24,8 +25,7 @@ from structstab.datasets._layouts import (
     read_records,
     refuse_counts_column,
     sparse_links,
-    vocabulary as known,
-    within_webs,
+    vocabulary,
 )
 
 
@@ -53,7 +53,7 @@ def read_webs(source: Source, dialect: Dialect, layout: Layout, synonyms: Synony
         merged += repeats
     if merged:
         table.notes.append(f"merged the repeats of {listing(dict.fromkeys(merged))}.")
-    table.notes += within_webs([web for _, web in webs])
+    table.notes += doubts_within_webs([web for _, web in webs])
     shape = describe_webs([web.values for _, web in webs])
     how = f"{shape}; {description}; {table.format}"
     return FoundWebs(webs, Reading(table.label, source.checksum, how, tuple(table.notes)))
@@ -115,11 +115,11 @@ def _drop_labels(table: Table, names: int | None, layout: Layout) -> None:
     """Leave out ignored columns, and refuse a table that has other labels."""
     sheet, headings = table.sheet, table.headings
     table.columns = np.setdiff1d(table.columns, [table.find(n, "--ignore") for n in layout.ignore])
-    labels = table.known(known.FIELDS | known.RESOURCES)
+    labels = table.known(vocabulary.FIELDS | vocabulary.RESOURCES)
     second = table.columns[:1]
     if len(table.rows) > 1 and len(second) and sheet.text[table.rows, second[0]].all():
-        labels += [j for j in second.tolist() if j not in table.known(known.MARGINS)]
-    if names is not None and known.word(headings[names]) in known.FIELDS and labels:
+        labels += [j for j in second.tolist() if j not in table.known(vocabulary.MARGINS)]
+    if names is not None and vocabulary.word(headings[names]) in vocabulary.FIELDS and labels:
         labels.append(names)
     if labels:
         shown = listing(headings[j] or sheet.cells[table.rows[0], j] for j in sorted(set(labels)))
@@ -137,7 +137,9 @@ def _note_corner(table: Table, names: int | None, layout: Layout) -> None:
     if names is None and corner:
         advice = "If it names the rows, give --labels both."
         table.sheet.notes.append(f"the first column, {corner!r}, is read as a species. {advice}")
-    elif known.word(corner) in (known.RESOURCES if layout.transpose else known.CONSUMERS):
+    elif vocabulary.word(corner) in (
+        vocabulary.RESOURCES if layout.transpose else vocabulary.CONSUMERS
+    ):
         side = "herbivores" if layout.transpose else "plants"
         advice = "--transpose switches that."
         table.sheet.notes.append(f"the rows are headed {corner!r}, but read as {side}. {advice}")

@@ -1,7 +1,7 @@
 """From a sheet's cells to species and counts: headers, matrices, long tables and names."""
 
 from structstab.datasets._layouts import vocabulary
-from structstab.datasets._layouts.doubts import across_webs, within_webs
+from structstab.datasets._layouts.doubts import doubts_across_webs, doubts_within_webs
 from structstab.datasets._layouts.grid import (
     Grid,
     fewest_species,
@@ -25,28 +25,16 @@ from structstab.datasets._layouts.species import (
     naming_notes,
     unify_webs,
 )
-from structstab.datasets._layouts.vocabulary import (
-    ACCEPTED,
-    ASIDES,
-    FIELDS,
-    REMARKS,
-    ROW_NUMBERS,
-    word,
-)
 
 __all__ = [
-    "ACCEPTED",
-    "ASIDES",
-    "FIELDS",
-    "REMARKS",
-    "ROW_NUMBERS",
     "Grid",
     "Synonyms",
     "Table",
     "Webs",
-    "across_webs",
     "alike_names",
     "data_rows",
+    "doubts_across_webs",
+    "doubts_within_webs",
     "fewest_species",
     "first_after_titles",
     "linked",
@@ -61,6 +49,4 @@ __all__ = [
     "table_under",
     "unify_webs",
     "vocabulary",
-    "within_webs",
-    "word",
 ]

@@ -16,7 +16,7 @@ from structstab.datasets._layouts.grid import Grid
 from structstab.datasets._layouts.vocabulary import PLACEHOLDERS, SUMMARY_WORDS, WEIGHTS, word
 
 
-def within_webs(webs: list[Grid]) -> list[str]:
+def doubts_within_webs(webs: list[Grid]) -> list[str]:
     """Notes on species that may be totals, effort, counts or absences."""
     names = dict.fromkeys(name for web in webs for name in (*web.rows, *web.columns))
     texts = [name for name in names if isinstance(name, str)]
@@ -54,7 +54,7 @@ def _sums(values: Any, columns: list[Hashable]) -> list[Hashable]:
     return [columns[j] for j in np.flatnonzero(found)]
 
 
-def across_webs(webs: Mapping[str, pd.DataFrame]) -> list[str]:
+def doubts_across_webs(webs: Mapping[str, pd.DataFrame]) -> list[str]:
     """Notes on webs that are the other way round from the rest, or copies of another."""
     as_rows = Counter(name for web in webs.values() for name in web.index if isinstance(name, str))
     as_columns = Counter(name for web in webs.values() for name in web.columns)

@@ -8,7 +8,7 @@ import pandas as pd
 from structstab._compute import Floats, Indices
 from structstab._core import InputError, listing, name_key
 from structstab.datasets._formats import Layout, Mask, Sheet, Texts
-from structstab.datasets._layouts import vocabulary as known
+from structstab.datasets._layouts import vocabulary
 from structstab.datasets._layouts.grid import (
     Grid,
     drop_margins,
@@ -17,7 +17,6 @@ from structstab.datasets._layouts.grid import (
     sparse_links,
 )
 from structstab.datasets._layouts.header import Table, first_after_titles, row_with, table_under
-from structstab.datasets._layouts.vocabulary import word
 
 # The webs of a sheet, each with the values of its `by` columns.
 Webs = list[tuple[dict[str, str], Grid]]
@@ -27,32 +26,32 @@ _MOST_DENSE = 1_000_000
 
 def read_records(sheet: Sheet, layout: Layout) -> tuple[Webs, str] | None:
     """The webs and a description of their layout, or None if the sheet is a plain matrix."""
-    resources = {word(layout.resource)} if layout.resource else known.RESOURCES
-    consumers = {word(layout.consumer)} if layout.consumer else known.CONSUMERS
+    resources = {vocabulary.word(layout.resource)} if layout.resource else vocabulary.RESOURCES
+    consumers = {vocabulary.word(layout.consumer)} if layout.consumer else vocabulary.CONSUMERS
     header = row_with(sheet, lambda words: bool(words & resources and words & consumers))
     long = header is not None or bool(layout.consumer or layout.weight)
     if not (long or layout.resource or layout.by):
         return None
     if header is None:
-        needed = {word(name) for name in layout.by}
+        needed = {vocabulary.word(name) for name in layout.by}
         header = row_with(sheet, lambda words: bool(words & resources) and needed <= words)
     table = table_under(sheet, first_after_titles(sheet) if header is None else header)
     ignored = [table.find(name, "--ignore") for name in layout.ignore]
     table.columns = np.setdiff1d(table.columns, ignored)
     by = [table.find(name, "--by") for name in layout.by]
-    resource = _column(table, layout.resource, known.RESOURCES, "--resource")
+    resource = _column(table, layout.resource, vocabulary.RESOURCES, "--resource")
     if not long:
         return _field_sheet(table, resource, by)
-    consumer = _column(table, layout.consumer, known.CONSUMERS, "--consumer")
+    consumer = _column(table, layout.consumer, vocabulary.CONSUMERS, "--consumer")
     if consumer == resource:
         raise InputError("--resource and --consumer name the same column.")
     return _long_table(table, layout, resource, consumer, by)
 
 
-def _column(table: Table, given: str | None, vocabulary: frozenset[str], option: str) -> int:
+def _column(table: Table, given: str | None, words: frozenset[str], option: str) -> int:
     if given:
         return table.find(given, option)
-    found = table.known(vocabulary)
+    found = table.known(words)
     if len(found) == 1:
         return found[0]
     choices = listing(table.headings[j] for j in found or table.columns)
@@ -77,7 +76,7 @@ def _long_table(
     _require(table, rows, [resource, *by])
 
     eaten, eating = sheet.cells[rows, resource], sheet.cells[rows, consumer]
-    if word(headings[consumer]) == known.GLOBI_SOURCE:
+    if vocabulary.word(headings[consumer]) == vocabulary.GLOBI_SOURCE:
         passive = _passive_rows(table, rows)
         eaten, eating = np.where(passive, eating, eaten), np.where(passive, eaten, eating)
     if "NA" in eaten or "NA" in eating:
@@ -92,7 +91,7 @@ def _long_table(
             values = np.zeros(shape)
             np.add.at(values, (i, j), counts[members])
         webs.append((fields, Grid(values, resources.tolist(), consumers.tolist())))
-    _note_summed(table, rows, [j for j in table.known(known.FIELDS) if j not in by])
+    _note_summed(table, rows, [j for j in table.known(vocabulary.FIELDS) if j not in by])
     counted = "each row counts 1" if weight is None else f"counts in {headings[weight]!r}"
     return webs, (
         f"a long table, resources in {headings[resource]!r}, consumers in "
@@ -104,17 +103,17 @@ def _weight_column(table: Table, given: str | None, taken: list[int]) -> int | N
     if given:
         return table.find(given, "--weight")
     spare = [int(j) for j in table.columns if j not in taken and table.headings[j]]
-    found = [j for j in table.known(known.WEIGHTS) if j in spare]
+    found = [j for j in table.known(vocabulary.WEIGHTS) if j in spare]
     if len(found) == 1:
         return found[0]
     # Were such a column the count, its zeros would be read as links.
-    labels = table.known(known.FIELDS | known.ROW_NUMBERS)
+    labels = table.known(vocabulary.FIELDS | vocabulary.ROW_NUMBERS)
     sheet, rows, others = table.sheet, table.rows, [j for j in spare if j not in labels]
     zeros = [
         j
         for j in others
         if (sheet.numbers[rows, j] == 0).any()
-        or _matches(sheet.cells[rows, j], known.NEGATIVES).any()
+        or _matches(sheet.cells[rows, j], vocabulary.NEGATIVES).any()
     ]
     if doubtful := found or zeros:
         raise InputError(
@@ -132,7 +131,7 @@ def _weight_column(table: Table, given: str | None, taken: list[int]) -> int | N
 
 def refuse_counts_column(table: Table, columns: Indices) -> None:
     """Stop at a long table that would pass for a web of one or two consumers."""
-    counts = [j for j in table.known(known.WEIGHTS - known.TOTALS) if j in columns]
+    counts = [j for j in table.known(vocabulary.WEIGHTS - vocabulary.TOTALS) if j in columns]
     if counts and len(columns) <= 2:
         raise InputError(
             f"{table.sheet.label} looks like a long table, with counts in "
@@ -155,9 +154,9 @@ def _check_widths(table: Table) -> None:
 
 def _passive_rows(table: Table, rows: Indices) -> Mask:
     """The rows of a GloBI table in which the source taxon is the one that is eaten."""
-    for column in table.known(frozenset([known.INTERACTION_TYPE])):
+    for column in table.known(frozenset([vocabulary.INTERACTION_TYPE])):
         types = table.sheet.cells[rows, column]
-        passive = _matches(types, known.GLOBI_PASSIVE)
+        passive = _matches(types, vocabulary.GLOBI_PASSIVE)
         if passive.any():
             turned = listing(pd.unique(types[passive]))
             table.sheet.notes.append(f"the source taxon is the resource in rows of {turned}.")
@@ -173,7 +172,7 @@ def _field_sheet(table: Table, resource: int, by: list[int]) -> tuple[Webs, str]
     consumers = np.setdiff1d(table.columns, labels)
     refuse_counts_column(table, consumers)
     consumers = drop_margins(table, consumers)
-    remarks = table.known(known.REMARKS)
+    remarks = table.known(vocabulary.REMARKS)
     rows = _without_margins(table, [resource], [j for j in labels if j not in remarks])
     # Rows without a link may be blank where others may not, as for a plot that was not visited.
     block = np.ix_(rows, consumers)
@@ -205,7 +204,7 @@ def _summed(grid: Grid) -> Grid:
 
 def _label_columns(table: Table, resource: int, by: list[int]) -> list[int]:
     """The columns up to the resource and the words just after it, and those known by name."""
-    named = {*by, *table.known(known.FIELDS | known.REMARKS | known.ROW_NUMBERS)}
+    named = {*by, *table.known(vocabulary.FIELDS | vocabulary.REMARKS | vocabulary.ROW_NUMBERS)}
     labels = [int(j) for j in table.columns if j <= resource]
     later = [int(j) for j in table.columns if j > resource]
     while later and (later[0] in named or _is_label(table, later[0])):
@@ -230,12 +229,15 @@ def _is_label(table: Table, column: int) -> bool:
     """Words in most rows, as opposed to counts with a few marks or slips among them."""
     cells = table.sheet.cells[table.rows, column][table.sheet.text[table.rows, column]]
     marks = {"x", "na", "", "nd", "yes", "no"}
-    return len(cells) > len(table.rows) / 2 and not {word(text) for text in set(cells)} <= marks
+    return (
+        len(cells) > len(table.rows) / 2
+        and not {vocabulary.word(text) for text in set(cells)} <= marks
+    )
 
 
-def _matches(cells: Texts, vocabulary: frozenset[str]) -> Mask:
+def _matches(cells: Texts, words: frozenset[str]) -> Mask:
     codes, texts = pd.factorize(cells)
-    return np.isin(codes, [k for k, text in enumerate(texts) if word(text) in vocabulary])
+    return np.isin(codes, [k for k, text in enumerate(texts) if vocabulary.word(text) in words])
 
 
 def _without_margins(table: Table, species: list[int], labels: list[int]) -> Indices:
@@ -244,7 +246,8 @@ def _without_margins(table: Table, species: list[int], labels: list[int]) -> Ind
     drop = np.zeros(len(rows), dtype=bool)
     for column in dict.fromkeys([*species, *labels]):
         cells = sheet.cells[rows, column]
-        margin = _matches(cells, known.MARGINS if column in species else known.TOTALS) & ~drop
+        words = vocabulary.MARGINS if column in species else vocabulary.TOTALS
+        margin = _matches(cells, words) & ~drop
         note_margins(sheet, "row", cells[margin].tolist())
         drop |= margin
     again = np.all([sheet.cells[rows, j] == table.headings[j] for j in (*species, *labels)], axis=0)

@@ -23,7 +23,13 @@ from structstab.datasets._files import (
     web_frame,
 )
 from structstab.datasets._formats import Dialect, Layout, Sheet
-from structstab.datasets._layouts import across_webs, naming_notes, row_with, unify_webs, word
+from structstab.datasets._layouts import (
+    doubts_across_webs,
+    naming_notes,
+    row_with,
+    unify_webs,
+    vocabulary,
+)
 from structstab.datasets._surveys.fields import NamePattern, metadata_fields, source_names
 
 
@@ -96,7 +102,7 @@ def load_survey(
         name: {spelling.setdefault(name_key(key), key): value for key, value in item.fields.items()}
         for name, item in communities.items()
     }
-    notes += naming_notes(rename, pairs) + across_webs(webs)
+    notes += naming_notes(rename, pairs) + doubts_across_webs(webs)
     return Survey(
         webs, fields, readings=readings + extra, notes=notes, near_duplicates=pairs, credit=credit
     )
@@ -104,7 +110,10 @@ def load_survey(
 
 def _has_column(source: Source, name: str) -> bool:
     sheet = source.table
-    return isinstance(sheet, Sheet) and row_with(sheet, lambda row: word(name) in row) is not None
+    return (
+        isinstance(sheet, Sheet)
+        and row_with(sheet, lambda row: vocabulary.word(name) in row) is not None
+    )
 
 
 def _community(

@@ -24,7 +24,7 @@ from structstab._core.errors import (
 )
 from structstab._core.lazy import lazy_names
 from structstab._core.limits import MOST_CELLS, MOST_SPECIES, check_cells, check_richness
-from structstab._core.names import name_key, natural_order, tidy_name
+from structstab._core.names import Names, name_key, natural_order, tidy_name
 
 __all__ = [
     "MOST_CELLS",
@@ -34,6 +34,7 @@ __all__ = [
     "FileError",
     "InputError",
     "InputWarning",
+    "Names",
     "Progress",
     "StructstabError",
     "StructstabWarning",

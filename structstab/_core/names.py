@@ -5,6 +5,8 @@ import re
 import unicodedata
 from collections.abc import Hashable
 
+Names = tuple[Hashable, ...]
+
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u2060\ufeff"))
 
 

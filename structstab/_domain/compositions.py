@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from structstab._compute import Floats, Seed, resolve_seed
-from structstab._core import InputError, InputWarning, listing, one_of, warn
+from structstab._core import InputError, InputWarning, Names, listing, one_of, warn
 from structstab._domain.probabilities import (
     Estimates,
     batches,
@@ -18,7 +18,6 @@ from structstab._domain.probabilities import (
     counted,
 )
 from structstab._equilibria import NOT_SHOWN, diagonal_stability, saturated_equilibria
-from structstab._inputs import Names
 from structstab._volume import blocks_of, closed_form, polygon
 
 Environments = Literal["positive", "all"]

@@ -14,6 +14,7 @@ from structstab._core import (
     AccuracyWarning,
     InputError,
     InputWarning,
+    Names,
     check_cells,
     listing,
     positive_number,
@@ -25,7 +26,7 @@ from structstab._domain.compositions import Environments
 from structstab._domain.overlaps import Constrained, constrained
 from structstab._domain.probabilities import Estimates, Exclusion
 from structstab._domain.singularity import check_regular
-from structstab._inputs import Convention, MatrixLike, Names, as_interactions, as_vectors
+from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
 from structstab._volume import uniform_draws, unit_columns
 
 

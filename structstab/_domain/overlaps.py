@@ -9,7 +9,7 @@ from scipy import linalg
 from structstab._compute import Floats, Seed, resolve_seed, stream
 from structstab._core import AccuracyWarning, InputError, positive_number, warn
 from structstab._domain.singularity import check_regular
-from structstab._inputs import Convention, MatrixLike, as_interactions, matching_peers
+from structstab._inputs import Convention, MatrixLike, as_interactions, labelling
 from structstab._omega import omega_with_error
 from structstab._volume import (
     Volume,
@@ -126,7 +126,7 @@ def overlap(
     )
     check_regular(first, species, "A")
     check_regular(second, others, "B")
-    matrices = [first, second[matching_peers(others, species, "B", "A")]]
+    matrices = [first, second[labelling.matching_peers(others, species, "B", "A")]]
 
     # Draws come from the smaller domain, which also makes the order of A and B irrelevant.
     order = sorted((0, 1), key=lambda k: (analyse(matrices[k]).expansion, matrices[k].tobytes()))

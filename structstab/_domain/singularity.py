@@ -3,8 +3,7 @@
 import math
 
 from structstab._compute import Floats
-from structstab._core import InputError, listing
-from structstab._inputs import Names
+from structstab._core import InputError, Names, listing
 from structstab._volume import binary_scale, determinant_of
 
 

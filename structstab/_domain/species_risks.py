@@ -6,9 +6,9 @@ import numpy as np
 from scipy import special
 
 from structstab._compute import Floats, stream
+from structstab._core import Names
 from structstab._domain.compositions import Environments, environment_constraints
 from structstab._domain.probabilities import Estimates, Exclusion, by_species, counted
-from structstab._inputs import Names
 from structstab._omega import omega_with_error
 from structstab._volume import cone_volume, restricted_volume, uniform_draws
 

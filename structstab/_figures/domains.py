@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Ellipse
 
 from structstab._compute import Floats
-from structstab._core import InputError
+from structstab._core import InputError, Names
 from structstab._domain import (
     Environments,
     Estimates,
@@ -19,7 +19,7 @@ from structstab._domain import (
     environment_constraints,
 )
 from structstab._figures.style import COLOURS, GREY, axes, colour, literal
-from structstab._inputs import MatrixLike, Names, as_square, as_vectors
+from structstab._inputs import MatrixLike, as_square, as_vectors
 from structstab._volume import polygon
 
 _MOST_LABELS = 60

@@ -1,12 +1,9 @@
 """Matrices, webs and vectors as users pass them, and the rule that matches their species."""
 
 from structstab._inputs import edge_lists, labelling
-from structstab._inputs.edge_lists import Edges
-from structstab._inputs.labelling import Positions, matching_peers
 from structstab._inputs.matrices import (
     Convention,
     MatrixLike,
-    Names,
     as_aligned,
     as_counts,
     as_frame,
@@ -18,10 +15,7 @@ from structstab._inputs.matrices import (
 
 __all__ = [
     "Convention",
-    "Edges",
     "MatrixLike",
-    "Names",
-    "Positions",
     "as_aligned",
     "as_counts",
     "as_frame",
@@ -31,5 +25,4 @@ __all__ = [
     "as_web",
     "edge_lists",
     "labelling",
-    "matching_peers",
 ]

@@ -5,16 +5,14 @@ readings differ and either could be meant, a warning says which was taken.
 """
 
 import inspect
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from structstab._compute import Indices
-from structstab._core import InputError, InputWarning, listing, name_key, warn
-
-Names = tuple[Hashable, ...]
+from structstab._core import InputError, InputWarning, Names, listing, name_key, warn
 
 
 class Positions(Names):

@@ -13,6 +13,7 @@ from structstab._compute import Floats
 from structstab._core import (
     InputError,
     InputWarning,
+    Names,
     check_cells,
     check_richness,
     listing,
@@ -24,7 +25,6 @@ from structstab._inputs import edge_lists, labelling
 
 # An array, nested lists, a DataFrame or, for a square matrix, an edge list or a networkx graph.
 MatrixLike: TypeAlias = Any
-Names: TypeAlias = labelling.Names
 Convention = Literal["competition", "growth"]
 # The headings under which R and pandas write a vector, and the number each gives its first row.
 _UNNAMED_VECTORS: dict[Names, int] = {("x",): 1, ("0",): 0}

@@ -8,16 +8,8 @@ import pandas as pd
 from scipy import sparse
 
 from structstab._compute import Floats
-from structstab._core import InputError, listing, name_key
-from structstab._inputs import (
-    MatrixLike,
-    Names,
-    Positions,
-    as_square,
-    as_vectors,
-    as_web,
-    edge_lists,
-)
+from structstab._core import InputError, Names, listing, name_key
+from structstab._inputs import MatrixLike, as_square, as_vectors, as_web, edge_lists, labelling
 from structstab._pruning.perron_limit import TIE, Structure, removal_rounds
 
 
@@ -166,7 +158,7 @@ def _benefits(data: MatrixLike) -> tuple[sparse.csr_array, Names]:
         if data.ndim != 2 or data.shape[0] != data.shape[1] or not data.shape[0]:
             raise InputError(f"M is not square: its shape is {data.shape}. For a web, use --web.")
         matrix = sparse.csr_array(data, dtype=float, copy=True)
-        species = Positions(range(data.shape[0]))
+        species = labelling.Positions(range(data.shape[0]))
     else:
         values, species = as_square(data, "M")
         matrix = sparse.csr_array(values)

@@ -11,6 +11,7 @@ from structstab._compute import Floats, Indices, Seed, resolve_seed, stream
 from structstab._core import (
     AccuracyWarning,
     InputError,
+    Names,
     listing,
     name_key,
     natural_order,
@@ -19,7 +20,7 @@ from structstab._core import (
     warn,
     whole_number,
 )
-from structstab._inputs import MatrixLike, Names, as_square, labelling
+from structstab._inputs import MatrixLike, as_square, labelling
 from structstab._omega import TOLERANCE, sampled_omega
 from structstab._ranking.null import MOST_SAMPLES, Placement, draw_subsets, place
 from structstab._volume import blocks_of

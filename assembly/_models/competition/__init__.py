@@ -5,9 +5,7 @@ from structstab.assembly._schema import Input, Model
 
 MODEL = Model(
     package=__name__,
-    summary=(
-        "Lotka–Volterra assembly from a finite pool, in many environments (Medeiros et al. 2021)."
-    ),
+    summary=__doc__,
     parameters=CompetitionParameters,
     exports={
         "parameters": "CompetitionParameters",

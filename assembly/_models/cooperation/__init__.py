@@ -5,7 +5,7 @@ from structstab.assembly._schema import Input, Model
 
 MODEL = Model(
     package=__name__,
-    summary="The cooperative voter model, its spectrum and its fluctuations (Tu et al. 2018).",
+    summary=__doc__,
     parameters=CooperationParameters,
     exports={
         "parameters": "CooperationParameters",

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from structstab._compute import Floats, Seed, resolve_seed, stream
-from structstab._core import InputError, InputWarning, Progress, check_cells, listing, warn
-from structstab._inputs import MatrixLike, Names, as_aligned, as_square
+from structstab._core import InputError, InputWarning, Names, Progress, check_cells, listing, warn
+from structstab._inputs import MatrixLike, as_aligned, as_square
 from structstab._pruning import checked_start, prune
 from structstab.assembly._models.cooperation.parameters import CooperationParameters
 from structstab.assembly._models.cooperation.run import NEGATIVE, CooperationRun

@@ -5,7 +5,7 @@ from structstab.assembly._schema import Model
 
 MODEL = Model(
     package=__name__,
-    summary="Facilitation among competitors for one resource (Gross 2008).",
+    summary=__doc__,
     parameters=FacilitationParameters,
     exports={
         "parameters": "FacilitationParameters",

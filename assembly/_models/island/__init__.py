@@ -5,7 +5,7 @@ from structstab.assembly._schema import Model
 
 MODEL = Model(
     package=__name__,
-    summary="Islands colonised in batches from a mainland (Chawla and Alasandagutti 2021).",
+    summary=__doc__,
     parameters=IslandParameters,
     exports={"parameters": "IslandParameters", "simulation": "island", "run": "IslandRun"},
     tables="history islands diversity phases mainland ranks",

@@ -5,7 +5,7 @@ from structstab.assembly._schema import Model
 
 MODEL = Model(
     package=__name__,
-    summary="One invasion after another, with saturating interactions (Qian and Akçay 2019).",
+    summary=__doc__,
     parameters=SequentialParameters,
     exports={
         "parameters": "SequentialParameters",

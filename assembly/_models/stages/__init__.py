@@ -5,7 +5,7 @@ from structstab.assembly._schema import Input, Model
 
 MODEL = Model(
     package=__name__,
-    summary="Food webs whose species have life stages (Chawla and Alasandagutti 2021).",
+    summary=__doc__,
     parameters=StagesParameters,
     exports={"parameters": "StagesParameters", "simulation": "StagesRun stages"},
     tables="diversity history species",

@@ -10,8 +10,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from structstab._compute import Indices, Seed, resolve_seed, stream
-from structstab._core import InputError, Progress, check_cells, check_richness, listing, name_key
-from structstab._inputs import MatrixLike, Names, as_counts
+from structstab._core import (
+    InputError,
+    Names,
+    Progress,
+    check_cells,
+    check_richness,
+    listing,
+    name_key,
+)
+from structstab._inputs import MatrixLike, as_counts
 from structstab.assembly._models.stages.parameters import StagesParameters
 from structstab.assembly._runs import Run, diversity_table, finished, interruptible, plain_names
 from structstab.datasets._generators import niche_web
