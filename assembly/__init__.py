@@ -28,10 +28,8 @@ if TYPE_CHECKING:
     from structstab.assembly._models.facilitation.parameters import (
         FacilitationParameters as FacilitationParameters,
     )
-    from structstab.assembly._models.facilitation.simulation import (
-        FacilitationRun as FacilitationRun,
-        facilitation as facilitation,
-    )
+    from structstab.assembly._models.facilitation.run import FacilitationRun as FacilitationRun
+    from structstab.assembly._models.facilitation.simulation import facilitation as facilitation
     from structstab.assembly._models.facilitation.theory import (
         Pair as Pair,
         facilitation_map as facilitation_map,
@@ -46,10 +44,8 @@ if TYPE_CHECKING:
     from structstab.assembly._models.sequential.run import SequentialRun as SequentialRun
     from structstab.assembly._models.sequential.simulation import sequential as sequential
     from structstab.assembly._models.stages.parameters import StagesParameters as StagesParameters
-    from structstab.assembly._models.stages.simulation import (
-        StagesRun as StagesRun,
-        stages as stages,
-    )
+    from structstab.assembly._models.stages.run import StagesRun as StagesRun
+    from structstab.assembly._models.stages.simulation import stages as stages
     from structstab.assembly._runs import (
         Interrupted as Interrupted,
         Run as Run,

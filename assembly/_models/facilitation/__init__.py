@@ -9,7 +9,8 @@ MODEL = Model(
     parameters=FacilitationParameters,
     exports={
         "parameters": "FacilitationParameters",
-        "simulation": "FacilitationRun facilitation",
+        "simulation": "facilitation",
+        "run": "FacilitationRun",
         "theory": "Pair facilitation_map facilitation_pair",
     },
     tables="pools species pair",

@@ -8,7 +8,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
 from structstab._figures import Drawing, axes, colour
-from structstab.assembly._models.facilitation.simulation import FacilitationRun
+from structstab.assembly._models.facilitation.run import FacilitationRun
 from structstab.assembly._runs.figures import trajectories
 
 # A run lasts far longer than its dynamics take to show.

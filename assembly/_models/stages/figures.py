@@ -3,7 +3,7 @@
 from functools import partial
 
 from structstab._figures import Drawing
-from structstab.assembly._models.stages.simulation import StagesRun
+from structstab.assembly._models.stages.run import StagesRun
 from structstab.assembly._runs.figures import diversity
 
 
