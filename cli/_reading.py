@@ -10,7 +10,7 @@ import pandas as pd
 import structstab as ss
 from structstab._core import InputError
 from structstab._storage import ARRAYS, file_checksum, folder_of, is_saved_run
-from structstab._webs import Reading, Survey, competition_matrix
+from structstab._webs import Reading, Survey, competition_matrix, notes_of
 from structstab.assembly._schema import Model
 from structstab.cli._options import (
     Convention,
@@ -31,7 +31,6 @@ from structstab.datasets._files import (
     read_square,
 )
 from structstab.datasets._formats import Array, Dialect
-from structstab.datasets._readers import notes_of
 
 _MOST_LISTED = 6
 

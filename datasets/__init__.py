@@ -7,13 +7,14 @@ from structstab._core import lazy_names
 if TYPE_CHECKING:
     from structstab.datasets._generators import (
         cooperation_matrices,
+        example_survey,
         niche_pool,
         niche_web,
         random_pool,
         random_web,
     )
     from structstab.datasets._readers import read_matrix, read_survey, read_web
-    from structstab.datasets._surveys import chamela, example_survey, fetch
+    from structstab.datasets._surveys import chamela, fetch
 
 __all__ = [
     "chamela",
@@ -32,9 +33,10 @@ __all__ = [
 __getattr__ = lazy_names(
     __name__,
     {
-        "_generators": "cooperation_matrices niche_pool niche_web random_pool random_web",
+        "_generators": "cooperation_matrices example_survey niche_pool niche_web random_pool "
+        "random_web",
         "_readers": "read_matrix read_survey read_web",
-        "_surveys": "chamela example_survey fetch",
+        "_surveys": "chamela fetch",
     },
 )
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from structstab._core import InputWarning, warn
 from structstab._storage import FilePath
-from structstab._webs import Reading, Survey
+from structstab._webs import Reading, Survey, notes_of
 from structstab.datasets._files import MetadataLike, SynonymsLike, load_matrix, load_web
 from structstab.datasets._formats import Columns, Dialect, Labels, Layout, column_names
 from structstab.datasets._surveys import load_survey
@@ -134,18 +134,6 @@ def read_survey(
     for note in [*notes_of(survey.readings), *survey.notes]:
         warn(note, InputWarning)
     return survey
-
-
-def notes_of(readings: Iterable[Reading]) -> list[str]:
-    """Each distinct note once, with the tables that it is about."""
-    sources: dict[str, list[str]] = {}
-    for reading in readings:
-        for note in reading.notes:
-            sources.setdefault(note, []).append(reading.source)
-    return [
-        f"{names[0]}{f' and {len(names) - 1} more' if len(names) > 1 else ''}: {note}"
-        for note, names in sources.items()
-    ]
 
 
 def _told(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:

@@ -1,4 +1,7 @@
-"""The forms of ``structstab rank``, each from its input to its result."""
+"""The forms of ``structstab rank``, each from its input to its result.
+
+Each form imports the readers that it needs, so that ``--example`` loads none.
+"""
 
 import csv
 import dataclasses
@@ -24,15 +27,14 @@ from structstab.cli._options import (
     RankOptions,
     ShapeOptions,
 )
-from structstab.cli._reading import matrix_from, tell, tell_survey
 from structstab.cli._terminal import note, progress_bar
-from structstab.datasets._files import load_web
-from structstab.datasets._surveys import load_survey
 
 
 def of_matrix(
     path: Path, species: str, options: RankOptions, shape: ShapeOptions, files: FileOptions
 ) -> Result:
+    from structstab.cli._reading import matrix_from
+
     pool, reading = matrix_from(path, files, shape)
     members = [name.strip() for name in next(csv.reader([species], skipinitialspace=True), [])]
     found = ss.rank(
@@ -54,7 +56,7 @@ def of_dataset(name: str | None, options: RankOptions, pools: PoolOptions) -> Re
         survey = ss.datasets.example_survey()
         note(f"A simulated survey of {len(survey)} webs. These are not field data.")
     else:
-        from structstab.cli._reading import fetched_survey
+        from structstab.cli._reading import fetched_survey, tell_survey
 
         survey = fetched_survey(name)
         tell_survey(survey)
@@ -73,6 +75,10 @@ def of_files(
     shape: ShapeOptions,
     files: FileOptions,
 ) -> Result:
+    from structstab.cli._reading import tell, tell_survey
+    from structstab.datasets._files import load_web
+    from structstab.datasets._surveys import load_survey
+
     survey = load_survey(
         paths,
         files.dialect(),

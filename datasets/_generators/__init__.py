@@ -1,6 +1,7 @@
-"""Random species pools, webs and networks."""
+"""Random species pools, webs and networks, and a survey to try the package on."""
 
 from structstab.datasets._generators.cooperation import cooperation_matrices
+from structstab.datasets._generators.example import example_survey
 from structstab.datasets._generators.pools import (
     benefit_signs,
     niche_pool,
@@ -12,6 +13,7 @@ from structstab.datasets._generators.pools import (
 __all__ = [
     "benefit_signs",
     "cooperation_matrices",
+    "example_survey",
     "niche_pool",
     "niche_web",
     "random_pool",

@@ -1,4 +1,4 @@
-"""Whole surveys: put together from files, downloaded, or simulated."""
+"""Whole surveys: put together from files, or downloaded."""
 
 from structstab.datasets._surveys.download import (
     DATASETS,
@@ -7,13 +7,11 @@ from structstab.datasets._surveys.download import (
     find_dataset,
     load_dataset,
 )
-from structstab.datasets._surveys.example import example_survey
 from structstab.datasets._surveys.loading import load_survey
 
 __all__ = [
     "DATASETS",
     "chamela",
-    "example_survey",
     "fetch",
     "find_dataset",
     "load_dataset",

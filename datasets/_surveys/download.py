@@ -3,7 +3,6 @@
 import codecs
 import functools
 import hashlib
-import http.client
 import os
 import time
 from dataclasses import dataclass
@@ -156,6 +155,8 @@ def _download(checksum: str, url: str, target: str, owner: object) -> None:
 
 def _pause(error: BaseException, usual: float) -> float | None:
     """The seconds to wait, or None where another try is of no use, as without a connection."""
+    import http.client
+
     if (response := getattr(error, "response", None)) is not None:
         asked = response.headers.get("Retry-After", "")
         pause = min(float(asked), _LONGEST_PAUSE) if asked.isdecimal() else usual

@@ -12,8 +12,6 @@ import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-import filelock
-
 from structstab import __version__
 from structstab._core import FileError, InputError, WriteError
 from structstab._storage.files import (
@@ -53,6 +51,8 @@ def check_result_folder(folder: FilePath) -> None:
 def staging_in(parent: Path) -> Iterator[Path]:
     """An empty, hidden folder that lasts for the block. If the process is killed meanwhile, a later
     `clear_abandoned` removes it."""
+    import filelock
+
     shell = parent / f".new-{secrets.token_hex(4)}"
     shell.mkdir(parents=True)
     lock = filelock.FileLock(shell / "lock", timeout=0)
@@ -71,6 +71,8 @@ def clear_abandoned(parent: Path) -> None:
 
     A free lock proves this only on the computer that took it. Any other folder is given a day.
     """
+    import filelock
+
     with contextlib.suppress(OSError):
         for shell in list(parent.glob(".new-" + "[0-9a-f]" * 8)):
             with contextlib.suppress(OSError, NotImplementedError):

@@ -23,6 +23,18 @@ class Reading:
     notes: tuple[str, ...] = ()
 
 
+def notes_of(readings: Iterable[Reading]) -> list[str]:
+    """Each distinct note once, with the tables that it is about."""
+    sources: dict[str, list[str]] = {}
+    for reading in readings:
+        for note in reading.notes:
+            sources.setdefault(note, []).append(reading.source)
+    return [
+        f"{names[0]}{f' and {len(names) - 1} more' if len(names) > 1 else ''}: {note}"
+        for note, names in sources.items()
+    ]
+
+
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Survey:
     """Webs and their fields.
