@@ -105,7 +105,7 @@ def test_the_copy_for_excel_follows_the_table(tmp_path, monkeypatch):
         raise ss.ComputationError("No ω.")
 
     with monkeypatch.context() as patch, pytest.warns(ss.StructstabWarning, match="failed"):
-        patch.setattr(ss.assembly, "stages", fail)
+        patch.setattr("structstab.assembly._models.stages.simulation.stages", fail)
         sweep(TINY, tmp_path, jobs=1)
     table = (tmp_path / "table.csv").read_bytes()
     assert (tmp_path / "table.excel.csv").read_bytes() == codecs.BOM_UTF8 + table
