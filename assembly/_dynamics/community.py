@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from structstab._compute import Floats, Indices
-from structstab.assembly._dynamics.saturating import (
-    Constants,
-    linearise,
-)
+from structstab.assembly._dynamics.saturating import Constants, linearise
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -17,11 +17,10 @@ import pandas as pd
 from structstab._compute import Seed, resolve_seed, worker_count
 from structstab._core import InputWarning, Progress, StructstabWarning, warn
 from structstab._storage import FilePath
-from structstab._webs import Reading
+from structstab._webs import Reading, notes_of
 from structstab.assembly._sweeps import workers
 from structstab.assembly._sweeps.design import Design, read_design
 from structstab.assembly._sweeps.store import Journal, claimed
-from structstab.datasets._readers import notes_of
 
 _TRIAL_SECONDS, _MOST_TRIALS = 5, 30
 

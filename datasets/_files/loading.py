@@ -14,10 +14,7 @@ from structstab._webs import Reading
 from structstab.datasets._files.environments import read_environments
 from structstab.datasets._files.finder import Finder, only_table
 from structstab.datasets._files.matrices import read_edges, read_square
-from structstab.datasets._files.side_tables import (
-    SynonymsLike,
-    read_synonyms,
-)
+from structstab.datasets._files.side_tables import SynonymsLike, read_synonyms
 from structstab.datasets._files.webs import most_consumers, read_webs, web_frame
 from structstab.datasets._formats import Dialect, Layout, Sheet
 from structstab.datasets._layouts import Grid, alike_names, linked, naming_notes

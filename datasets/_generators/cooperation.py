@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from structstab._compute import Floats, Seed
 from structstab._core import InputError, number_between, one_of, positive_number
@@ -69,7 +69,10 @@ def cooperation_matrices(
 
 def _from_scores(distribution: str, variation: float) -> Any:
     """The increasing map from standard normal scores to strengths of mean 1."""
-    from scipy import stats  # It is slow to import, and the other generators do not need it.
+    from scipy import (  # It is slow to import, and the other generators do not need it.
+        optimize,
+        stats,
+    )
 
     if variation == 0:
         return np.ones_like
@@ -93,6 +96,8 @@ def _from_scores(distribution: str, variation: float) -> Any:
 
 def _score_correlation(shape: Any, wanted: float) -> float:
     """The correlation of normal scores that gives the strengths the wanted one."""
+    from scipy import optimize
+
     if wanted in (0, 1):
         return wanted
     nodes, weights = np.polynomial.hermite_e.hermegauss(40)

@@ -1,7 +1,6 @@
 """Random species pools and webs."""
 
 import numpy as np
-from scipy import optimize
 
 from structstab._compute import Floats, Seed, resolve_seed
 from structstab._core import (
@@ -43,6 +42,8 @@ def niche_pool(
     >>> round(float(pool.sum() - 20) / (20 * 19), 12)
     0.1
     """
+    from scipy import optimize
+
     size, rng = checked_richness(richness), generator(seed)
     target = positive_number("mean_competition", mean_competition)
     spread = number_between("width_spread", width_spread, 0, 1 - 1e-9)

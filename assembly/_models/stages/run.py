@@ -7,10 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import (
-    InputError,
-    listing,
-)
+from structstab._core import InputError, listing
 from structstab.assembly._models.stages.life_cycles import LifeCycles
 from structstab.assembly._models.stages.parameters import StagesParameters
 from structstab.assembly._runs import Run, diversity_table

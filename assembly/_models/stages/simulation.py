@@ -5,14 +5,7 @@ from typing import Any
 import numpy as np
 
 from structstab._compute import Seed, resolve_seed, stream
-from structstab._core import (
-    InputError,
-    Names,
-    Progress,
-    check_cells,
-    check_richness,
-    name_key,
-)
+from structstab._core import InputError, Names, Progress, check_cells, check_richness, name_key
 from structstab._inputs import MatrixLike, as_counts
 from structstab.assembly._models.stages.life_cycles import LifeCycles, Mask
 from structstab.assembly._models.stages.parameters import StagesParameters
