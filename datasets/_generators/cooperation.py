@@ -69,10 +69,7 @@ def cooperation_matrices(
 
 def _from_scores(distribution: str, variation: float) -> Any:
     """The increasing map from standard normal scores to strengths of mean 1."""
-    from scipy import (  # It is slow to import, and the other generators do not need it.
-        optimize,
-        stats,
-    )
+    from scipy import optimize, stats  # Slow to import, and most generators need neither.
 
     if variation == 0:
         return np.ones_like
