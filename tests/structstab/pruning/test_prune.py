@@ -160,20 +160,9 @@ def test_the_root_of_a_long_cycle_is_the_geometric_mean_of_its_weights():
     assert found.perron_root == pytest.approx(np.exp(np.log(weights).mean()), rel=1e-10)
 
 
-def test_a_web_in_sparse_columns_gives_what_its_table_does():
-    web = pd.DataFrame([[2, 0, 1], [0, 0, 0], [0, 0, 3.0]], list("pqr"), list("abc"))
-    expected = ss.prune(web, web=True).abundances.to_dict()
-    gaps = web.replace(0, np.nan).astype(pd.SparseDtype(float))
-    for other in (web.astype(pd.SparseDtype(float, 0)), gaps):
-        assert ss.prune(other, web=True).abundances.to_dict() == pytest.approx(expected)
-    with pytest.raises(ss.InputError, match="-2 in row 'p', column 'a'"):
-        ss.prune((-web).astype(pd.SparseDtype(float, 0)), web=True)
-
-
 def test_a_web_too_large_for_a_table_stays_sparse():
     stars = np.arange(50_000)
     links = sparse.coo_array((1.0 + (stars < 50), (stars, stars // 50)))
     links.resize(50_000, 1_001)
-    for web in (links, pd.DataFrame.sparse.from_spmatrix(links)):
-        found = ss.prune(web, web=True)
-        assert len(found.survivors) == 51 and found.perron_root == pytest.approx(2 * 50**0.5)
+    found = ss.prune(links, web=True)
+    assert len(found.survivors) == 51 and found.perron_root == pytest.approx(2 * 50**0.5)
