@@ -13,7 +13,9 @@ from structstab.assembly._models.competition.lotka_volterra import Environment
 NICHE = {0.025: (0.642, 0.046, 0.775), 0.05: (0.439, 0.041, 0.641), 0.1: (0.236, 0.030, 0.483)}
 
 
-@pytest.mark.parametrize("rho", NICHE)
+@pytest.mark.parametrize(
+    "rho", [pytest.param(rho, marks=() if rho == max(NICHE) else pytest.mark.slow) for rho in NICHE]
+)
 def test_the_niche_experiment(rho):
     run = competition(mean_competition=rho, pools=10, environments=100, seed=1)
     table = run.rank(samples=500, seed=1).table

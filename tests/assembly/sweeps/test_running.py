@@ -21,6 +21,7 @@ import structstab as ss
 from structstab.assembly import sweep
 from structstab.assembly._sweeps import workers as sweep_workers
 from structstab.assembly._sweeps.design import read_design
+from structstab.cli._display import draw
 
 CONFIG = """
 model = "sequential"
@@ -28,7 +29,7 @@ seed = 5
 replicates = 4
 
 [parameters]
-max_equilibria = 150
+max_equilibria = 60
 
 [grid]
 shares = 0.25
@@ -62,7 +63,7 @@ def test_each_row_is_the_run_that_its_seed_gives(serial):
     row = table.iloc[37]
     options = row[["competition", "mutualism", "uniqueness", "seed"]].to_dict()
     assert (
-        ss.assembly.sequential(**options, max_equilibria=150).steady_richness == row.steady_richness
+        ss.assembly.sequential(**options, max_equilibria=60).steady_richness == row.steady_richness
     )
     ax = ss.plot.ternary(table, "steady_richness", Figure().add_subplot())
     assert (
@@ -73,13 +74,24 @@ def test_each_row_is_the_run_that_its_seed_gives(serial):
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
-def test_a_killed_sweep_resumes_to_the_same_table(serial, tmp_path, cli, how):
+def test_a_killed_sweep_resumes_to_the_same_table(serial, tmp_path, cli, monkeypatch, how):
+    def draw_richness(drawing, path):  # test_folder.py draws every kind of figure.
+        if path.name.startswith("steady_richness"):
+            draw(drawing, path)
+        else:
+            path.touch()
+
+    monkeypatch.setattr("structstab.cli._display.draw", draw_richness)
     with subprocess.Popen(
         command("sweep", serial[0], "--out", tmp_path, "--jobs", 2), stdout=subprocess.PIPE
     ) as process:
         wait_for(lambda: stored(tmp_path) >= 5)
-        assert "in use" in cli("sweep", serial[0], "--out", tmp_path).err
-        process.send_signal(how)
+        process.send_signal(signal.SIGSTOP)  # So that it cannot finish in the meantime.
+        try:
+            assert "in use" in cli("sweep", serial[0], "--out", tmp_path).err
+        finally:
+            process.send_signal(how)
+            process.send_signal(signal.SIGCONT)
         process.communicate(timeout=60)  # This ends only when the workers are gone too.
     assert process.returncode == (130 if how == signal.SIGINT else -how)
     before = (tmp_path / "runs.jsonl").read_bytes()

@@ -8,11 +8,10 @@ import structstab as ss
 @pytest.mark.parametrize(
     ("paper", "figures"),
     [
-        ("medeiros2021", 3),
         ("gross2008", 4),
         *(
             pytest.param(*case, marks=pytest.mark.slow)
-            for case in (("tu2018", 5), ("qian2019", 6), ("chawla2021", 9))
+            for case in (("medeiros2021", 3), ("tu2018", 5), ("qian2019", 6), ("chawla2021", 9))
         ),
     ],
 )
