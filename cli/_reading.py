@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 import structstab as ss
-from structstab._core import InputError
+from structstab._core import InputError, listing, name_key
 from structstab._storage import ARRAYS, file_checksum, folder_of, is_saved_run
 from structstab._webs import Reading, Survey, competition_matrix, notes_of
 from structstab.assembly._schema import Model
@@ -28,6 +28,7 @@ from structstab.datasets._files import (
     load_matrix,
     load_network,
     load_web,
+    read_census,
     read_square,
 )
 from structstab.datasets._formats import Array, Dialect
@@ -124,6 +125,18 @@ def growth_from(path: Path, files: FileOptions) -> tuple[pd.DataFrame, Reading]:
     frame, reading = load_environments(path, dialect)
     tell([reading])
     return frame, reading
+
+
+def census_from(path: Path, survey: Survey, synonyms: Path | None) -> tuple[pd.DataFrame, Reading]:
+    table, reading = read_census(path, synonyms)
+    known = {"plant", "community", *map(name_key, survey.fields.columns)}
+    used = [name for name in table.columns if name_key(name) in known]
+    how = f"{reading.description}; {len(table):,} rows of {', '.join(used)}"
+    unused = [name for name in table.columns if name not in used]
+    notes = [f"no field of the survey is called {listing(unused)}."] if unused else []
+    reading = dataclasses.replace(reading, description=how, notes=(*reading.notes, *notes))
+    tell([reading])
+    return table, reading
 
 
 def model_inputs(model: Model, values: Mapping[str, Any]) -> tuple[dict[str, Any], list[Reading]]:

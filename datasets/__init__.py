@@ -6,17 +6,20 @@ from structstab._core import lazy_names
 
 if TYPE_CHECKING:
     from structstab.datasets._generators import (
+        SimulatedSurvey,
         cooperation_matrices,
         example_survey,
         niche_pool,
         niche_web,
         random_pool,
         random_web,
+        simulate_survey,
     )
     from structstab.datasets._readers import read_matrix, read_survey, read_web
     from structstab.datasets._surveys import chamela, fetch
 
 __all__ = [
+    "SimulatedSurvey",
     "chamela",
     "cooperation_matrices",
     "example_survey",
@@ -28,12 +31,14 @@ __all__ = [
     "read_matrix",
     "read_survey",
     "read_web",
+    "simulate_survey",
 ]
 
 __getattr__ = lazy_names(
     __name__,
     {
-        "_generators": "cooperation_matrices example_survey niche_pool niche_web random_pool "
+        "_generators": "SimulatedSurvey simulate_survey cooperation_matrices "
+        "example_survey niche_pool niche_web random_pool "
         "random_web",
         "_readers": "read_matrix read_survey read_web",
         "_surveys": "chamela fetch",

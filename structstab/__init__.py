@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     )
     from structstab._omega import Omega, OmegaStack, omega, omega_stack
     from structstab._pruning import Pruning, prune
-    from structstab._ranking import Rank, SurveyRanking, rank, rank_survey
+    from structstab._ranking import Rank, SurveyRanking, TwinTest, rank, rank_survey, twin_test
     from structstab._reproductions import Reproduction, reproduce
     from structstab._webs import Reading, Survey, competition_matrix
 
@@ -66,6 +66,7 @@ __all__ = [
     "StructstabWarning",
     "Survey",
     "SurveyRanking",
+    "TwinTest",
     "assembly",
     "competition_matrix",
     "datasets",
@@ -78,6 +79,7 @@ __all__ = [
     "rank_survey",
     "reproduce",
     "stability",
+    "twin_test",
 ]
 
 __getattr__ = lazy_names(
@@ -88,7 +90,7 @@ __getattr__ = lazy_names(
         "Overlap Stability overlap stability",
         "_omega": "Omega OmegaStack omega omega_stack",
         "_pruning": "Pruning prune",
-        "_ranking": "Rank SurveyRanking rank rank_survey",
+        "_ranking": "TwinTest twin_test Rank SurveyRanking rank rank_survey",
         "_reproductions": "Reproduction reproduce",
         "_webs": "Reading Survey competition_matrix",
     },

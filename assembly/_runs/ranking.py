@@ -17,7 +17,8 @@ from structstab._core import (
     whole_number,
 )
 from structstab._omega import sampled_omega
-from structstab._ranking import MOST_SAMPLES, Matrices, draw_subsets, place
+from structstab._ranking import MOST_SAMPLES, draw_subsets, place
+from structstab._volume import Matrices
 
 Row = dict[str, Any]
 
@@ -27,7 +28,8 @@ class RunRanking:
     """The ranks of a run's communities.
 
     Beside the columns of `structstab.Rank`, `table` has `null_mean`, and `null_low` and
-    `null_high`, between which 95% of the alternatives lie.
+    `null_high`, between which 95% of the alternatives lie. Alternatives are uniform draws from
+    the pool. The communities of one run are not independent, so `measures` is no test.
     """
 
     table: pd.DataFrame

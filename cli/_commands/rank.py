@@ -19,6 +19,7 @@ from structstab.cli._options import (
     RankOptions,
     Scaling,
     ShapeOptions,
+    TwinOptions,
     option,
     refuse_unused,
 )
@@ -48,15 +49,21 @@ def rank(
     null: NullOption = None,
     fields: FieldOptions,
     pools: PoolOptions,
+    twin: TwinOptions,
     output: Output,
     shape: ShapeOptions,
     files: FileOptions,
 ) -> None:
-    """Rank communities by ω against the others that their species pool could have formed."""
+    """Rank communities by ω against the others that their species pool could have formed.
+
+    For a survey, the twin test also asks whether the ranks are higher than chance would give.
+    """
     forms = {"PATH": paths, "--example": example, "--dataset": dataset, "--matrix": matrix}
     given = [name for name, value in forms.items() if value]
     if len(given) > 1:
         raise InputError(f"Give one of {' and '.join(given)}, not several.")
+    if twin.twins == 0:
+        refuse_unused("has no effect with --twins 0", site=twin.site, plants=twin.plants)
     if matrix is None:
         refuse_unused("needs --matrix POOL", species=species)
     if not given:
@@ -72,6 +79,7 @@ def rank(
     for_webs = {
         **vars(fields),
         **vars(pools),
+        **vars(twin),
         "links": options.links is not Links.local,
         "scaling": options.scaling is not Scaling.column_sum,
     }
@@ -91,9 +99,9 @@ def rank(
             raise InputError("--matrix needs the community's members, as in --species a,b,c.")
         result = of_matrix(matrix, species, options, shape, files)
     elif paths:
-        result = of_files(paths, options, fields, pools, shape, files)
+        result = of_files(paths, options, fields, pools, twin, shape, files)
     else:
         unused = {**vars(fields), **vars(shape), **vars(files), "pool_web": pools.pool_web}
         refuse_unused(f"is for your own files, not for {given[0]}", **unused)
-        result = of_dataset(dataset, options, pools)
+        result = of_dataset(dataset, options, pools, twin)
     deliver(result, output)

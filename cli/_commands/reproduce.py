@@ -64,9 +64,18 @@ def reproduce(
         parameters={"paper": paper, "full": full, "design": found.design},
         seed=seed,
         tables={"claims": table},
-        json={"paper": paper, "design": found.design, "seed": seed, "claims": table},
+        json={
+            "paper": paper,
+            "design": found.design,
+            "seed": seed,
+            "claims": table,
+            "remarks": found.remarks,
+        },
         text="\n".join(lines),
-        summary=f"{agreed} of {len(table)} claims agree. {found.design}",
+        summary="\n".join(
+            [f"{agreed} of {len(table)} claims agree. {found.design}", *found.remarks]
+        ),
+        record={"remarks": found.remarks},
         readings=found.readings,
         extra=save_figures,
     )

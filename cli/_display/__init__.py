@@ -1,6 +1,6 @@
 """Results as text, tables, figures and a report, on the terminal and in ``--out``."""
 
-from structstab.cli._display import findings
+from structstab.cli._display import findings, twin_findings
 from structstab.cli._display.output import Drawing, Result, deliver, draw
 from structstab.cli._display.text import frame_text, number, text_pairs, with_error
 
@@ -13,5 +13,6 @@ __all__ = [
     "frame_text",
     "number",
     "text_pairs",
+    "twin_findings",
     "with_error",
 ]

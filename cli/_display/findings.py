@@ -1,25 +1,20 @@
 """A ranking put into words and readable tables, for the terminal and the report."""
 
 import math
+from collections.abc import Mapping
 
 import pandas as pd
 
 from structstab._core import listing
 from structstab._ranking import SurveyRanking
-from structstab.cli._display.text import number, text_table
+from structstab.cli._display.text import Columns, joined, shown, text_table
 from structstab.cli._terminal import printable
 
-Columns = list[tuple[str, list[str]]]
+UNIFORM_DRAWS = (
+    "These ranks and their p-values compare with uniform draws from the pool. They do not show "
+    "selection: communities can rank high without it."
+)
 _MEASURES = {"omega_pool": "pool ω", "richness_ratio": "s/S"}
-
-
-def _shown(table: pd.DataFrame, column: str, style: str) -> list[str]:
-    return [number(value, style) for value in table[column]]
-
-
-def _joined(table: pd.DataFrame, first: str, sign: str, second: str, style: str) -> list[str]:
-    pairs = zip(_shown(table, first, style), _shown(table, second, style), strict=True)
-    return [one if "–" in (one, other) else f"{one}{sign}{other}" for one, other in pairs]
 
 
 def community_columns(ranking: SurveyRanking) -> Columns:
@@ -28,13 +23,13 @@ def community_columns(ranking: SurveyRanking) -> Columns:
     sizes = zip(table["null_size"], table["null_exact"], strict=True)
     return [
         ("community", table["community"].tolist()),
-        ("s/S", _joined(table, "richness", "/", "pool_richness", "d")),
-        ("ω", _shown(table, "omega", omega)),
+        ("s/S", joined(table, "richness", "/", "pool_richness", "d")),
+        ("ω", shown(table, "omega", omega)),
         ("s.e.", [f"{error:.0e}" if error else "exact" for error in table["omega_se"]]),
-        ("pool ω", _shown(table, "omega_pool", omega)),
-        ("percentile", _joined(table, "percentile", " ± ", "percentile_se", ".3f")),
-        ("p", _shown(table, "p_value", ".3f" if table["p_value"].min() > 0.0009 else ".2g")),
-        ("effect", _shown(table, "effect_size", "+.2f")),
+        ("pool ω", shown(table, "omega_pool", omega)),
+        ("percentile", joined(table, "percentile", " ± ", "percentile_se", ".3f")),
+        ("p", shown(table, "p_value", ".3f" if table["p_value"].min() > 0.0009 else ".2g")),
+        ("effect", shown(table, "effect_size", "+.2f")),
         ("null", [f"all {size}" if exact and size else str(size) for size, exact in sizes]),
     ]
 
@@ -47,11 +42,11 @@ def group_columns(ranking: SurveyRanking) -> Columns:
             ", ".join(ranking.group_by) or "group",
             [", ".join(map(str, row)) or "all" for row in labels],
         ),
-        ("above median", _joined(tests, "above_median", "/", "communities", "d")),
-        ("95% interval", _joined(tests, "share_low", " to ", "share_high", ".2f")),
-        ("p (one-sided)", _shown(tests, "p_value", ".2g")),
-        ("pool ω ± SD", _joined(tests, "omega_pool_mean", " ± ", "omega_pool_sd", ".3f")),
-        ("s/S ± SD", _joined(tests, "richness_ratio_mean", " ± ", "richness_ratio_sd", ".3f")),
+        ("above median", joined(tests, "above_median", "/", "communities", "d")),
+        ("95% interval", joined(tests, "share_low", " to ", "share_high", ".2f")),
+        ("p (one-sided)", shown(tests, "p_value", ".2g")),
+        ("pool ω ± SD", joined(tests, "omega_pool_mean", " ± ", "omega_pool_sd", ".3f")),
+        ("s/S ± SD", joined(tests, "richness_ratio_mean", " ± ", "richness_ratio_sd", ".3f")),
     ]
 
 
@@ -87,9 +82,35 @@ def finding(ranking: SurveyRanking) -> list[str]:
                 "Within two standard errors of the median, so that more --samples could move "
                 f"them across it: {listing(ranked.loc[close, 'community'], 5)}."
             )
+    if len(ranked):
+        sentences.append(UNIFORM_DRAWS)
     if lone := [row.community for row in table.itertuples() if math.isnan(row.percentile)]:
         sentences.append(f"As large as their pools, so neither ranked nor tested: {listing(lone)}.")
     return sentences
+
+
+def sensitivity(ranking: SurveyRanking, others: Mapping[str, SurveyRanking]) -> pd.DataFrame:
+    """How the ranking's summary moves with each other choice of options."""
+    rows = []
+    for label, one in {"as run": ranking, **others}.items():
+        ranks = one.table["percentile"].dropna()
+        rows.append(
+            [
+                f"with {label}" if one is not ranking else label,
+                ranks.mean(),
+                int((ranks > 0.5).sum()),
+                len(ranks),
+            ]
+        )
+    return pd.DataFrame(rows, columns=["choice", "mean_percentile", "above_median", "communities"])
+
+
+def sensitivity_columns(table: pd.DataFrame) -> Columns:
+    return [
+        ("choice", table["choice"].tolist()),
+        ("mean percentile", shown(table, "mean_percentile", ".2f")),
+        ("above median", joined(table, "above_median", "/", "communities", "d")),
+    ]
 
 
 def community_text(ranking: SurveyRanking) -> str:
@@ -97,6 +118,6 @@ def community_text(ranking: SurveyRanking) -> str:
 
 
 def summary_text(ranking: SurveyRanking) -> str:
-    lines = [*anova_sentences(ranking), *finding(ranking), f"Seed: {ranking.seed}"]
+    lines = [*anova_sentences(ranking), *finding(ranking)]
     groups = text_table(group_columns(ranking)) + "\n\n" if len(ranking.table) > 1 else ""
     return groups + printable("\n".join(lines))

@@ -11,9 +11,10 @@ import jinja2
 import numpy as np
 
 from structstab import __version__
-from structstab._ranking import Rank, SurveyRanking
+from structstab._ranking import Rank, SurveyRanking, TwinTest
 from structstab._webs import Reading, Survey
-from structstab.cli._display import findings
+from structstab.cli._display import findings, twin_findings
+from structstab.cli._display.text import shown
 
 _BINS = 40
 _WIDTH, _HEIGHT = 200, 60
@@ -32,32 +33,33 @@ _SORT_BY = {
 
 def report(
     ranking: SurveyRanking,
-    other: SurveyRanking | None,
+    test: TwinTest | None,
+    others: Mapping[str, SurveyRanking],
     parameters: Mapping[str, object],
     readings: Sequence[Reading],
     survey: Survey | None,
     figures: Path,
 ) -> str:
-    """`other` is the same ranking under the other choice of links, where there is one."""
+    """`others` has the same ranking under other options, by their flags."""
     template = (resources.files(__package__) / "report.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    links = str(parameters.get("links", ""))
-    modes = {links: ranking, "pool" if links == "local" else "local": other} if other else {}
+    tested = test if test and not test.advice else None
     return environment.from_string(template).render(
         ranking=ranking,
         finding=findings.finding(ranking),
-        verdicts=_verdicts(ranking),
+        conclusion=test and twin_findings.conclusion(test),
+        twin_method=twin_findings.method(tested) if tested else [],
+        twin_groups=tested and twin_findings.group_columns(tested),
         groups=findings.group_columns(ranking),
         anova=findings.anova_sentences(ranking),
-        links=links,
-        comparison=_comparison(modes["local"], modes["pool"]) if modes else None,
-        communities=_community_table(ranking, modes),
+        sensitivity=others and findings.sensitivity_columns(findings.sensitivity(ranking, others)),
+        communities=_community_table(ranking, tested, others),
         nulls=[(name, rank, _histogram(rank)) for name, rank in ranking.ranks.items()],
         images={
             name: base64.b64encode((figures / f"{name}.png").read_bytes()).decode()
-            for name in ("percentiles", "pool_omega")
+            for name in ["percentiles", "pool_omega", *(["twins"] if tested else [])]
         },
         readings=readings,
         survey=survey,
@@ -67,41 +69,8 @@ def report(
     )
 
 
-def _verdicts(ranking: SurveyRanking) -> list[str]:
-    if len(ranking.table) == 1:
-        return []
-    labels = findings.group_columns(ranking)[0][1]
-    return [
-        f"{label}: {test['above_median']} of {test['communities']}, which is "
-        + (
-            "more than chance would give"
-            if test["p_value"] < 0.05
-            else "not clearly more than chance"
-        )
-        + f" (p = {test['p_value']:.2g})."
-        for label, test in zip(labels, ranking.tests.to_dict("records"), strict=True)
-        if test["communities"]
-    ]
-
-
-def _comparison(local: SurveyRanking, pool: SurveyRanking) -> dict[str, Any]:
-    columns = findings.group_columns(local)[:1]
-    for name, ranking in (("own links", local), ("pool links", pool)):
-        _, above, _, p_value, *_ = findings.group_columns(ranking)
-        columns += [(f"above median, {name}", above[1]), (f"p, {name}", p_value[1])]
-    own, shared = local.table["percentile"], pool.table["percentile"]
-    return {
-        "columns": columns,
-        "ranked": int(own.notna().sum()),
-        "own_mean": own.mean(),
-        "pool_mean": shared.mean(),
-        "fall": int(((own > 0.5) & (shared <= 0.5)).sum()),
-        "rise": int(((own <= 0.5) & (shared > 0.5)).sum()),
-    }
-
-
 def _community_table(
-    ranking: SurveyRanking, modes: Mapping[str, SurveyRanking]
+    ranking: SurveyRanking, test: TwinTest | None, others: Mapping[str, SurveyRanking]
 ) -> list[tuple[str, Sequence[tuple[str, str | None]]]]:
     """Headings, each with its cells as text and as a number to sort by (None for text)."""
     table = ranking.table
@@ -109,10 +78,11 @@ def _community_table(
     fields = table.columns[1 : table.columns.get_loc("richness")]
     texts = [("community", names), *((field, table[field].astype(str)) for field in fields)]
     sortable = [(heading, cells, table[_SORT_BY[heading]]) for heading, cells in numbers]
-    for links, other in list(modes.items())[1:]:
-        cells = dict(findings.community_columns(other))["percentile"]
-        name = "own" if links == "local" else "pool"
-        sortable.append((f"percentile, {name} links", cells, other.table["percentile"]))
+    more = {
+        f"percentile, {label}": one.table for label, one in others.items() if "--links" in label
+    }
+    for heading, other in (more | ({"percentile among twins": test.table} if test else {})).items():
+        sortable.append((heading, shown(other, "percentile", ".3f"), other["percentile"]))
     return [
         *((heading, [(cell, None) for cell in cells]) for heading, cells in texts),
         *(

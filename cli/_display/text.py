@@ -51,3 +51,15 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return number(value, ".5g")
     return "–" if value is None or value is pd.NA else str(value)
+
+
+Columns = list[tuple[str, list[str]]]
+
+
+def shown(table: pd.DataFrame, column: str, style: str) -> list[str]:
+    return [number(value, style) for value in table[column]]
+
+
+def joined(table: pd.DataFrame, first: str, sign: str, second: str, style: str) -> list[str]:
+    pairs = zip(shown(table, first, style), shown(table, second, style), strict=True)
+    return [one if "–" in (one, other) else f"{one}{sign}{other}" for one, other in pairs]

@@ -8,6 +8,7 @@ from structstab.cli._options.ranking import (
     NullOption,
     PoolOptions,
     RankOptions,
+    TwinOptions,
 )
 from structstab.cli._options.registering import add_command
 from structstab.cli._options.shared import (
@@ -51,6 +52,7 @@ __all__ = [
     "SchedulerOption",
     "SeedOption",
     "ShapeOptions",
+    "TwinOptions",
     "add_command",
     "option",
     "refuse_unused",

@@ -19,7 +19,7 @@ from structstab.assembly._models import MODELS
 
 # The tables that each command may save. Its figures and its report cannot be anyone's input.
 TABLES = {
-    "rank": "communities tests anova near_duplicates ranks",
+    "rank": "communities tests anova twin_tests twin_webs sensitivity near_duplicates ranks",
     "omega": "omega",
     "domain": "species partition summary",
     "stability": "stability eigenvalues equilibrium jacobian lyapunov_weights",

@@ -55,8 +55,29 @@ class PoolOptions:
     group_by: Annotated[
         str | None, _survey_option("Test the communities in these groups.", "FIELDS")
     ] = None
+    order: Annotated[
+        str | None, _survey_option("The order of the groups: initial,middle,late.", "VALUES")
+    ] = None
     pool_web: Annotated[
         Path | None, _survey_option("A regional web, as the pool of every web.", "FILE")
+    ] = None
+
+
+def _twin_option(text: str, metavar: str) -> Any:
+    return option(text, panel="The twin test, of selection against chance", metavar=metavar)
+
+
+@dataclass(frozen=True)
+class TwinOptions:
+    site: Annotated[
+        str | None,
+        _twin_option("What visits to one place share; by default a field plot or site.", "FIELD"),
+    ] = None
+    plants: Annotated[
+        Path | None, _twin_option("A census: a long table of fields and plant.", "FILE")
+    ] = None
+    twins: Annotated[
+        int | None, _twin_option("Twins to make: 199 by default, or 0 for no test.", "N")
     ] = None
 
 

@@ -8,16 +8,17 @@ import dataclasses
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import pandas as pd
 
 import structstab as ss
+from structstab._compute import resolve_seed
 from structstab._core import InputError
-from structstab._ranking import SurveyRanking, summarise
+from structstab._ranking import SurveyRanking, TwinTest, summarise
 from structstab._storage import csv_text, write_text
-from structstab._webs import Reading, Survey
-from structstab.cli._display import Drawing, Result, findings
+from structstab._webs import Reading, Survey, chosen_fields, site_fields
+from structstab.cli._display import Drawing, Result, findings, twin_findings
 from structstab.cli._options import (
     WAYS_TO_GIVE_POOLS,
     FieldOptions,
@@ -25,7 +26,9 @@ from structstab.cli._options import (
     Links,
     PoolOptions,
     RankOptions,
+    Scaling,
     ShapeOptions,
+    TwinOptions,
 )
 from structstab.cli._terminal import note, progress_bar
 
@@ -47,10 +50,12 @@ def of_matrix(
     ranking = summarise({path.stem: found}, pd.DataFrame(index=[0]), [])
     used = {"samples": options.samples, "tolerance": options.tolerance}
     parameters = {"species": found.species, **used, **vars(shape), **vars(files)}
-    return _result(ranking, parameters, [reading], None, lambda: None)
+    return _result(ranking, None, parameters, [reading], None, dict)
 
 
-def of_dataset(name: str | None, options: RankOptions, pools: PoolOptions) -> Result:
+def of_dataset(
+    name: str | None, options: RankOptions, pools: PoolOptions, twin: TwinOptions
+) -> Result:
     """A published survey or, without a name, the simulated one."""
     if name is None:
         survey = ss.datasets.example_survey()
@@ -60,11 +65,14 @@ def of_dataset(name: str | None, options: RankOptions, pools: PoolOptions) -> Re
 
         survey = fetched_survey(name)
         tell_survey(survey)
+    group_by = "stage" if pools.group_by is None else pools.group_by
+    stages = "initial,middle,late" if name == "chamela" and group_by == "stage" else None
     pools = PoolOptions(
-        "stage,year" if pools.pool_by is None else pools.pool_by,
-        "stage" if pools.group_by is None else pools.group_by,
+        pool_by="stage,year" if pools.pool_by is None else pools.pool_by,
+        group_by=group_by,
+        order=pools.order or stages,
     )
-    return _of_survey(survey, options, pools, {"dataset": name or "simulated example"})
+    return _of_survey(survey, options, pools, twin, {"dataset": name or "simulated example"})
 
 
 def of_files(
@@ -72,6 +80,7 @@ def of_files(
     options: RankOptions,
     fields: FieldOptions,
     pools: PoolOptions,
+    twin: TwinOptions,
     shape: ShapeOptions,
     files: FileOptions,
 ) -> Result:
@@ -87,24 +96,26 @@ def of_files(
         constants=_constants(fields.set or []),
         metadata=fields.metadata,
         synonyms=shape.synonyms,
-        exclude=[pools.pool_web] if pools.pool_web else [],
+        exclude=filter(None, [pools.pool_web, twin.plants]),
     )
     tell_survey(survey)
     parameters = {**vars(fields), **vars(shape), **vars(files)}
+    regional = None
     if pools.pool_web:
         # --sheet picks the local web; the regional one has a file to itself.
         dialect = dataclasses.replace(files.dialect(), sheet=None)
         regional = load_web(pools.pool_web, dialect, shape.layout(), shape.synonyms)
         tell([regional[1]])
-        return _of_survey(survey, options, pools, parameters, regional)
-    if len(survey) == 1:
+    elif len(survey) == 1:
         raise InputError(
             "One web has no pool to draw alternatives from. The ways to give one:\n"
             f"{WAYS_TO_GIVE_POOLS}"
         )
-    if not pools.pool_by:
+    elif not pools.pool_by:
         note(f"Note: without --pool-by, all {len(survey)} webs form one regional pool.")
-    return _of_survey(survey, options, pools, parameters)
+    return _of_survey(
+        survey, options, pools, twin, parameters, regional=regional, synonyms=shape.synonyms
+    )
 
 
 def _constants(settings: list[str]) -> dict[str, str]:
@@ -126,53 +137,111 @@ def _of_survey(
     survey: Survey,
     options: RankOptions,
     pools: PoolOptions,
+    twin: TwinOptions,
     parameters: dict[str, object],
+    *,
     regional: tuple[pd.DataFrame, Reading] | None = None,
+    synonyms: Path | None = None,
 ) -> Result:
-    def run(links: Links, seed: int | None) -> SurveyRanking:
-        with progress_bar(f"Ranking on {links} links") as progress:
+    seed = resolve_seed(options.seed)
+    shared: dict[str, Any] = {
+        "pool_by": pools.pool_by or None,
+        "group_by": pools.group_by or None,
+        "order": pools.order,
+        "scaling": options.scaling.value,
+        "seed": seed,
+        "jobs": options.jobs,
+    }
+
+    def ranked(**changes: Any) -> SurveyRanking:
+        with progress_bar("Ranking") as progress:
             return ss.rank_survey(
                 survey,
-                pool_by=pools.pool_by or None,
-                group_by=pools.group_by or None,
                 pool_web=regional[0] if regional else None,
                 samples=options.samples,
-                links=links.value,
-                scaling=options.scaling.value,
                 tolerance=cast(float, options.tolerance),
-                seed=seed,
-                jobs=options.jobs,
                 scheduler=options.scheduler,
                 progress=progress,
+                **{**shared, "links": options.links.value, **changes},
             )
 
-    def other_links() -> SurveyRanking:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ss.InputWarning)  # The first pass has given them.
-            return run(Links.pool if options.links is Links.local else Links.local, ranking.seed)
+    def variants() -> dict[str, SurveyRanking]:
+        """The ranking under each other choice, one at a time."""
+        links = next(other.value for other in Links if other is not options.links)
+        scaling = next(other.value for other in Scaling if other is not options.scaling)
+        changes: dict[str, dict[str, Any]] = {
+            f"--links {links}": {"links": links},
+            f"--scaling {scaling}": {"scaling": scaling},
+        }
+        fields = chosen_fields(survey.fields, shared["pool_by"], "--pool-by")
+        changes |= {f"--pool-by {name}": {"pool_by": [name]} for name in fields if len(fields) > 1}
+        found = {}
+        with warnings.catch_warnings(action="ignore", category=ss.InputWarning):  # Given already.
+            for label, change in changes.items():
+                try:
+                    found[label] = ranked(**change)
+                except InputError as error:  # A wider pool can pass the limits.
+                    note(f"Note: the report leaves out {label}. {error}")
+        return found
 
-    ranking = run(options.links, options.seed)
+    readings = [*survey.readings, *([regional[1]] if regional else [])]
+    census = None
+    if twin.plants:
+        from structstab.cli._reading import census_from
+
+        census, reading = census_from(twin.plants, survey, synonyms)
+        readings.append(reading)
+    test = _twin_test(survey, twin, census, shared)
     used = {
         key: value
         for key, value in vars(options).items()
         if key not in ("seed", "jobs", "scheduler")
     }
-    readings = [*survey.readings, *([regional[1]] if regional else [])]
-    return _result(ranking, {**vars(pools), **used, **parameters}, readings, survey, other_links)
+    used |= {**vars(twin), "site": test.site or None, "twins": len(test.null)} if test else {}
+    return _result(
+        ranked(), test, {**vars(pools), **used, **parameters}, readings, survey, variants
+    )
+
+
+def _twin_test(
+    survey: Survey, twin: TwinOptions, census: pd.DataFrame | None, shared: dict[str, Any]
+) -> TwinTest | None:
+    if twin.twins == 0:
+        return None
+    site = site_fields(survey.fields) if twin.site is None else twin.site
+    count: dict[str, Any] = {} if twin.twins is None else {"twins": twin.twins}
+    try:
+        with progress_bar("Testing twins") as progress:
+            test = ss.twin_test(
+                survey, site=site, plants=census, progress=progress, **count, **shared
+            )
+    except InputError as error:
+        if twin != TwinOptions():
+            raise
+        # Nobody asked for the test, so it does not stand in the way of the ranking.
+        note(f"Note: there is no twin test. {error}")
+        return None
+    if site and twin.site is None:
+        note(f"Note: webs with the same {' and '.join(site)} are visits to one site (--site).")
+    return test
 
 
 def _result(
     ranking: SurveyRanking,
+    test: TwinTest | None,
     parameters: dict[str, object],
     readings: Sequence[Reading],
     survey: Survey | None,
-    other_links: Callable[[], SurveyRanking | None],
+    variants: Callable[[], dict[str, SurveyRanking]],
 ) -> Result:
     def write_report(folder: Path) -> None:
         from structstab.cli._display.report import report
 
-        page = report(ranking, other_links(), parameters, readings, survey, folder)
+        others = variants()
+        page = report(ranking, test, others, parameters, readings, survey, folder)
         write_text(folder / "report.html", page)
+        if others:
+            write_text(folder / "sensitivity.csv", csv_text(findings.sensitivity(ranking, others)))
         if survey and survey.near_duplicates:
             pairs = pd.DataFrame(survey.near_duplicates, columns=["name", "use_instead"])
             write_text(folder / "near_duplicates.csv", csv_text(pairs))
@@ -185,14 +254,22 @@ def _result(
         (only,) = ranking.ranks.values()
         figures["null"] = lambda ax: ss.plot.null_distribution(only, ax)
     tables = {"communities": ranking.table, "tests": ranking.tests, "anova": ranking.anova}
+    json = {**tables, "twin_test": test and twin_findings.as_json(test)}
+    summary = [
+        findings.summary_text(ranking),
+        *([twin_findings.summary_text(test)] if test else []),
+    ]
+    if test and not test.advice:
+        tables |= {"twin_tests": test._with_survey(), "twin_webs": test.table}
+        figures["twins"] = lambda ax: ss.plot.twins(test, ax)
     return Result(
         kind="rank",
         parameters={**parameters, "simulated": ranking.simulated},
         seed=ranking.seed,
         tables=tables,
-        json={**tables, "seed": ranking.seed, "simulated": ranking.simulated},
+        json={**json, "seed": ranking.seed, "simulated": ranking.simulated},
         text=findings.community_text(ranking),
-        summary=findings.summary_text(ranking),
+        summary="\n\n".join(summary) + f"\nSeed: {ranking.seed}",
         readings=readings,
         figures=figures,
         extra=write_report,

@@ -18,6 +18,10 @@ from structstab.cli._terminal import note, progress_bar
 _INTERRUPTED = 130
 # A table with more rows than this is saved, or printed as CSV, but not shown for reading.
 _MOST_SHOWN = 12
+_UNIFORM_DRAWS = (
+    "\nThese ranks compare with uniform draws from the pool. The communities of one run are not "
+    "independent, so their share above the median is no test."
+)
 
 
 def simulate(
@@ -71,7 +75,7 @@ def simulate(
             "parameters": vars(run.parameters),
         },
         text="\n\n".join(text for text in short if len(text.partition("\n")[0]) < 160),
-        summary=text_pairs({**measures, "seed": run.seed}),
+        summary=text_pairs({**measures, "seed": run.seed}) + (_UNIFORM_DRAWS if ranks else ""),
         readings=readings,
         figures=figures,
         extra=run._write_arrays,
@@ -109,7 +113,7 @@ def ranking_result(path: Path, options: Mapping[str, Any]) -> Result:
         tables={"ranks": ranks.table},
         json={"communities": ranks.table, "seed": ranks.seed, **ranks.measures},
         text=frame_text(brief),
-        summary=text_pairs({**ranks.measures, "seed": ranks.seed}),
+        summary=text_pairs({**ranks.measures, "seed": ranks.seed}) + _UNIFORM_DRAWS,
         readings=[reading],
         figures=MODELS[run.model].figures.of_ranks(ranks),
     )

@@ -12,6 +12,7 @@ from structstab.datasets._files.matrices import read_square
 from structstab.datasets._files.side_tables import (
     MetadataLike,
     SynonymsLike,
+    read_census,
     read_metadata,
     read_synonyms,
 )
@@ -29,6 +30,7 @@ __all__ = [
     "load_network",
     "load_web",
     "most_consumers",
+    "read_census",
     "read_metadata",
     "read_square",
     "read_synonyms",

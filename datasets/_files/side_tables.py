@@ -1,5 +1,6 @@
 """Tables that describe other files: synonyms and metadata."""
 
+import dataclasses
 from collections.abc import Mapping
 from typing import TypeAlias
 
@@ -62,7 +63,33 @@ def read_metadata(given: FilePath | pd.DataFrame) -> tuple[pd.DataFrame, str, li
     if isinstance(given, pd.DataFrame):
         plain = isinstance(given.index, pd.RangeIndex)
         return given if plain else given.reset_index(), "The metadata", []
-    sheet, reading = _plain_sheet(given, "metadata")
+    return _text_table(given, "metadata")
+
+
+def read_census(path: FilePath, synonyms: SynonymsLike = None) -> tuple[pd.DataFrame, Reading]:
+    """A long table of fields and "plant". Rows that give a plant's amount as 0 are left out."""
+    table, label, (reading,) = _text_table(path, "a census of plants")
+    words = {name: vocabulary.word(name) for name in table.columns}
+    named = [name for name in table.columns if words[name] in vocabulary.RESOURCES]
+    named = named or [name for name in table.columns if words[name] in vocabulary.SPECIES]
+    if len(named) != 1:
+        raise InputError(
+            f"{label} needs a row for each plant in each plot, and one column called 'plant'. Its "
+            f"columns are {listing(table.columns)}."
+        )
+    notes = list(reading.notes)
+    for name in table.columns:
+        if words[name] in vocabulary.WEIGHTS | vocabulary.PRESENCE:
+            none = table[name].str.fullmatch(r"0+([.,]0*)?|false|no|absent", case=False)
+            notes += [f"left out {none.sum()} row(s) with no {name!r}."] if none.any() else []
+            table = table[~none]
+    rename = read_synonyms(synonyms)[0]
+    plants = table.pop(named[0]).map(rename)
+    return table.assign(plant=plants), dataclasses.replace(reading, notes=tuple(notes))
+
+
+def _text_table(path: FilePath, role: str) -> tuple[pd.DataFrame, str, list[Reading]]:
+    sheet, reading = _plain_sheet(path, role)
     table = table_under(sheet, first_after_titles(sheet))
     columns = [j for j in table.columns if table.headings[j] or table.is_text(j)]
     headings = [table.headings[j] or f"column {j + 1}" for j in columns]

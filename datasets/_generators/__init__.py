@@ -9,8 +9,10 @@ from structstab.datasets._generators.pools import (
     random_pool,
     random_web,
 )
+from structstab.datasets._generators.surveys import SimulatedSurvey, simulate_survey
 
 __all__ = [
+    "SimulatedSurvey",
     "benefit_signs",
     "cooperation_matrices",
     "example_survey",
@@ -18,4 +20,5 @@ __all__ = [
     "niche_web",
     "random_pool",
     "random_web",
+    "simulate_survey",
 ]

@@ -45,6 +45,8 @@ WEIGHTS = _words(
     "weight, count, counts, n, number, abundance, frequency, freq, individuals, visits, value, "
     "interactions, strength, interaction strength, total"
 )
+PRESENCE = _words("present, presence, cover, stems, density, basal area")
+SPECIES = _words("species, sp, spp, name, names, taxon, taxa")
 REMARKS = _words("note, notes, comment, comments, remark, remarks, observer, collector")
 ACCEPTED = _words("accepted, accepted name, correct, correct name, valid name, use instead, to")
 ROW_NUMBERS = _words("id, no, row, index, record, unnamed: 0")
@@ -56,11 +58,7 @@ FIELDS = _words(
 )
 # What the cell above the row names tends to say.
 CORNERS = (
-    RESOURCES
-    | CONSUMERS
-    | ROW_NUMBERS
-    | FIELDS
-    | _words("species, sp, spp, name, names, taxon, taxa, label, rownames, source, from")
+    RESOURCES | CONSUMERS | ROW_NUMBERS | FIELDS | SPECIES | _words("label, rownames, source, from")
 )
 CORNERS |= {name + code for name in CORNERS for code in ("id", "code", "no", "number")}
 # Sheets and files that sit beside webs and are not webs.

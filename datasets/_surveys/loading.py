@@ -87,9 +87,10 @@ def load_survey(
             raise InputError(f"{found[0].label} has no links.")
         notes.append(f"Left out {listing(empty)}, in which there are no links.")
         communities = {name: item for name, item in communities.items() if name not in empty}
+    kinds = {}
     if metadata is not None:
         table, label, reading = read_metadata(metadata)
-        extra += reading
+        extra, kinds = extra + reading, dict(table.dtypes)
         aliases = {name: [name, *item.aliases] for name, item in communities.items()}
         for name, row in metadata_fields(table, aliases, label).items():
             _add_fields(communities[name], row, label)
@@ -103,8 +104,17 @@ def load_survey(
         for name, item in communities.items()
     }
     notes += naming_notes(rename, pairs) + doubts_across_webs(webs)
+    described = pd.DataFrame(list(fields.values()), index=list(fields))
+    for name, kind in kinds.items():
+        if isinstance(kind, pd.CategoricalDtype) and name_key(name) in spelling:
+            described = described.astype({spelling[name_key(name)]: kind})
     return Survey(
-        webs, fields, readings=readings + extra, notes=notes, near_duplicates=pairs, credit=credit
+        webs,
+        described,
+        readings=readings + extra,
+        notes=notes,
+        near_duplicates=pairs,
+        credit=credit,
     )
 
 

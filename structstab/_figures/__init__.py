@@ -2,7 +2,7 @@
 
 from structstab._figures.domains import domain, exclusion, matrix, spectrum
 from structstab._figures.networks import cascade
-from structstab._figures.ranks import null_distribution, percentiles, pool_omega
+from structstab._figures.ranks import null_distribution, percentiles, pool_omega, twins
 from structstab._figures.style import GREY, MARKERS, Drawing, axes, colour, literal
 from structstab._figures.triangles import selection_arrows, ternary
 
@@ -23,4 +23,5 @@ __all__ = [
     "selection_arrows",
     "spectrum",
     "ternary",
+    "twins",
 ]

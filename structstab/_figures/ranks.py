@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from structstab._core import InputError
 from structstab._figures.style import GREY, MARKERS, axes, colour, literal
-from structstab._ranking import Rank, SurveyRanking, ranked_groups
+from structstab._ranking import Rank, SurveyRanking, TwinTest, ranked_groups
 
 _MOST_IN_LEGEND = 20
 
@@ -57,6 +58,29 @@ def pool_omega(ranking: SurveyRanking, ax: Axes | None = None) -> Axes:
     return _titled(ax, ranking)
 
 
+def twins(test: TwinTest, ax: Axes | None = None) -> Axes:
+    """The mean percentile of the survey and of each group, against the range of its twins'."""
+    if test.advice:
+        raise InputError(f"There is no twin test to draw. {test.advice}")
+    ax, rows = axes(ax), test._with_survey()
+    places = np.arange(len(rows))
+    widths = rows["twins_high"] - rows["twins_low"]
+    band = ax.barh(places, widths, 0.5, rows["twins_low"], color="#CCCCCC")
+    (marks,) = ax.plot(rows["mean_percentile"], places, "o", color=colour(0), markersize=8)
+    ax.axvline(0.5, color=GREY, linestyle="--", linewidth=1)
+    ax.set_yticks(places, ["Whole survey", *map(literal, rows["group"][1:])])
+    ax.set(xlabel="Mean percentile of ω among twins", xlim=(0, 1), ylim=(len(rows) - 0.3, -0.7))
+    ax.legend(
+        [marks, band],
+        ["observed", "95% of twins"],
+        frameon=False,
+        ncols=2,
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+    )
+    return _titled(ax, test)
+
+
 def null_distribution(rank: Rank, ax: Axes | None = None) -> Axes:
     """The ω of one community's alternatives, with its own marked."""
     ax = axes(ax)
@@ -74,7 +98,7 @@ def _groups(ranking: SurveyRanking) -> list[tuple[str, pd.DataFrame]]:
     return [(literal(", ".join(map(str, labels)) or "all"), group) for labels, group in groups]
 
 
-def _titled(ax: Axes, ranking: SurveyRanking) -> Axes:
+def _titled(ax: Axes, ranking: SurveyRanking | TwinTest) -> Axes:
     if ranking.simulated:
         ax.set_title("Simulated data", loc="left", color=GREY, fontsize="medium")
     return ax

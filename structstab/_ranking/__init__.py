@@ -2,18 +2,20 @@
 
 from structstab._ranking.community import Rank, rank
 from structstab._ranking.group_tests import ranked_groups
-from structstab._ranking.null import MOST_SAMPLES, Matrices, draw_subsets, place
+from structstab._ranking.null import MOST_SAMPLES, draw_subsets, place
 from structstab._ranking.surveys import SurveyRanking, rank_survey, summarise
+from structstab._ranking.twins import TwinTest, twin_test
 
 __all__ = [
     "MOST_SAMPLES",
-    "Matrices",
     "Rank",
     "SurveyRanking",
+    "TwinTest",
     "draw_subsets",
     "place",
     "rank",
     "rank_survey",
     "ranked_groups",
     "summarise",
+    "twin_test",
 ]

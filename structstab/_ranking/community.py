@@ -55,7 +55,7 @@ class Rank:
     percentile, percentile_se
         The share of alternatives with a lower ω, plus half of those that tie; from 0 to 1.
     p_value
-        The chance that an alternative has an ω at least as high. It is never 0.
+        The share of uniform draws from the pool that have an ω at least as high. It is never 0.
     effect_size
         (ω − null mean) / null SD; NaN if the alternatives do not differ.
     null, null_exact

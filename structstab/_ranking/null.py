@@ -6,17 +6,20 @@ error could change the order go to the sampler, which also measures that error.
 
 import itertools
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from structstab._compute import Floats, Indices
 from structstab._omega import omega_with_error, sample_to, shortfall
-from structstab._volume import LOOSE, TIGHT, WIDTH, Sampler, analyse, expand, small
-
-# Turns rows of species indices into a stack of interaction matrices.
-Matrices = Callable[[Indices], Floats]
+from structstab._volume import (
+    TIGHT,
+    Matrices,
+    Sampler,
+    analyse,
+    expand,
+    expand_subsets,
+)
 
 MOST_SAMPLES = 1_000_000
 # The expansion is deterministic, so equivalent matrices agree to this relative difference.
@@ -131,11 +134,11 @@ class _Contest:
         rng: np.random.Generator,
     ) -> None:
         self._subsets, self._matrices, self._rng = subsets, matrices, rng
-        self._matrix, self._size = observed, len(observed)
+        self._size = len(observed)
         values, errors = expand(observed[None], TIGHT)
         self._expansion = float(values[0]), float(errors[0])
         self.observed = sample_to(tolerance, analyse(observed), rng)
-        self.values, self._errors = self._expand(subsets, LOOSE)
+        self.values, self._errors = expand_subsets(matrices, subsets)
         self.tied, self.undecided, self._sampled = np.zeros((3, len(subsets)), dtype=bool)
 
     def estimate(self, sampler: Sampler) -> tuple[float, float]:
@@ -144,7 +147,9 @@ class _Contest:
     def find_ties(self) -> None:
         own = self._expansion[0]
         near = np.flatnonzero(np.abs(self.values - own) <= self._errors + _TIE * own)
-        self.values[near], self._errors[near] = self._expand(self._subsets[near], TIGHT)
+        self.values[near], self._errors[near] = expand_subsets(
+            self._matrices, self._subsets[near], TIGHT
+        )
         self.tied[near] = np.abs(self.values[near] - own) <= _TIE * own
 
     def settle_close_calls(self, weights: Floats) -> None:
@@ -173,19 +178,6 @@ class _Contest:
             value, error = self.estimate(sampler)
             if error < self._errors[index]:
                 self.values[index] = value
-
-    def _expand(self, subsets: Indices, tolerance: float) -> tuple[Floats, Floats]:
-        values, errors = np.empty((2, len(subsets)))
-        step = WIDTH * (1 + _CHUNK_CELLS // (WIDTH * self._size**2))
-        for start in range(0, len(subsets), step):
-            matrices = self._matrices(subsets[start : start + step])
-            chunk = np.arange(start, start + len(matrices))
-            if self._size > small.LARGEST:  # A large matrix that repeats the observed needs no fit.
-                same = (matrices == self._matrix).all(axis=(1, 2))
-                values[chunk[same]], errors[chunk[same]] = self._expansion
-                matrices, chunk = matrices[~same], chunk[~same]
-            values[chunk], errors[chunk] = expand(matrices, tolerance)
-        return values, errors
 
     def _sampler(self, index: int) -> Sampler:
         self._sampled[index] = True

@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 import pandas as pd
 
-from structstab._compute import Floats, Indices, Seed, map_tasks, resolve_seed, stream
+from structstab._compute import Seed, map_tasks, resolve_seed, stream
 from structstab._core import (
     AccuracyWarning,
     InputError,
@@ -25,15 +25,17 @@ from structstab._ranking.community import COLUMNS, Rank, rank_table, with_pool
 from structstab._ranking.group_tests import TEST_COLUMNS, anova, group_tests
 from structstab._ranking.null import MOST_SAMPLES, draw_subsets, place
 from structstab._ranking.pools import Region, check_within
-from structstab._volume import blocks_of
 from structstab._webs import (
     FieldNames,
     Scaling,
     Survey,
+    checked_survey,
     chosen_fields,
     groups_by,
+    in_order,
     overlaps,
     scale_overlaps,
+    scaled_blocks,
 )
 
 Links = Literal["local", "pool"]
@@ -88,12 +90,16 @@ def rank_survey(
     tolerance: float = TOLERANCE,
     progress: Progress | None = None,
     scheduler: Any = None,
+    order: FieldNames = None,
 ) -> SurveyRanking:
     """Rank each web's consumers against other sets from its pool (Medeiros et al. 2021).
 
     A community's pool is every consumer that eats one of its resources in any web of its region.
     Each alternative is a set of as many consumers from that pool, with its competition matrix
     scaled afresh.
+
+    This compares each community with uniform draws from its pool. Surveys in which no species
+    affects another also rank high, so a high rank does not show selection. `twin_test` can.
 
     Parameters
     ----------
@@ -107,7 +113,7 @@ def rank_survey(
         The number of alternatives to draw. If there are no more than this, all are used.
     links
         "local" scores a community on the links seen in its own web, as the paper does. "pool"
-        scores it on its pool's links, like its alternatives, which isolates the choice of species.
+        scores it on its pool's links, like its alternatives.
     seed
         An integer or a generator. A seed gives the same result whatever `jobs` is.
     jobs
@@ -122,6 +128,9 @@ def rank_survey(
         Called with the number of communities finished and their total.
     scheduler
         The address of a Dask scheduler, or a `distributed.Client`, to use in place of local cores.
+    order
+        Values of the `group_by` fields, in the order in which groups are shown. An ordered
+        categorical field gives its own order.
 
     Examples
     --------
@@ -131,15 +140,12 @@ def rank_survey(
     >>> result.tests["communities"].tolist()
     [8, 8, 8]
     """
-    if not isinstance(survey, Survey):
-        raise InputError(
-            f"survey must be a Survey, not a {type(survey).__name__}. Make one with "
-            "ss.datasets.read_survey or ss.Survey."
-        )
+    survey = checked_survey(survey)
     one_of("links", links, get_args(Links))
     one_of("scaling", scaling, get_args(Scaling))
     pools = chosen_fields(survey.fields, pool_by, "pool_by (--pool-by)")
     groups = chosen_fields(survey.fields, group_by, "group_by (--group-by)")
+    fields = in_order(survey.fields, groups, order)
     if taken := _RESERVED.intersection(survey.fields.columns) | {*TEST_COLUMNS} & {*groups}:
         raise InputError(f"Field {listing(sorted(taken))} has the name of a result. Rename it.")
     seed = resolve_seed(seed)
@@ -160,7 +166,7 @@ def rank_survey(
         for problem in problems:
             warn(f"{name}: {problem}", AccuracyWarning)
     ranks = {name: result for name, (result, _) in results.items()}
-    return summarise(ranks, survey.fields, groups, simulated=survey.simulated)
+    return summarise(ranks, fields, groups, simulated=survey.simulated)
 
 
 def summarise(
@@ -229,10 +235,7 @@ def _rank_community(
     first: dict[bytes, int] = {}
     stand_in = np.array([first.setdefault(diet.tobytes(), j) for j, diet in enumerate(shared)])
 
-    def matrices(rows: Indices) -> Floats:
-        blocks = blocks_of(shared, rows, scaling == "column-sum")
-        return blocks if scaling == "column-sum" else scale_overlaps(blocks, scaling)
-
+    matrices = functools.partial(scaled_blocks, shared, scaling=scaling)
     rng = stream(seed, "rank", name)
     subsets, exact = draw_subsets(len(shared), len(own), samples, rng)
     placed = place(

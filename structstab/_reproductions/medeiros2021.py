@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from typing import Any
 
 import numpy as np
 
@@ -94,12 +95,13 @@ def _theory(study: Study) -> None:
 
 def _field(study: Study, survey: ss.Survey) -> None:
     study.readings += survey.readings
-    options = {"seed": study.seed, "jobs": study.jobs, "scheduler": study.scheduler}
-    ranking = ss.rank_survey(survey, pool_by="stage,year", group_by="stage", **options)  # type: ignore[arg-type]
-    if set(ranking.tests["stage"]) != set(_FIELD):
+    if set(survey.fields["stage"]) != set(_FIELD):
         raise ss.InputError(
             f"{study.data} is not the Chamela survey, whose stages are {list(_FIELD)}."
         )
+    design: dict[str, Any] = {"pool_by": "stage,year", "group_by": "stage", "order": list(_FIELD)}
+    design |= {"seed": study.seed, "jobs": study.jobs}
+    ranking = ss.rank_survey(survey, scheduler=study.scheduler, **design)
     for stage, (above, pool_omega, ratio) in _FIELD.items():
         rows, test = (
             ranking.table[ranking.table["stage"] == stage],
@@ -129,9 +131,28 @@ def _field(study: Study, survey: ss.Survey) -> None:
         "s/S differs by stage: ANOVA F", (anova["F"]["richness_ratio"], 0), 5.722, _ROUNDING
     )
 
-    matrix, boxes, scatter = study.figure(
-        "figure3", "A. Plot 7 (the paper's 5), 2011", "B. ω of pools", "C. Observed communities"
+    twinned = ss.twin_test(survey, site="plot", **design)
+    study.remarks.append(
+        "The paper's ranking compares with uniform draws from the pool. Among twins, which it does "
+        f"not use, the mean percentile is {twinned.mean_percentile:.2f} "
+        f"({twinned.twins_low:.2f} to {twinned.twins_high:.2f} for twins; "
+        f"p = {twinned.p_value:.2f}). "
+        + (
+            "That is higher than chance would give."
+            if twinned.p_value <= 0.05
+            else "So selection is not shown, and these data do not rule it out."
+        )
     )
+
+    matrix, boxes, scatter, twins = study.figure(
+        "figure3",
+        "A. Plot 7 (the paper's 5), 2011",
+        "B. ω of pools",
+        "C. Observed communities",
+        "The twin test (not in the paper)",
+        columns=2,
+    )
+    ss.plot.twins(twinned, twins)
     ss.plot.matrix(
         ss.competition_matrix(survey.webs.get("7_middle_2011", next(iter(survey.webs.values())))),
         matrix,

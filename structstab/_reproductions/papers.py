@@ -30,6 +30,8 @@ class Reproduction:
         Matplotlib figures, by name.
     design
         What was run, in words.
+    remarks
+        Results beyond the paper's claims, in words.
     incomplete
         Why a part was left out; empty if none was.
     """
@@ -38,6 +40,7 @@ class Reproduction:
     table: pd.DataFrame
     figures: dict[str, Figure]
     design: str
+    remarks: tuple[str, ...]
     incomplete: str
     readings: tuple[Reading, ...]
     seed: int
@@ -86,6 +89,7 @@ def reproduce(
         table=study.claims,
         figures=study.figures,
         design=study.design,
+        remarks=tuple(study.remarks),
         incomplete=study.incomplete,
         readings=tuple(study.readings),
         seed=study.seed,

@@ -50,6 +50,7 @@ class Study:
     progress: Callable[[int, int], None] | None = None
     design: str = ""
     incomplete: str = ""
+    remarks: list[str] = field(default_factory=list)
     readings: list[Any] = field(default_factory=list)
     _rows: list[tuple[Any, ...]] = field(default_factory=list)
     figures: dict[str, Figure] = field(default_factory=dict)

@@ -11,8 +11,7 @@ With the columns of A scaled to unit length and Q = AᵀA,
 from structstab._volume import closed_form, polygon
 from structstab._volume.cone import Cone, analyse, omega_from
 from structstab._volume.determinant import binary_scale, determinant_of, unit_columns
-from structstab._volume.expansion import small
-from structstab._volume.expansion.propagation import LOOSE, TIGHT
+from structstab._volume.expansion.propagation import TIGHT
 from structstab._volume.intersection import (
     Volume,
     cone_volume,
@@ -20,17 +19,15 @@ from structstab._volume.intersection import (
     half_space_volume,
     restricted_volume,
 )
-from structstab._volume.lanes import WIDTH
 from structstab._volume.sampling.draws import uniform_draws
 from structstab._volume.sampling.rejection import hit_or_miss
 from structstab._volume.sampling.sampler import Sampler
-from structstab._volume.stack import blocks_of, expand
+from structstab._volume.stack import Matrices, blocks_of, expand, expand_subsets
 
 __all__ = [
-    "LOOSE",
     "TIGHT",
-    "WIDTH",
     "Cone",
+    "Matrices",
     "Sampler",
     "Volume",
     "analyse",
@@ -41,12 +38,12 @@ __all__ = [
     "cutting",
     "determinant_of",
     "expand",
+    "expand_subsets",
     "half_space_volume",
     "hit_or_miss",
     "omega_from",
     "polygon",
     "restricted_volume",
-    "small",
     "uniform_draws",
     "unit_columns",
 ]

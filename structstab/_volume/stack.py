@@ -1,6 +1,8 @@
 """Many matrices of one size: gathering them from a pool's, and their expansion."""
 
+import hashlib
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,6 +10,11 @@ from structstab._compute import Floats, Indices, kernel
 from structstab._volume import closed_form
 from structstab._volume.cone import analyse, omega_from
 from structstab._volume.expansion import propagation, small
+from structstab._volume.lanes import WIDTH
+
+# Turns rows of species indices into a stack of interaction matrices.
+Matrices = Callable[[Indices], Floats]
+_CHUNK_CELLS = 1 << 17
 
 
 def expand(matrices: Floats, tolerance: float = propagation.LOOSE) -> tuple[Floats, Floats]:
@@ -24,6 +31,23 @@ def expand(matrices: Floats, tolerance: float = propagation.LOOSE) -> tuple[Floa
         log_volumes[index], errors[index] = cone.expansion, cone.expansion_error
     values = omega_from(log_volumes, size)
     return values, values * errors / size
+
+
+def expand_subsets(
+    matrices: Matrices, subsets: Indices, tolerance: float = propagation.LOOSE
+) -> tuple[Floats, Floats]:
+    """`expand` for the matrix of each row of species, a few at a time."""
+    size, results = subsets.shape[1], np.empty((2, len(subsets)))
+    step = WIDTH * (1 + _CHUNK_CELLS // (WIDTH * size**2)) if size <= small.LARGEST else 1
+    fitted: dict[bytes, tuple[Floats, Floats]] = {}
+    for start in range(0, len(subsets), step):
+        stack = matrices(subsets[start : start + step])
+        # A large fit is slow enough to be worth remembering, for pools in which species are alike.
+        key = hashlib.sha256(stack.tobytes()).digest() if step == 1 else b""
+        if not key or key not in fitted:
+            fitted[key] = expand(stack, tolerance)
+        results[:, start : start + step] = fitted[key]
+    return results[0], results[1]
 
 
 def blocks_of(matrix: Floats, subsets: Indices, column_sum: bool = False) -> Floats:

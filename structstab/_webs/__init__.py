@@ -1,17 +1,36 @@
 """Webs of resources and consumers: surveys of them, and the competition that they imply."""
 
-from structstab._webs.projection import Scaling, competition_matrix, overlaps, scale_overlaps
-from structstab._webs.survey import FieldNames, Reading, Survey, chosen_fields, groups_by, notes_of
+from structstab._webs.fields import (
+    FieldNames,
+    chosen_fields,
+    field_key,
+    groups_by,
+    in_order,
+    site_fields,
+)
+from structstab._webs.projection import (
+    Scaling,
+    competition_matrix,
+    overlaps,
+    scale_overlaps,
+    scaled_blocks,
+)
+from structstab._webs.survey import Reading, Survey, checked_survey, notes_of
 
 __all__ = [
     "FieldNames",
     "Reading",
     "Scaling",
     "Survey",
+    "checked_survey",
     "chosen_fields",
     "competition_matrix",
+    "field_key",
     "groups_by",
+    "in_order",
     "notes_of",
     "overlaps",
     "scale_overlaps",
+    "scaled_blocks",
+    "site_fields",
 ]

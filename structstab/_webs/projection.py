@@ -1,13 +1,15 @@
 """Competition between consumers, inferred from the resources that they share."""
 
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from structstab._compute import Floats
+from structstab._compute import Floats, Indices
 from structstab._core import check_richness, one_of
 from structstab._inputs import MatrixLike, as_web
+from structstab._volume import blocks_of
 
 Scaling = Literal["column-sum", "stability"]
 
@@ -48,7 +50,7 @@ def competition_matrix(
     return pd.DataFrame(scale_overlaps(overlaps(counts), scaling), index=names, columns=names)
 
 
-def overlaps(counts: Floats) -> Floats:
+def overlaps(counts: NDArray[Any]) -> Floats:
     """G, the number of resources that each pair of consumers shares."""
     links = (counts > 0).astype(float)
     return np.asarray(links.T @ links)
@@ -68,3 +70,9 @@ def scale_overlaps(shared: Floats, scaling: Scaling) -> Floats:
         matrix = shared * (0.5 / np.where(depth > 0, depth, 1))
     matrix[..., own, own] = diagonal
     return np.asarray(matrix)
+
+
+def scaled_blocks(shared: Floats, subsets: Indices, scaling: Scaling) -> Floats:
+    """For each row of consumers, a matrix with the ω of their block of G, scaled afresh."""
+    blocks = blocks_of(shared, subsets, scaling == "column-sum")
+    return blocks if scaling == "column-sum" else scale_overlaps(blocks, scaling)

@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, listing, name_key, natural_order, suggestion
+from structstab._core import InputError, listing, natural_order
 from structstab._inputs import MatrixLike, as_web, labelling
-
-FieldNames = str | Iterable[str] | None
 
 
 @dataclass(frozen=True)
@@ -141,32 +139,10 @@ def _aligned_fields(fields: Any, communities: list[str]) -> pd.DataFrame:
     return fields.loc[communities].set_axis(index)
 
 
-def chosen_fields(fields: pd.DataFrame, wanted: FieldNames, argument: str) -> list[str]:
-    """The columns that an argument names, as a list or as text with commas."""
-    if isinstance(wanted, str):
-        wanted = [wanted] if wanted in fields.columns else wanted.split(",")
-    known = {name_key(name): name for name in fields.columns}
-    chosen = []
-    for name in () if wanted is None else wanted:
-        if name not in fields.columns and name_key(name) not in known:
-            advice = (
-                f"The fields are {listing(fields.columns)}.{suggestion(name, fields.columns)}"
-                if known
-                else "The webs have no fields. Take some from the file names, with a pattern such "
-                'as --names "{plot}_{stage}_{year}".'
-            )
-            raise InputError(f"Unknown field {name!r} in {argument}. {advice}")
-        column = name if name in fields.columns else known[name_key(name)]
-        blank = fields.index[fields[column].isna() | fields[column].eq("")]
-        if len(blank):
-            raise InputError(f"Field {column!r} in {argument} is blank for {listing(blank)}.")
-        chosen.append(column)
-    return list(dict.fromkeys(chosen))
-
-
-def groups_by(fields: pd.DataFrame, columns: list[str]) -> list[list[int]]:
-    """The positions of the rows that agree in these columns, whatever their case and spacing."""
-    groups: dict[tuple[str, ...], list[int]] = {}
-    for position, row in enumerate(fields[columns].to_numpy(dtype=object)):
-        groups.setdefault(tuple(map(name_key, row)), []).append(position)
-    return [groups[key] for key in sorted(groups, key=lambda key: list(map(natural_order, key)))]
+def checked_survey(survey: object) -> Survey:
+    if not isinstance(survey, Survey):
+        raise InputError(
+            f"survey must be a Survey, not a {type(survey).__name__}. Make one with "
+            "ss.datasets.read_survey or ss.Survey."
+        )
+    return survey

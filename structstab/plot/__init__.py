@@ -11,6 +11,7 @@ from structstab._figures import (
     selection_arrows,
     spectrum,
     ternary,
+    twins,
 )
 from structstab.assembly._models.competition.figures import realised_percentiles, realised_richness
 from structstab.assembly._models.cooperation.figures import abundance_distribution, proxy
@@ -44,4 +45,5 @@ __all__ = [
     "spectrum",
     "ternary",
     "trajectories",
+    "twins",
 ]

@@ -1,0 +1,142 @@
+"""How often each test calls a survey significant at 5%, with no selection and with some.
+
+Arguments choose the parts: neutral, power, visits. Without any, all run.
+"""
+
+import _measure  # noqa: F401  # isort: skip
+
+import sys
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import structstab as ss
+
+SURVEYS, RANKED, TWINS = 200, 40, 39
+SPARSE = {"detection": 0.3, "occupancy": 0.25}
+NEUTRAL = {
+    "Every link seen": {},
+    "Half of the links seen": {"detection": 0.5},
+    "Sparse": SPARSE,
+    "Common and rare herbivores": {**SPARSE, "commonness_spread": 1.2, "herbivores": 400},
+    "Patchy plants": {**SPARSE, "patchiness": 1},
+    "Uneven effort": {**SPARSE, "effort_spread": 0.8, "herbivores": 400},
+    "Uneven effort, wide diets": {
+        "plant_share": 0.8,
+        "diet_breadth": 4,
+        "herbivores": 120,
+        "detection": 0.5,
+        "effort_spread": 0.8,
+    },
+    "Residents that stay": {"detection": 0.7, "residency": 0.95},
+    "A little of each": {
+        **SPARSE,
+        "commonness_spread": 1,
+        "patchiness": 0.3,
+        "effort_spread": 0.5,
+        "residency": 0.7,
+        "herbivores": 400,
+    },
+    "Caterpillars counted one by one": None,
+}
+SELECTED = {
+    "Exclusion, every link seen": {"selection": 1},
+    "Exclusion, residents": {"selection": 1, "residency": 0.7},
+    "Exclusion, half of the links seen": {"selection": 1, "detection": 0.5},
+    "Exclusion, patchy plants": {"selection": 1, "detection": 0.8, "patchiness": 1},
+    "Half of the excluded remain": {"selection": 0.5},
+    "Crowding, every link seen": {"crowding": 0.1},
+}
+
+
+def counted(seed, plots=9, years=4, plants=40, herbivores=250):
+    """A neutral survey made in another way: each visit rears some caterpillars, drawn by their
+    species' abundance and liking for each plant. Plots differ in size, and lose plants."""
+    rng = np.random.default_rng(seed)
+    liking = rng.gamma(0.04, size=(plants, herbivores))
+    liking *= rng.lognormal(0, 1.2, herbivores) / liking.sum(axis=0)
+    webs, fields, census = {}, {}, {}
+    for plot in range(plots):
+        flora = rng.random(plants) < rng.uniform(0.3, 0.7)
+        lasting = rng.lognormal(0, 0.7, herbivores)
+        for year in range(years):
+            present = flora & (rng.random(plants) < 0.95)
+            rates = (liking * lasting * present[:, None]).ravel()
+            counts = rng.multinomial(rng.negative_binomial(4, 0.07) + 5, rates / rates.sum())
+            name, rows = f"{plot}_{year}", [f"p{k}" for k in range(plants)]
+            webs[name] = pd.DataFrame(counts.reshape(plants, -1), rows).add_prefix("h")
+            fields[name], census[name] = {"plot": plot, "year": year}, np.array(rows)[present]
+    return ss.Survey(webs, fields), census
+
+
+def surveys(design, count, **changes):
+    for seed in range(count):
+        if design is None:
+            yield seed, *counted(seed, **changes)
+        else:
+            made = ss.datasets.simulate_survey(**{**design, **changes}, seed=seed)
+            yield seed, made.survey, made.plants
+
+
+def twin(survey, seed, twins=TWINS, **how):
+    found = ss.twin_test(survey, pool_by="year", twins=twins, seed=seed, jobs=1, **how)
+    return found.mean_percentile, found.p_value
+
+
+def uniform(survey, seed, links):
+    how = {"samples": TWINS, "tolerance": 1e-3, "seed": seed, "jobs": 1}
+    ranks = ss.rank_survey(survey, pool_by="year", links=links, **how).table["percentile"].dropna()
+    return ranks.mean(), stats.binom.sf((ranks > 0.5).sum() - 1, len(ranks), 0.5)
+
+
+def cell(results):
+    means, p_values = np.transpose(results)
+    refused = f" ({np.isnan(p_values).sum()} refused)" if np.isnan(p_values).any() else ""
+    return f"{np.nanmean(means):.2f}, {np.mean(p_values <= 0.05):.1%}{refused}"
+
+
+def compare(designs, count, twins):
+    print("| Survey | Local links | Pool links | Twins, census | Twins, sites |")
+    everything = [], []
+    for name, design in designs.items():
+        columns = [], [], [], []
+        for seed, survey, census in surveys(design, count):
+            for links, column in zip(("local", "pool"), columns, strict=False):
+                column += [uniform(survey, seed, links)] if seed < RANKED else []
+            columns[2].append(twin(survey, seed, twins, plants=census, site="plot"))
+            columns[3].append(twin(survey, seed, twins, site="plot"))
+        print(f"| {name} | {' | '.join(map(cell, columns))} |", flush=True)
+        everything = everything[0] + columns[2], everything[1] + columns[3]
+    print(f"| All | | | {' | '.join(map(cell, everything))} |")
+
+
+def visits():
+    """Without a census, and with the least number of visits lifted."""
+    designs = {
+        "Patchy plants": NEUTRAL["Patchy plants"],
+        "Very patchy plants, uneven effort": {**SPARSE, "patchiness": 2, "effort_spread": 1},
+        "Patchy plants, residents": {"patchiness": 1, "detection": 0.7, "residency": 0.95},
+        "Patchy plants, very sparse": {"patchiness": 1, "detection": 0.12, "plant_share": 0.8},
+        "Exclusion, every link seen": {"selection": 1},
+    }
+    print("| 12 sites | 1 visit | 2 visits | 3 visits |")
+    with mock.patch("structstab._ranking.twins.FEWEST_VISITS", 1):
+        for name, design in designs.items():
+            cells = [
+                cell([twin(survey, seed, site="plot") for seed, survey, _ in made])
+                for made in (surveys(design, SURVEYS // 2, plots=12, years=n) for n in (1, 2, 3))
+            ]
+            print(f"| {name} | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    print("A cell is the mean percentile, and the share of surveys called significant at 5%.")
+    parts = {
+        "neutral": lambda: compare(NEUTRAL, SURVEYS, TWINS),
+        "power": lambda: compare(SELECTED, SURVEYS // 2, 199),
+        "visits": visits,
+    }
+    for part in sys.argv[1:] or parts:
+        parts[part]()

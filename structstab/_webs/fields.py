@@ -1,0 +1,104 @@
+"""The fields of a survey: choosing them, and grouping and ordering webs by their values."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from structstab._core import InputError, listing, name_key, natural_order, suggestion
+
+FieldNames = str | Iterable[str] | None
+
+
+def chosen_fields(fields: pd.DataFrame, wanted: FieldNames, argument: str) -> list[str]:
+    """The columns that an argument names, as a list or as text with commas."""
+    if isinstance(wanted, str):
+        wanted = [wanted] if wanted in fields.columns else wanted.split(",")
+    known = {name_key(name): name for name in fields.columns}
+    chosen = []
+    for name in () if wanted is None else wanted:
+        if name not in fields.columns and name_key(name) not in known:
+            advice = (
+                f"The fields are {listing(fields.columns)}.{suggestion(name, fields.columns)}"
+                if known
+                else "The webs have no fields. Take some from the file names, with a pattern such "
+                'as --names "{plot}_{stage}_{year}".'
+            )
+            raise InputError(f"Unknown field {name!r} in {argument}. {advice}")
+        column = name if name in fields.columns else known[name_key(name)]
+        blank = fields.index[fields[column].isna() | fields[column].eq("")]
+        if len(blank):
+            raise InputError(f"Field {column!r} in {argument} is blank for {listing(blank)}.")
+        chosen.append(column)
+    return list(dict.fromkeys(chosen))
+
+
+def site_fields(fields: pd.DataFrame) -> list[str]:
+    """The fields whose names say that they tell one place from another."""
+    return [name for name in fields.columns if name_key(name) in ("site", "plot")]
+
+
+def field_key(value: object) -> str:
+    """What values from two tables are matched by. A number is the same however it is written."""
+    number = _number(value)
+    return name_key(value) if math.isnan(number) else repr(number)
+
+
+def groups_by(fields: pd.DataFrame, columns: list[str]) -> list[list[int]]:
+    """The positions of the rows that agree in these columns, whatever their case and spacing.
+
+    Groups follow the order of an ordered categorical, and otherwise that of numbers or of text.
+    """
+    groups: dict[tuple[str, ...], list[int]] = {}
+    for position, row in enumerate(fields[columns].to_numpy(dtype=object)):
+        groups.setdefault(tuple(map(name_key, row)), []).append(position)
+    keys = [_sort_keys(fields[column]) for column in columns]
+    return sorted(groups.values(), key=lambda rows: [own[rows[0]] for own in keys])
+
+
+def in_order(fields: pd.DataFrame, group_by: list[str], order: FieldNames) -> pd.DataFrame:
+    """With each grouping field that has some of these values as an ordered categorical.
+
+    Its other values follow those that are listed.
+    """
+    if order is None:
+        return fields
+    values = [value for column in group_by for value in fields[column].unique()]
+    whole = isinstance(order, str) and field_key(order) in map(field_key, values)
+    listed = ([order] if whole else order.split(",")) if isinstance(order, str) else list(order)
+    if not group_by:
+        raise InputError("order (--order) arranges groups, so it needs group_by (--group-by).")
+    places = {field_key(value): place for place, value in enumerate(listed)}
+    if unknown := [value for value in listed if field_key(value) not in map(field_key, values)]:
+        raise InputError(
+            f"order (--order) has {listing(unknown)}, but the values of {listing(group_by)} are "
+            f"{listing(values)}.{suggestion(unknown[0], values)}"
+        )
+    if len(places) < len(listed):
+        raise InputError(f"order (--order) has a repeated value: {listing(listed)}.")
+    ordered = fields.copy()
+    for column in group_by:
+        own = fields[column]
+        levels = [
+            *dict.fromkeys(own.iloc[row] for rows in groups_by(fields, [column]) for row in rows)
+        ]
+        if any(field_key(level) in places for level in levels):
+            levels.sort(key=lambda level: places.get(field_key(level), len(places)))
+            ordered[column] = pd.Categorical(own.astype(object), levels, ordered=True)
+    return ordered
+
+
+def _sort_keys(values: pd.Series) -> list[Any]:
+    if isinstance(values.dtype, pd.CategoricalDtype) and values.dtype.ordered:
+        return list(values.cat.codes)
+    keys = [(_number(value), natural_order(name_key(value))) for value in values]
+    return [(math.inf if math.isnan(number) else number, text) for number, text in keys]
+
+
+def _number(value: object) -> float:
+    """The value of a plain decimal number, written or not; NaN for anything else."""
+    text = str(value).strip().replace("−", "-")
+    plain = re.fullmatch(r"[-+]?([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(e[-+][0-9]{1,2})?", text)
+    return float(text) if plain else math.nan
