@@ -29,6 +29,11 @@ class Scaling(enum.StrEnum):
     stability = "stability"
 
 
+class BlankNames(enum.StrEnum):
+    drop = "drop"
+    fill = "fill"
+
+
 class Convention(enum.StrEnum):
     competition = "competition"
     growth = "growth"
@@ -107,6 +112,19 @@ class ShapeOptions:
     ignore: Annotated[
         str | None, option("To leave out, with commas between.", panel=_SHAPE, metavar="COLUMNS")
     ] = None
+    where: Annotated[
+        list[str] | None,
+        option(
+            'Keep these rows or webs: year=2011,2012 or "plot!=5".', panel=_SHAPE, metavar="RULE"
+        ),
+    ] = None
+    blank_names: Annotated[
+        BlankNames | None,
+        option("Drop records that lack a name, or fill it down from above.", panel=_SHAPE),
+    ] = None
+    nodes: Annotated[
+        Path | None, option("The names for an edge table of ids.", panel=_SHAPE, metavar="FILE")
+    ] = None
     synonyms: Annotated[
         Path | None,
         option("Two columns: a name, and the name to use for it.", panel=_SHAPE, metavar="FILE"),
@@ -120,7 +138,15 @@ class ShapeOptions:
 
         refuse_unused("is for edge lists, not webs", diagonal=self.diagonal)
         columns = (self.resource, self.consumer, self.weight)
-        return Layout(self.transpose, *columns, column_names(by), column_names(self.ignore))
+        return Layout(
+            self.transpose,
+            *columns,
+            column_names(by),
+            column_names(self.ignore),
+            tuple(self.where or ()),
+            self.blank_names.value if self.blank_names else None,
+            self.nodes,
+        )
 
 
 def refuse_unused(reason: str, **options: object) -> None:

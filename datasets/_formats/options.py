@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from structstab._core import InputError, one_of, whole_number
+from structstab._storage import FilePath
 
 Labels = Literal["both", "rows", "columns", "none"]
+BlankNames = Literal["drop", "fill"]
 Columns = str | Iterable[str] | None
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -56,6 +58,9 @@ class Layout:
     weight: str | None = None
     by: tuple[str, ...] = ()
     ignore: tuple[str, ...] = ()
+    where: tuple[str, ...] = ()
+    blank_names: BlankNames | None = None
+    nodes: FilePath | None = None
 
 
 def column_names(columns: Columns) -> tuple[str, ...]:
