@@ -38,7 +38,7 @@ nav:
   - tutorial.md
   - omega.md
   - from-r.md
-  - Field data: [input.md, ranking.md, domain.md]
+  - Field data: [input.md, ranking.md, selection.md, domain.md]
   - Simulation:
       - sequential.md
       - competition.md

@@ -79,7 +79,9 @@ def _community_table(
     texts = [("community", names), *((field, table[field].astype(str)) for field in fields)]
     sortable = [(heading, cells, table[_SORT_BY[heading]]) for heading, cells in numbers]
     more = {
-        f"percentile, {label}": one.table for label, one in others.items() if "--links" in label
+        f"percentile, {label}": one.table
+        for label, one in others.items()
+        if label.startswith("--links")
     }
     for heading, other in (more | ({"percentile among twins": test.table} if test else {})).items():
         sortable.append((heading, shown(other, "percentile", ".3f"), other["percentile"]))

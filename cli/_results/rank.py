@@ -166,7 +166,7 @@ def _of_survey(
             )
 
     def variants() -> dict[str, SurveyRanking]:
-        """The ranking under each other choice, one at a time."""
+        """The ranking under other choices of links, scaling and pools."""
         links = next(other.value for other in Links if other is not options.links)
         scaling = next(other.value for other in Scaling if other is not options.scaling)
         changes: dict[str, dict[str, Any]] = {
@@ -174,7 +174,9 @@ def _of_survey(
             f"--scaling {scaling}": {"scaling": scaling},
         }
         fields = chosen_fields(survey.fields, shared["pool_by"], "--pool-by")
-        changes |= {f"--pool-by {name}": {"pool_by": [name]} for name in fields if len(fields) > 1}
+        for name in fields if len(fields) > 1 else ():
+            changes[f"--pool-by {name}"] = {"pool_by": [name]}
+            changes[f"--pool-by {name} --links {links}"] = {"pool_by": [name], "links": links}
         found = {}
         with warnings.catch_warnings(action="ignore", category=ss.InputWarning):  # Given already.
             for label, change in changes.items():

@@ -99,7 +99,8 @@ def test_names_stay_text_in_every_output(awkward):
     assert sorted(contents(folder)) == [
         "long.csv",
         *(f"out/{name}" for name in ("anova.csv", "communities.csv", "percentiles.png")),
-        *(f"out/{name}" for name in ("pool_omega.png", "report.html", "run.json", "tests.csv")),
+        *(f"out/{name}" for name in ("pool_omega.png", "report.html", "run.json")),
+        *(f"out/{name}" for name in ("sensitivity.csv", "tests.csv")),
     ]
     for name in ("communities.csv", "tests.csv"):
         with (folder / "out" / name).open() as file:
