@@ -1,6 +1,7 @@
 """Standard error: notes, warnings, errors and progress. Results go to standard output."""
 
 import contextlib
+import contextvars
 import io
 import os
 import sys
@@ -9,7 +10,16 @@ import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from structstab._core import ComputationError, StructstabError, StructstabWarning, WriteError
+from structstab._core import (
+    ComputationError,
+    StructstabError,
+    StructstabWarning,
+    WriteError,
+    offering,
+)
+
+# The options of the command that is running, once it is known.
+offered = contextvars.ContextVar[frozenset[str] | None]("offered", default=None)
 
 
 def printable(text: object) -> str:
@@ -18,12 +28,15 @@ def printable(text: object) -> str:
 
 
 def note(text: str) -> None:
+    if (options := offered.get()) is not None:
+        text = offering(text, options.__contains__)
     print(printable(text), file=sys.stderr, flush=True)
 
 
 @contextlib.contextmanager
 def reporting() -> Iterator[None]:
     """Show warnings and errors as plain sentences, and turn errors into exit codes."""
+    offered.set(None)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Redirected output would otherwise take a code page that cannot hold users' names.

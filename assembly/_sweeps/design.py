@@ -7,6 +7,7 @@ import json
 import math
 import os
 import random
+import re
 import tomllib
 from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping
@@ -16,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from structstab._core import FileError, InputError, check_keys, one_of, whole_number
+from structstab._core import FileError, InputError, check_keys, offering, one_of, whole_number
 from structstab._inputs import as_frame
 from structstab._storage import RECORD, FilePath, check_entries, json_text
 from structstab._webs import Reading
@@ -28,6 +29,7 @@ from structstab.assembly._sweeps.grid import Axis, read_axis
 Row = dict[str, Any]
 
 _SECTIONS = ("model", "seed", "replicates", "parameters", "grid", "rank", "inputs")
+_FILE_KEYS = ("sheet", "delimiter", "decimal", "encoding", "skip", "labels")
 _MOST_RUNS = 10_000_000
 _MOST_CELLS_CHECKED = 3000
 
@@ -204,22 +206,41 @@ def _rank(config: Mapping[str, Any], model: str) -> dict[str, Any] | None:
 
 
 def _read_input(name: str, kind: str, value: Any, folder: Path) -> tuple[Any, Reading]:
+    spec = value if isinstance(value, Mapping) else {"file": value}
+    keys = [*_FILE_KEYS] if kind == "environments" else ["transpose", *_FILE_KEYS]
+    check_keys(spec, ["file", *keys], f"key in the input {name}")
+
+    def reworded(message: str) -> str:
+        """A sweep has keys where other commands have options."""
+        return re.sub(
+            rf"(?<![^\s(])--({'|'.join(keys)})\b",
+            r"the input's key \1",
+            offering(message, keys.__contains__),
+        )
+
+    try:
+        found, reading = _load_input(name, kind, spec, folder)
+    except InputError as error:
+        raise InputError(reworded(str(error))) from None
+    return found, dataclasses.replace(reading, notes=tuple(map(reworded, reading.notes)))
+
+
+def _load_input(name: str, kind: str, spec: Mapping[str, Any], folder: Path) -> tuple[Any, Reading]:
     from structstab.datasets._files import load_environments, load_matrix, load_network, load_web
     from structstab.datasets._formats import Dialect, Layout
 
-    spec = value if isinstance(value, Mapping) else {"file": value}
-    vector = kind == "environments"
-    check_keys(spec, ["file"] if vector else ["file", "transpose"], f"key in the input {name}")
     path, transpose = folder / Path(str(spec["file"])).expanduser(), spec.get("transpose", False)
     if not isinstance(transpose, bool):
         raise InputError(f"transpose must be true or false, not {transpose!r}.")
-    if vector:
-        return load_environments(path, Dialect())
+    options: dict[str, Any] = {key: str(spec[key]) for key in _FILE_KEYS if key in spec}
+    dialect = Dialect(**{**options, "skip": spec.get("skip")})
+    if kind == "environments":
+        return load_environments(path, dialect)
     if kind in ("web", "food web"):
-        return load_web(path, Dialect(), Layout(transpose))
+        return load_web(path, dialect, Layout(transpose))
     if kind == "matrix":
-        return load_matrix(path, Dialect(), transpose=transpose)
-    network, reading = load_network(path, Dialect(), transpose=transpose)
+        return load_matrix(path, dialect, Layout(transpose))
+    network, reading = load_network(path, dialect, Layout(transpose))
     return as_frame(network, name), reading
 
 

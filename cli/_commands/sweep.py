@@ -43,12 +43,15 @@ def sweep(
 
     from structstab._compute import worker_count
     from structstab._storage import csv_text, json_text
+    from structstab._webs import notes_of
     from structstab.assembly._sweeps import estimate_design, read_design, run_design
     from structstab.cli._display import text_pairs
 
     design, inputs, readings = read_design(config)
     for reading in readings:
         note(f"Read {reading.source}: {reading.description}.")
+    for text in notes_of(readings):
+        note(f"Note: {text}")
     if dry_run:
         estimate, cores = estimate_design(design, inputs), worker_count(jobs)
         row = {

@@ -12,7 +12,7 @@ from typer.core import TyperCommand
 
 from structstab._core import InputError
 from structstab.cli._options.shared import Output, option
-from structstab.cli._terminal import announce_compilation
+from structstab.cli._terminal import announce_compilation, offered
 
 
 def _annotated(field: "dataclasses.Field[Any]") -> Any:
@@ -32,6 +32,7 @@ class _Command(TyperCommand):
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Refuse an option that is repeated, since only its last value would count."""
+        offered.set(frozenset(name[2:] for p in self.get_params(ctx) for name in p.opts))
         given = self.make_parser(ctx).parse_args(list(args))[2]
         for parameter in given:
             if given.count(parameter) > 1 and not parameter.multiple:

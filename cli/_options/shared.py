@@ -76,7 +76,8 @@ class MatrixOptions:
 @dataclass(frozen=True)
 class FileOptions:
     sheet: Annotated[
-        str | None, option("The sheet or array to read: its name, or its number.", panel=_FILE)
+        str | None,
+        option("Sheets or variables, by name or number, with commas between.", panel=_FILE),
     ] = None
     delimiter: Annotated[str | None, option("A character, tab or space.", panel=_FILE)] = None
     decimal: Annotated[str | None, option("The decimal mark: . or ,", panel=_FILE)] = None

@@ -26,6 +26,7 @@ def read_environments(source: Source, dialect: Dialect) -> tuple[pd.DataFrame, R
             grid = read_grid(bare, int(used[0]), web=False)
         else:
             grid = read_grid(*matrix_table(table, dialect, square=False), web=False)
+        table.refuse_faults([*grid.rows, *grid.columns])
         # A side without names gets the default index, which marks it as unlabelled.
         sides = (None if isinstance(side[0], int) else side for side in (grid.rows, grid.columns))
         frame = pd.DataFrame(grid.values, *sides)

@@ -9,13 +9,12 @@ import math
 import os
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from structstab._core import (
-    MOST_CELLS,
     MOST_SPECIES,
     FileError,
     InputError,
@@ -29,24 +28,43 @@ from structstab._core import (
 )
 from structstab._storage import FilePath, saved_files
 from structstab.datasets._formats import (
+    MOST_BYTES,
+    MOST_R_BYTES,
+    SIGNATURE_BYTES,
     Array,
     Dialect,
     Sheet,
     Workbook,
+    check_bytes,
+    column_names,
+    compression_of,
+    decompressed,
+    decompressed_size,
     first_lines,
     first_rows,
+    language_of,
     measure_array,
     measure_text,
+    named,
+    plain_name,
     read_array,
+    read_matlab,
+    read_r,
     read_sparse,
     read_text,
+    refuse_documents,
+    refuse_foreign,
 )
 from structstab.datasets._layouts import fewest_species, vocabulary
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".npy", ".npz", ".zip"}
-_SUFFIXES |= {".xlsx", ".xlsm", ".xls", ".ods"}
-# No table within the limit on cells needs more than this, even at full precision.
-_MOST_BYTES = 30 * MOST_CELLS
+_SUFFIXES |= {".xlsx", ".xlsm", ".xls", ".ods", ".rds", ".rda", ".rdata", ".mat"}
+# The options that each kind of file has a use for.
+_USES = {
+    "text": ("delimiter", "decimal", "encoding", "skip", "labels"),
+    "workbook": ("sheet", "decimal", "skip", "labels"),
+    "arrays": ("sheet",),
+}
 _DEEPEST = 3
 # Titles, names and margins may add this many rows or columns to a square matrix.
 _FRINGE = 100
@@ -54,7 +72,7 @@ _FRINGE = 100
 
 @dataclass(frozen=True)
 class Source:
-    """A table, the file that holds it, and its name if that is a workbook or an npz file."""
+    """A table, the file that holds it, and its name if that has several."""
 
     table: Sheet | Array
     file: str
@@ -64,7 +82,7 @@ class Source:
 
     @property
     def stem(self) -> str:
-        return tidy_name(PurePosixPath(self.file).stem)
+        return tidy_name(PurePosixPath(plain_name(self.file)).stem)
 
     @property
     def name(self) -> str:
@@ -76,6 +94,7 @@ class _File:
     label: str
     opener: Callable[[], Any]
     size: int
+    packed: "_File | None" = None
 
     @contextlib.contextmanager
     def open(self) -> Iterator[Any]:
@@ -88,6 +107,23 @@ class _File:
             raise
         except OSError as error:
             raise FileError(f"Cannot read {self.label}: {error.strerror or error}.") from None
+
+    def unpacked(self, depth: int = 0) -> "_File":
+        """The file within any gzip, bzip2 or xz, once it is known to be whole and not too large."""
+        with self.open() as stream:
+            if not (compression := compression_of(stream.read(10))):
+                return self
+            if depth == _DEEPEST:
+                raise InputError(f"{self.label} is compressed too many times over.")
+            stream.seek(0)
+            size = decompressed_size(stream, compression, self.label)
+
+        @contextlib.contextmanager
+        def opener() -> Iterator[Any]:
+            with self.opener() as stream, decompressed(stream, compression) as content:
+                yield content
+
+        return _File(self.label, opener, size, self.packed or self).unpacked(depth + 1)
 
 
 class Finder:
@@ -108,6 +144,7 @@ class Finder:
         self._dialect, self._square = dialect, square
         self._species = functools.partial(fewest_species, dialect=dialect) if square else species
         self._exclude = {Path(path).expanduser().resolve() for path in exclude}
+        self._used: set[str] = set()
         self.notes: list[str] = []
 
     def sources(self, paths: Iterable[FilePath]) -> Iterator[Source]:
@@ -120,9 +157,12 @@ class Finder:
             size = path.stat().st_size
             if not path.is_file():  # A pipe can be read only once.
                 with _File(str(path), opener, 0).open() as stream:
-                    opener = functools.partial(io.BytesIO, data := stream.read(_MOST_BYTES))
+                    opener = functools.partial(io.BytesIO, data := stream.read(MOST_BYTES))
                 size = len(data)
             yield from self._tables(_File(path.as_posix(), opener, size), 0)
+        for option, value in vars(self._dialect).items():
+            if value is not None and option not in self._used:
+                self.notes.append(f"--{option} has no effect on this kind of file.")
 
     def files_at(self, given: FilePath) -> list[Path]:
         """The files that a path, a folder or a pattern stands for."""
@@ -132,7 +172,7 @@ class Finder:
         try:
             if path.is_dir():
                 inside = [file.relative_to(path).as_posix() for file in self._walk(path)]
-                if saved_files(path) and not any(Path(n).suffix in _SUFFIXES for n in inside):
+                if saved_files(path) and not any(map(_is_table, inside)):
                     raise InputError(f"{path} holds saved results, which cannot be the input here.")
                 chosen = [path / name for name in self._data_files(inside, str(path))]
             elif path.exists():
@@ -166,10 +206,13 @@ class Finder:
         paths = [
             p for p in paths if not any(x.startswith((".", "~$", "__MACOSX")) for x in p.parts)
         ]
-        tables = [p for p in paths if p.suffix.lower() in _SUFFIXES and not _is_aside(p.stem)]
+        tables = [
+            p for p in paths if _is_table(p.name) and not _is_aside(Path(plain_name(p.name)).stem)
+        ]
         if not tables:
             raise InputError(
-                f"{label} holds no table: no file ends in {listing(sorted(_SUFFIXES), 20)}."
+                f"{label} holds no table: no file ends in {listing(sorted(_SUFFIXES), 20)}, "
+                "with or without .gz, .bz2 or .xz."
             )
         depth = min(len(path.parts) for path in tables)
         chosen = {str(path) for path in tables if len(path.parts) == depth}
@@ -179,19 +222,29 @@ class Finder:
 
     def _measure(self, file: _File) -> tuple[str, int]:
         """The kind of file by its first bytes, and its cells where a glance can count them."""
-        _check_bytes(file.size, file.label)
+        check_bytes(file.size, file.label)
+        name = plain_name(file.label).lower()
         with file.open() as stream:
-            start = stream.read(8)
+            start = stream.read(SIGNATURE_BYTES)
             stream.seek(0)
             if start.startswith(b"\xd0\xcf\x11\xe0"):
                 return "workbook", 0
             if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 with zipfile.ZipFile(stream) as archive:
-                    _check_bytes(sum(m.file_size for m in archive.infolist()), file.label)
+                    check_bytes(sum(m.file_size for m in archive.infolist()), file.label)
+                    refuse_documents(archive.namelist(), file.label)
                     if {"[Content_Types].xml", "content.xml"}.intersection(archive.namelist()):
                         self._check_top(lambda: self._first_rows(archive, file.label))
                         return "workbook", 0
-                return "arrays" if file.label.lower().endswith(".npz") else "archive", 0
+                return "arrays" if name.endswith(".npz") else "archive", 0
+            refuse_foreign(start, file.label)
+            if language := language_of(start, name):
+                if file.size > MOST_R_BYTES:
+                    raise InputError(
+                        f"{file.label} is too large: it holds {file.size / 1e9:.1f} GB. Save the "
+                        "table in a file of its own."
+                    )
+                return language, 0
             array = start.startswith(b"\x93NUMPY")
             if array:
                 shape = measure_array(stream, file.label)
@@ -223,10 +276,13 @@ class Finder:
         return Finder(self._dialect)._worksheets(data, label).values() if data else ()
 
     def _tables(self, file: _File, depth: int) -> Iterator[Source]:
+        file = file.unpacked()
         kind, _ = self._measure(file)
+        self._used.update(_USES.get(kind, ()))
         with file.open() as stream:
             data = stream.read()
-        checksum = hashlib.sha256(data).hexdigest()
+        with (file.packed or file).open() as stream:
+            checksum = hashlib.sha256(stream.read() if file.packed else data).hexdigest()
         if kind == "text":
             yield Source(read_text(data, file.label, self._dialect), file.label, checksum)
         elif kind == "array":
@@ -238,14 +294,16 @@ class Finder:
             for name in self._checked(members, self._data_files(members, file.label), file.label):
                 yield from self._tables(members[name], depth + 1)
         else:
-            read = self._worksheets if kind == "workbook" else self._arrays
+            readers = {"workbook": self._worksheets, "arrays": self._arrays}
             with file.open():
-                parts = read(data, file.label)
+                parts = readers.get(kind, functools.partial(self._variables, kind))(
+                    data, file.label
+                )
             if not parts:
                 raise InputError(f"{file.label} holds no table.")
             for name, table in parts.items():
                 alone = len(parts) == 1 and self._dialect.sheet is None
-                yield Source(table, file.label, checksum, name, alone)
+                yield Source(table, file.label, checksum, name or None, alone)
 
     def _members(self, data: bytes, label: str) -> dict[str, _File]:
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -263,8 +321,11 @@ class Finder:
 
     def _checked(self, members: dict[str, _File], names: list[str], label: str) -> list[str]:
         """The same names, once it is known that together they are within the limit."""
-        cells = 0
+        cells = size = 0
         for name in names:
+            members[name] = members[name].unpacked()
+            size += members[name].size
+            check_bytes(size, f"{label}, unpacked,")
             cells += self._measure(members[name])[1]
             check_cells(cells, f"{label}, unpacked,")
         return names
@@ -284,6 +345,40 @@ class Finder:
                 self.notes.append(f"{label}: passed over {name!r}, which is not a table.")
         return arrays
 
+    def _variables(self, language: str, data: bytes, label: str) -> dict[str, Sheet | Array]:
+        """The tables that R or MATLAB saved. A list's name stands for all that it holds."""
+        read = read_r if language == "R" else read_matlab
+        found = read(data, label, square=self._square)
+        usable = named([variable for variable in found if variable.build])
+        tables = [name for name, variable in usable.items() if not variable.minor] or list(usable)
+        if not tables:
+            held = listing(dict.fromkeys(v.path[0] for v in found if v.path))
+            raise InputError(
+                f"{label} holds no matrix or table of plain values{f', only {held}' * bool(held)}. "
+                f"In {language}, save the data as a matrix, or export them as CSV."
+            )
+        if self._dialect.sheet is not None and tables != [""]:
+            self._used.add("sheet")
+            groups: dict[str, list[str]] = {}
+            for name in tables:
+                for k, step in enumerate(path := usable[name].path):
+                    for key in {step, "$".join(path[: k + 1]), ".".join(path[: k + 1])}:
+                        groups.setdefault(name_key(key), []).append(name)
+            tables = self._chosen(list(dict.fromkeys([*tables, *usable])), label, groups)
+        else:
+            taken = {usable[name].path for name in tables}
+            if passed := ["$".join(v.path) for v in found if v.path not in taken]:
+                self.notes.append(f"{label}: passed over {listing(passed)}: not a table.")
+        check_cells(sum(usable[name].cells for name in tables), label)
+        parts = {}
+        for name in tables:
+            build = usable[name].build
+            assert build is not None
+            parts[name] = build(f"{label}, {name!r}" if name else label, self._dialect.decimal)
+        if any(isinstance(table, Sheet) for table in parts.values()):
+            self._used.update(("decimal", "labels"))
+        return parts
+
     def _worksheets(self, data: bytes, label: str) -> dict[str, Sheet | Array]:
         book = Workbook(data, label)
         names = self._chosen(book.names, label)
@@ -294,29 +389,35 @@ class Finder:
         sheets = book.sheets(names, self._dialect)
         return {name: sheet for name, sheet in sheets.items() if len(sheet.cells)}
 
-    def _chosen(self, names: list[str], label: str) -> list[str]:
-        """All the parts of a file, or the one asked for by name or by its number from 1."""
-        wanted = self._dialect.sheet
-        if wanted is None:
+    def _chosen(
+        self, names: list[str], label: str, groups: Mapping[str, list[str]] | None = None
+    ) -> list[str]:
+        """All the parts of a file, or those asked for by name or by number from 1."""
+        given = self._dialect.sheet
+        if given is None:
             return names
-        for keys in (map(name_key, names), map(str, range(1, len(names) + 1))):
-            if found := [n for n, key in zip(names, keys, strict=True) if key == name_key(wanted)]:
-                return found[:1]
-        raise InputError(
-            f"{label} has no sheet {wanted!r}. It has {listing(names)}.{suggestion(wanted, names)}"
-        )
+        known = {**(groups or {}), **{str(k): [name] for k, name in enumerate(names, 1)}}
+        known |= {name_key(name): [name] for name in reversed(names)}
+        if isinstance(given, str) and name_key(given) not in known:
+            given = column_names(given)
+        wanted = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        chosen = []
+        for name in list(wanted) or [""]:
+            if name_key(name) not in known:
+                raise InputError(
+                    f"{label} has no sheet {name!r}. It has {listing(names)}."
+                    f"{suggestion(name, names)}"
+                )
+            chosen += known[name_key(name)]
+        return list(dict.fromkeys(chosen))
+
+
+def _is_table(name: str) -> bool:
+    return PurePosixPath(plain_name(name)).suffix.lower() in _SUFFIXES
 
 
 def _is_aside(name: str) -> bool:
     return vocabulary.word(name) in vocabulary.ASIDES
-
-
-def _check_bytes(size: int, label: str) -> None:
-    if size > _MOST_BYTES:
-        raise InputError(
-            f"{label} is too large: it holds {size / 1e9:.1f} GB, more than a table within the "
-            f"limit of {MOST_CELLS:,} cells needs."
-        )
 
 
 def only_table(finder: Finder, path: FilePath) -> Source:
@@ -324,8 +425,9 @@ def only_table(finder: Finder, path: FilePath) -> Source:
     sources = list(finder.sources([path]))
     if len(sources) > 1:
         several = len({source.file for source in sources}) > 1
+        advice = "Choose one file" if several else "Save it alone, or choose it with --sheet"
         raise InputError(
             f"{path} holds {len(sources)} tables ({listing(source.name for source in sources)}), "
-            f"where one is needed. Choose one{' file' if several else ' with --sheet'}."
+            f"where one is needed. {advice}."
         )
     return sources[0]

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, listing
+from structstab._core import InputError, listing, offering, only_options
 from structstab._storage import FilePath
 from structstab._webs import Reading
 from structstab.datasets._files.finder import Finder, only_table
@@ -29,11 +29,11 @@ def _plain_sheet(path: FilePath, role: str) -> tuple[Sheet, list[Reading]]:
     sheet = source.table
     if not isinstance(sheet, Sheet):
         raise InputError(f"{sheet.label} must be a table of text, to serve as {role}.")
-    return sheet, [
-        Reading(sheet.label, source.checksum, f"{role}; {sheet.format}", tuple(sheet.notes))
-    ]
+    notes = tuple(offering(note, ().__contains__) for note in sheet.notes)
+    return sheet, [Reading(sheet.label, source.checksum, f"{role}; {sheet.format}", notes)]
 
 
+@only_options()
 def read_synonyms(given: SynonymsLike) -> tuple[Synonyms, list[Reading]]:
     if given is None or isinstance(given, Mapping):
         return Synonyms(given or {}, "synonyms"), []
@@ -56,6 +56,7 @@ def read_synonyms(given: SynonymsLike) -> tuple[Synonyms, list[Reading]]:
                 f"and the name to use for it, not {listing(names)}."
             )
         pairs.append((names[0], names[1]))
+    sheet.refuse_faults(name for pair in pairs for name in pair)
     return Synonyms(pairs, sheet.label), reading
 
 
@@ -88,6 +89,7 @@ def read_census(path: FilePath, synonyms: SynonymsLike = None) -> tuple[pd.DataF
     return table.assign(plant=plants), dataclasses.replace(reading, notes=tuple(notes))
 
 
+@only_options()
 def _text_table(path: FilePath, role: str) -> tuple[pd.DataFrame, str, list[Reading]]:
     sheet, reading = _plain_sheet(path, role)
     table = table_under(sheet, first_after_titles(sheet))
@@ -95,4 +97,9 @@ def _text_table(path: FilePath, role: str) -> tuple[pd.DataFrame, str, list[Read
     headings = [table.headings[j] or f"column {j + 1}" for j in columns]
     if len(set(headings)) < len(headings):
         raise InputError(f"{sheet.label} has a repeated column among {listing(headings)}.")
-    return pd.DataFrame(sheet.cells[table.rows][:, columns], columns=headings), sheet.label, reading
+    cells = sheet.cells[table.rows][:, columns]
+    fields = [
+        k for k, name in enumerate(headings) if vocabulary.word(name) not in vocabulary.REMARKS
+    ]
+    sheet.refuse_faults({*headings, *cells[:, fields].flat} - {"NA"})
+    return pd.DataFrame(cells, columns=headings), sheet.label, reading

@@ -1,13 +1,41 @@
-"""From bytes to sheets of cells: text, workbooks and arrays."""
+"""From bytes to sheets of cells: text, workbooks, arrays, and the files of R and MATLAB."""
 
 from structstab.datasets._formats.arrays import Array, measure_array, read_array, read_sparse
-from structstab.datasets._formats.options import Columns, Dialect, Labels, Layout, column_names
+from structstab.datasets._formats.compression import (
+    MOST_BYTES,
+    check_bytes,
+    compression_of,
+    decompressed,
+    decompressed_size,
+    plain_name,
+)
+from structstab.datasets._formats.matlab import read_matlab
+from structstab.datasets._formats.objects import named
+from structstab.datasets._formats.options import (
+    BlankNames,
+    Columns,
+    Dialect,
+    Labels,
+    Layout,
+    column_names,
+)
+from structstab.datasets._formats.r import MOST_R_BYTES, read_r
 from structstab.datasets._formats.sheet import Mask, Sheet, Texts
+from structstab.datasets._formats.signatures import (
+    SIGNATURE_BYTES,
+    language_of,
+    refuse_documents,
+    refuse_foreign,
+)
 from structstab.datasets._formats.text import decode, first_lines, measure_text, read_text
 from structstab.datasets._formats.workbook import Workbook, first_rows
 
 __all__ = [
+    "MOST_BYTES",
+    "MOST_R_BYTES",
+    "SIGNATURE_BYTES",
     "Array",
+    "BlankNames",
     "Columns",
     "Dialect",
     "Labels",
@@ -16,13 +44,24 @@ __all__ = [
     "Sheet",
     "Texts",
     "Workbook",
+    "check_bytes",
     "column_names",
+    "compression_of",
     "decode",
+    "decompressed",
+    "decompressed_size",
     "first_lines",
     "first_rows",
+    "language_of",
     "measure_array",
     "measure_text",
+    "named",
+    "plain_name",
     "read_array",
+    "read_matlab",
+    "read_r",
     "read_sparse",
     "read_text",
+    "refuse_documents",
+    "refuse_foreign",
 ]

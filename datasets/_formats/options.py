@@ -1,7 +1,7 @@
 """The choices that decide how a file is read, shared by every reader and command."""
 
 import codecs
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -18,7 +18,7 @@ _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon"
 class Dialect:
     """How cells are stored. None leaves a choice to detection."""
 
-    sheet: str | int | None = None
+    sheet: str | int | Sequence[str | int] | None = None
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None

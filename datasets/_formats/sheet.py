@@ -13,11 +13,19 @@ from numpy.typing import NDArray
 
 from structstab._compute import Floats, Indices
 from structstab._core import InputError, tidy_name
+from structstab.datasets._formats.options import Labels
 
 Texts = NDArray[np.object_]
 Mask = NDArray[np.bool_]
 
+# Stands for a value that its file marks as missing, until the sheet is built.
+MISSING = "\x01"
 _CHUNK_CELLS = 1 << 18
+# A spreadsheet's error values in any language, and formulas. ="007" only keeps a code as text.
+_FAULT = re.compile(
+    r"#[¡¿]?[^\W\da-z][^\sa-z]*[!?]|#[^\W\da-z]/[^\W\da-z]|#NV|#GETTING_DATA|#{4,}|Err:[0-9]{3}"
+    r'|=(?!"[^"]*"$)[^=\s].*'
+)
 _TRUTHS = {"TRUE": 1.0, "True": 1.0, "true": 1.0, "FALSE": 0.0, "False": 0.0, "false": 0.0}
 _WRITTEN = {
     mark: re.compile(
@@ -35,6 +43,10 @@ class Sheet:
     Empty rows are left out. `lines` has each row's number in the file, and `lengths` the number
     of cells that it was written with. `doubtful` holds texts such as "1,250", whose value
     depends on a decimal mark that the file does not reveal.
+
+    `labels` are the names that a matrix has, if its file says so. `missing` has the columns in
+    which the file marks a value as missing. Among names the cell is blank, and among numbers it
+    is "NA", so that it cannot pass for 0. `marked` has those of them with no other blanks.
     """
 
     label: str
@@ -45,10 +57,66 @@ class Sheet:
     lengths: Indices
     doubtful: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
+    labels: Labels | None = None
+    missing: frozenset[int] = frozenset()
+    marked: frozenset[int] = frozenset()
 
     def __post_init__(self) -> None:
         self.filled: Mask = self.cells != ""
         self.text: Mask = self.filled & np.isnan(self.numbers)
+        self._faults = {t for t in pd.unique(self.cells[self.text]) if _FAULT.fullmatch(t)}
+        if self._faults:
+            # A failed count must not make its column pass for one of labels.
+            faulty = self._holding(self._faults)
+            words = (self.text & ~faulty).sum(axis=0)
+            counts = (words <= 1) | (words < (self.filled & ~self.text).sum(axis=0))
+            self.text[1:] &= ~(faulty & counts)[1:]
+
+    def _holding(self, texts: set[str]) -> Mask:
+        """The cells with these texts."""
+        found = np.zeros(self.cells.shape, dtype=bool)
+        worded = self.filled & np.isnan(self.numbers)
+        found[worded] = pd.Series(self.cells[worded], dtype=object).isin(texts)
+        return found
+
+    def refuse_faults(self, names: Iterable[object]) -> None:
+        """Stop if an error value, a formula or a missing number was taken as a name or a field."""
+        used = {name for name in names if isinstance(name, str)}
+        if "NA" in used:
+            named = self._holding({"NA"})
+            columns = set(np.flatnonzero(named.any(axis=0)).tolist())
+            if columns and columns <= self.missing - self.marked:
+                raise InputError(
+                    f"{self.place(*np.argwhere(named)[0])}: the value is missing (NA), and so "
+                    "cannot name a species or a web. Fill it in, or remove the row."
+                )
+            self.notes.append("'NA' is read as a name. If it is a missing one, empty its cells.")
+        if not self._faults:
+            return
+        joined = "\n".join(used)
+        if taken := {text for text in self._faults if text in joined}:
+            raise self._fault_error(self._holding(taken))
+        unused = self._holding(self._faults) & (self.filled.sum(axis=1) > 1)[:, None]
+        if unused.any():
+            self.notes.append(f"the errors or formulas in {self._addresses(unused)} are not used.")
+
+    def _addresses(self, cells: Mask) -> str:
+        places = np.argwhere(cells)
+        shown = ", ".join(f"{column_letters(j + 1)}{self.lines[i]}" for i, j in places[:8])
+        more = f" and {len(places) - 8:,} more" if len(places) > 8 else ""
+        return f"cell{'s' * (len(places) > 1)} {shown}{more}"
+
+    def _fault_error(self, cells: Mask) -> InputError:
+        row, column = np.argwhere(cells)[0]
+        text = self.cells[row, column]
+        problem = (
+            "a formula that was never calculated. Open and save the file in a spreadsheet program"
+            if text.startswith("=")
+            else "a spreadsheet's error value. Correct or remove it"
+        )
+        return InputError(
+            f"{self.place(row, column)}: {text[:60]!r} is {problem} ({self._addresses(cells)})."
+        )
 
     def place(self, row: int, column: int) -> str:
         return f"{self.label}, row {self.lines[row]}, column {column + 1}"
@@ -63,6 +131,11 @@ class Sheet:
         if self.doubtful:
             wrong |= np.vectorize(self.doubtful.__contains__, [bool])(self.cells[block])
         if wrong.any():
+            faulty = np.zeros(self.cells.shape, dtype=bool)
+            if self._faults:
+                faulty[block] = self._holding(self._faults)[block]
+            if faulty.any():
+                raise self._fault_error(faulty)
             i, j = np.argwhere(wrong)[0]
             header = i == 0 and len(columns) > 1 and bool(self.text[rows[0], columns].all())
             raise self._cell_error(rows[i], columns[j], headings[j], header=header)
@@ -77,7 +150,7 @@ class Sheet:
         if cell in self.doubtful:
             problem = (
                 f"{cell!r} can be read with a decimal mark or with a thousands separator. "
-                "Decide with --decimal , or --decimal ."
+                "Write it in another way, or decide with --decimal , or --decimal ."
             )
         elif not cell:
             problem = "the cell is blank. An interaction matrix needs a number in every cell."
@@ -100,11 +173,12 @@ def build_sheet(
     *,
     suspect_points: bool = False,
     typed: bool = False,
+    gaps: bool = False,
 ) -> Sheet:
     """Make a sheet from numbered rows of text, a chunk at a time so that repeats share memory.
 
     `suspect_points` is for files in which "1.250" may mean 1250. In a `typed` source, such as a
-    workbook, a point is always a decimal mark.
+    workbook, a point is always a decimal mark. With `gaps`, cells may be `MISSING`.
     """
     lines: list[int] = []
     lengths: list[int] = []
@@ -133,10 +207,29 @@ def build_sheet(
         mark, doubtful = (decimal, set()) if decimal else _decimal_mark(texts, suspect_points)
         numbers[~settled] = np.array([_marked_number(text, mark) for text in texts])[codes]
         description += ", decimal commas" if mark == "," else ""
+    missing, marked = _fill_gaps(cells, numbers) if gaps else (frozenset[int](),) * 2
     keep = (cells != "").any(axis=1)
     kept = slice(None) if keep.all() else keep
     numbered = np.array(lines, dtype=np.intp)[kept]
-    return Sheet(label, description, cells[kept], numbers[kept], numbered, widths[kept], doubtful)
+    content = cells[kept], numbers[kept], numbered, widths[kept]
+    return Sheet(label, description, *content, doubtful, missing=missing, marked=marked)
+
+
+def _fill_gaps(cells: Texts, numbers: Floats) -> tuple[frozenset[int], frozenset[int]]:
+    """Write out missing values, and give the `missing` and `marked` columns of a `Sheet`."""
+    gaps, counted = cells == MISSING, ~np.isnan(numbers[1:])
+    worded = (cells[1:] != "") & ~gaps[1:] & ~counted
+    named = worded.sum(axis=0) > counted.sum(axis=0)
+    missing = gaps[1:].any(axis=0)
+    marked = missing & named & (cells[1:] != "").all(axis=0)
+    cells[gaps] = ""
+    cells[1:][gaps[1:] & ~named & counted.any(axis=0)] = "NA"
+    return frozenset(np.flatnonzero(missing).tolist()), frozenset(np.flatnonzero(marked).tolist())
+
+
+def column_letters(number: int) -> str:
+    before, last = divmod(number - 1, 26)
+    return (column_letters(before) if before else "") + chr(65 + last)
 
 
 def _convert(flat: list[str]) -> tuple[Texts, Floats, bool]:

@@ -12,7 +12,8 @@ from typing import BinaryIO
 
 from structstab._core import InputError, check_cells
 from structstab.datasets._formats.options import Dialect
-from structstab.datasets._formats.sheet import Sheet, build_sheet, looks_numeric
+from structstab.datasets._formats.sheet import MISSING, Sheet, build_sheet, looks_numeric
+from structstab.datasets._formats.signatures import unknown_binary
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -64,8 +65,11 @@ def read_text(data: bytes, label: str, dialect: Dialect) -> Sheet:
     skip = max(dialect.skip or 0, 1 if declared else 0)
     description = f"{_NAMES.get(delimiter, repr(delimiter))}-separated text, {encoding}"
     padded = delimiter != " " or _regularity(lines, None) >= _regularity(lines, " ")
-    rows = _rows(data, encoding, delimiter, padded, skip, label)
-    sheet = build_sheet(label, description, rows, dialect.decimal, suspect_points=delimiter == ";")
+    gaps = _quotes_its_text(lines, delimiter) and b'"' in data and "NA" in data.decode(encoding)
+    rows = _rows(data, encoding, delimiter, padded, skip, label, gaps)
+    sheet = build_sheet(
+        label, description, rows, dialect.decimal, suspect_points=delimiter == ";", gaps=gaps
+    )
     sheet.notes += [note] if note else []
     return sheet
 
@@ -89,6 +93,8 @@ def _marked_encoding(data: bytes) -> str | None:
 def _encoding(data: bytes, label: str, given: str | None) -> tuple[str, str]:
     """An encoding that decodes the whole file, and a note if it is a guess."""
     known = given or _marked_encoding(data)
+    if not known and re.search(rb"[\x00-\x08]", data):
+        raise unknown_binary(label)
     for encoding in [known] if known else ["utf-8", "cp1252"]:
         try:
             text = data.decode(encoding)
@@ -102,20 +108,17 @@ def _encoding(data: bytes, label: str, given: str | None) -> tuple[str, str]:
                 ) from None
             continue
         if re.search("[\x00-\x08]", text):
-            raise InputError(
-                f"{label} is not a table: it is neither text nor an xlsx, xls, ods, npy, npz or "
-                "zip file."
-            )
+            raise unknown_binary(label)
         if known or encoding == "utf-8":
             return encoding, ""
         example = re.search(r"[A-Za-z ]{0,20}[^\x00-\x7f][\w ]{0,20}", text)
         return encoding, (
             f"not UTF-8, so read as Windows-1252. If {example[0] if example else ''!r} looks "
-            "wrong, give --encoding."
+            "wrong, save the file as UTF-8, or give --encoding."
         )
     raise InputError(
-        f"{label}, line {line}: the file is not {known or 'UTF-8 or Windows-1252'} text. If it is "
-        "text at all, give its encoding with --encoding."
+        f"{label}, line {line}: the file is not {known or 'UTF-8 or Windows-1252'} text. Save it "
+        "as UTF-8, or give its encoding with --encoding."
     )
 
 
@@ -133,6 +136,13 @@ def _sample(head: bytes, encoding: str, dialect: Dialect) -> list[str]:
 
 def _split(line: str, delimiter: str) -> list[str]:
     return line.split() if delimiter == " " else line.split(delimiter)
+
+
+def _quotes_its_text(lines: list[str], delimiter: str) -> bool:
+    """Whether every word is in quotes, as R writes them, so that a bare NA is not a word."""
+    cells = {cell.strip() for line in lines[len(lines) // 2 :] for cell in _split(line, delimiter)}
+    words = {cell for cell in cells if cell[:1].isalpha()} - {"NA", "NaN", "Inf", "TRUE", "FALSE"}
+    return words <= {"q"} and any("q" in _split(line, delimiter) for line in lines)
 
 
 def _regularity(lines: list[str], separator: str | None) -> int:
@@ -166,13 +176,18 @@ def _detect_delimiter(lines: list[str]) -> str:
 
 
 def _rows(
-    data: bytes, encoding: str, delimiter: str, padded: bool, skip: int, label: str
+    data: bytes, encoding: str, delimiter: str, padded: bool, skip: int, label: str, gaps: bool
 ) -> Iterator[tuple[int, list[str]]]:
-    """Numbered rows. Unless `padded`, two spaces in a row enclose a blank cell."""
+    """Numbered rows. Unless `padded`, two spaces in a row enclose a blank cell.
+
+    With `gaps`, a bare NA is missing.
+    """
 
     def lines() -> Iterable[str]:
         stream = itertools.islice(io.TextIOWrapper(io.BytesIO(data), encoding), skip, None)
         trimmed = (line.lstrip("\ufeff").rstrip("\x1a") for line in stream)
+        if gaps:  # The reader drops quotes, so they leave a mark that is later tidied away.
+            trimmed = (line.replace('"NA"', '"NA\u2060"') for line in trimmed)
         return (line.strip() + "\n" for line in trimmed) if delimiter == " " and padded else trimmed
 
     reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=padded)
@@ -183,7 +198,7 @@ def _rows(
             if any(row):
                 width, cells = max(width, len(row)), cells + 1
                 check_cells(width * cells, label)
-                yield start, row
+                yield start, [MISSING if cell == "NA" else cell for cell in row] if gaps else row
             start = skip + reader.line_num + 1
         if spans_lines:
             # A quote that is never closed swallows the lines after it, which only this notices.

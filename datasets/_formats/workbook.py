@@ -16,14 +16,18 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from structstab._core import MOST_SPECIES, InputError, check_cells
 from structstab.datasets._formats.options import Dialect
-from structstab.datasets._formats.sheet import Sheet, build_sheet
-from structstab.datasets._formats.xls import filled_cells
+from structstab.datasets._formats.sheet import Sheet, build_sheet, column_letters
+from structstab.datasets._formats.xls import failed_cells, filled_cells
+from structstab.datasets._formats.xlsb import first_error
 
 _CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)([0-9]+)"[^>]*(?<!/)>(?!</)')
-_ERROR = re.compile(rb'<c r="([A-Z]+)([0-9]+)"[^>]* t="e"[^>]*>.*?<v>([^<]*)</v>')
-_UNCALCULATED = re.compile(
-    rb'<c r="([A-Z]+)([0-9]+)"(?![^>]* t="str")[^>]*><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
+# A cell that is an error or starts with a formula: its attributes, and its content.
+_SUSPECT = re.compile(
+    rb"<(?:\w+:)?c (?=[^>]*(?:\bt=.e\b|>\s*<(?:\w+:)?f\b))([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>",
+    re.DOTALL,
 )
+_ADDRESS = re.compile(rb"\br=.([A-Z]+)([0-9]+)")
+_FORMULA, _VALUE = (re.compile(rb"<(?:\w+:)?%b\b[^>]*>([^<]*)" % tag) for tag in (b"f", b"(?:v|t)"))
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _ROW_END = re.compile(rb"</(?:\w+:)?(?:table-)?row>")
@@ -60,7 +64,7 @@ class _Extent:
             before, at = max(itertools.pairwise(places), key=lambda pair: pair[1] - pair[0])
             row, column = (at, self.rows[at]) if down else (self.columns[at], at)
             raise InputError(
-                f"{label}: cell {_column_letters(column + 1)}{row + 1} comes after "
+                f"{label}: cell {column_letters(column + 1)}{row + 1} comes after "
                 f"{at - before - 1:,} empty {'rows' if down else 'columns'}, which makes the sheet "
                 "too large to read. Delete the cell if it is a stray one, or else close the gap."
             )
@@ -142,10 +146,14 @@ class Workbook:
                 extent.rows[row], extent.columns[column] = column, row
         for name, extent in extents.items():
             self._count(name, extent)
+        for name, row, column, text in failed_cells(self._data):
+            self._errors.setdefault(name, {})[row, column] = text
 
     def _scan_xlsx(self, archive: zipfile.ZipFile, names: list[str]) -> None:
         if "xl/workbook.xml" not in archive.namelist():
+            self._scan_xlsb(archive)
             return
+        stale = bool(re.search(rb"fullCalcOnLoad=.(1|true)", archive.read("xl/workbook.xml")))
         relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
         targets = {link.get("Id"): link.get("Target", "") for link in relations}
         for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(
@@ -155,10 +163,22 @@ class Workbook:
             path = "xl/" + targets.get(key, "").removeprefix("/xl/")
             if (name := sheet.get("name", "")) in names and path in archive.namelist():
                 with archive.open(path) as stream:
-                    self._scan_worksheet(name, stream)
+                    self._scan_worksheet(name, stream, stale)
 
-    def _scan_worksheet(self, name: str, stream: IO[bytes]) -> None:
+    def _scan_xlsb(self, archive: zipfile.ZipFile) -> None:
+        for path in archive.namelist():
+            part = re.fullmatch(r"xl/worksheets/(\w+)\.bin", path)
+            if part and (found := first_error(archive.read(path))):
+                row, column, text = found
+                raise InputError(
+                    f"{self._label}, {part[1]}: cell {column_letters(column + 1)}{row + 1} holds "
+                    f"the error value {text!r}. Correct it, or save the workbook as xlsx."
+                )
+
+    def _scan_worksheet(self, name: str, stream: IO[bytes], stale: bool) -> None:
+        """A `stale` workbook asks to be calculated, and may have 0 in place of every result."""
         errors: Hidden = {}
+        zeros: Hidden = {}
         extent = _Extent()
         for chunk in _whole_cells(stream):
             cells = _CELL.findall(chunk)
@@ -169,11 +189,14 @@ class Workbook:
             for row, letters in {row: letters for letters, row in cells}.items():
                 extent.rows[int(row) - 1] = columns[letters]
             check_cells(self._cells + extent.used, self._label)
-            for pattern, sign, prefix in ((_ERROR, b't="e"', ""), (_UNCALCULATED, b"<f", "=")):
-                for letters, row, text in pattern.findall(chunk) if sign in chunk else ():
-                    shown = prefix + html.unescape(text.decode(errors="replace"))
-                    errors[int(row) - 1, _column_number(letters) - 1] = shown
-        self._errors[name] = errors
+            for place, formula, value, failed in _suspects(chunk):
+                if failed or value is None:
+                    errors[place] = value or f"={formula or '…'}"
+                elif stale and value == "0":
+                    zeros[place] = f"={formula or '…'}"
+                else:
+                    stale = False
+        self._errors[name] = errors | zeros if stale else errors
         self._count(name, extent)
 
     def _scan_ods(self, archive: zipfile.ZipFile) -> None:
@@ -184,11 +207,10 @@ class Workbook:
         with archive.open("content.xml") as stream:
             for _, element in ElementTree.iterparse(stream):
                 if element.tag in (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
-                    text = "".join(element.itertext()) if element.get(f"{_TABLE}formula") else ""
-                    if text.startswith(("#", "Err:")):
-                        errors[row, column] = text
                     repeats = int(element.get(f"{_TABLE}number-columns-repeated", 1))
-                    if element.get(f"{_OFFICE}value-type") or len(element):
+                    if text := _ods_fault(element):
+                        errors |= {(row, column + k): text for k in range(min(repeats, 1 << 14))}
+                    if text or element.get(f"{_OFFICE}value-type") or len(element):
                         filled.append(range(column, column + repeats))
                     column += repeats
                 elif element.tag == f"{_TABLE}table-row":
@@ -235,6 +257,37 @@ def first_rows(archive: zipfile.ZipFile) -> bytes | None:
     return copy.getvalue()
 
 
+def _suspects(chunk: bytes) -> Iterator[tuple[tuple[int, int], str, str | None, bool]]:
+    """Each formula or error: its place, formula and value if it has one, and whether it failed."""
+    if not re.search(rb"[<:]f[ />]|t=.e[\"']", chunk):
+        return
+    for attributes, content in _SUSPECT.findall(chunk):
+        if address := _ADDRESS.search(attributes):
+            formula, value = (
+                html.unescape(found[1].decode(errors="replace")).strip() if found else None
+                for found in (_FORMULA.search(content), _VALUE.search(content))
+            )
+            if not value and not re.search(rb"\bt=.(str|inlineStr)", attributes):
+                value = None  # Only a text can be empty.
+            place = int(address[2]) - 1, _column_number(address[1]) - 1
+            yield (
+                place,
+                (formula or "").lstrip("="),
+                value,
+                bool(re.search(rb"\bt=.e\b", attributes)),
+            )
+
+
+def _ods_fault(cell: ElementTree.Element) -> str:
+    """The error value of a cell, or its formula if that has no result."""
+    if (formula := cell.get(f"{_TABLE}formula")) is None:
+        return ""
+    if (text := "".join(cell.itertext()).strip()).startswith(("#", "Err:")):
+        return text
+    valued = len(cell) or any(re.search(r"\}(\w+-)?value$", key) for key in cell.attrib)
+    return "" if valued else f"={formula.split('=', 1)[-1].strip() or '…'}"
+
+
 def _whole_cells(stream: IO[bytes]) -> Iterator[bytes]:
     """Pieces of a worksheet's XML that end between cells."""
     rest = b""
@@ -246,11 +299,6 @@ def _whole_cells(stream: IO[bytes]) -> Iterator[bytes]:
 
 def _column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
-
-
-def _column_letters(number: int) -> str:
-    before, last = divmod(number - 1, 26)
-    return (_column_letters(before) if before else "") + chr(65 + last)
 
 
 def _as_text(cell: object) -> str:

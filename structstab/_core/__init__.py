@@ -1,5 +1,6 @@
 """Errors, limits, names and checks of arguments. Nothing here imports NumPy."""
 
+from structstab._core.advice import offering, only_options
 from structstab._core.arguments import (
     Progress,
     number_between,
@@ -24,7 +25,16 @@ from structstab._core.errors import (
 )
 from structstab._core.lazy import lazy_names
 from structstab._core.limits import MOST_CELLS, MOST_SPECIES, check_cells, check_richness
-from structstab._core.names import Names, name_key, natural_order, tidy_name
+from structstab._core.names import (
+    Names,
+    held_apart,
+    name_key,
+    natural_order,
+    respelling_note,
+    respellings,
+    species_key,
+    tidy_name,
+)
 
 __all__ = [
     "MOST_CELLS",
@@ -43,13 +53,19 @@ __all__ = [
     "check_keys",
     "check_richness",
     "collected_warnings",
+    "held_apart",
     "lazy_names",
     "listing",
     "name_key",
     "natural_order",
     "number_between",
+    "offering",
     "one_of",
+    "only_options",
     "positive_number",
+    "respelling_note",
+    "respellings",
+    "species_key",
     "suggestion",
     "tidy_name",
     "warn",

@@ -1,0 +1,105 @@
+"""The variables in a file of R or MATLAB, and the tables that they make."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from structstab._core import check_cells
+from structstab.datasets._formats.arrays import Array
+from structstab.datasets._formats.options import Labels
+from structstab.datasets._formats.sheet import MISSING, Sheet, build_sheet
+
+Path = tuple[str, ...]
+Side = Sequence[str] | None
+_MOST_SLICES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Variable:
+    """`build` takes a label and a decimal mark, and is None for what cannot be a table.
+
+    A vector is `minor`: it serves only if it is asked for, or if the file has nothing better.
+    """
+
+    path: Path
+    build: Callable[[str, str | None], Sheet | Array] | None = None
+    cells: int = 0
+    minor: bool = False
+
+
+def named(variables: Sequence[Variable]) -> dict[str, Variable]:
+    """Each under its own name where that tells it apart, or else with those of its containers."""
+    leaves = Counter(variable.path[-1:] for variable in variables)
+    found: dict[str, Variable] = {}
+    for number, variable in enumerate(variables, 1):
+        leaf = variable.path[-1:]
+        name = "_".join(
+            leaf if leaves[leaf] == 1 and not "".join(leaf).isdigit() else variable.path
+        )
+        found[f"{name}_{number}" if name in found else name] = variable
+    return found
+
+
+def as_texts(values: Any) -> list[str]:
+    """Numbers in the shortest form that reads back exactly. NaN is a missing value."""
+    if values.dtype.kind == "O":
+        return list(values)
+    return [MISSING if x != x else repr(x).removesuffix(".0") for x in values.tolist()]
+
+
+def frame(
+    path: Path, kind: str, rows: Callable[[], Iterable[Sequence[str]]], cells: int
+) -> Variable:
+    """Rows of text, whose layout is left to detection."""
+
+    def build(label: str, decimal: str | None) -> Sheet:
+        return build_sheet(label, kind, enumerate(rows(), 1), decimal, typed=True, gaps=True)
+
+    return Variable(path, build, cells)
+
+
+def arrays(
+    path: Path, kind: str, values: Any, sides: Sequence[Side], *, square: bool
+) -> Iterator[Variable]:
+    """A matrix, or each slice of a 3-D array, with the names along each of its axes.
+
+    Slices lie along the last axis, unless they must be `square` and only the first gives that.
+    """
+    if values.ndim not in (2, 3) or 0 in values.shape:
+        yield Variable(path)
+    elif values.ndim == 2:
+        yield _matrix(path, kind, values, sides[0], sides[1])
+    else:
+        axis = 0 if square and values.shape[0] != values.shape[1] == values.shape[2] else 2
+        rows, columns = (side for k, side in enumerate(sides) if k != axis)
+        if values.shape[axis] > _MOST_SLICES:
+            raise OverflowError(f"an array has over {_MOST_SLICES:,} slices")
+        for k, layer in enumerate(np.moveaxis(values, axis, 0)):
+            name = names[k] if (names := sides[axis]) else ""
+            yield _matrix((*path, name.strip(MISSING) or str(k + 1)), kind, layer, rows, columns)
+
+
+def _matrix(path: Path, kind: str, values: Any, rows: Side, columns: Side) -> Variable:
+    sparse, worded = hasattr(values, "nnz"), values.dtype.kind == "O"
+    bare = rows is None and columns is None and not worded
+
+    def build(label: str, decimal: str | None) -> Sheet | Array:
+        if bare:
+            check_cells(max(values.shape), label)
+            return Array(label, values, kind)
+        body = map(as_texts, values.toarray() if sparse else values)
+        lines = ([name, *row] for name, row in zip(rows, body, strict=True)) if rows else body
+        header = [[""] * bool(rows) + list(columns)] if columns else []
+        numbered = enumerate(itertools.chain(header, lines), 1)
+        sheet = build_sheet(label, kind, numbered, decimal, typed=True, gaps=True)
+        labels: Labels = "both" if rows and columns else "rows" if rows else "columns"
+        sheet.labels = None if worded else labels
+        return sheet
+
+    cells = values.nnz if sparse and bare else math.prod(values.shape)
+    return Variable(path, build, cells, minor=min(values.shape) == 1 and not (rows and columns))
