@@ -104,7 +104,8 @@ def of_files(
     if pools.pool_web:
         # --sheet picks the local web; the regional one has a file to itself.
         dialect = dataclasses.replace(files.dialect(), sheet=None)
-        regional = load_web(pools.pool_web, dialect, shape.layout(), shape.synonyms)
+        whole = dataclasses.replace(shape.layout(), where=())  # --where selects communities.
+        regional = load_web(pools.pool_web, dialect, whole, shape.synonyms)
         tell([regional[1]])
     elif len(survey) == 1:
         raise InputError(

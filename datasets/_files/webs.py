@@ -9,7 +9,8 @@ import pandas as pd
 
 from structstab._core import InputError, check_cells, listing
 from structstab._inputs import as_counts
-from structstab._webs import Reading
+from structstab._webs import Filter, Reading
+from structstab.datasets._files.edge_webs import as_long_table
 from structstab.datasets._files.finder import Source
 from structstab.datasets._formats import Array, Dialect, Layout, Sheet
 from structstab.datasets._layouts import (
@@ -37,15 +38,28 @@ class FoundWebs:
     reading: Reading
 
 
-def read_webs(source: Source, dialect: Dialect, layout: Layout, synonyms: Synonyms) -> FoundWebs:
-    table = source.table
-    records = None if isinstance(table, Array) else read_records(table, layout)
+def read_webs(
+    source: Source,
+    dialect: Dialect,
+    layout: Layout,
+    synonyms: Synonyms,
+    where: Filter | None = None,
+) -> FoundWebs:
+    """A filter that several tables share is the caller's to check, and may leave no webs here."""
+    table, layout = as_long_table(source.table, layout)
+    rules = where or Filter(layout.where)
+    records = None if isinstance(table, Array) else read_records(table, layout, rules)
     if records and layout.transpose:
         raise InputError(
             f"{table.label} is {records[1]}. --transpose is for matrices; here, choose the "
             "columns with --resource and --consumer."
         )
     grids, description = records or _matrix(table, dialect, layout)
+    if where is None:
+        rules.require(rules.take_applied(), table.label, ())
+        table.notes += rules.check(kept=bool(grids))
+    if isinstance(table, Sheet):
+        table.refuse_faults(n for own, g in grids for n in (*own.values(), *g.rows, *g.columns))
     webs, merged = [], []
     for fields, grid in grids:
         web, repeats = merge_repeats(grid, synonyms)
@@ -54,15 +68,18 @@ def read_webs(source: Source, dialect: Dialect, layout: Layout, synonyms: Synony
     if merged:
         table.notes.append(f"merged the repeats of {listing(dict.fromkeys(merged))}.")
     table.notes += doubts_within_webs([web for _, web in webs])
-    shape = describe_webs([web.values for _, web in webs])
+    shape = describe_webs([web.values for _, web in webs]) if webs else "no rows selected"
     how = f"{shape}; {description}; {table.format}"
     return FoundWebs(webs, Reading(table.label, source.checksum, how, tuple(table.notes)))
 
 
 def most_consumers(dialect: Dialect, layout: Layout, synonyms: Synonyms, sheet: Sheet) -> int:
     """The consumers that have links, in whichever web of a sheet has most."""
-    found = read_webs(Source(sheet, sheet.label, ""), dialect, layout, copy.deepcopy(synonyms))
-    return max(int(linked(web.values, 0).sum()) for _, web in found.webs)
+    where, source = Filter(layout.where), Source(sheet, sheet.label, "")
+    found = read_webs(source, dialect, layout, copy.deepcopy(synonyms), where)
+    if len(where.take_applied()) < len(where.rules):
+        return 0  # A field from outside the sheet may yet leave its webs out.
+    return max((int(linked(web.values, 0).sum()) for _, web in found.webs), default=0)
 
 
 def web_frame(web: Grid, label: str) -> pd.DataFrame:
@@ -87,7 +104,7 @@ def _matrix(table: Sheet | Array, dialect: Dialect, layout: Layout) -> tuple[Web
             raise InputError(f"{table.label} is an array, which has no named columns to choose.")
         grid = _array_grid(table)
     else:
-        cells, names = matrix_table(table, dialect, square=False)
+        cells, names = matrix_table(table, dialect, square=False, layout=layout)
         _drop_labels(cells, names, layout)
         if not dialect.labels:
             refuse_counts_column(cells, cells.columns)
@@ -114,7 +131,6 @@ def _array_grid(table: Array) -> Grid:
 def _drop_labels(table: Table, names: int | None, layout: Layout) -> None:
     """Leave out ignored columns, and refuse a table that has other labels."""
     sheet, headings = table.sheet, table.headings
-    table.columns = np.setdiff1d(table.columns, [table.find(n, "--ignore") for n in layout.ignore])
     labels = table.known(vocabulary.FIELDS | vocabulary.RESOURCES)
     second = table.columns[:1]
     if len(table.rows) > 1 and len(second) and sheet.text[table.rows, second[0]].all():

@@ -8,7 +8,18 @@ from collections.abc import Hashable, Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, listing, name_key, natural_order, tidy_name
+from structstab._compute import Indices
+from structstab._core import (
+    InputError,
+    held_apart,
+    listing,
+    name_key,
+    natural_order,
+    respelling_note,
+    species_key,
+    tidy_name,
+)
+from structstab.datasets._formats import Texts
 from structstab.datasets._layouts.grid import Grid, sparse_links
 
 _SHORTEST_MISSPELT = 6
@@ -24,17 +35,32 @@ class Synonyms:
         self._accepted: dict[str, str] = {}
         self._label = label
         self.used: dict[str, str] = {}
+        spellings: dict[str, list[str]] = {}
         for name, accepted in pairs.items() if isinstance(pairs, Mapping) else pairs:
             earlier = self._accepted.setdefault(name_key(name), tidy_name(str(accepted)))
             if name_key(earlier) != name_key(accepted):
                 raise InputError(f"{label} sends {name!r} both to {earlier!r} and to {accepted!r}.")
+            spellings.setdefault(species_key(name), []).append(name_key(name))
+        self._loose = {
+            loose: keys[0]
+            for loose, keys in spellings.items()
+            if len({name_key(self._accepted[key]) for key in keys}) == 1
+        }
 
     def __len__(self) -> int:
         return len(self._accepted)
 
-    def __call__(self, name: Hashable) -> Hashable:
+    def __call__(self, name: Hashable, *, exact: bool = False) -> Hashable:
+        """With `exact`, a name does not match one that has other dots or underscores."""
         result, seen = name, set[str]()
-        while (key := name_key(result)) in self._accepted:
+        while True:
+            key = name_key(result)
+            if key not in self._accepted:
+                key = "" if exact else self._loose.get(species_key(result), "")
+                if not key or (
+                    key in seen and species_key(self._accepted[key]) == species_key(key)
+                ):
+                    break
             if key in seen:
                 raise InputError(f"{self._label} goes round in a circle from {name!r}.")
             seen.add(key)
@@ -50,8 +76,10 @@ def merge_repeats(grid: Grid, synonyms: Synonyms) -> tuple[Grid, list[Hashable]]
     """The web with the counts of each species added up, and the names that were repeated."""
     values, sides, repeated = grid.values, [], []
     for names in (grid.rows, grid.columns):
-        accepted = [synonyms(name) for name in names]
-        codes, keys = pd.factorize(np.array([name_key(name) for name in accepted], dtype=object))
+        apart = held_apart([names])
+        accepted = [synonyms(n, exact=species_key(n) in apart) for n in names]
+        own = [(species_key(n), name_key(n) * (species_key(n) in apart)) for n in accepted]
+        codes, keys = pd.factorize(np.array(["\n".join(key) for key in own], dtype=object))
         if len(keys) < len(names):
             shape = len(keys), values.shape[1]
             if isinstance(values, np.ndarray):
@@ -67,13 +95,46 @@ def merge_repeats(grid: Grid, synonyms: Synonyms) -> tuple[Grid, list[Hashable]]
     return Grid(values, sides[0], sides[1]), repeated
 
 
-def unify_webs(webs: list[pd.DataFrame]) -> list[tuple[str, str]]:
+def one_spelling(names: Texts, visits: Indices | None, notes: list[str]) -> Texts:
+    """The names in some records, alike in their dots and underscores.
+
+    Spellings that have a row each in one of the `visits` stay apart.
+    """
+    codes, distinct = pd.factorize(names)
+    if not held_apart([distinct]):
+        return names
+    lists = [] if visits is None else [own for _, own in pd.Series(names).groupby(visits)]
+    uses = Counter(dict(zip(distinct, np.bincount(codes).tolist(), strict=True)))
+    if changes := _plainest(uses, held_apart(lists)):
+        notes.append(respelling_note(changes))
+    return np.array([changes.get(name, name) for name in distinct], dtype=object).take(codes)
+
+
+def _plainest(uses: Counter[Hashable], apart: set[str]) -> dict[Hashable, Hashable]:
+    """New spellings for names that differ by dots or underscores: with spaces, or the commonest."""
+    usual: dict[str, Hashable] = {}
+    changes = {}
+    for name in sorted(uses, key=lambda name: (" " not in str(name), -uses[name], str(name))):
+        key = species_key(name)
+        if key not in apart and name_key(usual.setdefault(key, name)) != name_key(name):
+            changes[name] = usual[key]
+    return changes
+
+
+def unify_webs(webs: list[pd.DataFrame], notes: list[str]) -> list[tuple[str, str]]:
     """Spell each species one way in all the webs, and return the near-duplicates."""
-    rows, row_pairs = _unify_spellings([web.index.tolist() for web in webs])
-    columns, column_pairs = _unify_spellings([web.columns.tolist() for web in webs])
-    for web, resources, consumers in zip(webs, rows, columns, strict=True):
-        web.index, web.columns = resources, consumers
-    return row_pairs + column_pairs
+    pairs, changes = [], dict[Hashable, Hashable]()
+    for side in ("index", "columns"):
+        lists = [getattr(web, side).tolist() for web in webs]
+        own = _plainest(Counter(name for names in lists for name in names), held_apart(lists))
+        lists, alike = _unify_spellings([[own.get(n, n) for n in names] for names in lists])
+        for web, names in zip(webs, lists, strict=True):
+            setattr(web, side, names)
+        pairs += alike
+        changes |= own
+    if changes:
+        notes.append(f"Across the webs, {respelling_note(changes)}")
+    return pairs
 
 
 def alike_names(web: Grid) -> list[tuple[str, str]]:

@@ -3,14 +3,14 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import pandas as pd
 
 from structstab._core import InputError, listing, name_key, tidy_name
 from structstab._storage import FilePath
-from structstab._webs import Survey
+from structstab._webs import Filter, Rule, Survey
 from structstab.datasets._files import (
     Finder,
     MetadataLike,
@@ -42,6 +42,7 @@ class _Community:
     names: list[str]
     aliases: list[str]
     label: str
+    applied: set[Rule] = field(default_factory=set)
 
 
 def load_survey(
@@ -59,23 +60,31 @@ def load_survey(
 ) -> Survey:
     """Webs that are to be `projected` are refused if their first rows show too many consumers."""
     pattern = NamePattern(names) if names is not None else None
-    aside = [path for path in (metadata, synonyms) if isinstance(path, str | os.PathLike)]
+    aside = [p for p in (metadata, synonyms, layout.nodes) if isinstance(p, str | os.PathLike)]
     rename, extra = read_synonyms(synonyms)
     count = partial(most_consumers, dialect, layout, rename) if projected else None
     finder = Finder(dialect, exclude=[*aside, *exclude], species=count)
     found, readings, ignored = [], [], set[str]()
+    where, passed_over = Filter(layout.where), 0
     for source in finder.sources([paths] if isinstance(paths, str | os.PathLike) else paths):
         outside = pattern.fields(source) if pattern else {}
         # One file of a folder may have a column that the others lack.
         here = tuple(name for name in layout.ignore if _has_column(source, name))
         ignored.update(here)
-        result = read_webs(source, dialect, replace(layout, ignore=here), rename)
+        where.take_applied()
+        if not where.keeps({**(constants or {}), **outside}):
+            passed_over += 1
+            continue
+        result = read_webs(source, dialect, replace(layout, ignore=here), rename, where)
+        applied = where.take_applied()
         readings.append(result.reading)
         for own, web in result.webs:
             community = _community(source, web_frame(web, source.table.label), own, outside)
             _add_fields(community, constants or {}, "--set")
+            community.applied = set(applied)
             found.append(community)
     if not found:
+        where.check(kept=False)
         raise InputError("No files were given.")
     if missing := [name for name in layout.ignore if name not in ignored]:
         raise InputError(f"There is no column {listing(missing)} (--ignore) in any of the tables.")
@@ -95,9 +104,15 @@ def load_survey(
         for name, row in metadata_fields(table, aliases, label).items():
             _add_fields(communities[name], row, label)
 
+    selected = {name: item for name, item in communities.items() if _passes(name, item, where)}
+    notes += where.check(kept=bool(selected))
+    if passed_over := passed_over + len(communities) - len(selected):
+        notes.append(f"--where left out {passed_over:,} whole table(s) or web(s).")
+    communities = selected
+
     webs = {name: item.web for name, item in communities.items()}
     notes += _check_positions(communities)
-    pairs = unify_webs(list(webs.values()))
+    pairs = unify_webs(list(webs.values()), notes)
     spelling: dict[str, str] = {}
     fields = {
         name: {spelling.setdefault(name_key(key), key): value for key, value in item.fields.items()}
@@ -116,6 +131,15 @@ def load_survey(
         near_duplicates=pairs,
         credit=credit,
     )
+
+
+def _passes(name: str, community: _Community, where: Filter) -> bool:
+    """Whether a web passes the rules that were not applied to its file or its rows."""
+    where.take_applied()
+    fields = {"community": name, **community.fields}
+    kept = where.keeps(fields, settled=community.applied)
+    where.require(community.applied | where.take_applied(), community.label, fields)
+    return kept
 
 
 def _has_column(source: Source, name: str) -> bool:

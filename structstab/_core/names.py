@@ -3,7 +3,7 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 
 Names = tuple[Hashable, ...]
 
@@ -23,6 +23,49 @@ def name_key(name: Hashable) -> str:
     """
     folded = tidy_name(unicodedata.normalize("NFKC", str(name))).casefold()
     return re.sub(r"(?<!\d) | (?!\d)", "", folded)
+
+
+@functools.lru_cache(maxsize=1 << 16, typed=True)
+def species_key(name: Hashable) -> str:
+    """A looser `name_key`, to which dots and underscores are spaces, as R writes them.
+
+    Two names in one list that share only this key are taken to be different on purpose.
+    """
+    text = unicodedata.normalize("NFKC", str(name))
+    return name_key(re.sub("[._]", " ", text) if any(map(str.isalpha, text)) else text)
+
+
+def held_apart(lists: Iterable[Iterable[Hashable]]) -> set[str]:
+    """The loose keys for which some list has two different names."""
+    apart = set()
+    for names in lists:
+        first: dict[str, str] = {}
+        for name in names:
+            if first.setdefault(species_key(name), name_key(name)) != name_key(name):
+                apart.add(species_key(name))
+    return apart
+
+
+def respellings(names: Iterable[Hashable], known: Iterable[Hashable]) -> dict[Hashable, Hashable]:
+    """The known name for each name that differs from it only by dots and underscores."""
+    names, known = list(names), list(known)
+    apart, usual = held_apart([names, known]), {species_key(name): name for name in known}
+    return {
+        name: usual[key]
+        for name in names
+        if (key := species_key(name)) in usual
+        and key not in apart
+        and name_key(name) != name_key(usual[key])
+    }
+
+
+def respelling_note(changes: dict[Hashable, Hashable]) -> str:
+    name, usual = next(iter(changes.items()))
+    more = f", and {len(changes) - 1:,} more" * (len(changes) > 1)
+    return (
+        "names that differ only by dots, underscores and spaces are one species: "
+        f"{name!r} is {usual!r}{more}."
+    )
 
 
 def natural_order(name: Hashable) -> tuple[list[tuple[str, int, str]], str]:

@@ -1,11 +1,20 @@
 """A census of plants, matched to the webs of a survey."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from structstab._core import InputError, InputWarning, listing, name_key, suggestion, warn
+from structstab._core import (
+    InputError,
+    InputWarning,
+    listing,
+    name_key,
+    respelling_note,
+    respellings,
+    suggestion,
+    warn,
+)
 from structstab._webs import Survey, field_key
 
 CensusLike: TypeAlias = Mapping[str, Iterable[Any]] | pd.DataFrame
@@ -24,16 +33,20 @@ def plants_of(survey: Survey, census: CensusLike) -> list[set[str]]:
     given = {name: census.get(name, loose.get(name_key(name))) for name in survey.webs}
     if missing := [name for name, plants in given.items() if plants is None]:
         raise InputError(f"The census has no plants for {listing(missing)}.")
-    lists, unlisted = [], []
+    lists, unlisted, respelt = [], [], dict[Hashable, Hashable]()
+    eaten = dict.fromkeys(plant for web in survey.webs.values() for plant in web.index)
     for name, web in survey.webs.items():
         plants = given[name]
         if isinstance(plants, Mapping) or _is_tally(plants):
             plants = [plant for plant, amount in plants.items() if amount > 0]  # type: ignore[union-attr]
         if isinstance(plants, str) or not isinstance(plants, Iterable):
             raise InputError(f"The census must give a list of plants for {name!r}, not {plants!r}.")
-        listed = set(map(name_key, names := list(plants)))
+        respelt |= (changes := respellings(names := list(plants), eaten))
+        listed = {name_key(changes.get(plant, plant)) for plant in names}
         unlisted += [(name, plant, names) for plant in web.index if name_key(plant) not in listed]
         lists.append(listed | set(map(name_key, web.index)))
+    if respelt:
+        warn(f"In the census, {respelling_note(respelt)}", InputWarning, stacklevel=4)
     if unlisted:
         name, plant, names = unlisted[0]
         example = f"such as {listing([plant])} in {name!r}.{suggestion(plant, names)}"

@@ -1,13 +1,24 @@
 """The regional pool of each community in a survey."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats, Indices
-from structstab._core import InputError, check_cells, check_richness, listing, name_key, suggestion
+from structstab._core import (
+    InputError,
+    InputWarning,
+    check_cells,
+    check_richness,
+    listing,
+    name_key,
+    respelling_note,
+    respellings,
+    suggestion,
+    warn,
+)
 
 
 @dataclass(frozen=True)
@@ -59,6 +70,17 @@ def _links(web: pd.DataFrame) -> dict[str, set[str]]:
         name_key(resource): {consumers[j] for j in np.flatnonzero(row)}
         for resource, row in zip(web.index.tolist(), web.to_numpy(), strict=True)
     }
+
+
+def spelt_as(regional: pd.DataFrame, webs: Collection[pd.DataFrame]) -> pd.DataFrame:
+    """A regional web with the dots, underscores and spaces that its names have in these webs."""
+    rows, columns = (
+        respellings(regional.axes[axis], (name for web in webs for name in web.axes[axis]))
+        for axis in (0, 1)
+    )
+    if rows or columns:
+        warn(f"In the regional web, {respelling_note(rows | columns)}", InputWarning, stacklevel=4)
+    return regional.rename(index=rows, columns=columns)
 
 
 def check_within(name: str, web: pd.DataFrame, regional: pd.DataFrame) -> None:

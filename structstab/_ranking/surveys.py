@@ -24,7 +24,7 @@ from structstab._omega import TOLERANCE
 from structstab._ranking.community import COLUMNS, Rank, rank_table, with_pool
 from structstab._ranking.group_tests import TEST_COLUMNS, anova, group_tests
 from structstab._ranking.null import MOST_SAMPLES, draw_subsets, place
-from structstab._ranking.pools import Region, check_within
+from structstab._ranking.pools import Region, check_within, spelt_as
 from structstab._webs import (
     FieldNames,
     Scaling,
@@ -198,6 +198,7 @@ def _regions(survey: Survey, pool_by: list[str], pool_web: MatrixLike | None) ->
         raise InputError("Give either pool_by (--pool-by) or pool_web (--pool-web), not both.")
     counts, resources, consumers = as_web(pool_web, "The regional web")
     regional = pd.DataFrame(counts, list(resources), list(consumers))
+    regional = spelt_as(regional, survey.webs.values())
     region = Region([regional])
     for name, web in survey.webs.items():
         check_within(name, web, regional)

@@ -8,6 +8,7 @@ from structstab._webs.fields import (
     in_order,
     site_fields,
 )
+from structstab._webs.filters import Filter, Rule
 from structstab._webs.projection import (
     Scaling,
     competition_matrix,
@@ -19,7 +20,9 @@ from structstab._webs.survey import Reading, Survey, checked_survey, notes_of
 
 __all__ = [
     "FieldNames",
+    "Filter",
     "Reading",
+    "Rule",
     "Scaling",
     "Survey",
     "checked_survey",

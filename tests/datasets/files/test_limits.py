@@ -17,7 +17,7 @@ import structstab as ss
 from structstab.datasets import read_matrix, read_web
 from structstab.datasets._files import finder as _files
 from structstab.datasets._formats import sheet as _sheet, workbook as _workbook, xls as _xls
-from structstab.datasets._layouts import records as _records
+from structstab.datasets._layouts.records import long_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::structstab.InputWarning")
 
@@ -208,6 +208,6 @@ def test_links_held_sparse_give_what_the_matrix_gives(animal, cli, write, monkey
     shares = {row["species"]: row["abundance"] for row in json.loads(dense.out)["species"]}
     assert list(shares) == list(expected.index)
     assert list(shares.values()) == pytest.approx(expected.tolist())
-    monkeypatch.setattr(_records, "_MOST_DENSE", 0)
+    monkeypatch.setattr(long_tables, "_MOST_DENSE", 0)
     assert cli(*arguments, "--format", "json") == dense
     assert read_web(path, synonyms=arguments[-1]).equals(web)

@@ -1,5 +1,7 @@
 """The names and fields of a survey, and real surveys."""
 
+import re
+
 import pandas as pd
 import pytest
 from small_web import TEXT
@@ -58,11 +60,12 @@ def test_the_chamela_matrices(field_data):
 def test_both_field_sheets_give_the_webs_that_pandas_sums(field_data):
     folder = field_data / "field-sheets"
     plain = pd.read_csv(folder / "2016_original_full.csv").drop(columns="MONTH")
-    plain["PLANT"] = plain["PLANT"].str.strip()
+    plain["PLANT"] = plain["PLANT"].str.replace(r"[. ]", "", regex=True)
     sums = plain.groupby(["PLOT", "SUCCESSION", "PLANT"]).sum().stack()
     expected = {(f"{p:.0f}_{s}", plant, h): n for (p, s, plant, h), n in sums[sums > 0].items()}
     for path in folder.iterdir():
         survey = read_survey(path, resource="PLANT", by="PLOT,SUCCESSION")
         links = pd.concat({name: web.stack() for name, web in survey.webs.items()})
+        links = links.rename(lambda plant: re.sub(r"[. ]", "", plant), level=1)
         assert links[links > 0].to_dict() == expected
         assert ("Thounia paucidentata", "Thouinia paucidentata") in survey.near_duplicates

@@ -1,0 +1,127 @@
+"""Names that are spread over several columns, as a genus and an epithet are."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from structstab._core import InputError, listing
+from structstab.datasets._formats import Texts
+from structstab.datasets._layouts import vocabulary
+from structstab.datasets._layouts.header import Table
+from structstab.datasets._layouts.vocabulary import word
+
+# What R and pandas add to a heading that is used twice.
+_COPY = re.compile(r"[._]+[0-9]+$")
+
+
+@dataclass(frozen=True)
+class NameColumns:
+    """The columns that make up a name. If `binomial`, they are its genus and its species."""
+
+    parts: tuple[int, ...]
+    binomial: bool = False
+
+    @property
+    def main(self) -> int:
+        return self.parts[-1]
+
+    def heading(self, table: Table) -> str:
+        return " + ".join(repr(table.headings[j]) for j in self.parts)
+
+    def join(self, parts: list[Texts]) -> Texts:
+        """A name for each row, which is blank if it has none, or only an epithet."""
+        if len(parts) == 1:
+            return parts[0]
+        rows = list(zip(*parts, strict=True))
+        names = {
+            row: _binomial(*row) if self.binomial else " ".join(filter(None, row))
+            for row in set(rows)
+        }
+        return np.array([names[row] for row in rows], dtype=object)
+
+
+def with_genus(table: Table, side: NameColumns, taken: list[int]) -> NameColumns:
+    """A column of species together with that of its genus, unless it holds whole names."""
+    if len(side.parts) > 1:
+        return side
+    sheet, column, heading = table.sheet, side.main, table.headings[side.main]
+    species = sheet.cells[table.rows, column]
+    if _is_genus(heading):
+        sheet.notes.append(f"the names in {heading!r} are genera, so their species are merged.")
+        return side
+    genus = _genus_column(table, column, taken)
+    names = [name for name in pd.unique(species) if name]
+    if genus is None:
+        if any(word(name) in ("sp", "spp") for name in names):
+            sheet.notes.append(
+                f"{heading!r} seems to hold epithets, so species of different genera are merged. "
+                'Name both columns, with a comma between: --resource "genus,species".'
+            )
+        return side
+    pairs = {
+        pair for pair in zip(sheet.cells[table.rows, genus], species, strict=True) if all(pair)
+    }
+    if all(_binomial(*pair) == pair[1] or _is_whole(pair[1]) for pair in pairs):
+        return side
+    # Codes such as O12 need no genus, unless two genera share one.
+    shared = len({name for _, name in pairs}) < len(pairs)
+    if not shared and all(re.fullmatch(r"(?!(?i:sp))[A-Z]*[0-9]+", name) for _, name in pairs):
+        return side
+    return NameColumns((genus, column), binomial=True)
+
+
+def _is_genus(heading: str) -> bool:
+    return bool(vocabulary.GENUS.intersection(_tokens(heading))) or "genus" in word(heading)
+
+
+def _tokens(heading: str) -> list[str]:
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
+
+
+def _owner(heading: str) -> str:
+    """Whose name a column holds: "plant" for "Plant_genus" and for "species of plant"."""
+    ranks = vocabulary.GENUS | vocabulary.NAME_WORDS
+    return re.sub("genus|species", "", "".join(t for t in _tokens(heading) if t not in ranks))
+
+
+def _genus_column(table: Table, column: int, taken: list[int]) -> int | None:
+    """The genus with the same owner; or one just before, whose heading names no other."""
+    headings, owner = table.headings, _owner(table.headings[column])
+    genera = [
+        int(j)
+        for j in table.columns
+        if j not in taken and _is_genus(headings[j]) and table.is_text(j)
+    ]
+    found = [j for j in genera if _owner(headings[j]) == owner]
+    if len(found) != 1:
+        others = {_owner(headings[j]) for j in taken if j != column} - {owner}
+        near = [j for j in found or genera if _owner(headings[j]) not in others]
+        # A bare "genus" belongs to the next column of names.
+        bare = [j for j in near if not _owner(_COPY.sub("", headings[j])) or j == column - 1]
+        near = [j for j in bare if j < column and not any(j < k < column for k in taken)]
+        found = near[-1:] or found or (bare if len(taken) == 1 else [])
+    if len(found) > 1:
+        raise InputError(
+            f"{table.sheet.label}: the genus of {headings[column]!r} may be in "
+            f"{listing(headings[j] for j in found)}. Leave out the others with --ignore."
+        )
+    return found[0] if found else None
+
+
+def _is_whole(name: str) -> bool:
+    """Whether a name starts with a genus or a higher taxon."""
+    return bool(re.match(r"(?!Spp?\b)[A-Z][a-z]{2,}[ ._]+[a-z]", name))
+
+
+def _binomial(genus: str, species: str) -> str:
+    if not genus:
+        return species if _is_whole(species) else ""
+    first, *rest = re.split(r"[ ._]+", species, maxsplit=1)
+    # "Vanessa" is a genus alone, but "Bison" and "bison" make a species.
+    if species == genus or (rest and first.casefold() == genus.casefold()) or _is_whole(species):
+        return species
+    if rest and first == genus[0]:
+        species = rest[0]
+    return f"{genus} {species}".strip()

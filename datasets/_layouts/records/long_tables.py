@@ -1,0 +1,114 @@
+"""Tables with a resource and a consumer in each row."""
+
+import numpy as np
+import pandas as pd
+
+from structstab._compute import Floats, Indices
+from structstab._core import InputError, listing
+from structstab.datasets._formats import Layout, Texts
+from structstab.datasets._layouts import vocabulary
+from structstab.datasets._layouts.grid import Grid, sparse_links
+from structstab.datasets._layouts.header import Table
+from structstab.datasets._layouts.records.direction import turned_rows
+from structstab.datasets._layouts.records.observations import Observations, Webs
+from structstab.datasets._layouts.species import one_spelling
+
+# A web of more cells than this is held as its links, until a matrix is needed.
+_MOST_DENSE = 1_000_000
+
+
+def long_table(records: Observations, layout: Layout) -> tuple[Webs, str]:
+    table, (resource, consumer) = records.table, records.sides
+    sheet, headings = table.sheet, table.headings
+    taken = [*records.name_columns, *records.by]
+    weight = _weight_column(table, layout.weight, taken, records.filtered)
+    _check_widths(table)
+    fields = table.known(vocabulary.FIELDS)
+    records.drop_totals([*records.by, *fields], np.array([] if weight is None else [weight], int))
+    records.fill_down()
+    records.select()
+    if weight is not None:
+        blank = records.cells(weight) == ""
+        records.note(blank, f"has a blank {headings[weight]!r}, so it is no link.")
+    named = np.any([records.cells(j) != "" for j in consumer.parts], axis=0)
+    records.keep(named, f"has a blank {headings[consumer.main]!r}, so it is no link.")
+    records.require_names(_counts(table, records.rows, weight) > 0)
+
+    counted = "each row counts 1" if weight is None else f"counts in {headings[weight]!r}"
+    description = (
+        f"a long table, resources in {resource.heading(table)}, consumers in "
+        f"{consumer.heading(table)}, {counted}"
+    )
+    if not len(records.rows):
+        return [], description
+    eaten, eating = records.names(resource), records.names(consumer)
+    turned = turned_rows(records, chosen=bool(layout.resource and layout.consumer))
+    eaten, eating = np.where(turned, eating, eaten), np.where(turned, eaten, eating)
+    eaten, eating = (one_spelling(names, None, sheet.notes) for names in (eaten, eating))
+    if "NA" in eaten or "NA" in eating:
+        sheet.notes.append("'NA' is kept as the name of a species, not taken for a missing value.")
+    counts = _counts(table, records.rows, weight)
+    webs = [(own, _web(eaten[k], eating[k], counts[k])) for own, k in records.split()]
+    records.note_summed([j for j in fields if j not in records.by])
+    return webs, description
+
+
+def _counts(table: Table, rows: Indices, weight: int | None) -> Floats:
+    if weight is None or not len(rows):
+        return np.ones(len(rows))
+    return table.sheet.values(rows, np.array([weight]), [table.headings[weight]], web=True)[:, 0]
+
+
+def _web(eaten: Texts, eating: Texts, counts: Floats) -> Grid:
+    (i, resources), (j, consumers) = map(pd.factorize, (eaten, eating))
+    shape = len(resources), len(consumers)
+    if shape[0] * shape[1] > _MOST_DENSE:
+        values = sparse_links(i, j, counts, shape)
+    else:
+        values = np.zeros(shape)
+        np.add.at(values, (i, j), counts)
+    return Grid(values, resources.tolist(), consumers.tolist())
+
+
+def _weight_column(
+    table: Table, given: str | None, taken: list[int], filtered: list[int]
+) -> int | None:
+    if given:
+        return table.find(given, "--weight")
+    spare = [int(j) for j in table.columns if j not in taken and table.headings[j]]
+    found = [j for j in table.known(vocabulary.WEIGHTS) if j in spare]
+    if len(found) == 1:
+        return found[0]
+    # Were such a column the count, its zeros would be read as links.
+    labels = table.known(vocabulary.FIELDS | vocabulary.ROW_NUMBERS) + filtered
+    sheet, rows, others = table.sheet, table.rows, [j for j in spare if j not in labels]
+    zeros = [
+        j
+        for j in others
+        if (sheet.numbers[rows, j] == 0).any()
+        or vocabulary.among(sheet.cells[rows, j], vocabulary.NEGATIVES).any()
+    ]
+    if doubtful := found or zeros:
+        raise InputError(
+            f"{table.sheet.label} can be read in two ways: column "
+            f"{listing(table.headings[j] for j in doubtful)} may hold the counts. Choose it with "
+            "--weight, or leave it out with --ignore."
+        )
+    if numeric := [table.headings[j] for j in others if np.isfinite(sheet.numbers[rows, j]).any()]:
+        advice = "If it holds the counts, give --weight."
+        sheet.notes.append(
+            f"column {listing(numeric)} is not used, so every row is a link. {advice}"
+        )
+    return None
+
+
+def _check_widths(table: Table) -> None:
+    """A cell beyond the header means that a delimiter inside some text has shifted its row."""
+    last = max(j for j, text in enumerate(table.headings) if text)
+    beyond = table.sheet.filled[table.rows, last + 1 :].any(axis=1)
+    if beyond.any():
+        raise InputError(
+            f"{table.sheet.label}, row {table.sheet.lines[table.rows[beyond][0]]}: it has more "
+            f"cells than the header (read as {table.sheet.format}). Quote text that holds the "
+            "delimiter, or name the extra column."
+        )

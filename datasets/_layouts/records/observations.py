@@ -1,0 +1,169 @@
+"""The rows of a table of records: which are observations, what they name, and their webs."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from structstab._compute import Indices
+from structstab._core import InputError, listing, name_key
+from structstab._webs import Filter
+from structstab.datasets._formats import BlankNames, Mask, Texts
+from structstab.datasets._layouts import vocabulary
+from structstab.datasets._layouts.grid import Grid, note_margins
+from structstab.datasets._layouts.header import Table
+from structstab.datasets._layouts.records.binomials import NameColumns
+from structstab.datasets._layouts.records.pasted import unnamed_totals
+from structstab.datasets._layouts.vocabulary import among, word
+
+# The webs of a sheet, each with the values of its `by` columns.
+Webs = list[tuple[dict[str, str], Grid]]
+_TOTAL_OF = re.compile(r"(?i)(grand |sub-?)?totals?[\W_]|.*[\W_](sub-?)?totals?\W*$")
+
+
+class Observations:
+    """The rows that are still in use, which each step narrows.
+
+    `sides` name the resource and, in a long table, the consumer. `headers` are the rows of the
+    sheet in which the header came again.
+    """
+
+    def __init__(
+        self,
+        table: Table,
+        sides: list[NameColumns],
+        by: list[int],
+        headers: Indices,
+        blank_names: BlankNames | None,
+        where: Filter,
+    ) -> None:
+        self.table, self.sides, self.by, self.rows = table, sides, by, table.rows
+        self.name_columns = [j for side in sides for j in side.parts]
+        self._headers, self.blank_names, self._where = headers, blank_names, where
+        self._filled_down: dict[int, Texts] = {}
+        self._rules = [
+            (rule, table.find(rule.field, "--where"))
+            for rule in where.rules
+            if word(rule.field) in map(word, filter(None, table.headings))
+        ]
+        self.filtered = [column for _, column in self._rules]
+
+    def cells(self, column: int) -> Texts:
+        whole = self._filled_down.get(column, self.table.sheet.cells[:, column])
+        return np.asarray(whole[self.rows])
+
+    def names(self, side: NameColumns) -> Texts:
+        return side.join([self.cells(j) for j in side.parts])
+
+    def keep(self, wanted: Mask, otherwise: str = "") -> None:
+        if otherwise:
+            self.note(~wanted, otherwise)
+        self.rows = self.rows[wanted]
+
+    def note(self, which: Mask, text: str) -> None:
+        if which.any():
+            sheet = self.table.sheet
+            sheet.notes.append(f"row {listing(sheet.lines[self.rows[which]], 4)} {text}")
+
+    def drop_totals(self, labels: list[int], counts: Indices) -> None:
+        """Leave out rows of totals or effort, known by their labels or by being sums."""
+        sheet = self.table.sheet
+        named = np.zeros(len(self.rows), dtype=bool)
+        blank = np.any([self.names(side) == "" for side in self.sides], axis=0)
+        columns = list(dict.fromkeys([*self.name_columns, *labels]))
+        for column in columns:
+            cells, species = self.cells(column), column in self.name_columns
+            margin = among(cells, vocabulary.MARGINS if species else vocabulary.TOTALS)
+            # "Plot 3 total", but not a treatment called "total exclusion".
+            phrases = [text for text in pd.unique(cells) if _TOTAL_OF.match(text)]
+            margin |= pd.Series(cells).isin(phrases).to_numpy() & (blank | species)
+            note_margins(sheet, "row", cells[margin & ~named].tolist())
+            named |= margin
+        sections = np.searchsorted(self._headers, self.rows) + named.cumsum()
+        self.keep(~named)
+        if len(counts) and blank[~named].any():
+            numbers = np.nan_to_num(sheet.numbers[np.ix_(self.rows, counts)])
+            breaks = np.diff(sections[~named], prepend=0) > 0
+            totals = unnamed_totals(numbers, [*map(self.cells, columns)], blank[~named], breaks)
+            self.keep(~totals, "has no name and is the sum of other rows, so it is a total.")
+
+    def fill_down(self) -> None:
+        """On request, give a blank name or field the value above it."""
+        if self.blank_names != "fill":
+            return
+        fields = set(self.filtered).intersection(self.table.known(vocabulary.FIELDS))
+        gaps = {j: self.cells(j) == "" for j in (*self.by, *sorted(fields))}
+        for side in self.sides:
+            # A new genus does not take the epithet of the one before.
+            blank = self.names(side) == "" if side.binomial else np.ones(len(self.rows), dtype=bool)
+            for j in side.parts:
+                gaps[j] = blank = blank & (self.cells(j) == "")
+        for column, blank in gaps.items():
+            above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
+            whole = self.table.sheet.cells[:, column].copy()
+            whole[self.rows] = self.cells(column)[above]
+            self._filled_down[column] = whole
+            heading = self.table.headings[column]
+            self.note(blank & (self.cells(column) != ""), f"takes its {heading!r} from above.")
+
+    def select(self) -> None:
+        """Apply the rules of the filter that name a column."""
+        wanted = np.ones(len(self.rows), dtype=bool)
+        joined = {side.main: side for side in self.sides if len(side.parts) > 1}
+        for rule, column in self._rules:
+            cells = self.cells(column)
+            versions = [cells, self.names(joined[column])] if column in joined else [cells]
+            matched = np.any([self._where.matches(rule, texts) for texts in versions], axis=0)
+            wanted &= matched != rule.negated
+            if not rule.negated:
+                self.note(cells == "", f"has a blank {rule.field!r}, so --where leaves it out.")
+        if not wanted.all():
+            rules = listing(rule.text for rule, _ in self._rules)
+            self.table.sheet.notes.append(f"kept only the rows with {rules}.")
+        self.keep(wanted)
+
+    def require_names(self, linked: Mask) -> None:
+        """Settle the rows that lack a name or a field. Those not `linked` can do without."""
+        columns = [*(side.parts[0] for side in self.sides), *self.by]
+        blank = np.array([*map(self.names, self.sides), *map(self.cells, self.by)]).T == ""
+        lacking = blank.any(axis=1)
+        unclear = blank & linked[:, None] & ~np.isin(columns, list(self.table.sheet.marked))
+        if unclear.any() and self.blank_names != "drop":
+            i, j = np.argwhere(unclear)[0]
+            ways = (
+                ", and there is none above it. Give --blank-names drop to leave such rows out."
+                if self.blank_names
+                else ". Give --blank-names drop to leave such rows out, or --blank-names fill "
+                "if a blank repeats the row above."
+            )
+            place = self.table.sheet.place(self.rows[i], columns[j])
+            raise InputError(f"{place}: {self.table.headings[columns[j]]!r} is blank{ways}")
+        self.note(lacking & linked, "has a blank name or field, and is dropped.")
+        self.keep(~lacking)
+        if not len(self.rows) and not self._rules:
+            raise InputError(f"{self.table.sheet.label} has no links.")
+
+    def note_summed(self, columns: list[int]) -> None:
+        headings = self.table.headings
+        if varied := [headings[j] for j in columns if len(pd.unique(self.cells(j))) > 1]:
+            self.table.sheet.notes.append(
+                f"summed over {listing(varied)}; --by keeps a column apart."
+            )
+
+    def groups(self, columns: list[int]) -> Indices:
+        """A number for each row, which rows share if they agree in these columns."""
+        group = np.zeros(len(self.rows), dtype=np.intp)
+        for column in columns:
+            codes, texts = pd.factorize(self.cells(column))
+            merged = pd.factorize(np.array([name_key(text) for text in texts], dtype=object))[0]
+            group = pd.factorize(group * len(texts) + merged[codes])[0]
+        return group
+
+    def split(self) -> Iterator[tuple[dict[str, str], Indices]]:
+        """The fields of each web, and the positions of its rows."""
+        group = self.groups(self.by)
+        fields = {self.table.headings[j]: self.cells(j) for j in self.by}
+        order = np.argsort(group, kind="stable")
+        for members in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
+            yield {name: cells[members[0]] for name, cells in fields.items()}, members
