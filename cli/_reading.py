@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 import structstab as ss
-from structstab._core import InputError, listing, name_key
+from structstab._core import InputError, listing, name_key, only_options
 from structstab._storage import ARRAYS, file_checksum, folder_of, is_saved_run
 from structstab._webs import Reading, Survey, competition_matrix, notes_of
 from structstab.assembly._schema import Model
@@ -27,11 +27,14 @@ from structstab.datasets._files import (
     load_environments,
     load_matrix,
     load_network,
+    load_square,
     load_web,
     read_census,
     read_square,
+    refuse_edge_options,
+    without_growth,
 )
-from structstab.datasets._formats import Array, Dialect
+from structstab.datasets._formats import Array, Dialect, Layout
 
 _MOST_LISTED = 6
 
@@ -58,16 +61,18 @@ def matrix_from(
         )
         tell([reading])
         return competition_matrix(web, scaling=scaling.value), reading
-    _refuse_web_options(shape)
-    dialect = files.dialect()
-    matrix, reading = load_matrix(path, dialect, transpose=shape.transpose, diagonal=shape.diagonal)
+    matrix, reading = load_matrix(path, files.dialect(), matrix_layout(shape), shape.diagonal)
     tell([reading])
     return matrix, reading
 
 
-def _refuse_web_options(shape: ShapeOptions) -> None:
-    for_webs = {**vars(shape), "transpose": None, "diagonal": None}
+def matrix_layout(shape: ShapeOptions) -> Layout:
+    """The options that apply to an interaction matrix or an edge list. The others are refused."""
+    for_webs = {
+        name: getattr(shape, name) for name in ("resource", "consumer", "weight", "synonyms")
+    }
     refuse_unused("is for webs, not interaction matrices", **for_webs)
+    return dataclasses.replace(shape, diagonal=None).layout()
 
 
 def convention_of(path: Path | None, given: Convention | None) -> Any:
@@ -88,21 +93,45 @@ def source_matrix(
     )
 
 
+def matrix_and_growth(
+    path: Path, growth: Path | None, source: MatrixOptions, files: FileOptions, shape: ShapeOptions
+) -> dict[str, tuple[pd.DataFrame, Reading]]:
+    """The matrix "A" and, from its own file or else from beside the matrix, the growth "K"."""
+    if growth or source.web or is_saved_run(path):
+        loaded = {"A": source_matrix(path, source, files, shape)}
+        return loaded | {"K": growth_from(growth, files)} if growth else loaded
+    refuse_unused("needs --web", scaling=source.scaling is not Scaling.column_sum)
+    refuse_unused("is for saved runs", equilibrium=source.equilibrium)
+    found = load_square(path, files.dialect(), matrix_layout(shape), shape.diagonal)
+    if len(found.growth) > 1:
+        raise InputError(
+            f"{found.reading.source} can be read in two ways: {listing(found.growth.index)} may "
+            "each be the growth rates. Leave out all but one with --ignore, or give --growth."
+        )
+    loaded = {"A": (found.matrix, found.reading)}
+    if len(found.growth):
+        how = f"growth rates in {listing(found.growth.index)}, which --ignore would leave out"
+        loaded["K"] = found.growth, dataclasses.replace(found.reading, description=how, notes=())
+    tell([reading for _, reading in loaded.values()])
+    return loaded
+
+
 def stack_from(
     path: Path, files: FileOptions, shape: ShapeOptions
 ) -> tuple[list[Any], list[Reading]]:
     """Every matrix in the files of a folder, the sheets of a workbook, or a 3-D array."""
-    _refuse_web_options(shape)
+    layout = matrix_layout(shape)
     matrices, readings = [], []
     finder = Finder(files.dialect(), square=True)
     for source in finder.sources([path]):
         table = source.table
         if isinstance(table, Array) and table.values.ndim == 3:
+            refuse_edge_options(table, layout, shape.diagonal)
             matrices += list(table.values.swapaxes(1, 2) if shape.transpose else table.values)
             readings.append(Reading(table.label, source.checksum, "a stack along the first axis"))
         else:
-            frame, reading = read_square(
-                source, files.dialect(), transpose=shape.transpose, diagonal=shape.diagonal
+            frame, reading = without_growth(
+                read_square(source, files.dialect(), layout, shape.diagonal)
             )
             matrices.append(frame)
             readings.append(reading)
@@ -113,8 +142,8 @@ def stack_from(
     return matrices, readings
 
 
-def network_from(path: Path, files: FileOptions, transpose: bool) -> tuple[Any, Reading]:
-    network, reading = load_network(path, files.dialect(), transpose=transpose)
+def network_from(path: Path, files: FileOptions, layout: Layout) -> tuple[Any, Reading]:
+    network, reading = load_network(path, files.dialect(), layout)
     tell([reading])
     return network, reading
 
@@ -122,7 +151,8 @@ def network_from(path: Path, files: FileOptions, transpose: bool) -> tuple[Any, 
 def growth_from(path: Path, files: FileOptions) -> tuple[pd.DataFrame, Reading]:
     """Environments, a row for each. Options about layout belong to the matrix, and not to them."""
     dialect = Dialect(decimal=files.decimal, encoding=files.encoding)
-    frame, reading = load_environments(path, dialect)
+    with only_options("decimal", "encoding"):
+        frame, reading = load_environments(path, dialect)
     tell([reading])
     return frame, reading
 
@@ -170,7 +200,7 @@ def _input(kind: str, path: Path, values: Mapping[str, Any]) -> tuple[Any, Readi
     if kind == "environments":
         return growth_from(path, files)
     if kind == "network":
-        return network_from(path, files, values["transpose"])
+        return network_from(path, files, Layout(values["transpose"]))
     shape = values["shape"]
     if kind == "matrix":
         return matrix_from(path, files, shape)

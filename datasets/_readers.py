@@ -1,20 +1,23 @@
 """The public readers. ``docs/input.md`` shows every shape that they take."""
 
-from collections.abc import Iterable, Mapping
-from typing import TypedDict, Unpack
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TypedDict, Unpack, get_args
 
 import pandas as pd
 
-from structstab._core import InputWarning, warn
+from structstab._core import InputError, InputWarning, one_of, warn
 from structstab._storage import FilePath
 from structstab._webs import Reading, Survey, notes_of
 from structstab.datasets._files import MetadataLike, SynonymsLike, load_matrix, load_web
-from structstab.datasets._formats import Columns, Dialect, Labels, Layout, column_names
+from structstab.datasets._formats import BlankNames, Columns, Dialect, Labels, Layout, column_names
 from structstab.datasets._surveys import load_survey
+
+_Rules = str | Iterable[str] | None
 
 
 class _DialectOptions(TypedDict, total=False):
-    sheet: str | int | None
+    sheet: str | int | Sequence[str | int] | None
     delimiter: str | None
     decimal: str | None
     encoding: str | None
@@ -27,23 +30,39 @@ def read_matrix(
     *,
     transpose: bool = False,
     diagonal: float | None = None,
+    ignore: Columns = None,
+    where: _Rules = None,
+    blank_names: BlankNames | None = None,
+    nodes: FilePath | None = None,
     **dialect: Unpack[_DialectOptions],
 ) -> pd.DataFrame:
-    """Read an interaction matrix, from a square table or an edge list.
+    """Read an interaction matrix, from a square table, an edge list or fitted coefficients.
 
     Rows and columns are aligned by name. ``frame.attrs["reading"]`` says how the file was read, and
-    anything that was dropped, merged or assumed comes as an `InputWarning`.
+    anything that was dropped, merged or assumed comes as an `InputWarning`. Growth rates beside the
+    matrix are left out. In a table of focal, neighbour and alpha, the focal species is the one
+    affected, and every pair needs a row.
 
     Parameters
     ----------
     path
-        Delimited text, or an xlsx, xls, ods, npy or npz file, or a zip of one.
+        Delimited text, plain or in gz, bz2 or xz; an xlsx, xls, ods, npy, npz, rds, rda, RData or
+        mat file; or a zip of one.
     transpose
         The file gives the effect of each row on each column.
     diagonal
         For an edge list, the effect of a species on itself where no edge gives it.
+    ignore
+        Columns to leave out and, in a matrix, rows.
+    where
+        One rule or several, such as "year=2011,2012" or "plot!=5", for the rows to keep.
+    blank_names
+        Where a name is blank, "drop" leaves the record out and "fill" takes the name before it.
+    nodes
+        For an edge table of ids, the file that gives each id a name.
     sheet
-        The sheet of a workbook, or the array of an npz file: its name, or its number from 1.
+        The sheet of a workbook, or the object in an npz, R or MATLAB file: its name, or its number
+        from 1. `read_survey` takes a list of them.
     delimiter, decimal, encoding
         How text is written, where detection cannot tell.
     skip
@@ -51,7 +70,8 @@ def read_matrix(
     labels
         Which names the table has: "both", "rows", "columns" or "none".
     """
-    return _told(*load_matrix(path, Dialect(**dialect), transpose=transpose, diagonal=diagonal))
+    layout = _layout(Layout(transpose), ignore, where, blank_names, nodes)
+    return _told(*load_matrix(path, Dialect(**dialect), layout, diagonal))
 
 
 def read_web(
@@ -62,29 +82,34 @@ def read_web(
     consumer: str | None = None,
     weight: str | None = None,
     ignore: Columns = None,
+    where: _Rules = None,
+    blank_names: BlankNames | None = None,
+    nodes: FilePath | None = None,
     synonyms: SynonymsLike = None,
     **dialect: Unpack[_DialectOptions],
 ) -> pd.DataFrame:
     """Read one web as link counts, with resources in rows and consumers in columns.
 
     Totals and effort are dropped and repeated names are merged, each with an `InputWarning`.
-    The options of `read_matrix` from `sheet` on apply here too.
+    The options of `read_matrix` from `ignore` on apply here too.
 
     Parameters
     ----------
     path
-        A matrix, a long table or a field sheet, in any kind of file that `read_matrix` takes.
+        A matrix, a long table, a field sheet or an edge table, in any kind of file that
+        `read_matrix` takes.
     transpose
         The matrix has consumers in rows.
     resource, consumer, weight
         The columns of a long table, unless they have usual names. `resource` alone marks a field
-        sheet, which has a column for each consumer.
-    ignore
-        Columns to leave out.
+        sheet, which has a column for each consumer. In an edge table, either of the first two
+        says which end is which.
     synonyms
         A mapping, or a file of two columns, from names to the names to use for them.
     """
-    layout = Layout(transpose, resource, consumer, weight, (), column_names(ignore))
+    layout = _layout(
+        Layout(transpose, resource, consumer, weight), ignore, where, blank_names, nodes
+    )
     return _told(*load_web(path, Dialect(**dialect), layout, synonyms))
 
 
@@ -100,12 +125,15 @@ def read_survey(
     consumer: str | None = None,
     weight: str | None = None,
     ignore: Columns = None,
+    where: _Rules = None,
+    blank_names: BlankNames | None = None,
+    nodes: FilePath | None = None,
     synonyms: SynonymsLike = None,
     **dialect: Unpack[_DialectOptions],
 ) -> Survey:
     """Read many webs and their fields. Fields that come from files are text.
 
-    The options of `read_web` apply here too.
+    The options of `read_web` apply here too, and `where` also selects webs by their fields.
 
     Parameters
     ----------
@@ -120,7 +148,8 @@ def read_survey(
     metadata
         A table, or its file, with a column of file or sheet names and a column for each field.
     """
-    layout = Layout(transpose, resource, consumer, weight, column_names(by), column_names(ignore))
+    layout = Layout(transpose, resource, consumer, weight, column_names(by))
+    layout = _layout(layout, ignore, where, blank_names, nodes)
     survey = load_survey(
         paths,
         Dialect(**dialect),
@@ -134,6 +163,30 @@ def read_survey(
     for note in [*notes_of(survey.readings), *survey.notes]:
         warn(note, InputWarning)
     return survey
+
+
+def _layout(
+    layout: Layout,
+    ignore: Columns,
+    where: _Rules,
+    blank_names: BlankNames | None,
+    nodes: FilePath | None,
+) -> Layout:
+    """A layout with the options that all the readers share."""
+    if blank_names is not None:
+        one_of("blank_names", blank_names, get_args(BlankNames))
+    rules = tuple(where) if isinstance(where, Iterable) and not isinstance(where, str) else (where,)
+    if where is not None and (
+        isinstance(where, Mapping) or not all(isinstance(r, str) for r in rules)
+    ):
+        raise InputError(f'where must be text such as "year=2011,2012", or a list, not {where!r}.')
+    return replace(
+        layout,
+        ignore=column_names(ignore),
+        where=tuple(rule for rule in rules if rule is not None),
+        blank_names=blank_names,
+        nodes=nodes,
+    )
 
 
 def _told(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:

@@ -46,16 +46,15 @@ def domain(
 ) -> None:
     """Describe the feasibility domain: which species is lost first, and how soon."""
     from structstab.cli._display import deliver
-    from structstab.cli._reading import convention_of, growth_from, source_matrix
+    from structstab.cli._reading import convention_of, growth_from, matrix_and_growth, source_matrix
     from structstab.cli._results.domain import domain_result
 
     convention = convention_of(file, convention)
-    loaded = {"A": source_matrix(file, source, files, shape)}
+    loaded = matrix_and_growth(file, growth, source, files, shape)
     if overlap:
         loaded["B"] = source_matrix(overlap, source, files, shape)
-    for name, path in (("K", growth), ("constraints", constraints)):
-        if path:
-            loaded[name] = growth_from(path, files)
+    if constraints:
+        loaded["constraints"] = growth_from(constraints, files)
     how = {"environments": str(environments), "samples": samples, "convention": convention}
     deliver(
         domain_result(loaded, how, seed, {**vars(source), **vars(shape), **vars(files)}), output

@@ -24,17 +24,18 @@ def prune(
 ) -> None:
     """Find who survives in a network of benefits, and why the rest do not (Tu et al. 2018)."""
     from structstab.cli._display import Result, deliver, frame_text, text_pairs
-    from structstab.cli._reading import network_from, tell
+    from structstab.cli._reading import matrix_layout, network_from, tell
     from structstab.datasets._files import load_mutualism
 
     if web:
         network, reading = load_mutualism(file, files.dialect(), shape.layout(), shape.synonyms)
         tell([reading])
     else:
+        unused = ("resource", "consumer", "weight", "synonyms", "diagonal")
         refuse_unused(
-            "does not apply to a network of benefits", **{**vars(shape), "transpose": None}
+            "does not apply to a network of benefits", **{key: vars(shape)[key] for key in unused}
         )
-        network, reading = network_from(file, files, shape.transpose)
+        network, reading = network_from(file, files, matrix_layout(shape))
     found = ss.prune(network)
     row = {
         "richness": len(found.table),

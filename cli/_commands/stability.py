@@ -28,20 +28,19 @@ def stability(
     shape: ShapeOptions,
     files: FileOptions,
 ) -> None:
-    """Local and global stability: at one equilibrium with --growth, or else across the domain."""
+    """Local and global stability: at the equilibrium for given growth, or across the domain."""
     import pandas as pd
 
     from structstab.cli._display import Drawing, Result, deliver, text_pairs
-    from structstab.cli._reading import convention_of, growth_from, source_matrix
+    from structstab.cli._reading import convention_of, matrix_and_growth
 
-    matrix, reading = source_matrix(file, source, files, shape)
-    readings, tables = [reading], {}
+    loaded = matrix_and_growth(file, growth, source, files, shape)
+    matrix, readings, tables = loaded["A"][0], [reading for _, reading in loaded.values()], {}
     figures: dict[str, Drawing] = {"matrix": lambda ax: ss.plot.matrix(matrix, ax)}
     sign = convention_of(file, convention)
     found: ss.Stability | ss.DomainStability
-    if growth:
-        K, reading = growth_from(growth, files)
-        readings.append(reading)
+    if "K" in loaded:
+        K = loaded["K"][0]
         found = local = cast(ss.Stability, ss.stability(matrix, K, convention=sign))
         names = ["is_stable", "full_recovery", "partial_recovery", "reactivity"]
         tables = {

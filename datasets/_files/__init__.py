@@ -6,9 +6,11 @@ from structstab.datasets._files.loading import (
     load_matrix,
     load_mutualism,
     load_network,
+    load_square,
     load_web,
+    without_growth,
 )
-from structstab.datasets._files.matrices import read_square
+from structstab.datasets._files.matrices import read_square, refuse_edge_options
 from structstab.datasets._files.side_tables import (
     MetadataLike,
     SynonymsLike,
@@ -28,6 +30,7 @@ __all__ = [
     "load_matrix",
     "load_mutualism",
     "load_network",
+    "load_square",
     "load_web",
     "most_consumers",
     "read_census",
@@ -35,5 +38,7 @@ __all__ = [
     "read_square",
     "read_synonyms",
     "read_webs",
+    "refuse_edge_options",
     "web_frame",
+    "without_growth",
 ]

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, check_richness, name_key
+from structstab._core import InputError, check_richness, listing, name_key
 from structstab._inputs import edge_lists
 from structstab._storage import FilePath
 from structstab._webs import Reading
+from structstab.datasets._files.edges import read_edges
 from structstab.datasets._files.environments import read_environments
 from structstab.datasets._files.finder import Finder, only_table
-from structstab.datasets._files.matrices import read_edges, read_square
+from structstab.datasets._files.matrices import Square, read_square, refuse_edge_options
 from structstab.datasets._files.side_tables import SynonymsLike, read_synonyms
 from structstab.datasets._files.webs import most_consumers, read_webs, web_frame
 from structstab.datasets._formats import Dialect, Layout, Sheet
@@ -21,42 +22,51 @@ from structstab.datasets._layouts import Grid, alike_names, linked, naming_notes
 
 
 def load_matrix(
-    path: FilePath, dialect: Dialect, *, transpose: bool = False, diagonal: float | None = None
+    path: FilePath, dialect: Dialect, layout: Layout, diagonal: float | None = None
 ) -> tuple[pd.DataFrame, Reading]:
+    return without_growth(load_square(path, dialect, layout, diagonal))
+
+
+def load_square(
+    path: FilePath, dialect: Dialect, layout: Layout, diagonal: float | None = None
+) -> Square:
+    """A matrix with any growth rates that stand beside it."""
     finder = Finder(dialect, square=True)
-    frame, reading = read_square(
-        only_table(finder, path), dialect, transpose=transpose, diagonal=diagonal
-    )
-    notes = [*finder.notes, *reading.notes]
-    if len(frame) > 1 and not frame.to_numpy().diagonal().any():
+    found = read_square(only_table(finder, path), dialect, layout, diagonal)
+    notes = [*finder.notes, *found.reading.notes]
+    if len(found.matrix) > 1 and not found.matrix.to_numpy().diagonal().any():
         notes.append(
             "the diagonal is all 0. ω depends on self-regulation, which is often set to 1."
         )
-    return frame, replace(reading, notes=tuple(notes))
+    return replace(found, reading=replace(found.reading, notes=tuple(notes)))
 
 
-def load_network(
-    path: FilePath, dialect: Dialect, *, transpose: bool = False
-) -> tuple[Any, Reading]:
+def without_growth(found: Square) -> tuple[pd.DataFrame, Reading]:
+    """The matrix alone, with a note if growth rates stood beside it."""
+    notes = found.reading.notes
+    if len(found.growth):
+        notes += (f"left out {listing(found.growth.index)}: growth rates, not a species.",)
+    return found.matrix, replace(found.reading, notes=notes)
+
+
+def load_network(path: FilePath, dialect: Dialect, layout: Layout) -> tuple[Any, Reading]:
     """A matrix, or the edges of a list or of SciPy's sparse npz file, which stay sparse."""
     finder = Finder(dialect, square=True)
     source = only_table(finder, path)
-    table = source.table
-    if isinstance(table, Sheet) and not dialect.labels and (edges := read_edges(table)):
-        turned = replace(edges, sources=edges.targets, targets=edges.sources)
-        network, size, links = (
-            turned if transpose else edges,
-            len(edges.species),
-            len(edges.weights),
-        )
+    table, transpose = source.table, layout.transpose
+    if isinstance(table, Sheet) and not dialect.labels and (edges := read_edges(table, layout)):
+        size, links = len(edges.species), len(edges.weights)
+        if edges.fitted and np.count_nonzero(edges.sources != edges.targets) < size * (size - 1):
+            table.notes.append("the pairs that have no row are taken to have no effect.")
+        ends = (edges.targets, edges.sources) if transpose else (edges.sources, edges.targets)
+        network = edge_lists.Edges(edges.species, *ends, edges.weights)
     elif not isinstance(table, Sheet) and hasattr(table.values, "nnz"):
-        network, size, links = (
-            table.values.T if transpose else table.values,
-            table.values.shape[0],
-            table.values.nnz,
-        )
+        refuse_edge_options(table, layout, None)
+        network = table.values.T if transpose else table.values
+        size, links = table.values.shape[0], table.values.nnz
     else:
-        return read_square(source, dialect, transpose=transpose, diagonal=None)
+        matrix, reading = without_growth(read_square(source, dialect, layout, None))
+        return matrix, replace(reading, notes=(*finder.notes, *reading.notes))
     how = f"{size:,} species; {links:,} links; {table.format}"
     return network, Reading(table.label, source.checksum, how, (*finder.notes, *table.notes))
 

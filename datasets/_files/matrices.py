@@ -1,96 +1,78 @@
-"""Interaction matrices in files: square tables and edge lists."""
+"""Interaction matrices in files: square tables, with any growth rates, and edge lists."""
 
 import re
 from collections.abc import Hashable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, name_key
+from structstab._core import InputError, listing, name_key
 from structstab._inputs import as_square, edge_lists
 from structstab._webs import Reading
+from structstab.datasets._files.edges import read_edges
 from structstab.datasets._files.finder import Source
-from structstab.datasets._formats import Array, Dialect, Sheet
-from structstab.datasets._layouts import (
-    Grid,
-    Table,
-    data_rows,
-    first_after_titles,
-    matrix_table,
-    read_grid,
-    row_with,
-    table_under,
-    vocabulary,
+from structstab.datasets._formats import Array, Dialect, Layout, Sheet
+from structstab.datasets._layouts import Grid, matrix_table, read_grid, vocabulary
+
+_GROWTH = re.compile(
+    r"(?:intrinsic)?(?:growth(?:rates?)?|rateof(?:increase|growth))[rk]?|[rk]i?|rmax|"
+    r"carryingcapacit(?:y|ies)k?"
 )
 
 
-def read_square(
-    source: Source, dialect: Dialect, *, transpose: bool, diagonal: float | None
-) -> tuple[pd.DataFrame, Reading]:
-    table = source.table
-    edges = None if isinstance(table, Array) or dialect.labels else read_edges(table)
+@dataclass(frozen=True)
+class Square:
+    """An interaction matrix, and a row for each set of growth rates that stood beside it."""
+
+    matrix: pd.DataFrame
+    growth: pd.DataFrame
+    reading: Reading
+
+
+def read_square(source: Source, dialect: Dialect, layout: Layout, diagonal: float | None) -> Square:
+    table, growth = source.table, pd.DataFrame()
+    edges = None if isinstance(table, Array) or dialect.labels else read_edges(table, layout)
     if edges:
         values, species, note = edge_lists.dense(edges, diagonal, table.label)
         table.notes += [note] if note else []
-        layout = "an edge list, each row the effect of its source on its target"
+        shape = "an edge list, each row the effect of its source on its target"
+        if edges.fitted:
+            shape = "coefficients, each row the effect of its neighbour on its focal species"
     else:
-        if diagonal is not None:
-            raise InputError(f"--diagonal is for edge lists, and {table.label} is a matrix.")
-        data = table.values if isinstance(table, Array) else _frame(table, dialect)
-        values, species = as_square(data, table.label)
-        layout = "a matrix, each cell the effect of its column on its row"
-    frame = pd.DataFrame(values.T if transpose else values, list(species), list(species))
-    how = f"{len(species):,} species; {layout}{', then transposed' * transpose}; {table.format}"
-    return frame, Reading(table.label, source.checksum, how, tuple(table.notes))
-
-
-def read_edges(sheet: Sheet) -> edge_lists.Edges | None:
-    """The edges of a sheet that lists them, under a known header or as name, name, number."""
-    header = row_with(
-        sheet, lambda words: bool(words & edge_lists.SOURCES and words & edge_lists.TARGETS)
-    )
-    if header is not None:
-        table = table_under(sheet, header)
-        labels = table.known(vocabulary.FIELDS | vocabulary.ROW_NUMBERS | vocabulary.REMARKS)
-        headings = ["" if j in labels else text for j, text in enumerate(table.headings)]
-        columns = edge_lists.columns(headings, sheet.label)
-    else:
-        first = first_after_titles(sheet)
-        used = np.flatnonzero(sheet.filled[first:].any(axis=0))
-        if len(used) != 3 or not sheet.text[first:, used[:2]].all():
-            return None
-        if sheet.text[first, used[2]]:
-            if len(sheet.cells) == first + 1:
-                return None
-            raise InputError(
-                f"{sheet.label} looks like an edge list, but its header does not say which way the "
-                "effects go. Call the columns source, target and weight."
-            )
-        table = Table(sheet, [""] * sheet.cells.shape[1], data_rows(sheet, first), used)
-        columns = int(used[0]), int(used[1]), int(used[2])
-    assert columns is not None
-    rows, (source, target, weight) = table.rows, columns
-    if (blank := ~sheet.filled[:, [source, target]][rows]).any():
-        i, j = np.argwhere(blank)[0]
-        raise InputError(f"{sheet.place(rows[i], columns[j] or 0)}: the species is blank.")
-    weights = None
-    if weight is None:
-        sheet.notes.append("there is no column of weights, so every effect is 1.")
-    else:
-        if vocabulary.word(heading := table.headings[weight]) not in {"", *edge_lists.WEIGHTS}:
-            sheet.notes.append(f"column {heading!r} is taken as the weights.")
-        weights = sheet.values(
-            rows, np.array([weight]), [table.headings[weight] or None], web=False
+        refuse_edge_options(table, layout, diagonal)
+        data, growth = (
+            (table.values, growth) if isinstance(table, Array) else _frames(table, dialect, layout)
         )
-    return edge_lists.from_columns(
-        sheet.cells[rows, source], sheet.cells[rows, target], weights, sheet.label
-    )
+        values, species = as_square(data, table.label)
+        shape = "a matrix, each cell the effect of its column on its row"
+    if isinstance(table, Sheet):
+        table.refuse_faults(species)
+    turned = layout.transpose
+    frame = pd.DataFrame(values.T if turned else values, list(species), list(species))
+    how = f"{len(species):,} species; {shape}{', then transposed' * turned}; {table.format}"
+    return Square(frame, growth, Reading(table.label, source.checksum, how, tuple(table.notes)))
 
 
-def _frame(sheet: Sheet, dialect: Dialect) -> pd.DataFrame:
-    grid = read_grid(*matrix_table(sheet, dialect, square=True), web=False)
+def refuse_edge_options(table: Sheet | Array, layout: Layout, diagonal: float | None) -> None:
+    """Stop at an option that would have no effect on a matrix."""
+    unused = {"diagonal": diagonal, "where": layout.where or None, "nodes": layout.nodes}
+    for option, value in unused.items():
+        if value is not None:
+            raise InputError(f"--{option} is for edge lists, and {table.label} is a matrix.")
+    if isinstance(table, Array) and (layout.ignore or layout.blank_names):
+        option = "--ignore" if layout.ignore else "--blank-names"
+        raise InputError(f"{option} needs names, and {table.label} is an array, which has none.")
+
+
+def _frames(sheet: Sheet, dialect: Dialect, layout: Layout) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The matrix and the growth rates beside it."""
+    grid = read_grid(*matrix_table(sheet, dialect, square=True, layout=layout), web=False)
+    rates, in_columns = _take_growth(grid)
     if len(grid.rows) == len(grid.columns):
         _mend_names(sheet, grid)
+    else:
+        _refuse_extras(sheet, grid)
     frame = pd.DataFrame(grid.values, grid.rows, grid.columns)
     keys = [[name_key(name) for name in names] for names in (grid.rows, grid.columns)]
     if keys[0] != keys[1] and sorted(keys[0]) == sorted(keys[1]):
@@ -100,7 +82,42 @@ def _frame(sheet: Sheet, dialect: Dialect) -> pd.DataFrame:
         if len(set(own)) < len(set(names)):
             name = next(n for n, key in zip(names, own, strict=True) if own.count(key) > 1)
             raise InputError(f"{sheet.label} has a repeated species: {name!r}.")
-    return frame
+    sides = (grid.rows, grid.columns) if in_columns else (grid.columns, grid.rows)
+    species = sides[1] if isinstance(sides[0][0], int) else sides[0]
+    return frame, rates.set_axis(species, axis=1) if len(rates) else rates
+
+
+def _refuse_extras(sheet: Sheet, grid: Grid) -> None:
+    """Name the rows or columns that stand beside what would be a square matrix."""
+    shorter, longer = sorted((grid.rows, grid.columns), key=len)
+    species = set(map(name_key, shorter))
+    extras = [name for name in longer if name_key(name) not in species]
+    if isinstance(longer[0], str) and len(longer) - len(extras) == len(shorter):
+        raise InputError(
+            f"{sheet.label} is not square: {listing(extras)} is only among its "
+            f"{'rows' if longer is grid.rows else 'columns'}. If it holds the growth rates, call "
+            "it 'growth'. Otherwise leave it out with --ignore, or read a web with --web."
+        )
+
+
+def _take_growth(grid: Grid) -> tuple[pd.DataFrame, bool]:
+    """Take out the growth rates that keep a matrix from being square, and say if from columns."""
+    wide = len(grid.columns) > len(grid.rows)
+    longer, shorter = (grid.columns, grid.rows) if wide else (grid.rows, grid.columns)
+    species = set(map(name_key, shorter))
+    found = [
+        k
+        for k, name in enumerate(longer)
+        if _GROWTH.fullmatch(vocabulary.word(re.sub(r"(?<=\w) *[(\[].*", "", str(name))))
+        and name_key(name) not in species
+    ]
+    if not found or len(longer) - len(found) != len(shorter):
+        return pd.DataFrame(), wide
+    values = grid.values.T if wide else grid.values
+    rates = pd.DataFrame(values[found], [longer[k] for k in found])
+    grid.values = np.delete(grid.values, found, axis=int(wide))
+    longer[:] = [name for k, name in enumerate(longer) if k not in found]
+    return rates, wide
 
 
 def _mend_names(sheet: Sheet, grid: Grid) -> None:

@@ -4,9 +4,7 @@ from structstab.datasets._layouts import vocabulary
 from structstab.datasets._layouts.doubts import doubts_across_webs, doubts_within_webs
 from structstab.datasets._layouts.grid import (
     Grid,
-    fewest_species,
     linked,
-    matrix_table,
     read_grid,
     sparse_links,
 )
@@ -17,6 +15,7 @@ from structstab.datasets._layouts.header import (
     row_with,
     table_under,
 )
+from structstab.datasets._layouts.matrix import fewest_species, filled_forward, matrix_table
 from structstab.datasets._layouts.records import Webs, read_records, refuse_counts_column
 from structstab.datasets._layouts.species import (
     Synonyms,
@@ -36,6 +35,7 @@ __all__ = [
     "doubts_across_webs",
     "doubts_within_webs",
     "fewest_species",
+    "filled_forward",
     "first_after_titles",
     "linked",
     "matrix_table",

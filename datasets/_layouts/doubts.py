@@ -13,6 +13,7 @@ import pandas as pd
 
 from structstab._core import listing
 from structstab.datasets._layouts.grid import Grid
+from structstab.datasets._layouts.matrix import names_an_amount
 from structstab.datasets._layouts.vocabulary import PLACEHOLDERS, SUMMARY_WORDS, WEIGHTS, word
 
 
@@ -23,7 +24,9 @@ def doubts_within_webs(webs: list[Grid]) -> list[str]:
     summaries = [
         name
         for name in texts
-        if word(name) in WEIGHTS or SUMMARY_WORDS.intersection(re.split(r"[\W_]+", name.casefold()))
+        if word(name) in WEIGHTS
+        or names_an_amount(name)
+        or SUMMARY_WORDS.intersection(re.split(r"[\W_]+", name.casefold()))
     ]
     # A 0 among other numbers is a code like them.
     absences = [n for n in texts if n.casefold() in PLACEHOLDERS or (n == "0" and "1" not in names)]
@@ -36,7 +39,7 @@ def doubts_within_webs(webs: list[Grid]) -> list[str]:
         "equals the sum of the others, but is read as a species. If it is a total, call it "
         "'Total'.": list(sums),
         "is read as a species, though the name suggests a total, an effort or a count. --ignore "
-        "leaves a column out.": [name for name in summaries if name not in sums],
+        "leaves it out.": [name for name in summaries if name not in sums],
         "is read as a species. If it means that none was found, leave the cell blank.": absences,
     }
     return [f"{listing(found)} {text}" for text, found in doubts.items() if found]

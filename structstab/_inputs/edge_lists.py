@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,35 +12,112 @@ import pandas as pd
 from structstab._compute import Floats, Indices
 from structstab._core import InputError, check_richness, listing, name_key
 
-SOURCES = frozenset(["source", "from"])
-TARGETS = frozenset(["target", "to"])
+SOURCES, TARGETS = (
+    frozenset(form.format(end) for end in ends for form in ("{}", "{}id", "node{}", "{}node"))
+    for ends in (("source", "from"), ("target", "to"))
+)
 WEIGHTS = frozenset(["weight", "strength", "effect", "value", "coefficient", "interaction"])
+_OF_SPECIES = "(?:species|spp?|taxon|plant|name|id|code|[ij])*"
+_FOCAL, _NEIGHBOUR = (
+    re.compile(f"{_OF_SPECIES}(?:{roles}){_OF_SPECIES}")
+    for roles in (
+        "focal|target|recipient|receiver|affected|phytometer",
+        "neighbou?rs?|neigh|competitors?|comp|competing|background",
+    )
+)
+_ALPHAS = re.compile(r"(?<![a-z])(?:alphas?(?:ij)?|α|a[\W_]?ij)(?![a-z])")
+_ESTIMATES = WEIGHTS | {"estimate", "est", "mean", "median", "coef", "magnitude"}
+# Words that mark the uncertainty of an estimate, or another parameter of the model.
+_NOT_ALPHAS = re.compile(
+    r"(?<![a-z])(?:s\.?[ed]m?|std\w*|err(?:or)?|var(?:iance)?|low(?:er)?|upp?(?:er)?|high|lwr|upr"
+    r"|[lu]?c[il]|hpdi?|conf|min|max|q|p|pval(?:ue)?|t|z|n|df|lambda|r|k|growth|draw)(?![a-z])|%"
+)
 
 
 @dataclass(frozen=True)
 class Edges:
-    """Species, and for each edge the positions of its two ends among them and its weight."""
+    """Species, and for each edge the positions of its two ends among them and its weight.
+
+    Among `fitted` coefficients, a pair without an edge was not measured, and so is not 0.
+    """
 
     species: tuple[Hashable, ...]
     sources: Indices
     targets: Indices
     weights: Floats
+    fitted: bool = False
+
+
+def _word(heading: object) -> str:
+    return re.sub(r"[\W_]", "", str(heading).casefold())
+
+
+def is_end(word: str) -> bool:
+    """Whether a heading, reduced to its letters, is that of a column of species."""
+    return word in SOURCES | TARGETS or bool(_FOCAL.fullmatch(word) or _NEIGHBOUR.fullmatch(word))
+
+
+def names_both_ends(words: set[str]) -> bool:
+    """Whether headings, reduced to their letters, are those of edges or of coefficients."""
+    fitted = all(any(map(role.fullmatch, words)) for role in (_FOCAL, _NEIGHBOUR))
+    return fitted or bool(words & SOURCES and words & TARGETS)
+
+
+def coefficient_columns(headings: Sequence[object], what: str) -> tuple[int, int, int] | None:
+    """The focal, neighbour and alpha columns, if these are the headings of fitted coefficients.
+
+    Alpha is the effect of the neighbour on the focal species. A blank heading is passed over.
+    """
+    texts = [re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text)).casefold() for text in headings]
+    focal, neighbour = (
+        [j for j, text in enumerate(texts) if role.fullmatch(_word(text))]
+        for role in (_FOCAL, _NEIGHBOUR)
+    )
+    if not focal or not neighbour:
+        return None
+    rest = [j for j, text in enumerate(texts) if text and j not in focal + neighbour]
+    rest = [j for j in rest if not _NOT_ALPHAS.search(texts[j])]
+    alphas = (
+        [j for j in rest if _word(texts[j]) == "alpha"]
+        or [j for j in rest if _ALPHAS.search(texts[j])]
+        or [j for j in rest if _word(texts[j]) in _ESTIMATES]
+        or rest
+    )
+    for name, found in (("focal", focal), ("neighbour", neighbour), ("alpha", alphas)):
+        if len(found) > 1:
+            raise InputError(
+                f"{what} can be read in two ways: {listing(headings[j] for j in found)} may each "
+                f"be its column {name!r}. Leave out all but one (--ignore)."
+            )
+    if not alphas:
+        raise InputError(f"{what} has no column of numbers for the effects. Call one 'alpha'.")
+    return focal[0], neighbour[0], alphas[0]
+
+
+def ends(headings: Sequence[object], what: str) -> tuple[int, int] | None:
+    """The source and target columns, if these are the headings of an edge list."""
+    found = columns([text if is_end(_word(text)) else "" for text in headings], what)
+    return found and found[:2]
 
 
 def columns(headings: Sequence[object], what: str) -> tuple[int, int, int | None] | None:
     """The source, target and weight columns, if these are the headings of an edge list."""
-    words = [re.sub(r"[\W_]", "", str(heading).casefold()) for heading in headings]
+    words = [_word(heading) for heading in headings]
     sources, targets, weights = (
         [j for j, word in enumerate(words) if word in known]
         for known in (SOURCES, TARGETS, WEIGHTS)
     )
     if not sources or not targets:
         return None
+    # Beside "source" and "target", their ids say nothing more.
+    spare = [j for j in sources + targets if words[j].endswith("id") and words[j][:-2] in words]
+    sources, targets = ([j for j in found if j not in spare] for found in (sources, targets))
+    words = ["" if j in spare else word for j, word in enumerate(words)]
     weights = weights or [j for j, word in enumerate(words) if word and j not in sources + targets]
     if max(len(sources), len(targets), len(weights)) > 1:
         raise InputError(
-            f"{what} can be read in two ways. Of its columns {listing(headings)}, call one "
-            "'source', one 'target' and one 'weight'."
+            f"{what} can be read in two ways. Of its columns {listing(filter(str, headings))}, "
+            "call one 'source', one 'target' and one 'weight'."
         )
     return sources[0], targets[0], weights[0] if weights else None
 
@@ -60,6 +137,9 @@ def from_object(data: Any, what: str) -> Edges | None:
         weights = [edge[2] if len(edge) == 3 else 1 for edge in data]
         return from_columns([edge[0] for edge in data], [edge[1] for edge in data], weights, what)
     listed = isinstance(data, pd.DataFrame) and set(data.index) != set(data.columns)
+    if listed and (fitted := coefficient_columns(data.columns.tolist(), what)):
+        focal, neighbour, alpha = (data.iloc[:, j].to_numpy(dtype=object) for j in fitted)
+        return replace(from_columns(neighbour, focal, alpha, what), fitted=True)
     if listed and (found := columns(data.columns.tolist(), what)):
         parts = [None if j is None else data.iloc[:, j].to_numpy(dtype=object) for j in found]
         return from_columns(parts[0], parts[1], parts[2], what)
@@ -111,6 +191,8 @@ def dense(
     check_richness(size, what)
     missing = np.setdiff1d(np.arange(size), edges.sources[edges.sources == edges.targets])
     note = ""
+    if edges.fitted:
+        _check_complete(edges, what, own=diagonal is None)
     if diagonal is None:
         diagonal = 1.0 if len(missing) == size else 0.0
         if len(missing):
@@ -124,3 +206,20 @@ def dense(
     matrix = np.eye(size) * diagonal
     matrix[edges.targets, edges.sources] = edges.weights
     return matrix, edges.species, note
+
+
+def _check_complete(edges: Edges, what: str, *, own: bool) -> None:
+    """Refuse coefficients that lack a pair, counting a species with itself if `own`."""
+    given = np.eye(len(edges.species), dtype=bool) & (not own)
+    given[edges.targets, edges.sources] = True
+    if not given.all():
+        focal, neighbour = (
+            listing([edges.species[k]]) for k in divmod(int(given.argmin()), len(given))
+        )
+        more = int((~given).sum()) - 1
+        raise InputError(
+            f"{what} does not give the effect of neighbour {neighbour} on focal {focal}"
+            f"{f', or of {more:,} more pair(s)' * bool(more)}. Add a row for each, with 0 if there "
+            "is no effect. In a file, --where leaves species out, and --diagonal gives the effect "
+            "of each on itself."
+        )

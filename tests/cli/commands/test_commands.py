@@ -96,7 +96,7 @@ def test_the_example_is_called_simulated_everywhere(cli, tmp_path):
         ("assemble sequential --samples 5", "--samples needs --rank"),
         ("assemble sequential --rank --every 0", "every must be"),
         ("assemble stages --transpose", "--transpose needs --web"),
-        ("omega pool.csv --stack --ignore a", "--ignore is for webs"),
+        ("omega pool.csv --stack --weight a", "--weight is for webs"),
         ("omega region.csv", "not square"),
         ("omega pool.csv --resource a", "--resource is for webs"),
         ("omega pool.csv --tolerance -1", "tolerance must be"),

@@ -104,3 +104,93 @@ def test_an_interaction_matrix(tmp_path, seed):
     }.get(form, [["", *names], *rows])
     found = ss.datasets.read_matrix(save_somehow(tmp_path, rows, rng, short_header=form == "short"))
     same(found, pd.DataFrame(matrix.to_numpy()) if form == "none" else matrix)
+
+
+GENERA = ["Poa", "Acacia", "Ficus", "Zea"], ["Aphis", "Pieris", "Zale", "Apis"]
+EPITHETS = ["alba", "sp.", "sp. 2", "cf. minor", "rigida"]
+
+
+def binomial_web(rng):
+    plants, herbivores = (
+        rng.permutation([f"{genus} {epithet}" for genus in genera for epithet in EPITHETS])
+        for genera in GENERA
+    )
+    counts = rng.choice([0, 0, 1, 2, 17], rng.integers(4, 8, 2)).astype(float)
+    counts[:, :2], counts[:2] = [1, 5], [[3], [7]]
+    return pd.DataFrame(
+        counts, plants[: len(counts)].tolist(), herbivores[: counts.shape[1]].tolist()
+    )
+
+
+def name_lines(names, family, rng):
+    """The lines that name one side of a web, by their labels."""
+    genera, epithets = zip(*(name.split(" ", 1) for name in names), strict=True)
+    lines = {"Genus": genera, "Species": epithets} if rng.random() < 0.8 else {"Name": names}
+    if rng.random() < 0.4:
+        lines = {"Family": [family] * len(names), **lines}
+    if rng.random() < 0.4:
+        ids = {"No.": range(1, len(names) + 1)}
+        lines = {**ids, **lines} if rng.random() < 0.5 else {**lines, **ids}
+    return lines
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_web_with_names_on_several_lines(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    web = binomial_web(rng)
+    down, across = name_lines(web.index, "Poaceae", rng), name_lines(web.columns, "Apidae", rng)
+    rows = [[*[""] * (len(down) - 1), label, *line] for label, line in across.items()]
+    if len(across) == 1:
+        rows[0][: len(down)] = down
+    else:
+        rows.append([*down, *[""] * web.shape[1]])
+    rows += [[*names, *cells(row)] for *names, row in zip(*down.values(), web.values, strict=True)]
+    same(ss.datasets.read_web(save_somehow(tmp_path, rows, rng)), web)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_web_with_effort_totals_and_a_repeated_header(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    saved = web = binomial_web(rng)
+    for _ in range(2):
+        total = str(rng.choice(["", "All", "Suma", "Total visits"]))
+        saved = saved.assign(**{total: saved.sum(axis=1)}).T
+    for _ in range(2):
+        effort = str(rng.choice(["No. of plants", "n_flowers", "Hours sampled"]))
+        saved.insert(0, effort, rng.integers(1, 50, len(saved)).astype(float))
+        saved = saved.T
+    rows = [["plant", *saved.columns], *([name, *cells(row)] for name, row in saved.iterrows())]
+    rows.insert(rng.integers(2, len(rows)), rows[0])
+    same(ss.datasets.read_web(save_somehow(tmp_path, rows, rng)), web)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_web_as_edges_between_ids(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    web = random_web(rng).rename(index={"NA": "Nardus"})
+    names = [*web.index, *web.columns]
+    ids = dict(zip(names, rng.permutation(900).tolist(), strict=False))
+    (tmp_path / "nodes").mkdir()
+    nodes = [["node_id", "original_name"], *([ids[name], name] for name in names)]
+    rows = [["node_from", "node_to", "type", "value"]]
+    rows += [[ids[j], ids[i], "herbivory", *cells([n])] for (i, j), n in web.stack().items()]
+    found = ss.datasets.read_web(
+        save_somehow(tmp_path, rows, rng), nodes=save_somehow(tmp_path / "nodes", nodes, rng)
+    )
+    same(found, web)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_coefficients_and_a_matrix_with_growth(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    names = rng.permutation(HERBIVORES)[: rng.integers(3, 8)].tolist()
+    matrix = pd.DataFrame(rng.normal(size=(len(names),) * 2).round(4), names, names)
+    if seed % 3 == 0:
+        rows = [["focal", "competitor", "alpha", "se"]]
+        rows += [[*pair, alpha, 0.25] for pair, alpha in matrix.stack().items()]
+        order = rng.permutation(4)
+        rows = [[row[k] for k in order] for row in rows]
+    else:
+        saved = matrix.assign(r=0.5) if seed % 3 == 1 else matrix.T.assign(Growth=0.5).T
+        rows = [["", *saved.columns], *([name, *row.tolist()] for name, row in saved.iterrows())]
+    same(ss.datasets.read_matrix(save_somehow(tmp_path, rows, rng)), matrix)

@@ -5,7 +5,7 @@ import pytest
 import structstab as ss
 from structstab.datasets import read_matrix, read_survey, read_web
 
-SUMMED = "plant,Gesamt,a,b\np,3,1,2\nq,4,1,3\nr,2,1,1\n"
+SUMMED = "plant,a,Gesamt,b\np,1,3,2\nq,1,4,3\nr,1,2,1\n"
 
 
 @pytest.mark.parametrize(
@@ -13,7 +13,7 @@ SUMMED = "plant,Gesamt,a,b\np,3,1,2\nq,4,1,3\nr,2,1,1\n"
     [
         (SUMMED, {}, "'Gesamt' equals the sum"),
         (SUMMED, {"resource": "plant"}, "'Gesamt' equals the sum"),
-        (",a,b,Plants sampled\np,1,0,9\nMean,0,1,9\n", {}, "'Mean', 'Plants sampled' is read as"),
+        (",a,b,No. of galls\np,1,0,\nMean,0,1,9\n", {}, "'Mean', 'No. of galls' is read as"),
         ("plant,insect\np,a\nq,none\n", {}, "'none' is read as a species"),
         ("plant,insect,larvae\np,a,2\nq,b,\n", {}, "'larvae' is not used"),
         ("herbivore,p,q\na,1,0\nb,1,1\n", {}, "headed 'herbivore', but read as plants"),
