@@ -100,11 +100,13 @@ def describe_webs(webs: list[Any]) -> str:
 
 def _matrix(table: Sheet | Array, dialect: Dialect, layout: Layout) -> tuple[Webs, str]:
     if isinstance(table, Array):
-        if layout.resource or layout.consumer or layout.by or layout.weight:
+        if layout.resource or layout.consumer or layout.by or layout.weight or layout.ignore:
             raise InputError(f"{table.label} is an array, which has no named columns to choose.")
         grid = _array_grid(table)
     else:
         cells, names = matrix_table(table, dialect, square=False, layout=layout)
+        if not len(cells.rows):
+            raise InputError(f"{table.label} has no links.")
         _drop_labels(cells, names, layout)
         if not dialect.labels:
             refuse_counts_column(cells, cells.columns)

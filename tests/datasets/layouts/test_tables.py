@@ -146,10 +146,10 @@ def test_what_is_dropped_merged_or_guessed_is_said(write):
         "'Título'",
         "dropped column 'Total'",
         "repeats of 'a'",
-        "'Suma' equals",
+        "dropped column 'Suma'",
     ):
         assert text in said
-    assert web.attrs["reading"].startswith("3 plants × 3 herbivores")
+    assert web.attrs["reading"].startswith("3 plants × 2 herbivores")
 
 
 @pytest.mark.parametrize(
