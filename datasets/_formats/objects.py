@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from structstab._core import check_cells
+from structstab._core import InputError
 from structstab.datasets._formats.arrays import Array
 from structstab.datasets._formats.options import Labels
 from structstab.datasets._formats.sheet import MISSING, Sheet, build_sheet
@@ -17,6 +17,8 @@ from structstab.datasets._formats.sheet import MISSING, Sheet, build_sheet
 Path = tuple[str, ...]
 Side = Sequence[str] | None
 _MOST_SLICES = 1_000_000
+# Empty rows cost a sparse file nothing, but each must be given a name.
+_MOST_UNLINKED = 50_000
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,11 @@ def _matrix(path: Path, kind: str, values: Any, rows: Side, columns: Side) -> Va
 
     def build(label: str, decimal: str | None) -> Sheet | Array:
         if bare:
-            check_cells(max(values.shape), label)
+            if sparse and max(values.shape) > _MOST_UNLINKED + 20 * values.nnz:
+                raise InputError(
+                    f"{label} is too large, or damaged: it has {max(values.shape):,} rows or "
+                    f"columns, but only {values.nnz:,} links."
+                )
             return Array(label, values, kind)
         body = map(as_texts, values.toarray() if sparse else values)
         lines = ([name, *row] for name, row in zip(rows, body, strict=True)) if rows else body

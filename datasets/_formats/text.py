@@ -65,7 +65,7 @@ def read_text(data: bytes, label: str, dialect: Dialect) -> Sheet:
     skip = max(dialect.skip or 0, 1 if declared else 0)
     description = f"{_NAMES.get(delimiter, repr(delimiter))}-separated text, {encoding}"
     padded = delimiter != " " or _regularity(lines, None) >= _regularity(lines, " ")
-    gaps = _quotes_its_text(lines, delimiter) and b'"' in data and "NA" in data.decode(encoding)
+    gaps = b'"' in data and _has_gaps(data.decode(encoding), lines, delimiter)
     rows = _rows(data, encoding, delimiter, padded, skip, label, gaps)
     sheet = build_sheet(
         label, description, rows, dialect.decimal, suspect_points=delimiter == ";", gaps=gaps
@@ -138,11 +138,14 @@ def _split(line: str, delimiter: str) -> list[str]:
     return line.split() if delimiter == " " else line.split(delimiter)
 
 
-def _quotes_its_text(lines: list[str], delimiter: str) -> bool:
-    """Whether every word is in quotes, as R writes them, so that a bare NA is not a word."""
+def _has_gaps(text: str, lines: list[str], delimiter: str) -> bool:
+    """Whether there is an NA, and every word is in quotes, needed or not, as R writes them."""
+    if "NA" not in text:
+        return False
     cells = {cell.strip() for line in lines[len(lines) // 2 :] for cell in _split(line, delimiter)}
     words = {cell for cell in cells if cell[:1].isalpha()} - {"NA", "NaN", "Inf", "TRUE", "FALSE"}
-    return words <= {"q"} and any("q" in _split(line, delimiter) for line in lines)
+    quoted = (found[0][1:-1] for found in _QUOTED.finditer(text[: 1 << 16]))
+    return words <= {"q"} and any(cell and not {delimiter, *'"\r\n'} & set(cell) for cell in quoted)
 
 
 def _regularity(lines: list[str], separator: str | None) -> int:

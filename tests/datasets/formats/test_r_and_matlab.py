@@ -161,7 +161,8 @@ def test_limits_hold_after_decompression(write, monkeypatch):
     compact = struct.pack(">3i", 238, 2, 1) + r_text("compact_intseq") + struct.pack(">i", 254)
     endless = rds(compact + r_object(np.array([2e9, 1, 1])) + struct.pack(">i", 254))
     huge = mat({"B": np.eye(2)}).replace(struct.pack("=2i", 2, 2), struct.pack("=2i", 9000, 9000))
-    for name, data in {"a.rds": endless, "a.mat": huge}.items():
+    hollow = mat({"B": sparse.csc_array(([1.0], ([0], [0])), (9_000_000, 2))})
+    for name, data in {"a.rds": endless, "a.mat": huge, "b.mat": hollow}.items():
         with pytest.raises(ss.InputError, match="too large"):
             read_web(write(data, name))
     monkeypatch.setattr("structstab.datasets._formats.compression.MOST_BYTES", 5000)
