@@ -107,7 +107,8 @@ def one_spelling(names: Texts, visits: Indices | None, notes: list[str]) -> Text
     uses = Counter(dict(zip(distinct, np.bincount(codes).tolist(), strict=True)))
     if changes := _plainest(uses, held_apart(lists)):
         notes.append(respelling_note(changes))
-    return np.array([changes.get(name, name) for name in distinct], dtype=object).take(codes)
+    spelt = np.array([changes.get(name, name) for name in distinct], dtype=object)
+    return np.asarray(spelt[codes])
 
 
 def _plainest(uses: Counter[Hashable], apart: set[str]) -> dict[Hashable, Hashable]:

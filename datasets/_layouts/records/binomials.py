@@ -14,6 +14,9 @@ from structstab.datasets._layouts.vocabulary import word
 
 # What R and pandas add to a heading that is used twice.
 _COPY = re.compile(r"[._]+[0-9]+$")
+_EPITHET = re.compile(r"[a-z0-9]|S[Pp]{1,2}(?![a-z])|[A-Z]\.")
+# What needs no genus: a higher taxon, or several words that are not "sp. 1".
+_STANDS_ALONE = re.compile(r"[A-Z][a-z]+(?:idae|inae|aceae|oidea|ptera)|(?!(?i:spp?\b))\w{3,} \D")
 
 
 @dataclass(frozen=True)
@@ -63,11 +66,12 @@ def with_genus(table: Table, side: NameColumns, taken: list[int]) -> NameColumns
     pairs = {
         pair for pair in zip(sheet.cells[table.rows, genus], species, strict=True) if all(pair)
     }
-    if all(_binomial(*pair) == pair[1] or _is_whole(pair[1]) for pair in pairs):
+    partial = [name for own, name in pairs if _binomial(own, name) != name]
+    if 2 * len(partial) <= len(pairs) and not any(map(_EPITHET.match, partial)):
         return side
     # Codes such as O12 need no genus, unless two genera share one.
     shared = len({name for _, name in pairs}) < len(pairs)
-    if not shared and all(re.fullmatch(r"(?!(?i:sp))[A-Z]*[0-9]+", name) for _, name in pairs):
+    if not shared and all(re.fullmatch(r"(?!(?i:sp))[A-Z]+[0-9]+", name) for _, name in pairs):
         return side
     return NameColumns((genus, column), binomial=True)
 
@@ -101,7 +105,7 @@ def _genus_column(table: Table, column: int, taken: list[int]) -> int | None:
         # A bare "genus" belongs to the next column of names.
         bare = [j for j in near if not _owner(_COPY.sub("", headings[j])) or j == column - 1]
         near = [j for j in bare if j < column and not any(j < k < column for k in taken)]
-        found = near[-1:] or found or (bare if len(taken) == 1 else [])
+        found = near[-1:] or found or [j for j in bare if j == column + 1 > max(taken)]
     if len(found) > 1:
         raise InputError(
             f"{table.sheet.label}: the genus of {headings[column]!r} may be in "
@@ -117,7 +121,7 @@ def _is_whole(name: str) -> bool:
 
 def _binomial(genus: str, species: str) -> str:
     if not genus:
-        return species if _is_whole(species) else ""
+        return species if _is_whole(species) or _STANDS_ALONE.match(species) else ""
     first, *rest = re.split(r"[ ._]+", species, maxsplit=1)
     # "Vanessa" is a genus alone, but "Bison" and "bison" make a species.
     if species == genus or (rest and first.casefold() == genus.casefold()) or _is_whole(species):

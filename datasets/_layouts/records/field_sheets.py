@@ -9,7 +9,7 @@ from structstab.datasets._formats import BlankNames
 from structstab.datasets._layouts import vocabulary
 from structstab.datasets._layouts.grid import Grid, drop_margins, read_grid
 from structstab.datasets._layouts.header import Table
-from structstab.datasets._layouts.matrix import drop_summaries, filled_forward
+from structstab.datasets._layouts.matrix import drop_summaries, filled_forward, names_an_amount
 from structstab.datasets._layouts.records.observations import Observations, Webs
 from structstab.datasets._layouts.species import one_spelling
 
@@ -99,7 +99,8 @@ def _label_columns(table: Table, resource: int, by: list[int]) -> list[int]:
             "If it has one row for each observation, name their column with --consumer."
         )
     among = [j for j in later if j in named and j < consumers[-1]]
-    if among and (before := [j for j in consumers if j < among[-1]]):
+    species = [j for j in consumers if not names_an_amount(table.headings[j])]
+    if among and (before := [j for j in species if j < among[-1]]):
         raise InputError(
             f"{table.sheet.label} can be read in two ways: column "
             f"{listing(table.headings[j] for j in before)} comes before the label column "

@@ -98,6 +98,22 @@ def test_genus_and_epithet_are_joined(write, header, options):
     assert set(links(read_web(path, **options))) == expected
 
 
+def test_numbered_species_take_their_genus_and_a_family_needs_none(write):
+    path = write("plant,insect,genus\np,1,Apis\np,2,Bombus\nq,Syrphidae,\n")
+    assert list(read_web(path)) == ["Apis 1", "Bombus 2", "Syrphidae"]
+
+
+def test_globi_names_are_whole_though_some_lack_their_genus(write):
+    header = "sourceTaxonName,sourceTaxonGenusName,interactionTypeName,targetTaxonName\n"
+    path = write(f"{header}Apis sp,Apis,eats,p\nBOLD:AA1,Bombus,eats,p\nInsecta,,eats,p\n")
+    assert list(read_web(path)) == ["Apis sp", "BOLD:AA1", "Insecta"]
+
+
+def test_dropping_every_row_is_refused(write):
+    with pytest.raises(ss.InputError):
+        read_web(write("plot,plant,a,b\n,Total,a b,a.b"), blank_names="drop")
+
+
 def test_whole_names_and_codes_take_no_genus(write):
     header = "plant genus,plant species,insect genus,insect\n"
     path = write(f"{header}Poa,Poa annua,Apis,O1\nRosa,R. alba,,O2\n")
@@ -108,6 +124,7 @@ def test_whole_names_and_codes_take_no_genus(write):
     "content",
     [
         "plot,plant,No. of plants,a,b\n1,p,4,1,2\n1,q,9,0,3\n",
+        "plant,Number of plants,plot,a,b\np,4,1,1,2\nq,9,1,0,3\n",
         "plot,plant,a,b,total larvae\n1,p,1,2,3\n1,q,0,3,3\n",
         "plot,plant,a,b\n1,p,1,2\n1,q,0,3\nPlot 1 total,,1,5\n",
         "plot,plant,a,b\n1,p,1,2\n1,q,0,3\n1,,1,5\n,,1,5\n",
