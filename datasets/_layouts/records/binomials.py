@@ -60,7 +60,7 @@ def with_genus(table: Table, side: NameColumns, taken: list[int]) -> NameColumns
         if any(word(name) in ("sp", "spp") for name in names):
             sheet.notes.append(
                 f"{heading!r} seems to hold epithets, so species of different genera are merged. "
-                'Name both columns, with a comma between: --resource "genus,species".'
+                'Give --resource or --consumer both columns, as in "genus,species".'
             )
         return side
     pairs = {
