@@ -22,6 +22,14 @@ from structstab._core import (
 
 if TYPE_CHECKING:
     from structstab import assembly, datasets, plot
+    from structstab._coexistence import (
+        Fits,
+        InvasionGraph,
+        Subsets,
+        invasion_graph,
+        lotka_volterra_form,
+        subsets,
+    )
     from structstab._domain import (
         Constrained,
         Distances,
@@ -52,8 +60,10 @@ __all__ = [
     "Exclusion",
     "FeasibilityDomain",
     "FileError",
+    "Fits",
     "InputError",
     "InputWarning",
+    "InvasionGraph",
     "Omega",
     "OmegaStack",
     "Overlap",
@@ -64,12 +74,15 @@ __all__ = [
     "Stability",
     "StructstabError",
     "StructstabWarning",
+    "Subsets",
     "Survey",
     "SurveyRanking",
     "TwinTest",
     "assembly",
     "competition_matrix",
     "datasets",
+    "invasion_graph",
+    "lotka_volterra_form",
     "omega",
     "omega_stack",
     "overlap",
@@ -79,6 +92,7 @@ __all__ = [
     "rank_survey",
     "reproduce",
     "stability",
+    "subsets",
     "twin_test",
 ]
 
@@ -93,6 +107,7 @@ __getattr__ = lazy_names(
         "_ranking": "TwinTest twin_test Rank SurveyRanking rank rank_survey",
         "_reproductions": "Reproduction reproduce",
         "_webs": "Reading Survey competition_matrix",
+        "_coexistence": "Fits InvasionGraph Subsets invasion_graph lotka_volterra_form subsets",
     },
 )
 

@@ -12,12 +12,13 @@ from structstab._domain.local_stability import (
     DomainStability,
     Spectrum,
     Stability,
+    decays,
     sorted_spectrum,
     spectrum_table,
     stability,
 )
 from structstab._domain.overlaps import Constrained, Overlap, overlap
-from structstab._domain.probabilities import Estimates, Exclusion, checked_samples
+from structstab._domain.probabilities import Estimates, Exclusion, checked_samples, counted
 
 __all__ = [
     "Constrained",
@@ -34,6 +35,8 @@ __all__ = [
     "check_unique",
     "checked_samples",
     "composition_cone",
+    "counted",
+    "decays",
     "environment_constraints",
     "overlap",
     "sorted_spectrum",

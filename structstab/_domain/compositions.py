@@ -7,8 +7,9 @@ from typing import Literal, get_args
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy import special
 
-from structstab._compute import Floats, Seed, resolve_seed
+from structstab._compute import Floats, Seed, resolve_seed, stream
 from structstab._core import InputError, InputWarning, Names, listing, one_of, warn
 from structstab._domain.probabilities import (
     Estimates,
@@ -18,10 +19,18 @@ from structstab._domain.probabilities import (
     counted,
 )
 from structstab._equilibria import NOT_SHOWN, diagonal_stability, saturated_equilibria
-from structstab._volume import blocks_of, closed_form, polygon
+from structstab._volume import (
+    angle_between,
+    blocks_of,
+    closed_form,
+    cone_volume,
+    polygon,
+    unit_columns,
+)
 
 Environments = Literal["positive", "all"]
 LARGEST_PARTITION = 16
+_LARGEST_TRANSITIONS = 10
 _MOST_SAMPLES = 100_000
 
 
@@ -112,6 +121,28 @@ def partition(
         "std_error": errors,
     }
     return Estimates(pd.DataFrame(columns), seed)
+
+
+def transitions(
+    matrix: Floats, species: Names, beta: float, tolerance: float, seed: int
+) -> pd.DataFrame:
+    size = len(matrix)
+    if size > _LARGEST_TRANSITIONS:
+        raise InputError(
+            f"Transitions among {size} species would have 2^{size} rows and columns; the limit is "
+            f"{_LARGEST_TRANSITIONS} species."
+        )
+    check_unique(matrix, species)
+    rows = all_compositions(size)
+    cones = [composition_cone(matrix, row) for row in rows]
+    logs = [cone_volume(cone, tolerance, stream(seed, k)).log for k, cone in enumerate(cones)]
+    centres = np.array([unit_columns(unit_columns(cone).sum(axis=1)) for cone in cones])
+    angles = np.array([angle_between(centre, centres) for centre in centres])
+    names = [tuple(itertools.compress(species, row)) for row in rows.tolist()]
+    axes = (pd.Index(names, name=name, tupleize_cols=False) for name in ("from", "to"))
+    table = pd.DataFrame(special.softmax(np.array(logs) - beta * angles, axis=1), *axes)
+    table.attrs["seed"] = seed
+    return table
 
 
 def persistence(

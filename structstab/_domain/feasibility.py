@@ -17,6 +17,7 @@ from structstab._core import (
     Names,
     check_cells,
     listing,
+    number_between,
     positive_number,
     warn,
     whole_number,
@@ -27,19 +28,20 @@ from structstab._domain.overlaps import Constrained, constrained
 from structstab._domain.probabilities import Estimates, Exclusion
 from structstab._domain.singularity import check_regular
 from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
-from structstab._volume import uniform_draws, unit_columns
+from structstab._volume import angle_between, uniform_draws, unit_columns
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Distances:
-    """Angles, in radians, from one feasible K.
+    """Angles, in radians, from one K.
 
     Attributes
     ----------
     table
         For each species: `boundary`, to the hyperplane on which its abundance is 0; `face`, to the
         part of that hyperplane where the others are still feasible, which can be farther but is
-        the same for the nearest species; and `vertex`, to where it alone remains.
+        the same for the nearest species; and `vertex`, to where it alone remains. The first two are
+        negative if the species' abundance is.
     centroid
         To the mean of the domain's unit vertices: the structural fitness difference.
     """
@@ -49,8 +51,9 @@ class Distances:
 
     @property
     def full_resistance(self) -> float:
-        """The smallest angle that loses a species."""
-        return float(self.table["boundary"].min())
+        """The smallest angle that loses a species; from outside, minus the angle to the domain."""
+        lowest = float(self.table["boundary"].min())
+        return lowest if lowest >= 0 else -float(self.table["face"].abs().min())
 
     @property
     def partial_resistance(self) -> float:
@@ -59,7 +62,7 @@ class Distances:
 
     @property
     def nearest(self) -> Any:
-        """The species that is closest to exclusion."""
+        """The species that is closest to exclusion or, from outside, farthest beyond it."""
         return self.table["species"].tolist()[self.table["boundary"].argmin()]
 
     def __repr__(self) -> str:
@@ -67,12 +70,6 @@ class Distances:
             f"Distances(full_resistance={self.full_resistance:.4g}, nearest={self.nearest!r}, "
             f"partial_resistance={self.partial_resistance:.4g}, centroid={self.centroid:.4g})"
         )
-
-
-def _angle(unit: Floats, others: Floats) -> Floats:
-    """From a unit vector to a unit vector or rows of them; accurate for small angles too."""
-    apart, together = (np.linalg.norm(others + sign * unit, axis=-1) for sign in (-1, 1))
-    return np.asarray(2 * np.arctan2(apart, together))
 
 
 class FeasibilityDomain:
@@ -198,25 +195,30 @@ class FeasibilityDomain:
         return self._series(unit_columns(self._columns.sum(axis=1)), "centroid")
 
     def distances(self, K: Any) -> Distances:
-        """The angles from a feasible K to each boundary, to each vertex and to the centroid."""
-        point, normals = unit_columns(self._feasible(K)[0]), self._normals
+        """The signed angles from K to each boundary, and those to each vertex and the centroid."""
+        growth = self._solved(K)[0]
+        if not growth.any():
+            raise InputError("K is all 0, so it has no direction to measure angles from.")
+        point, normals = unit_columns(growth), self._normals
         heights = normals @ point
-        boundary = np.arcsin(np.clip(heights, 0, 1))
-        face = boundary.copy()
+        boundary = np.arcsin(np.clip(heights, -1, 1))
+        face = np.abs(boundary)
         # Entry [i, j]: the height above boundary j of the foot of K on boundary i.
         feet = heights - heights[:, None] * (normals @ normals.T)
         for i in np.flatnonzero(feet.min(axis=1) < -1e-12):
             others = np.delete(self._columns, i, axis=1)
             weights, gap = optimize.nnls(others, point)
-            face[i] = math.asin(min(gap, 1)) if weights.any() else _angle(point, others.T).min()
-        vertex = _angle(point, self._columns.T)
+            face[i] = (
+                math.asin(min(gap, 1)) if weights.any() else angle_between(point, others.T).min()
+            )
+        vertex = angle_between(point, self._columns.T)
         table = {
             "species": list(self.species),
             "boundary": boundary,
-            "face": face,
+            "face": np.where(heights < 0, -face, face),
             "vertex": vertex,
         }
-        return Distances(pd.DataFrame(table), float(_angle(point, self.centroid.to_numpy())))
+        return Distances(pd.DataFrame(table), float(angle_between(point, self.centroid.to_numpy())))
 
     def exclusion_probabilities(self, *, tolerance: float = 1e-3, seed: Seed = None) -> Exclusion:
         """The share of the domain nearest each species' boundary, and the anisotropy index."""
@@ -251,6 +253,20 @@ class FeasibilityDomain:
         `samples` random K are counted. A matrix whose equilibrium need not be unique is refused.
         """
         return compositions.partition(self._matrix, self.species, environments, samples, seed)
+
+    def transitions(
+        self, beta: float, *, tolerance: float = 1e-3, seed: Seed = None
+    ) -> pd.DataFrame:
+        """The chance of going from each row's composition to each column's (Long et al. 2024).
+
+        It is proportional to the share of all K that lead to the second, times exp(−`beta` d),
+        where d is the angle in radians between the centroids of their cones. Staying put is
+        included. Up to 10 species; ``attrs["seed"]`` has the seed.
+        """
+        beta = number_between("beta", beta, 0, 1e6)
+        return compositions.transitions(
+            self._matrix, self.species, beta, *_checked(tolerance, seed)
+        )
 
     def persistence_probabilities(
         self,

@@ -1,6 +1,7 @@
 """The style of all figures, and those that belong to no model. `structstab.plot` is their face."""
 
-from structstab._figures.domains import domain, exclusion, matrix, spectrum
+from structstab._figures.domains import domain, exclusion, matrix, pair_domains, spectrum
+from structstab._figures.fitted import coexistence, invasions
 from structstab._figures.networks import cascade
 from structstab._figures.ranks import null_distribution, percentiles, pool_omega, twins
 from structstab._figures.style import GREY, MARKERS, Drawing, axes, colour, literal
@@ -12,12 +13,15 @@ __all__ = [
     "Drawing",
     "axes",
     "cascade",
+    "coexistence",
     "colour",
     "domain",
     "exclusion",
+    "invasions",
     "literal",
     "matrix",
     "null_distribution",
+    "pair_domains",
     "percentiles",
     "pool_omega",
     "selection_arrows",

@@ -1,5 +1,6 @@
 """Figures of feasibility domains, matrices and spectra."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -59,13 +60,45 @@ def domain(
             labels.append(
                 ", ".join(literal(s) for s, on in zip(species, row, strict=True) if on) or "none"
             )
+    return _finished(ax, handles, labels, "Persist", species, K)
+
+
+def pair_domains(
+    feasibility: FeasibilityDomain | MatrixLike, ax: Axes | None = None, *, K: Any = None
+) -> Axes:
+    """Three species' domain and those of their pairs, on the triangle of positive K that sum to 1
+    (Saavedra et al. 2017). `K` marks environments."""
+    if not isinstance(feasibility, FeasibilityDomain):
+        feasibility = FeasibilityDomain(feasibility)
+    matrix, species, positive = feasibility._matrix, feasibility.species, np.eye(3)
+    if len(species) != 3:
+        raise InputError(f"The triangle is for three species, not {len(species)}.")
+    ax, handles, labels = axes(ax), list[Any](), []
+    for index, pair in enumerate(itertools.combinations(range(3), 2)):
+        block = matrix[np.ix_(pair, pair)]
+        faces = np.linalg.inv(block) @ positive[list(pair)] if np.linalg.det(block) else -positive
+        if len(outline := _outline(positive, faces)):
+            handles += ax.fill(*outline.T, color=colour(index), alpha=0.3, linewidth=0.8)
+            labels.append(" + ".join(literal(species[k]) for k in pair))
+    if len(outline := _outline(matrix, positive)):
+        handles += ax.fill(*outline.T, fill=False, edgecolor="black", hatch="///", linewidth=1.5)
+        labels.append("all three")
+    return _finished(ax, handles, labels, "Feasible", species, K)
+
+
+def _finished(
+    ax: Axes, handles: list[Any], labels: list[str], title: str, species: Names, K: Any
+) -> Axes:
     if K is not None:
         points = np.atleast_2d(as_vectors(K, species))
-        handles += ax.plot(*_flatten(points).T, "k*", markersize=9)
-        labels.append("K")
-    ax.legend(
-        handles, labels, title="Persist", frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
-    )
+        # The triangle stands for directions whose K sum to more than 0.
+        shown = points.sum(axis=1) > 0 if len(species) == 3 else points.any(axis=1)
+        marks = _flatten(points[shown]).T
+        handles += ax.plot(
+            *marks, "k*", markersize=11, markeredgecolor="white", markeredgewidth=0.5
+        )
+        labels.append("K" if shown.all() else "K (some cannot be drawn)")
+    ax.legend(handles, labels, title=title, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     _frame(ax, species)
     return ax
 

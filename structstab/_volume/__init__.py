@@ -10,7 +10,7 @@ With the columns of A scaled to unit length and Q = AᵀA,
 
 from structstab._volume import closed_form, polygon
 from structstab._volume.cone import Cone, analyse, omega_from
-from structstab._volume.determinant import binary_scale, determinant_of, unit_columns
+from structstab._volume.determinant import angle_between, binary_scale, determinant_of, unit_columns
 from structstab._volume.expansion.propagation import TIGHT
 from structstab._volume.intersection import (
     Volume,
@@ -31,6 +31,7 @@ __all__ = [
     "Sampler",
     "Volume",
     "analyse",
+    "angle_between",
     "binary_scale",
     "blocks_of",
     "closed_form",

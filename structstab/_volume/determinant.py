@@ -14,7 +14,9 @@ from scipy import linalg
 from scipy.linalg import lapack
 
 from structstab._compute import Floats, Indices
-from structstab._core import ComputationError
+from structstab._core import (
+    ComputationError,
+)
 
 _EPSILON = float(np.finfo(float).eps)
 # The largest condition number at which a determinant in doubles is good to about 1e-9.
@@ -238,3 +240,9 @@ def _gauss_jordan(matrix: Floats, context: Any) -> tuple[float, Floats | None]:
     # Rows too large for doubles are scaled down, and then count for less in `rounding`.
     excess = np.maximum(np.abs(inverse).max(axis=1, keepdims=True) / 1e300, 1)
     return float(context.log(abs(det))), (inverse / excess).astype(float)
+
+
+def angle_between(unit: Floats, others: Floats) -> Floats:
+    """Between unit vectors, or rows of them; accurate for small angles too."""
+    apart, together = (np.linalg.norm(others + sign * unit, axis=-1) for sign in (-1, 1))
+    return np.asarray(2 * np.arctan2(apart, together))

@@ -1,0 +1,193 @@
+"""Long tables of fitted coefficients, as A and K for each group and draw."""
+
+import re
+from typing import Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from structstab._coexistence.models import Model, Systems, converted
+from structstab._coexistence.pair_table import RATES, PairTable, word
+from structstab._compute import Floats
+from structstab._core import (
+    InputError,
+    InputWarning,
+    Names,
+    listing,
+    one_of,
+    warn,
+)
+from structstab._inputs import Convention
+from structstab._webs import FieldNames
+
+
+class Fits:
+    """Fitted coefficients, by treatment and over posterior or bootstrap draws.
+
+    Parameters
+    ----------
+    table
+        A row for each pair, with columns for the focal species (the one affected), its competitor
+        or neighbour, and alpha. It may also have the focal species' lambda (or r), germination g
+        and seed survival s. Other columns are passed over.
+    model
+        "lotka-volterra", "annual-plant" or "ricker". See `lotka_volterra_form`.
+    by
+        The columns that tell groups apart, such as a treatment.
+    draws
+        The column that numbers the draws.
+    rates
+        A table with a row for each species, for any of lambda, g and s. It may have the columns of
+        `by` and `draws` too.
+    convention
+        "competition" if competition is positive, or "growth" if it is negative. By default the
+        sign of the species' effects on themselves tells.
+    skip_missing
+        Leave out the subsets that need a missing value. Otherwise a missing value is an error.
+
+    Attributes
+    ----------
+    groups
+        A row for each group, with the columns of `by`.
+    description
+        How the table was read, sign included.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import structstab as ss
+    >>> table = pd.DataFrame(
+    ...     {"focal": list("aabb"), "neighbour": list("abab"), "alpha": [1, 0.5, 0.2, 1]}
+    ... )
+    >>> ss.Fits(table.assign(r=[1, 1, 2, 2])).matrix()
+         a    b
+    a  1.0  0.5
+    b  0.2  1.0
+    """
+
+    def __init__(
+        self,
+        table: pd.DataFrame,
+        *,
+        model: Model | None = None,
+        by: FieldNames = None,
+        draws: str | None = None,
+        rates: pd.DataFrame | None = None,
+        convention: Convention | None = None,
+        skip_missing: bool = False,
+    ) -> None:
+        for name, given in (
+            ("table", table),
+            ("rates", pd.DataFrame() if rates is None else rates),
+        ):
+            if not isinstance(given, pd.DataFrame):
+                raise InputError(f"{name} must be a DataFrame, not a {type(given).__name__}.")
+        pairs = PairTable(table, by, draws)
+        sources = {name: pairs.rate(name, rates) for name in RATES}
+        if rates is not None and all(found is None or found[2] for found in sources.values()):
+            raise InputError(
+                "The rates (--rates) have no column lambda, r, g or s. Their columns are "
+                f"{listing(rates.columns)}."
+            )
+        self.groups = pairs.groups
+        self._draws = pairs.draws
+        sign = _sign(pairs.alphas, convention)
+        self._systems = []
+        for index, species in enumerate(pairs.species):
+            place = pairs.place(index)
+            own = {name: found and found[0][index] for name, found in sources.items()}
+            gaps = _gaps(species, pairs.alphas[index], own)
+            if gaps and not skip_missing:
+                raise InputError(
+                    f"The fits{place} lack {gaps}. A missing value is never taken as 0. To leave "
+                    "out the subsets that need one, give skip_missing (--skip-missing)."
+                )
+            system = converted(
+                model or "lotka-volterra", species, sign * pairs.alphas[index], *own.values()
+            )
+            self._systems.append(system)
+            notes = [f"Subsets{place} that need {gaps} are left out."] if gaps else []
+            for note in [*notes, *notes_on(system, place)]:
+                warn(note, InputWarning)
+
+        growth = sources["lambda"]
+        if growth and not model and not re.fullmatch(r"[rk]i?|.*growth.*", word(growth[1])):
+            warn(
+                f"No model was given, so {growth[1]!r} is taken as r in Lotka–Volterra dynamics. "
+                f"If "
+                "it counts seeds, give model (--model) as annual-plant or ricker.",
+                InputWarning,
+            )
+        counts = [f"{max(map(len, pairs.species))} species"]
+        counts += [f"{len(self.groups)} groups"] if len(self.groups.columns) else []
+        counts += [f"{max(map(len, pairs.draws)):,} draws"] if pairs.draws else []
+        used = [f"{name} from {found[1]!r}" for name, found in sources.items() if found]
+        focal, neighbour, alpha = pairs.headings
+        self.description = "; ".join(
+            [
+                ", ".join(counts),
+                f"{alpha!r} is the effect of {neighbour!r} on {focal!r}",
+                "competition is positive"
+                if sign > 0
+                else "competition is negative, so it was negated",
+                f"the {model or 'lotka-volterra'} model, with "
+                f"{', '.join(used) or 'no growth rates'}",
+            ]
+        )
+
+    def __repr__(self) -> str:
+        return f"Fits({self.description.partition(';')[0]})"
+
+    def matrix(self, group: int = 0, draw: int = 0) -> pd.DataFrame:
+        """A, for the group and the draw at these positions."""
+        system = self._systems[group]
+        return pd.DataFrame(system.A[draw], list(system.species), list(system.species), copy=True)
+
+    def growth(self, group: int = 0, draw: int = 0) -> pd.Series:
+        """K, for the group and the draw at these positions."""
+        system = self._systems[group]
+        if system.K is None:
+            raise InputError("The fits have no growth rates: no column is called lambda or r.")
+        return pd.Series(system.K[draw], list(system.species), name="K", copy=True)
+
+
+def notes_on(system: Systems, place: str) -> list[str]:
+    """Species that cannot grow alone, or do not limit themselves."""
+    notes = []
+    checks = {
+        "does not limit itself": system.A.diagonal(axis1=1, axis2=2),
+        "cannot grow alone": system.K,
+    }
+    for problem, values in checks.items():
+        shares = np.zeros(0) if values is None else (values <= 0).mean(axis=0)
+        for index in np.flatnonzero(shares):
+            often = f", in {shares[index]:.1%} of the draws" * (len(system.A) > 1)
+            notes.append(f"Species {listing([system.species[index]])} {problem}{place}{often}.")
+    return notes if len(notes) <= 10 else [*notes[:9], f"{len(notes) - 9} more notes like these."]
+
+
+def _sign(alphas: list[Floats], convention: Convention | None) -> int:
+    """1 if competition is positive. Single draws may stray, so each species' median decides."""
+    if convention is not None:
+        one_of("convention", convention, get_args(Convention))
+        return 1 if convention == "competition" else -1
+    own = pd.concat([pd.DataFrame(stack.diagonal(axis1=1, axis2=2)).median() for stack in alphas])
+    signs = set(np.sign(own.dropna()))
+    if len(signs) > 1 or 0 in signs:
+        raise InputError(
+            "The species' effects on themselves are neither all positive nor all negative, so the "
+            "sign of competition is unknown. Give convention (--convention): 'competition' if it "
+            "is positive, or 'growth' if it is negative."
+        )
+    return -1 if -1 in signs else 1
+
+
+def _gaps(species: Names, alphas: Floats, rates: dict[str, Any]) -> str:
+    gaps = [
+        f"the effect of {listing([species[j]])} on {listing([species[i]])}"
+        for i, j in np.argwhere(np.isnan(alphas).any(axis=0))
+    ]
+    for name, values in rates.items():
+        lacking = () if values is None else np.flatnonzero(np.isnan(values).any(axis=0))
+        gaps += [f"{name} of {listing([species[index]])}" for index in lacking]
+    return ", ".join(gaps[:5]) + f" and {len(gaps) - 5:,} more values" * (len(gaps) > 5)

@@ -1,0 +1,128 @@
+"""Fitted population models, as the A and K whose A⁻¹K is their equilibrium.
+
+With seeds N, germination g and survival s of the seeds that wait, a year multiplies Nᵢ by
+(1 − gᵢ)sᵢ + λᵢgᵢ f(Σ αᵢⱼgⱼNⱼ), where f(x) is 1 / (1 + x) for annual plants and exp(−x) for Ricker.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+
+from structstab._compute import Floats
+from structstab._core import InputError, Names, listing, one_of
+from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
+
+Model = Literal["lotka-volterra", "annual-plant", "ricker"]
+
+
+@dataclass(frozen=True)
+class Systems:
+    """A and K for some species, with a draw along the first axis. A missing value is NaN.
+
+    For a model in yearly steps, the Jacobian at an equilibrium N is I − diag(`pace` · N) A.
+    """
+
+    species: Names
+    A: Floats
+    K: Floats | None
+    pace: Floats | None = None
+
+
+def converted(
+    model: Model,
+    species: Names,
+    alpha: Floats,
+    growth: Floats | None,
+    germination: Floats | None,
+    survival: Floats | None,
+) -> Systems:
+    one_of("model", model, get_args(Model))
+    if model == "lotka-volterra":
+        if germination is not None or survival is not None:
+            raise InputError(
+                "Germination and seed survival are for a model with a seed bank. Give model "
+                "(--model) as annual-plant or ricker."
+            )
+        return Systems(species, alpha, growth)
+    if (germination is None) != (survival is None):
+        raise InputError("A seed bank needs both germination (g) and seed survival (s).")
+    g = np.ones(alpha.shape[:2]) if germination is None else germination
+    s = np.zeros(alpha.shape[:2]) if survival is None else survival
+    _check(species, g, (g <= 0) | (g > 1), "Germination must be a share above 0 and up to 1")
+    _check(species, s, (s < 0) | (s > 1), "Seed survival must be a share from 0 to 1")
+    matrices = alpha * g[:, None, :]
+    if growth is None:
+        return Systems(species, matrices, None)
+    _check(species, growth, growth <= 0, "lambda counts seeds, so it must be above 0")
+    lost = 1 - (1 - g) * s
+    gain = growth * g / lost
+    if model == "ricker":
+        return Systems(species, matrices, np.log(gain), lost)
+    return Systems(species, matrices, gain - 1, lost / gain)
+
+
+def _check(species: Names, values: Floats, wrong: Any, rule: str) -> None:
+    if wrong.any():
+        draw, index = np.argwhere(wrong)[0]
+        raise InputError(f"{rule}, but {listing([species[index]])} has {values[draw, index]:g}.")
+
+
+def systems_of(
+    alpha: MatrixLike,
+    growth: Any,
+    model: Model = "lotka-volterra",
+    germination: Any = None,
+    survival: Any = None,
+    convention: Convention | None = None,
+) -> Systems:
+    """One matrix and its vectors, as users pass them."""
+    matrix, species = as_interactions(alpha, convention)
+    vectors = []
+    for name, given in (("K", growth), ("germination", germination), ("survival", survival)):
+        rows = None if given is None else np.atleast_2d(as_vectors(given, species, name))
+        if rows is not None and len(rows) > 1:
+            raise InputError(f"{name} must be one value for each species, not {len(rows)} rows.")
+        vectors.append(rows)
+    return converted(model, species, matrix[None], *vectors)
+
+
+def lotka_volterra_form(
+    alpha: MatrixLike,
+    growth: Any,
+    *,
+    model: Model,
+    germination: Any = None,
+    survival: Any = None,
+    convention: Convention | None = None,
+) -> tuple[pd.DataFrame, pd.Series]:
+    """The A and K that have the equilibria of a fitted model.
+
+    Parameters
+    ----------
+    alpha
+        The effect of each column's species on each row's.
+    growth
+        r for "lotka-volterra"; the seeds λ of a lone plant for "annual-plant" and "ricker".
+    germination, survival
+        The share of seeds that germinate, and of the others that survive a year. Without them there
+        is no seed bank.
+    convention
+        "competition" or "growth", if the diagonal of `alpha` does not show its sign.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> A, K = ss.lotka_volterra_form(
+    ...     [[0.2, 0.1], [0.1, 0.4]], [30, 50], model="annual-plant",
+    ...     germination=[0.5, 0.2], survival=[0.5, 0.5],
+    ... )
+    >>> K.round(2).tolist()
+    [19.0, 15.67]
+    """
+    found = systems_of(alpha, growth, model, germination, survival, convention)
+    if found.K is None:
+        raise InputError("growth needs a value for each species.")
+    names = list(found.species)
+    return pd.DataFrame(found.A[0], names, names), pd.Series(found.K[0], names, name="K")

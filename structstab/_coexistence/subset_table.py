@@ -1,0 +1,231 @@
+"""The coexistence table: a row of measures for each subset of the species."""
+
+import itertools
+import math
+import re
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from structstab._coexistence.batches import MEASURES, Measurer
+from structstab._coexistence.fits import Fits, notes_on
+from structstab._coexistence.models import Systems, systems_of
+from structstab._compute import Floats, Indices, Seed, resolve_seed
+from structstab._core import (
+    InputError,
+    InputWarning,
+    Progress,
+    listing,
+    number_between,
+    positive_number,
+    warn,
+    whole_number,
+)
+from structstab._inputs import Convention, MatrixLike
+
+Sizes = int | str | Iterable[int] | None
+MOST_ROWS = 2_000_000
+# Up to this many rows, the standard error to reach for ω and the K to count for the pair columns.
+_EFFORT = ((500, 1e-5, 1 << 18), (5_000, 1e-4, 1 << 15), (MOST_ROWS, 1e-3, 1 << 12))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Subsets:
+    """The coexistence table. ``docs/coexistence.md`` defines its columns.
+
+    Attributes
+    ----------
+    table
+        One row for each group and subset. With draws, a measure is its median, with its interval in
+        the columns that end in `_low` and `_high`; `feasible_probability` and `stable_probability`
+        are shares of the draws.
+    draws
+        One row for each group, draw and subset; None without draws.
+    by
+        The columns that name a group.
+    """
+
+    table: pd.DataFrame
+    draws: pd.DataFrame | None
+    by: tuple[str, ...]
+    level: float
+    seed: int
+
+    def __repr__(self) -> str:
+        known = "feasible" in self.table
+        feasible = f", {self.table['feasible'].sum():,} feasible" if known else ""
+        return f"Subsets({len(self.table):,} rows{feasible}, seed={self.seed})"
+
+
+def subsets(
+    A: MatrixLike | Fits,
+    K: Any = None,
+    *,
+    sizes: Sizes = None,
+    seed: Seed = None,
+    tolerance: float | None = None,
+    pair_samples: int | None = None,
+    level: float = 0.95,
+    convention: Convention | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Subsets:
+    """Niche difference, fitness difference and feasibility of each subset (Saavedra et al. 2017).
+
+    Parameters
+    ----------
+    A
+        An interaction matrix; or `Fits`, which hold K as well, and may have groups and draws.
+    K
+        A growth rate for each species. Without it, the table has what A alone gives.
+    sizes
+        The numbers of species, such as ``[2, 3]`` or ``"2-4"``; by default every size from 2 up.
+    tolerance, pair_samples
+        The standard error to reach for ω, and the random K to count for the two pair columns, which
+        0 leaves out. They are 1e-5 and 262,144 for up to 500 rows, 1e-4 and 32,768 for up to 5,000,
+        and then 1e-3 and 4,096.
+    level
+        The share of the draws within an interval.
+    convention
+        "competition" or "growth", for a matrix whose diagonal does not show its sign convention.
+    seed, jobs
+        As in `rank_survey`.
+    progress
+        Called with the number of rows finished and their total.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> found = ss.subsets([[1, 0.5, 0.1], [0.4, 1, 0.2], [0.1, 0.3, 1]], [1, 0.3, 1])
+    >>> found.table[["species", "niche_difference", "fitness_difference", "feasible"]].round(2)
+         species  niche_difference  fitness_difference  feasible
+    0      0 + 1              0.46               25.92     False
+    1      0 + 2              0.87                0.00      True
+    2      1 + 2              0.69               25.61      True
+    3  0 + 1 + 2              0.30               24.11     False
+    """
+    level, seed = number_between("level", level, 0, 1), resolve_seed(seed)
+    if isinstance(A, Fits):
+        if K is not None or convention is not None:
+            raise InputError("Fits hold their own K and sign, so give neither K nor convention.")
+        fields, groups, draws = A.groups, A._systems, A._draws
+    else:
+        fields, groups, draws = (
+            pd.DataFrame(index=[0]),
+            [systems_of(A, K, convention=convention)],
+            None,
+        )
+        for note in notes_on(groups[0], ""):
+            warn(note, InputWarning)
+    names = [*fields.columns, *([draws[0].name] if draws else [])]
+    if taken := {"species", "richness", *MEASURES}.intersection(names):
+        raise InputError(f"Column {listing(sorted(taken))} has the name of a result. Rename it.")
+
+    wanted = _sizes(sizes, max(len(group.species) for group in groups))
+    total = _checked_count(groups, wanted)
+    default = next(effort for effort in _EFFORT if total <= effort[0])
+    tolerance = default[1] if tolerance is None else positive_number("tolerance", tolerance)
+    samples = default[2] if pair_samples is None else pair_samples
+    samples = whole_number("pair_samples", samples, minimum=0, maximum=1 << 22)
+    work = Measurer(tolerance, samples, total <= _EFFORT[1][0], seed, jobs, progress, total)
+
+    tables, details = [], []
+    for index, group in enumerate(groups):
+        own = fields.iloc[index].to_dict()
+        if not (members := [rows for size in wanted if len(rows := _complete(group, size))]):
+            continue
+        columns = work.measure(group, members, list(own.values()))
+        head = _head(own, group, members)
+        if draws:
+            details.append(_each_draw(head, draws[index], columns))
+        tables.append(head.assign(**(_summary(columns, level) if draws else _plain(columns))))
+    if not tables:
+        raise InputError("Every subset of these sizes needs a value that the fits lack.")
+    table = pd.concat(tables, ignore_index=True)
+    work.tell(table)
+    each = pd.concat(details, ignore_index=True) if details else None
+    return Subsets(table, each, tuple(fields.columns), level, seed)
+
+
+def _sizes(sizes: Sizes, largest: int) -> list[int]:
+    if sizes is None:
+        return list(range(min(2, largest), largest + 1))
+    if isinstance(sizes, str):
+        spans = [
+            re.fullmatch(r"\s*(\d{1,6})\s*(?:[-–:]\s*(\d{1,6})\s*)?", s) for s in sizes.split(",")
+        ]
+        if not all(spans):
+            raise InputError(f"sizes (--sizes) must be like 2,3 or 2-4, not {sizes!r}.")
+        sizes = [k for m in spans if m for k in range(int(m[1]), int(m[2] or m[1]) + 1)]
+    listed = list(sizes) if isinstance(sizes, Iterable) else [sizes]
+    if not listed:
+        raise InputError("sizes (--sizes) needs at least one number of species.")
+    return sorted({whole_number("sizes (--sizes)", k, minimum=1, maximum=largest) for k in listed})
+
+
+def _checked_count(groups: list[Systems], sizes: list[int]) -> int:
+    counts = [sum(math.comb(len(group.species), size) for size in sizes) for group in groups]
+    total = sum(count * len(group.A) for count, group in zip(counts, groups, strict=True))
+    if total > MOST_ROWS:
+        count, rows = (
+            f"{n:,}" if n < 1e15 else f"over 1e{int(math.log10(n))}" for n in (max(counts), total)
+        )
+        repeated = f", or {rows} rows over all groups and draws" * (total > max(counts))
+        raise InputError(
+            f"There are {count} subsets{repeated}, and the limit is {MOST_ROWS:,}. Choose fewer "
+            "with sizes, as in --sizes 2,3."
+        )
+    return total
+
+
+def _complete(group: Systems, size: int) -> Indices:
+    """The subsets of a size that need no missing value."""
+    every = itertools.chain.from_iterable(itertools.combinations(range(len(group.species)), size))
+    rows: Indices = np.fromiter(every, np.intp).reshape(-1, size)
+    lacking: Any = np.isnan(group.A).any(axis=0)
+    if group.K is not None:
+        lacking |= np.diag(np.isnan(group.K).any(axis=0))
+    for i, j in itertools.product(range(size), repeat=2) if lacking.any() else ():
+        rows = rows[~lacking[rows[:, i], rows[:, j]]]
+    return rows
+
+
+def _head(fields: dict[str, Any], group: Systems, members: list[Indices]) -> pd.DataFrame:
+    names = np.array(list(map(str, group.species)), dtype=object)
+    species = [" + ".join(row) for rows in members for row in names[rows]]
+    richness = np.repeat([rows.shape[1] for rows in members], list(map(len, members)))
+    return pd.DataFrame({**fields, "species": species, "richness": richness})
+
+
+def _plain(columns: dict[str, Floats]) -> dict[str, Any]:
+    plain: dict[str, Any] = {name: values.ravel() for name, values in columns.items()}
+    if "feasible" in plain:
+        plain["feasible"] = plain["feasible"] > 0
+        plain["stable"] = pd.arrays.BooleanArray(plain["stable"] > 0, np.isnan(plain["stable"]))
+    return plain
+
+
+def _each_draw(head: pd.DataFrame, draws: pd.Index, columns: dict[str, Floats]) -> pd.DataFrame:
+    table = head.iloc[np.tile(np.arange(len(head)), len(draws))].assign(**_plain(columns))
+    table.insert(head.columns.get_loc("species"), draws.name, draws.repeat(len(head)))
+    return table
+
+
+def _summary(columns: dict[str, Floats], level: float) -> dict[str, Floats]:
+    """Over the draws in which a measure has a value."""
+    summary = {}
+    for name, values in columns.items():
+        if name in ("feasible", "stable"):
+            summary[f"{name}_probability"] = (values > 0).mean(axis=0)
+            continue
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # All are NaN.
+            quantile = np.nanquantile if np.isnan(values).any() else np.quantile
+            median, low, high = quantile(values, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0)
+        summary[name] = median
+        if not name.endswith("_se"):
+            summary |= {f"{name}_low": low, f"{name}_high": high}
+    return summary
