@@ -58,7 +58,7 @@ def main():
         seconds, rows, added, table = apart(run, *case)
         print(
             f"{label}: {rows:,} rows in {seconds:.1f} s; adds {added:.0f} MB for {table:.0f} MB "
-            f"of columns"
+            f"of tables"
         )
     against_scipy()
 

@@ -44,9 +44,23 @@ if TYPE_CHECKING:
     )
     from structstab._omega import Omega, OmegaStack, omega, omega_stack
     from structstab._pruning import Pruning, prune
-    from structstab._ranking import Rank, SurveyRanking, TwinTest, rank, rank_survey, twin_test
+    from structstab._ranking import (
+        Rank,
+        SurveyRanking,
+        TwinTest,
+        rank,
+        rank_shuffled,
+        rank_survey,
+        twin_test,
+    )
     from structstab._reproductions import Reproduction, reproduce
-    from structstab._webs import Reading, Survey, competition_matrix
+    from structstab._webs import (
+        Reading,
+        Survey,
+        competition_matrix,
+        mutualism_grid,
+        mutualism_matrix,
+    )
 
 __version__ = "0.1.0"
 
@@ -83,12 +97,15 @@ __all__ = [
     "datasets",
     "invasion_graph",
     "lotka_volterra_form",
+    "mutualism_grid",
+    "mutualism_matrix",
     "omega",
     "omega_stack",
     "overlap",
     "plot",
     "prune",
     "rank",
+    "rank_shuffled",
     "rank_survey",
     "reproduce",
     "stability",
@@ -104,9 +121,9 @@ __getattr__ = lazy_names(
         "Overlap Stability overlap stability",
         "_omega": "Omega OmegaStack omega omega_stack",
         "_pruning": "Pruning prune",
-        "_ranking": "TwinTest twin_test Rank SurveyRanking rank rank_survey",
+        "_ranking": "rank_shuffled TwinTest twin_test Rank SurveyRanking rank rank_survey",
         "_reproductions": "Reproduction reproduce",
-        "_webs": "Reading Survey competition_matrix",
+        "_webs": "mutualism_grid mutualism_matrix Reading Survey competition_matrix",
         "_coexistence": "Fits InvasionGraph Subsets invasion_graph lotka_volterra_form subsets",
     },
 )

@@ -8,13 +8,15 @@ from structstab._compute.parallel import (
     one_blas_thread,
     worker_count,
 )
-from structstab._compute.seeds import Seed, resolve_seed, stream
+from structstab._compute.seeds import Seed, below, bit_source, resolve_seed, stream
 
 __all__ = [
     "OPTIONS",
     "Floats",
     "Indices",
     "Seed",
+    "below",
+    "bit_source",
     "cluster",
     "kernel",
     "lost_cluster",

@@ -6,6 +6,7 @@ from structstab._figures.networks import cascade
 from structstab._figures.ranks import null_distribution, percentiles, pool_omega, twins
 from structstab._figures.style import GREY, MARKERS, Drawing, axes, colour, literal
 from structstab._figures.triangles import selection_arrows, ternary
+from structstab._figures.webs import mutualism
 
 __all__ = [
     "GREY",
@@ -20,6 +21,7 @@ __all__ = [
     "invasions",
     "literal",
     "matrix",
+    "mutualism",
     "null_distribution",
     "pair_domains",
     "percentiles",

@@ -11,6 +11,7 @@ from structstab._inputs.matrices import (
     as_square,
     as_vectors,
     as_web,
+    both_guilds,
 )
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "as_square",
     "as_vectors",
     "as_web",
+    "both_guilds",
     "edge_lists",
     "labelling",
 ]

@@ -242,3 +242,14 @@ def _number_or_nan(cell: Any) -> float:
         return float(cell)
     except (TypeError, ValueError, OverflowError):
         return float("nan")
+
+
+def both_guilds(resources: Names, consumers: Names) -> Names:
+    """The names of a web's species in one list, marked by guild if the two share any."""
+    species = (*resources, *consumers)
+    if len(set(map(name_key, species))) == len(species):
+        return species
+    return (
+        *(f"resource {name}" for name in resources),
+        *(f"consumer {name}" for name in consumers),
+    )

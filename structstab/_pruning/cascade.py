@@ -8,8 +8,16 @@ import pandas as pd
 from scipy import sparse
 
 from structstab._compute import Floats
-from structstab._core import InputError, Names, listing, name_key
-from structstab._inputs import MatrixLike, as_square, as_vectors, as_web, edge_lists, labelling
+from structstab._core import InputError, Names, listing
+from structstab._inputs import (
+    MatrixLike,
+    as_square,
+    as_vectors,
+    as_web,
+    both_guilds,
+    edge_lists,
+    labelling,
+)
 from structstab._pruning.perron_limit import TIE, Structure, removal_rounds
 
 
@@ -183,11 +191,6 @@ def _mutualism(data: MatrixLike) -> tuple[sparse.csr_array, Names]:
         counts, rows, columns = data, tuple(range(data.shape[0])), tuple(range(data.shape[1]))
     else:
         counts, rows, columns = as_web(data)
-    species: Names = (*rows, *columns)
-    if len(set(map(name_key, species))) < len(species):
-        species = (
-            *(f"resource {name}" for name in rows),
-            *(f"consumer {name}" for name in columns),
-        )
+    species = both_guilds(rows, columns)
     links = sparse.csr_array(counts)
     return _benefits(sparse.block_array([[None, links], [links.T, None]]))[0], species

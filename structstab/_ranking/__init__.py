@@ -3,6 +3,7 @@
 from structstab._ranking.community import Rank, rank
 from structstab._ranking.group_tests import ranked_groups
 from structstab._ranking.null import MOST_SAMPLES, draw_subsets, place
+from structstab._ranking.shuffles import rank_shuffled
 from structstab._ranking.surveys import SurveyRanking, rank_survey, summarise
 from structstab._ranking.twins import TwinTest, twin_test
 
@@ -14,6 +15,7 @@ __all__ = [
     "draw_subsets",
     "place",
     "rank",
+    "rank_shuffled",
     "rank_survey",
     "ranked_groups",
     "summarise",

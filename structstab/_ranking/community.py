@@ -76,6 +76,32 @@ class Rank:
     null_exact: bool
     seed: int
 
+    @classmethod
+    def _of(
+        cls,
+        placed: Placement,
+        species: Names,
+        pool: int,
+        omega_pool: float,
+        error: float,
+        seed: int,
+    ) -> "Rank":
+        return cls(
+            species=species,
+            pool_richness=pool,
+            omega=placed.omega,
+            omega_se=placed.omega_se,
+            omega_pool=omega_pool,
+            omega_pool_se=error,
+            percentile=placed.percentile,
+            percentile_se=placed.percentile_se,
+            p_value=placed.p_value,
+            effect_size=placed.effect_size,
+            null=placed.null,
+            null_exact=placed.exact,
+            seed=seed,
+        )
+
     @property
     def richness(self) -> int:
         """The number of species in the community."""
@@ -142,7 +168,7 @@ def rank(
     members = _positions(species, names)
 
     # In the order of their names, the same species draw the same alternatives from a seed.
-    order = np.array(sorted(range(len(names)), key=lambda index: natural_order(names[index])))
+    order = np.array(by_name(names))
     matrix, chosen = matrix[np.ix_(order, order)], np.flatnonzero(np.isin(order, members))
     rng = stream(seed, "rank")
     subsets, exact = draw_subsets(len(names), len(members), samples, rng)
@@ -165,29 +191,12 @@ def with_pool(
 ) -> tuple[Rank, list[str]]:
     """Complete a placement with ω of the pool. Also returns what the user should be warned of."""
     value, error, shortfall = sampled_omega(pool, tolerance, rng)
-    problems = [placed.warning] if placed.warning else []
-    if placed.omega == 0:
-        problems.append("The community's matrix is singular, so its ω is 0.")
+    problems = placed.problems
     if value == 0:
         problems.append("The pool's matrix is singular, so its ω is 0.")
     if shortfall:
         problems.append(f"For the pool: {shortfall}")
-    result = Rank(
-        species=species,
-        pool_richness=len(pool),
-        omega=placed.omega,
-        omega_se=placed.omega_se,
-        omega_pool=value,
-        omega_pool_se=error,
-        percentile=placed.percentile,
-        percentile_se=placed.percentile_se,
-        p_value=placed.p_value,
-        effect_size=placed.effect_size,
-        null=placed.null,
-        null_exact=placed.exact,
-        seed=seed,
-    )
-    return result, problems
+    return Rank._of(placed, species, len(pool), value, error, seed), problems
 
 
 def _positions(species: Any, names: Names) -> Indices:
@@ -258,3 +267,8 @@ def _chosen_keys(species: Mapping[Hashable, Any]) -> list[Any]:
 
 def _is_boolean(value: object) -> bool:
     return isinstance(value, bool | np.bool_)
+
+
+def by_name(names: Names) -> list[int]:
+    """An order that does not depend on how the input was laid out."""
+    return sorted(range(len(names)), key=lambda index: natural_order(names[index]))

@@ -49,6 +49,11 @@ class Placement:
     warning: str
 
     @property
+    def problems(self) -> list[str]:
+        singular = "The community's matrix is singular, so its ω is 0." * (self.omega == 0)
+        return list(filter(None, [self.warning, singular]))
+
+    @property
     def percentile(self) -> float:
         return float(self._scores().mean()) if len(self.null) else math.nan
 
@@ -138,7 +143,7 @@ class _Contest:
         values, errors = expand(observed[None], TIGHT)
         self._expansion = float(values[0]), float(errors[0])
         self.observed = sample_to(tolerance, analyse(observed), rng)
-        self.values, self._errors = expand_subsets(matrices, subsets)
+        self.values, self._errors = expand_subsets(matrices, subsets, self._size)
         self.tied, self.undecided, self._sampled = np.zeros((3, len(subsets)), dtype=bool)
 
     def estimate(self, sampler: Sampler) -> tuple[float, float]:
@@ -148,7 +153,7 @@ class _Contest:
         own = self._expansion[0]
         near = np.flatnonzero(np.abs(self.values - own) <= self._errors + _TIE * own)
         self.values[near], self._errors[near] = expand_subsets(
-            self._matrices, self._subsets[near], TIGHT
+            self._matrices, self._subsets[near], self._size, TIGHT
         )
         self.tied[near] = np.abs(self.values[near] - own) <= _TIE * own
 

@@ -241,7 +241,7 @@ def _omegas(
         matrices = functools.partial(
             scaled_blocks, overlaps(records.menus[used].T), scaling=scaling
         )
-        return expand_subsets(matrices, numbers.reshape(rows.shape))[0]
+        return expand_subsets(matrices, numbers.reshape(rows.shape), rows.shape[1])[0]
 
     by_web = np.split(diets, np.bincount(homes[0]).cumsum()[:-1], axis=1)
     return np.array(map_tasks(of_web, [(rows,) for rows in by_web], jobs, progress))

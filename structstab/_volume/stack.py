@@ -34,10 +34,11 @@ def expand(matrices: Floats, tolerance: float = propagation.LOOSE) -> tuple[Floa
 
 
 def expand_subsets(
-    matrices: Matrices, subsets: Indices, tolerance: float = propagation.LOOSE
+    matrices: Matrices, subsets: Indices, size: int, tolerance: float = propagation.LOOSE
 ) -> tuple[Floats, Floats]:
-    """`expand` for the matrix of each row of species, a few at a time."""
-    size, results = subsets.shape[1], np.empty((2, len(subsets)))
+    """`expand` for the matrix that each row stands for, which has `size` species; a few at a
+    time."""
+    results = np.empty((2, len(subsets)))
     step = WIDTH * (1 + _CHUNK_CELLS // (WIDTH * size**2)) if size <= small.LARGEST else 1
     fitted: dict[bytes, tuple[Floats, Floats]] = {}
     for start in range(0, len(subsets), step):

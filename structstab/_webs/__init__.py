@@ -9,6 +9,7 @@ from structstab._webs.fields import (
     site_fields,
 )
 from structstab._webs.filters import Filter, Rule
+from structstab._webs.mutualism import Mutualism, mutualism_grid, mutualism_matrix
 from structstab._webs.projection import (
     Scaling,
     competition_matrix,
@@ -21,6 +22,7 @@ from structstab._webs.survey import Reading, Survey, checked_survey, notes_of
 __all__ = [
     "FieldNames",
     "Filter",
+    "Mutualism",
     "Reading",
     "Rule",
     "Scaling",
@@ -31,6 +33,8 @@ __all__ = [
     "field_key",
     "groups_by",
     "in_order",
+    "mutualism_grid",
+    "mutualism_matrix",
     "notes_of",
     "overlaps",
     "scale_overlaps",

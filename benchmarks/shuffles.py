@@ -1,0 +1,36 @@
+"""Time and memory for 1,000 shuffles of one web, on one core."""
+
+from _measure import apart, peak_megabytes, timed  # isort: skip
+
+import numpy as np
+
+import structstab as ss
+
+
+def web(plants, animals):
+    """About three links for each animal, with uneven degrees in both guilds."""
+    rng = np.random.default_rng(0)
+    chances = np.outer(rng.lognormal(0, 0.8, plants), rng.lognormal(0, 0.8, animals))
+    links = rng.random(chances.shape) < 2 * animals * chances / chances.sum()
+    links[np.arange(animals) % plants, np.arange(animals)] = True
+    return links
+
+
+def run(species, null, mutualistic):
+    how = {"null": null, "mutualistic": mutualistic, "seed": 0}
+    ss.rank_shuffled(web(5, 10), samples=5, **how)
+    return timed(ss.rank_shuffled, web(species // 3, species - species // 3), **how)[
+        0
+    ], peak_megabytes()
+
+
+if __name__ == "__main__":
+    for species in (30, 100, 300):
+        for mutualistic in (False, True):
+            for null in ("degrees", "links"):
+                seconds, peak = apart(run, species, null, mutualistic)
+                kind = "mutualism" if mutualistic else "competition"
+                print(
+                    f"{species:>3} species, {kind}, {null}: {seconds:.1f} s, {peak:.0f} MB",
+                    flush=True,
+                )

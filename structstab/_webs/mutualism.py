@@ -1,0 +1,156 @@
+"""The interaction matrix of a mutualistic web (Rohr, Saavedra and Bascompte 2014).
+
+A = C − γ₀G. C has competition within each guild, and G the benefit of each link, divided by a power
+of the degree of the species that gains it.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from structstab._compute import Floats, Seed, resolve_seed, stream
+from structstab._core import InputError, check_richness, number_between
+from structstab._inputs import MatrixLike, as_web, both_guilds
+from structstab._omega import omega
+
+Links = NDArray[np.bool_]
+_LARGEST_TRADE_OFF = 10
+
+
+@dataclass(frozen=True)
+class Mutualism:
+    """The parameters, checked. `strength` is γ₀ as a share of its critical value."""
+
+    competition: float = 0.0
+    trade_off: float = 0.0
+    strength: float = 0.5
+
+    def __post_init__(self) -> None:
+        number_between("trade_off", self.trade_off, 0, _LARGEST_TRADE_OFF)
+        if number_between("competition", self.competition, 0, 1) == 1:
+            raise InputError("competition must be below 1, where a guild's species become one.")
+        if number_between("strength", self.strength, 0, np.inf) >= 1:
+            raise InputError(
+                f"strength is a share of the critical strength, so it must be below 1, not "
+                f"{self.strength:g}. At 1 the matrix is singular, and beyond it benefits run away "
+                "and no feasible equilibrium is stable."
+            )
+
+    def _benefits(self, links: Links) -> tuple[Floats, Floats]:
+        """The blocks of G: for plants from animals, and for animals from plants."""
+        one, other = (
+            side / side.sum(axis=1, keepdims=True) ** float(self.trade_off)
+            for side in (links, links.T)
+        )
+        return one, other
+
+    def critical(self, links: Links) -> float:
+        """1 over the largest real eigenvalue of C⁻¹G, whose square is one of a guild's own
+        block."""
+        rho = self.competition
+        # Within a guild of n, C⁻¹ = (I − ρ11ᵀ / (1 − ρ + nρ)) / (1 − ρ).
+        one, other = sorted(
+            (
+                (g - rho * g.sum(axis=0) / (1 - rho + len(g) * rho)) / (1 - rho)
+                for g in self._benefits(links)
+            ),
+            key=len,
+        )
+        squares = np.linalg.eigvals(one @ other)
+        real = squares.real[np.abs(squares.imag) <= 1e-7 * np.abs(squares)]
+        return float(real.max() ** -0.5) if len(real) and real.max() > 0 else np.inf
+
+    def matrix(self, links: Links, gamma: float) -> Floats:
+        plants, size = len(links), sum(links.shape)
+        matrix = np.full((size, size), float(self.competition))
+        for_plants, for_animals = self._benefits(links)
+        matrix[:plants, plants:], matrix[plants:, :plants] = (
+            0 - gamma * for_plants,
+            0 - gamma * for_animals,
+        )
+        np.fill_diagonal(matrix, 1)
+        return matrix
+
+    def own_critical(self, links: Links) -> float:
+        """As `critical`, for a web of the user's."""
+        check_richness(sum(links.shape), "The web, with both its guilds,")
+        if np.isinf(critical := self.critical(links)):
+            raise InputError("With this much competition the web has no critical strength.")
+        return critical
+
+
+def mutualism_matrix(
+    web: MatrixLike, *, competition: float = 0.0, trade_off: float = 0.0, strength: float = 0.5
+) -> pd.DataFrame:
+    """The interaction matrix of plants and their mutualists (Rohr et al. 2014).
+
+    Plants come first, then animals. The web is made binary, and species without links are dropped.
+    If the guilds share a name, each name gets "resource" or "consumer" before it.
+    ``attrs["critical_strength"]`` is the γ₀ at which benefits run away, and ``attrs["gamma"]`` the
+    one used.
+
+    Parameters
+    ----------
+    web
+        Link counts, with plants in rows and animals in columns.
+    competition
+        ρ, between any two species of one guild; from 0 to below 1.
+    trade_off
+        δ: a species with k partners gains γ₀ / k^δ from each.
+    strength
+        γ₀ as a share of the critical strength; from 0 to below 1.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> A = ss.mutualism_matrix([[1, 1], [1, 1]], competition=0.2)
+    >>> round(A.attrs["critical_strength"], 6), A.iloc[0].round(6).tolist()
+    (0.6, [1.0, 0.2, -0.3, -0.3])
+    """
+    model = Mutualism(competition, trade_off, strength)
+    counts, plants, animals = as_web(web)
+    critical, names = model.own_critical(counts > 0), list(both_guilds(plants, animals))
+    frame = pd.DataFrame(model.matrix(counts > 0, strength * critical), names, names)
+    frame.attrs |= {"critical_strength": critical, "gamma": strength * critical}
+    return frame
+
+
+def mutualism_grid(
+    web: MatrixLike,
+    *,
+    competition: float = 0.0,
+    trade_offs: Iterable[float] = (0, 0.25, 0.5, 0.75, 1, 1.5),
+    strengths: Iterable[float] = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
+    tolerance: float = 1e-4,
+    seed: Seed = None,
+) -> pd.DataFrame:
+    """ω of a mutualistic web, in a row for each trade-off and strength. See `mutualism_matrix`.
+
+    ``attrs["seed"]`` has the seed.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.mutualism_grid([[1]], trade_offs=[0], strengths=[0, 0.5]).round(3)
+       trade_off  strength  gamma  critical_strength  omega  omega_se
+    0        0.0       0.0    0.0                1.0  1.000       0.0
+    1        0.0       0.5    0.5                1.0  1.261       0.0
+    """
+    links, seed, rows = as_web(web)[0] > 0, resolve_seed(seed), list[Any]()
+    shares = [float(Mutualism(strength=strength).strength) for strength in strengths]
+    for model in [Mutualism(competition, trade_off) for trade_off in trade_offs]:
+        critical, trade_off = model.own_critical(links), float(model.trade_off)
+        for share in shares:
+            matrix = model.matrix(links, share * critical)
+            found = omega(matrix, tolerance=tolerance, seed=stream(seed, trade_off, share))
+            rows.append(
+                (trade_off, share, share * critical, critical, found.value, found.std_error)
+            )
+    columns = ["trade_off", "strength", "gamma", "critical_strength", "omega", "omega_se"]
+    table = pd.DataFrame(rows, columns=columns)
+    table.attrs["seed"] = seed
+    return table
