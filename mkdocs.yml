@@ -38,7 +38,7 @@ nav:
   - tutorial.md
   - omega.md
   - from-r.md
-  - Field data: [input.md, ranking.md, selection.md, domain.md]
+  - Field data: [input.md, ranking.md, selection.md, single-web.md, domain.md, coexistence.md]
   - Simulation:
       - sequential.md
       - competition.md

@@ -1,5 +1,6 @@
 """``structstab assemble``: a command for each model, with an option for each parameter."""
 
+import functools
 import inspect
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -15,13 +16,17 @@ from structstab.cli._options import (
     EveryOption,
     FileOptions,
     JobsOption,
+    MutualismOptions,
     NullOption,
     Output,
     SeedOption,
     ShapeOptions,
+    TradeOffOption,
     add_command,
+    mutualism_option,
     option,
     refuse_unused,
+    typed,
 )
 
 app = typer.Typer(no_args_is_help=True, help="Simulate the assembly of communities.")
@@ -48,6 +53,29 @@ RankFlag = Annotated[bool, option("Rank the communities that form.", panel="Rank
 TransposeFlag = Annotated[
     bool, option("Your matrices give effects of rows on columns, as in the paper.", "--transpose")
 ]
+MutualisticFlag = Annotated[
+    bool,
+    mutualism_option(
+        "The pool is the plants and mutualists of --web. Then --competition is ρ, 0 by default, "
+        "and --strength is γ₀ as a share of the critical strength, 0.5 by default.",
+        "--mutualistic",
+    ),
+]
+
+
+def _takes_mutualism(model: Model) -> bool:
+    """A mutualistic web reaches a model as its matrix."""
+    return {"matrix", "web"} <= {given.kind for given in model.inputs}
+
+
+def _share_options(model: Model, values: dict[str, Any]) -> None:
+    """Give a mutualistic web the two options that are idle with a pool of one's own."""
+    shared = {}
+    for name in typed.get() & {"competition", "strength"} if values["mutualistic"] else ():
+        shared[name], values[name] = values[name], getattr(model.parameters, name)
+    values["web_model"] = MutualismOptions(
+        values["mutualistic"], trade_off=values["trade_off"], **shared
+    )
 
 
 def _options(model: Model) -> Iterator[tuple[str, Any, Any]]:
@@ -57,6 +85,9 @@ def _options(model: Model) -> Iterator[tuple[str, Any, Any]]:
         yield given.option, Annotated[Path | None, option(given.help, metavar="FILE")], None
     if "matrix" in kinds:
         yield "convention", ConventionOption, None
+    if _takes_mutualism(model):
+        yield "mutualistic", MutualisticFlag, False
+        yield "trade_off", TradeOffOption, None
     if "network" in kinds:
         yield "transpose", TransposeFlag, False
     yield "seed", SeedOption, None
@@ -105,4 +136,5 @@ def _command(model: Model) -> Callable[..., None]:
 
 
 for _model in MODELS.values():
-    add_command(app, _model.name, _command(_model))
+    _prepare = functools.partial(_share_options, _model) if _takes_mutualism(_model) else None
+    add_command(app, _model.name, _command(_model), _prepare)

@@ -13,6 +13,7 @@ from structstab.cli._options import (
     Output,
     SeedOption,
     ShapeOptions,
+    mutualism_option,
     option,
     refuse_unused,
 )
@@ -32,7 +33,8 @@ def omega(
         option("auto: exact or Monte Carlo. expansion: deterministic. rejection: a slow check."),
     ] = Method.auto,
     tolerance: Annotated[
-        float | None, option("The standard error to reach: 1e-5, or 2e-4 with --stack.")
+        float | None,
+        option("The standard error to reach: 1e-5, 1e-4 with --grid, or 2e-4 with --stack."),
     ] = None,
     max_samples: Annotated[
         int | None,
@@ -40,6 +42,9 @@ def omega(
     ] = None,
     stack: Annotated[
         bool, option("FILE holds many matrices: give ω for each, and an interval.", "--stack")
+    ] = False,
+    grid: Annotated[
+        bool, mutualism_option("Give ω over a range of strengths and trade-offs.", "--grid")
     ] = False,
     seed: SeedOption = None,
     source: MatrixOptions,
@@ -53,9 +58,22 @@ def omega(
     from structstab.cli._display import Result, deliver, number, text_pairs, with_error
     from structstab.cli._reading import source_matrix
 
+    for_one = {
+        "equilibrium": source.equilibrium,
+        "max_samples": max_samples,
+        "method": method is not Method.auto,
+    }
+    if grid:
+        from structstab.cli._results.grid import grid_result
+
+        refuse_unused("needs --mutualistic", grid=not source.mutualistic)
+        refuse_unused("does not go with --grid", stack=stack, **for_one)
+        tolerance = 1e-4 if tolerance is None else tolerance
+        return deliver(grid_result(file, source, tolerance, seed, shape, files), output)
     if stack:
-        unused = {"web": source.web, "equilibrium": source.equilibrium, "max_samples": max_samples}
-        refuse_unused("does not go with --stack", **unused, method=method is not Method.auto)
+        refuse_unused(
+            "does not go with --stack", mutualistic=source.mutualistic, web=source.web, **for_one
+        )
         return _stack(file, 2e-4 if tolerance is None else tolerance, seed, output, shape, files)
     tolerance = 1e-5 if tolerance is None else tolerance
     matrix, reading = source_matrix(file, source, files, shape)

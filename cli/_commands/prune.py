@@ -1,12 +1,19 @@
 """``structstab prune``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import structstab as ss
-from structstab.cli._options import FileOptions, Output, ShapeOptions, option, refuse_unused
+from structstab.cli._options import (
+    FileOptions,
+    MutualismOptions,
+    Output,
+    ShapeOptions,
+    option,
+    refuse_unused,
+)
 
 _MOST_SHOWN = 200
 
@@ -17,17 +24,27 @@ def prune(
         typer.Argument(help="Benefits: a matrix (column to row), or an edge list of any size."),
     ],
     *,
-    web: Annotated[bool, option("The file is a mutualistic web.", "--web")] = False,
+    web: Annotated[
+        bool, option("The file is a mutualistic web, and its counts the benefits.", "--web")
+    ] = False,
+    mutualism: MutualismOptions,
     output: Output,
     shape: ShapeOptions,
     files: FileOptions,
 ) -> None:
     """Find who survives in a network of benefits, and why the rest do not (Tu et al. 2018)."""
+    import numpy as np
+
     from structstab.cli._display import Result, deliver, frame_text, text_pairs
-    from structstab.cli._reading import matrix_layout, network_from, tell
+    from structstab.cli._reading import matrix_layout, mutualistic_matrix, network_from, tell
     from structstab.datasets._files import load_mutualism
 
-    if web:
+    network: Any
+    if mutualism.mutualistic:
+        refuse_unused("does not apply to a network of benefits", competition=mutualism.competition)
+        matrix, reading = mutualistic_matrix(file, mutualism, files, shape)
+        network = np.eye(len(matrix)) - matrix  # Without competition, A = I − γ₀G.
+    elif web:
         network, reading = load_mutualism(file, files.dialect(), shape.layout(), shape.synonyms)
         tell([reading])
     else:
@@ -53,7 +70,12 @@ def prune(
     tables = {"species": found.table, "components": found.components}
     result = Result(
         kind="prune",
-        parameters={"web": web, **vars(shape), **vars(files)},
+        parameters={
+            "web": web or mutualism.mutualistic,
+            **vars(mutualism),
+            **vars(shape),
+            **vars(files),
+        },
         seed=None,
         tables=tables,
         json={

@@ -19,7 +19,7 @@ _MEASURES = {"omega_pool": "pool ω", "richness_ratio": "s/S"}
 
 def community_columns(ranking: SurveyRanking) -> Columns:
     table = ranking.table
-    omega = ".5f" if table["omega_pool"].min() > 0.01 else ".5g"
+    omega = ".5f" if table["omega_pool"].fillna(table["omega"]).min() > 0.01 else ".5g"
     sizes = zip(table["null_size"], table["null_exact"], strict=True)
     return [
         ("community", table["community"].tolist()),

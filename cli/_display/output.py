@@ -3,7 +3,7 @@
 import dataclasses
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from structstab._storage import ResultFolder, csv_text, json_text, write_text
-from structstab._webs import Reading
+from structstab._webs import MutualisticReading, Reading
 from structstab.cli._options import Format, Output
 from structstab.cli._terminal import note
 
@@ -37,7 +37,7 @@ class Result:
     json: Mapping[str, object]
     text: str
     summary: str = ""
-    readings: Iterable[Reading] = ()
+    readings: Sequence[Reading] = ()
     figures: Mapping[str, Drawing] = field(default_factory=dict)
     extra: Callable[[Path], None] | None = None
     record: Mapping[str, object] = field(default_factory=dict)
@@ -45,6 +45,7 @@ class Result:
 
 def deliver(result: Result, output: Output) -> None:
     """Print a result, then save it, so that a failure to save loses nothing."""
+    result = _with_mutualism(result)
     if output.format is Format.table:
         sys.stdout.write("\n\n".join(filter(None, [result.text, result.summary])) + "\n")
     else:
@@ -55,6 +56,17 @@ def deliver(result: Result, output: Output) -> None:
     sys.stdout.flush()
     if output.out is not None:
         _save(result, output.out)
+
+
+def _with_mutualism(result: Result) -> Result:
+    """Whatever is computed from a mutualistic web records the model that made it a matrix."""
+    for reading in result.readings:
+        if isinstance(reading, MutualisticReading):
+            more = {"mutualism": reading.mutualism}
+            return dataclasses.replace(
+                result, json={**result.json, **more}, record={**result.record, **more}
+            )
+    return result
 
 
 def _save(result: Result, out: Path) -> None:

@@ -13,14 +13,15 @@ import numpy as np
 from structstab import __version__
 from structstab._ranking import Rank, SurveyRanking, TwinTest
 from structstab._webs import Reading, Survey
-from structstab.cli._display import findings, twin_findings
-from structstab.cli._display.text import shown
+from structstab.cli._display import Shuffles, findings, shuffle_findings, twin_findings
+from structstab.cli._display.text import Columns, shown
 
 _BINS = 40
 _WIDTH, _HEIGHT = 200, 60
 # The value that each readable column of `community_columns` sorts by.
 _SORT_BY = {
     "s/S": "richness",
+    "species": "richness",
     "ω": "omega",
     "s.e.": "omega_se",
     "pool ω": "omega_pool",
@@ -41,13 +42,13 @@ def report(
     figures: Path,
 ) -> str:
     """`others` has the same ranking under other options, by their flags."""
-    template = (resources.files(__package__) / "report.html").read_text(encoding="utf-8")
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
     tested = test if test and not test.advice else None
-    return environment.from_string(template).render(
-        ranking=ranking,
+    return _page(
+        "report.html",
+        ranking,
+        parameters,
+        readings=readings,
+        survey=survey,
         finding=findings.finding(ranking),
         conclusion=test and twin_findings.conclusion(test),
         twin_method=twin_findings.method(tested) if tested else [],
@@ -55,26 +56,71 @@ def report(
         groups=findings.group_columns(ranking),
         anova=findings.anova_sentences(ranking),
         sensitivity=others and findings.sensitivity_columns(findings.sensitivity(ranking, others)),
-        communities=_community_table(ranking, tested, others),
-        nulls=[(name, rank, _histogram(rank)) for name, rank in ranking.ranks.items()],
-        images={
-            name: base64.b64encode((figures / f"{name}.png").read_bytes()).decode()
-            for name in ["percentiles", "pool_omega", *(["twins"] if tested else [])]
-        },
-        readings=readings,
-        survey=survey,
-        parameters={key: value for key, value in parameters.items() if value not in (None, False)},
-        version=__version__,
-        size=(_WIDTH, _HEIGHT),
+        communities=_community_table(ranking, findings.community_columns(ranking), tested, others),
+        images=_images(figures, ["percentiles", "pool_omega", *(["twins"] if tested else [])]),
     )
 
 
+def shuffles_report(
+    shuffles: Shuffles,
+    parameters: Mapping[str, object],
+    readings: Sequence[Reading],
+    survey: Survey | None,
+    figures: Path,
+) -> str:
+    ranking, columns = shuffles.ranking, shuffle_findings.community_columns(shuffles)
+    drawn = len(ranking.ranks) == 1 and ranking.table["null_size"].all()
+    return _page(
+        "shuffles.html",
+        ranking,
+        parameters,
+        readings=readings,
+        survey=survey,
+        subject=shuffles.subject,
+        finding=shuffle_findings.finding(shuffles),
+        method=shuffle_findings.method(shuffles),
+        strengths=shuffle_findings.strength_columns(shuffles),
+        communities=_community_table(ranking, columns, None, {}),
+        images=_images(figures, ["null"] if drawn else []),
+    )
+
+
+def _page(
+    template: str, ranking: SurveyRanking, parameters: Mapping[str, object], **values: object
+) -> str:
+    folder = resources.files(__package__)
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text(encoding="utf-8")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template(template).render(
+        ranking=ranking,
+        nulls=[(name, rank, _histogram(rank)) for name, rank in ranking.ranks.items()],
+        parameters={k: v for k, v in parameters.items() if v is not None and v is not False},
+        version=__version__,
+        size=(_WIDTH, _HEIGHT),
+        **values,
+    )
+
+
+def _images(folder: Path, names: Sequence[str]) -> dict[str, str]:
+    return {
+        name: base64.b64encode((folder / f"{name}.png").read_bytes()).decode() for name in names
+    }
+
+
 def _community_table(
-    ranking: SurveyRanking, test: TwinTest | None, others: Mapping[str, SurveyRanking]
+    ranking: SurveyRanking,
+    columns: Columns,
+    test: TwinTest | None,
+    others: Mapping[str, SurveyRanking],
 ) -> list[tuple[str, Sequence[tuple[str, str | None]]]]:
     """Headings, each with its cells as text and as a number to sort by (None for text)."""
     table = ranking.table
-    (_, names), *numbers = findings.community_columns(ranking)
+    (_, names), *numbers = columns
     fields = table.columns[1 : table.columns.get_loc("richness")]
     texts = [("community", names), *((field, table[field].astype(str)) for field in fields)]
     sortable = [(heading, cells, table[_SORT_BY[heading]]) for heading, cells in numbers]

@@ -1,7 +1,7 @@
 """Numbers and tables as text for reading."""
 
 import math
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -45,6 +45,12 @@ def text_pairs(pairs: Mapping[str, object]) -> str:
 def frame_text(table: pd.DataFrame) -> str:
     words = [k for k, kind in enumerate(table.dtypes) if not pd.api.types.is_numeric_dtype(kind)]
     return text_table(((str(name), map(_cell, column)) for name, column in table.items()), words)
+
+
+def first_rows(table: pd.DataFrame, as_text: Callable[[pd.DataFrame], str], most: int = 300) -> str:
+    """As much of a table as is worth reading in a terminal."""
+    rest = f"\n… and {len(table) - most:,} more rows, which --out and --format json hold."
+    return as_text(table.head(most)) + rest * (len(table) > most)
 
 
 def _cell(value: object) -> str:

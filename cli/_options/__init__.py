@@ -2,15 +2,18 @@
 
 from structstab.cli._options.ranking import (
     WAYS_TO_GIVE_POOLS,
+    AnyNull,
     EveryOption,
     FieldOptions,
+    Keep,
     Links,
     NullOption,
+    NullOptions,
     PoolOptions,
     RankOptions,
     TwinOptions,
 )
-from structstab.cli._options.registering import add_command
+from structstab.cli._options.registering import add_command, typed
 from structstab.cli._options.shared import (
     Convention,
     ConventionOption,
@@ -20,18 +23,23 @@ from structstab.cli._options.shared import (
     JobsOption,
     MatrixFile,
     MatrixOptions,
+    MutualismOptions,
     Output,
     SamplesOption,
     Scaling,
     SchedulerOption,
     SeedOption,
     ShapeOptions,
+    TradeOffOption,
+    mutualism_option,
     option,
+    refuse_scaling,
     refuse_unused,
 )
 
 __all__ = [
     "WAYS_TO_GIVE_POOLS",
+    "AnyNull",
     "Convention",
     "ConventionOption",
     "EveryOption",
@@ -40,10 +48,13 @@ __all__ = [
     "Format",
     "GrowthOption",
     "JobsOption",
+    "Keep",
     "Links",
     "MatrixFile",
     "MatrixOptions",
+    "MutualismOptions",
     "NullOption",
+    "NullOptions",
     "Output",
     "PoolOptions",
     "RankOptions",
@@ -52,8 +63,12 @@ __all__ = [
     "SchedulerOption",
     "SeedOption",
     "ShapeOptions",
+    "TradeOffOption",
     "TwinOptions",
     "add_command",
+    "mutualism_option",
     "option",
+    "refuse_scaling",
     "refuse_unused",
+    "typed",
 ]

@@ -19,9 +19,12 @@ from structstab.assembly._models import MODELS
 
 # The tables that each command may save. Its figures and its report cannot be anyone's input.
 TABLES = {
-    "rank": "communities tests anova twin_tests twin_webs sensitivity near_duplicates ranks",
-    "omega": "omega",
-    "domain": "species partition summary",
+    "rank": "communities tests anova twin_tests twin_webs sensitivity near_duplicates ranks "
+    "mutualism",
+    "omega": "omega grid",
+    "domain": "species partition transitions summary",
+    "subsets": "subsets draws",
+    "invasions": "nodes edges summary",
     "stability": "stability eigenvalues equilibrium jacobian lyapunov_weights",
     "prune": "species components",
     "reproduce": "claims",

@@ -11,10 +11,12 @@ from structstab.cli._options.shared import (
     ScalingOption,
     SchedulerOption,
     SeedOption,
+    mutualism_option,
     option,
 )
 
 WAYS_TO_GIVE_POOLS = """\
+  structstab rank WEB                                  no pool: rearrangements of the web itself
   structstab rank WEB --pool-web REGIONAL_WEB          a web of the whole region
   structstab rank FOLDER --names "{plot}_{year}" --pool-by year   a survey, a file for each web
   structstab rank TABLE --by plot,year --pool-by year  a survey in one table
@@ -116,3 +118,50 @@ NullOption = Annotated[
         panel="Ranking",
     ),
 ]
+
+
+class AnyNull(enum.StrEnum):
+    """The nulls of ``rank``: rearrangements, and then those of a saved run."""
+
+    degrees = "degrees"
+    links = "links"
+    entries = "entries"
+    pool = "pool"
+    established = "established"
+    both = "both"
+
+    @property
+    def shuffles(self) -> bool:
+        return self.name not in Null.__members__
+
+
+class Keep(enum.StrEnum):
+    share = "share"
+    gamma = "gamma"
+
+
+@dataclass(frozen=True)
+class NullOptions:
+    null: Annotated[
+        AnyNull | None,
+        option(
+            "degrees or links: rearrange each web, and keep those. entries: shuffle --matrix. "
+            "pool (the default), established or both: the species to draw in a sequential run.",
+            panel="Ranking",
+            metavar="NULL",
+        ),
+    ] = None
+    keep_pairs: Annotated[
+        bool,
+        option(
+            "With --null entries, a pair's two effects move together.",
+            "--keep-pairs",
+            panel="Ranking",
+        ),
+    ] = False
+    keep: Annotated[
+        Keep | None,
+        mutualism_option(
+            "What rearrangements keep: the share of the critical strength (the default), or γ₀."
+        ),
+    ] = None

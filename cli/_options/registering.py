@@ -1,5 +1,6 @@
 """How a function becomes a command, with an option for each field of its groups."""
 
+import contextvars
 import dataclasses
 import functools
 import inspect
@@ -13,6 +14,9 @@ from typer.core import TyperCommand
 from structstab._core import InputError
 from structstab.cli._options.shared import Output, option
 from structstab.cli._terminal import announce_compilation, offered
+
+# The parameters that stand on the command line, as against those left at their defaults.
+typed = contextvars.ContextVar[frozenset[str]]("typed", default=frozenset())
 
 
 def _annotated(field: "dataclasses.Field[Any]") -> Any:
@@ -34,6 +38,7 @@ class _Command(TyperCommand):
         """Refuse an option that is repeated, since only its last value would count."""
         offered.set(frozenset(name[2:] for p in self.get_params(ctx) for name in p.opts))
         given = self.make_parser(ctx).parse_args(list(args))[2]
+        typed.set(frozenset(str(parameter.name) for parameter in given))
         for parameter in given:
             if given.count(parameter) > 1 and not parameter.multiple:
                 raise InputError(
@@ -50,8 +55,16 @@ def _input_paths(values: Mapping[str, Any]) -> Iterator[Path]:
                 yield item
 
 
-def add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> None:
-    """Register a command. A parameter that is a dataclass becomes one option for each field."""
+def add_command(
+    app: typer.Typer,
+    name: str,
+    function: Callable[..., None],
+    prepare: Callable[[dict[str, Any]], None] | None = None,
+) -> None:
+    """Register a command. A parameter that is a dataclass becomes one option for each field.
+
+    `prepare` may change the options' values before their groups are made, and so checked.
+    """
     groups: dict[str, Any] = {}
     parameters = []
     for parameter in inspect.signature(function).parameters.values():
@@ -75,6 +88,8 @@ def add_command(app: typer.Typer, name: str, function: Callable[..., None]) -> N
             from structstab.cli._options.destination import check_out
 
             check_out(name, values["out"], _input_paths(values))
+        if prepare:
+            prepare(values)
         for key, group in groups.items():
             values[key] = group(**{f.name: values.pop(f.name) for f in dataclasses.fields(group)})
         with announce_compilation():

@@ -64,13 +64,61 @@ class Output:
     ] = None
 
 
+def mutualism_option(text: str, *names: str) -> Any:
+    return option(text, *names, panel="Mutualistic webs")
+
+
+TradeOffOption = Annotated[
+    float | None,
+    mutualism_option("δ: a species with k partners gains γ₀ / k^δ from each; 0 by default."),
+]
+
+
 @dataclass(frozen=True)
-class MatrixOptions:
+class MutualismOptions:
+    mutualistic: Annotated[
+        bool, mutualism_option("The file is a web of plants and their mutualists.", "--mutualistic")
+    ] = False
+    competition: Annotated[
+        float | None, mutualism_option("ρ, between the species of one guild; 0 by default.")
+    ] = None
+    trade_off: TradeOffOption = None
+    strength: Annotated[
+        float | None, mutualism_option("γ₀ as a share of the critical strength; 0.5 by default.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        if not self.mutualistic:
+            refuse_unused("needs --mutualistic", **self._given())
+
+    def _given(self) -> dict[str, float]:
+        values = {name: getattr(self, name) for name in ("competition", "trade_off", "strength")}
+        return {name: value for name, value in values.items() if value is not None}
+
+    def model(self) -> dict[str, Any]:
+        """The three parameters, checked and with their defaults; nothing for another input."""
+        from structstab._webs import Mutualism
+
+        return vars(Mutualism(**self._given())) if self.mutualistic else {}
+
+
+@dataclass(frozen=True)
+class MatrixOptions(MutualismOptions):
     web: Annotated[bool, option("Infer competition from a plant–herbivore web.", "--web")] = False
     scaling: ScalingOption = Scaling.column_sum
     equilibrium: Annotated[
         int | None, option("In a saved sequential run; the last by default.", metavar="N")
     ] = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.mutualistic:
+            refuse_scaling(self.scaling)
+            object.__setattr__(self, "web", True)
+
+
+def refuse_scaling(scaling: Scaling) -> None:
+    refuse_unused("does not go with --mutualistic", scaling=scaling is not Scaling.column_sum)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The forms of ``structstab rank``, each from its input to its result.
+"""The forms of ``structstab rank`` that have a pool, each from its input to its result.
 
 Each form imports the readers that it needs, so that ``--example`` loads none.
 """
@@ -6,7 +6,7 @@ Each form imports the readers that it needs, so that ``--example`` loads none.
 import csv
 import dataclasses
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -20,8 +20,6 @@ from structstab._storage import csv_text, write_text
 from structstab._webs import Reading, Survey, chosen_fields, site_fields
 from structstab.cli._display import Drawing, Result, findings, twin_findings
 from structstab.cli._options import (
-    WAYS_TO_GIVE_POOLS,
-    FieldOptions,
     FileOptions,
     Links,
     PoolOptions,
@@ -53,53 +51,50 @@ def of_matrix(
     return _result(ranking, None, parameters, [reading], None, dict)
 
 
-def of_dataset(
-    name: str | None, options: RankOptions, pools: PoolOptions, twin: TwinOptions
-) -> Result:
+def ready_survey(name: str | None) -> Survey:
     """A published survey or, without a name, the simulated one."""
     if name is None:
         survey = ss.datasets.example_survey()
         note(f"A simulated survey of {len(survey)} webs. These are not field data.")
-    else:
-        from structstab.cli._reading import fetched_survey, tell_survey
+        return survey
+    from structstab.cli._reading import fetched_survey, tell_survey
 
-        survey = fetched_survey(name)
-        tell_survey(survey)
+    survey = fetched_survey(name)
+    tell_survey(survey)
+    return survey
+
+
+def of_dataset(
+    survey: Survey,
+    source: Mapping[str, object],
+    options: RankOptions,
+    pools: PoolOptions,
+    twin: TwinOptions,
+) -> Result:
     group_by = "stage" if pools.group_by is None else pools.group_by
-    stages = "initial,middle,late" if name == "chamela" and group_by == "stage" else None
+    stages = (
+        "initial,middle,late" if source["dataset"] == "chamela" and group_by == "stage" else None
+    )
     pools = PoolOptions(
         pool_by="stage,year" if pools.pool_by is None else pools.pool_by,
         group_by=group_by,
         order=pools.order or stages,
     )
-    return _of_survey(survey, options, pools, twin, {"dataset": name or "simulated example"})
+    return _of_survey(survey, options, pools, twin, source)
 
 
 def of_files(
-    paths: list[Path],
+    survey: Survey,
+    parameters: Mapping[str, object],
     options: RankOptions,
-    fields: FieldOptions,
     pools: PoolOptions,
     twin: TwinOptions,
     shape: ShapeOptions,
     files: FileOptions,
 ) -> Result:
-    from structstab.cli._reading import tell, tell_survey
+    from structstab.cli._reading import tell
     from structstab.datasets._files import load_web
-    from structstab.datasets._surveys import load_survey
 
-    survey = load_survey(
-        paths,
-        files.dialect(),
-        shape.layout(fields.by),
-        names=fields.names,
-        constants=_constants(fields.set or []),
-        metadata=fields.metadata,
-        synonyms=shape.synonyms,
-        exclude=filter(None, [pools.pool_web, twin.plants]),
-    )
-    tell_survey(survey)
-    parameters = {**vars(fields), **vars(shape), **vars(files)}
     regional = None
     if pools.pool_web:
         # --sheet picks the local web; the regional one has a file to itself.
@@ -107,11 +102,6 @@ def of_files(
         whole = dataclasses.replace(shape.layout(), where=())  # --where selects communities.
         regional = load_web(pools.pool_web, dialect, whole, shape.synonyms)
         tell([regional[1]])
-    elif len(survey) == 1:
-        raise InputError(
-            "One web has no pool to draw alternatives from. The ways to give one:\n"
-            f"{WAYS_TO_GIVE_POOLS}"
-        )
     elif not pools.pool_by:
         note(f"Note: without --pool-by, all {len(survey)} webs form one regional pool.")
     return _of_survey(
@@ -119,27 +109,12 @@ def of_files(
     )
 
 
-def _constants(settings: list[str]) -> dict[str, str]:
-    constants: dict[str, str] = {}
-    for setting in settings:
-        several = setting.count("=") > 1 and "," in setting
-        for pair in setting.split(",") if several else [setting]:
-            name, _, value = (part.strip() for part in pair.partition("="))
-            if not name or not value:
-                raise InputError(
-                    f"--set needs a field and its value, as in year=2016, not {pair!r}."
-                )
-            if constants.setdefault(name, value) != value:
-                raise InputError(f"--set gives {name!r} two values.")
-    return constants
-
-
 def _of_survey(
     survey: Survey,
     options: RankOptions,
     pools: PoolOptions,
     twin: TwinOptions,
-    parameters: dict[str, object],
+    parameters: Mapping[str, object],
     *,
     regional: tuple[pd.DataFrame, Reading] | None = None,
     synonyms: Path | None = None,
@@ -229,6 +204,12 @@ def _twin_test(
     return test
 
 
+def write_near_duplicates(survey: Survey | None, folder: Path) -> None:
+    if survey and survey.near_duplicates:
+        pairs = pd.DataFrame(survey.near_duplicates, columns=["name", "use_instead"])
+        write_text(folder / "near_duplicates.csv", csv_text(pairs))
+
+
 def _result(
     ranking: SurveyRanking,
     test: TwinTest | None,
@@ -245,9 +226,7 @@ def _result(
         write_text(folder / "report.html", page)
         if others:
             write_text(folder / "sensitivity.csv", csv_text(findings.sensitivity(ranking, others)))
-        if survey and survey.near_duplicates:
-            pairs = pd.DataFrame(survey.near_duplicates, columns=["name", "use_instead"])
-            write_text(folder / "near_duplicates.csv", csv_text(pairs))
+        write_near_duplicates(survey, folder)
 
     figures: dict[str, Drawing] = {
         "percentiles": lambda ax: ss.plot.percentiles(ranking, ax),

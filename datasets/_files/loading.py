@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, check_richness, listing, name_key
-from structstab._inputs import edge_lists
+from structstab._core import InputError, check_richness, listing
+from structstab._inputs import both_guilds, edge_lists
 from structstab._storage import FilePath
 from structstab._webs import Reading
 from structstab.datasets._files.edges import read_edges
@@ -97,11 +97,8 @@ def load_mutualism(
     counts = web.values[i, j] if isinstance(web.values, np.ndarray) else web.values.data
     (eaten, i), (eating, j) = (np.unique(ends, return_inverse=True) for ends in (i, j))
     rows, columns = [web.rows[k] for k in eaten], [web.columns[k] for k in eating]
-    if not set(map(name_key, rows)).isdisjoint(map(name_key, columns)):
-        rows = [f"resource {name}" for name in rows]
-        columns = [f"consumer {name}" for name in columns]
     j += len(rows)
-    species, weights = (*rows, *columns), np.r_[counts, counts]
+    species, weights = both_guilds(tuple(rows), tuple(columns)), np.r_[counts, counts]
     return edge_lists.Edges(species, np.r_[i, j], np.r_[j, i], weights), reading
 
 

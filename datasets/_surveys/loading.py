@@ -57,8 +57,12 @@ def load_survey(
     exclude: Iterable[FilePath] = (),
     credit: str = "",
     projected: bool = True,
+    related: bool = True,
 ) -> Survey:
-    """Webs that are to be `projected` are refused if their first rows show too many consumers."""
+    """Webs that are to be `projected` are refused if their first rows show too many consumers.
+
+    Species are matched across the webs only if these are `related`.
+    """
     pattern = NamePattern(names) if names is not None else None
     aside = [p for p in (metadata, synonyms, layout.nodes) if isinstance(p, str | os.PathLike)]
     rename, extra = read_synonyms(synonyms)
@@ -111,14 +115,17 @@ def load_survey(
     communities = selected
 
     webs = {name: item.web for name, item in communities.items()}
-    notes += _check_positions(communities)
-    pairs = unify_webs(list(webs.values()), notes)
+    if related:
+        notes += _check_positions(communities)
+        pairs = unify_webs(list(webs.values()), notes)
+    else:
+        pairs = list(dict.fromkeys(p for web in webs.values() for p in unify_webs([web], notes)))
     spelling: dict[str, str] = {}
     fields = {
         name: {spelling.setdefault(name_key(key), key): value for key, value in item.fields.items()}
         for name, item in communities.items()
     }
-    notes += naming_notes(rename, pairs) + doubts_across_webs(webs)
+    notes += naming_notes(rename, pairs) + (doubts_across_webs(webs) if related else [])
     described = pd.DataFrame(list(fields.values()), index=list(fields))
     for name, kind in kinds.items():
         if isinstance(kind, pd.CategoricalDtype) and name_key(name) in spelling:

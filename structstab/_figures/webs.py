@@ -15,6 +15,7 @@ def mutualism(grid: pd.DataFrame, ax: Axes | None = None) -> Axes:
         ax.plot(
             rows["strength"], rows["omega"], style, color=colour(index), markersize=4, label=label
         )
-    ax.set(xlabel="Strength, as a share of the critical strength", ylabel="ω")
+    ax.set(xlabel="Strength, as a share of the critical strength")
+    ax.set_ylabel("ω", rotation=0, labelpad=10)  # On its side, it reads as a 3.
     ax.legend(title="Trade-off, δ", frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     return ax

@@ -1,6 +1,6 @@
 """Where a community's ω falls among those of the communities that could have formed."""
 
-from structstab._ranking.community import Rank, rank
+from structstab._ranking.community import COLUMNS, Rank, rank
 from structstab._ranking.group_tests import ranked_groups
 from structstab._ranking.null import MOST_SAMPLES, draw_subsets, place
 from structstab._ranking.shuffles import rank_shuffled
@@ -8,6 +8,7 @@ from structstab._ranking.surveys import SurveyRanking, rank_survey, summarise
 from structstab._ranking.twins import TwinTest, twin_test
 
 __all__ = [
+    "COLUMNS",
     "MOST_SAMPLES",
     "Rank",
     "SurveyRanking",

@@ -123,10 +123,13 @@ def rank_shuffled(
         what = "matrix" if of_matrix else "web"
         warn(f"The {what} has no other arrangement under the null {null!r}.", InputWarning)
     elif len(numbers) < samples:
+        why = (
+            "this γ₀ reaches their critical strength. Keeping its share (--keep share) avoids that"
+            if keep == "gamma"
+            else "with this much competition they have no critical strength"
+        )
         warn(
-            f"{samples - len(numbers):,} of {samples:,} rearrangements are left out, since this γ₀ "
-            "passes their critical strength. The rank is among the rest; keep='share' (--keep "
-            "share) uses them all.",
+            f"{samples - len(numbers):,} of {samples:,} rearrangements are left out, since {why}.",
             InputWarning,
         )
     made: set[int] = set()

@@ -17,12 +17,13 @@ from structstab._webs.projection import (
     scale_overlaps,
     scaled_blocks,
 )
-from structstab._webs.survey import Reading, Survey, checked_survey, notes_of
+from structstab._webs.survey import MutualisticReading, Reading, Survey, checked_survey, notes_of
 
 __all__ = [
     "FieldNames",
     "Filter",
     "Mutualism",
+    "MutualisticReading",
     "Reading",
     "Rule",
     "Scaling",

@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from structstab._compute import Floats, Seed, resolve_seed, stream
-from structstab._core import InputError, check_richness, number_between
+from structstab._core import InputError, Progress, check_richness, number_between
 from structstab._inputs import MatrixLike, as_web, both_guilds
 from structstab._omega import omega
 
@@ -36,8 +36,8 @@ class Mutualism:
         if number_between("strength", self.strength, 0, np.inf) >= 1:
             raise InputError(
                 f"strength is a share of the critical strength, so it must be below 1, not "
-                f"{self.strength:g}. At 1 the matrix is singular, and beyond it benefits run away "
-                "and no feasible equilibrium is stable."
+                f"{self.strength:g}. At 1 the matrix is singular, and just beyond it benefits run "
+                "away and feasible equilibria are unstable."
             )
 
     def _benefits(self, links: Links) -> tuple[Floats, Floats]:
@@ -127,10 +127,11 @@ def mutualism_grid(
     strengths: Iterable[float] = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
     tolerance: float = 1e-4,
     seed: Seed = None,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """ω of a mutualistic web, in a row for each trade-off and strength. See `mutualism_matrix`.
 
-    ``attrs["seed"]`` has the seed.
+    ``attrs["seed"]`` has the seed. `progress` is called with the rows done and their total.
 
     Examples
     --------
@@ -142,7 +143,8 @@ def mutualism_grid(
     """
     links, seed, rows = as_web(web)[0] > 0, resolve_seed(seed), list[Any]()
     shares = [float(Mutualism(strength=strength).strength) for strength in strengths]
-    for model in [Mutualism(competition, trade_off) for trade_off in trade_offs]:
+    models = [Mutualism(competition, trade_off) for trade_off in trade_offs]
+    for model in models:
         critical, trade_off = model.own_critical(links), float(model.trade_off)
         for share in shares:
             matrix = model.matrix(links, share * critical)
@@ -150,6 +152,8 @@ def mutualism_grid(
             rows.append(
                 (trade_off, share, share * critical, critical, found.value, found.std_error)
             )
+            if progress:
+                progress(len(rows), len(models) * len(shares))
     columns = ["trade_off", "strength", "gamma", "critical_strength", "omega", "omega_se"]
     table = pd.DataFrame(rows, columns=columns)
     table.attrs["seed"] = seed

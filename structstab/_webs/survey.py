@@ -21,6 +21,13 @@ class Reading:
     notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True, kw_only=True)
+class MutualisticReading(Reading):
+    """A web that became a mutualistic matrix: its parameters, γ₀ and critical strength."""
+
+    mutualism: Mapping[str, float]
+
+
 def notes_of(readings: Iterable[Reading]) -> list[str]:
     """Each distinct note once, with the tables that it is about."""
     sources: dict[str, list[str]] = {}

@@ -77,7 +77,7 @@ def test_the_example_is_called_simulated_everywhere(cli, tmp_path):
     ("arguments", "message"),
     [
         ("rank", "nothing to rank"),
-        ("rank local.csv", "--pool-web REGIONAL_WEB"),
+        ("rank local.csv --pool-by year", "--pool-by needs a pool"),
         ("rank missing.csv", "No such file"),
         ("rank region.csv --pool-web local.csv", "not within its pool"),
         ("rank local.csv region.csv --names {plot}_{year}", "'local' does not fit"),

@@ -52,7 +52,22 @@ def every_result(size, matrix, second, vector, rows, members, names):
     voted = ss.assembly.cooperation(
         matrix(cooperating), second(gains), start=vector(start), duration=1, records=2, seed=1
     )
+    uneven = growth * [1, 0.2, 1, 1][:size]
+    invaded = ss.invasion_graph(pool, vector(uneven))
+    converted = ss.lotka_volterra_form(
+        pool, vector(9 * growth), model="ricker", germination=vector(start), survival=vector(start)
+    )
+    table = ss.subsets(pool, vector(uneven), seed=1, tolerance=1e-3, pair_samples=4000).table
+
+    def code(members):
+        return sum(2 ** list(map(str, names)).index(str(name)) for name in members)
+
+    table = table.iloc[np.argsort([code(text.split(" + ")) for text in table["species"]])]
     exact = {
+        "subsets": table[["fitness_difference", "boundary_distance", "feasible"]],
+        "invasion_graph": sorted((code(one), code(other)) for one, other in invaded.graph.edges),
+        "lotka_volterra_form": [ordered(converted[0][names[0]]), ordered(converted[1])],
+        "outside": ordered(domain.distances(vector(uneven)).table.set_index("species")),
         "contains": domain.contains(rows(several)),
         "equilibrium": ordered(domain.equilibrium(vector(growth))),
         "incenter": ordered(domain.incenter),
@@ -73,6 +88,9 @@ def every_result(size, matrix, second, vector, rows, members, names):
         corners = np.array([[0, 1, 0.5], [0, 0, 0.75**0.5], [1, 1, 1]])
         shares = np.linalg.solve(corners, [*ax.lines[0].get_xydata()[0], 1])
         exact["plot"] = ordered(shares, domain.species)
+        moves = domain.transitions(1.5, seed=1)
+        turn = np.argsort([code(members) for members in moves.index])
+        exact["transitions"] = moves.iloc[turn, turn]
     whole, stack = ss.omega(pool, seed=1, tolerance=1e-3), ss.omega_stack([pool], seed=1)
     shared = ss.overlap(pool, second(other), seed=1, tolerance=0.02)
     limited = domain.constrained(rows(limits), seed=1, tolerance=0.02)
@@ -80,6 +98,8 @@ def every_result(size, matrix, second, vector, rows, members, names):
     share = partition[pair]
     sampled = {
         "omega": (whole.value, whole.std_error),
+        "niche_difference": table[["niche_difference", "niche_difference_se"]].to_numpy().T,
+        "pair_overlap": table[["pair_overlap", "pair_overlap_se"]].to_numpy().T,
         "omega_stack": (stack.values, stack.std_errors),
         "overlap": (shared.share_a, shared.share_a_se),
         "constrained": (limited.share, limited.share_se),
@@ -152,3 +172,30 @@ def test_reordering_or_renaming_the_species_of_webs_changes_no_rank():
     columns = ["omega", "percentile", "p_value", "null_size"]
     assert before["null_size"].all()
     assert after[columns].to_numpy() == pytest.approx(before[columns].to_numpy())
+
+
+@pytest.mark.parametrize("kind", [kind for kind in LABELS if kind != "told apart by case"])
+def test_relabelling_a_single_web_changes_no_result(kind):
+    names, model = LABELS[kind], {"competition": 0.1, "trade_off": 0.5}
+    links = np.array([[1, 1, 1, 0], [1, 0, 0, 1], [0, 1, 0, 0]])
+    rows, columns = [2, 0, 1], [1, 3, 0, 2]
+    turned = pd.DataFrame(links, names[:3], names).iloc[rows, columns]
+
+    matrix, order = ss.mutualism_matrix(turned, **model), [*rows, *(3 + j for j in columns)]
+    assert matrix.to_numpy() == pytest.approx(
+        ss.mutualism_matrix(links, **model).to_numpy()[np.ix_(order, order)]
+    )
+    assert matrix.index[[0, 3]].tolist() == [f"resource {names[2]}", f"consumer {names[1]}"]
+    sides = {"trade_offs": [1], "strengths": [0.5], "tolerance": 1e-3, "seed": 1}
+    before, after = (ss.mutualism_grid(web, **sides).iloc[0] for web in (links, turned))
+    assert abs(after["omega"] - before["omega"]) < 5 * np.hypot(
+        after["omega_se"], before["omega_se"]
+    )
+    before, after = (
+        ss.rank_shuffled(web, null="links", samples=100, seed=1, tolerance=1e-3)
+        for web in (links, turned)
+    )
+    assert abs(after.omega - before.omega) <= 1e-6 + 5 * np.hypot(after.omega_se, before.omega_se)
+    assert abs(after.percentile - before.percentile) < 5 * np.hypot(
+        after.percentile_se, before.percentile_se
+    )

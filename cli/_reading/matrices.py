@@ -1,17 +1,15 @@
-"""Reading the files that commands are given, and saying how they were read."""
+"""Matrices, networks and environments, from files and saved runs."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import structstab as ss
-from structstab._core import InputError, listing, name_key, only_options
+from structstab._core import InputError, listing, only_options
 from structstab._storage import ARRAYS, file_checksum, folder_of, is_saved_run
-from structstab._webs import Reading, Survey, competition_matrix, notes_of
-from structstab.assembly._schema import Model
+from structstab._webs import Reading, competition_matrix, notes_of
 from structstab.cli._options import (
     Convention,
     FileOptions,
@@ -20,23 +18,21 @@ from structstab.cli._options import (
     ShapeOptions,
     refuse_unused,
 )
-from structstab.cli._terminal import note, progress_bar
+from structstab.cli._reading.mutualism import mutualistic_matrix
+from structstab.cli._reading.telling import tell, tell_notes
+from structstab.cli._terminal import note
 from structstab.datasets._files import (
     Finder,
-    describe_webs,
     load_environments,
     load_matrix,
     load_network,
     load_square,
     load_web,
-    read_census,
     read_square,
     refuse_edge_options,
     without_growth,
 )
 from structstab.datasets._formats import Array, Dialect, Layout
-
-_MOST_LISTED = 6
 
 
 def matrix_from(
@@ -86,6 +82,9 @@ def convention_of(path: Path | None, given: Convention | None) -> Any:
 def source_matrix(
     path: Path, source: MatrixOptions, files: FileOptions, shape: ShapeOptions
 ) -> tuple[pd.DataFrame, Reading]:
+    if source.mutualistic:
+        refuse_unused("does not go with --mutualistic", equilibrium=source.equilibrium)
+        return mutualistic_matrix(path, source, files, shape)
     if not source.web:
         refuse_unused("needs --web", scaling=source.scaling is not Scaling.column_sum)
     return matrix_from(
@@ -138,7 +137,7 @@ def stack_from(
     note(f"Read {len(matrices):,} matrices from {path}.")
     if len({frozenset(m.index) for m in matrices if isinstance(m, pd.DataFrame)}) > 1:
         finder.notes.append("The matrices do not all have the same species.")
-    _tell_notes([*finder.notes, *notes_of(readings)])
+    tell_notes([*finder.notes, *notes_of(readings)])
     return matrices, readings
 
 
@@ -155,92 +154,6 @@ def growth_from(path: Path, files: FileOptions) -> tuple[pd.DataFrame, Reading]:
         frame, reading = load_environments(path, dialect)
     tell([reading])
     return frame, reading
-
-
-def census_from(path: Path, survey: Survey, synonyms: Path | None) -> tuple[pd.DataFrame, Reading]:
-    table, reading = read_census(path, synonyms)
-    known = {"plant", "community", *map(name_key, survey.fields.columns)}
-    used = [name for name in table.columns if name_key(name) in known]
-    how = f"{reading.description}; {len(table):,} rows of {', '.join(used)}"
-    unused = [name for name in table.columns if name not in used]
-    notes = [f"no field of the survey is called {listing(unused)}."] if unused else []
-    reading = dataclasses.replace(reading, description=how, notes=(*reading.notes, *notes))
-    tell([reading])
-    return table, reading
-
-
-def model_inputs(model: Model, values: Mapping[str, Any]) -> tuple[dict[str, Any], list[Reading]]:
-    """The keywords for a model's function that come from the files among a command's options."""
-    given = [wanted for wanted in model.inputs if values[wanted.option]]
-    tables = [f"--{wanted.option}" for wanted in given if wanted.kind != "environments"]
-    if len(tables) > 1 and "shape" in values:
-        raise InputError(f"{tables[1]} cannot go with {tables[0]}.")
-    if model.inputs and not tables:
-        needed = [f"--{wanted.option}" for wanted in model.inputs if wanted.kind != "environments"]
-        unused = (
-            vars(values["shape"]) if "shape" in values else {"transpose": values.get("transpose")}
-        )
-        refuse_unused(
-            f"needs {' or '.join(needed).replace('_', '-')}",
-            **unused,
-            **({} if given else vars(values["files"])),
-        )
-    arguments, readings = {}, []
-    if "convention" in values:
-        path = next((values[wanted.option] for wanted in given if wanted.kind == "matrix"), None)
-        arguments["convention"] = convention_of(path, values["convention"])
-    for wanted in given:
-        arguments[wanted.argument], reading = _input(wanted.kind, values[wanted.option], values)
-        readings.append(reading)
-    return arguments, readings
-
-
-def _input(kind: str, path: Path, values: Mapping[str, Any]) -> tuple[Any, Reading]:
-    files = values["files"]
-    if kind == "environments":
-        return growth_from(path, files)
-    if kind == "network":
-        return network_from(path, files, Layout(values["transpose"]))
-    shape = values["shape"]
-    if kind == "matrix":
-        return matrix_from(path, files, shape)
-    web, reading = load_web(path, files.dialect(), shape.layout(), shape.synonyms)
-    if kind == "food web":
-        how = reading.description.replace("plant", "resource").replace("herbivore", "consumer")
-        reading = dataclasses.replace(reading, description=how)
-    tell([reading])
-    return web, reading
-
-
-def tell(readings: Sequence[Reading]) -> None:
-    for reading in readings:
-        note(f"Read {reading.source}: {reading.description}.")
-    _tell_notes(notes_of(readings))
-
-
-def tell_survey(survey: Survey) -> None:
-    if len(survey.readings) <= _MOST_LISTED:
-        tell(survey.readings)
-    else:
-        ways = dict.fromkeys(reading.description.split("; ")[1] for reading in survey.readings)
-        shapes = describe_webs([web.to_numpy() for web in survey.webs.values()])
-        note(f"Read {shapes}; {'; '.join(list(ways)[:3])}.")
-        _tell_notes(notes_of(survey.readings))
-    _tell_notes(survey.notes)
-    if survey.credit:
-        note(survey.credit)
-
-
-def _tell_notes(notes: Sequence[str]) -> None:
-    for text in notes:
-        note(f"Note: {text}")
-
-
-def fetched_survey(name: str) -> Survey:
-    from structstab.datasets._surveys import load_dataset
-
-    with progress_bar("Downloading") as progress:
-        return load_dataset(name, None, None, progress)
 
 
 def read_run(path: Path) -> tuple[Any, Reading]:
