@@ -13,6 +13,7 @@ import typer
 from structstab import __version__
 from structstab.cli._commands import (
     assemble,
+    coexistence,
     datasets,
     domain,
     omega,
@@ -31,6 +32,8 @@ _app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions
 add_command(_app, "rank", rank.rank)
 add_command(_app, "omega", omega.omega)
 add_command(_app, "domain", domain.domain)
+add_command(_app, "subsets", coexistence.subsets)
+add_command(_app, "invasions", coexistence.invasions)
 add_command(_app, "stability", stability.stability)
 add_command(_app, "prune", prune.prune)
 _app.add_typer(assemble.app, name="assemble")

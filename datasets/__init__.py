@@ -15,7 +15,7 @@ if TYPE_CHECKING:
         random_web,
         simulate_survey,
     )
-    from structstab.datasets._readers import read_matrix, read_survey, read_web
+    from structstab.datasets._readers import read_fits, read_matrix, read_survey, read_web
     from structstab.datasets._surveys import chamela, fetch
 
 __all__ = [
@@ -28,6 +28,7 @@ __all__ = [
     "niche_web",
     "random_pool",
     "random_web",
+    "read_fits",
     "read_matrix",
     "read_survey",
     "read_web",
@@ -40,7 +41,7 @@ __getattr__ = lazy_names(
         "_generators": "SimulatedSurvey simulate_survey cooperation_matrices "
         "example_survey niche_pool niche_web random_pool "
         "random_web",
-        "_readers": "read_matrix read_survey read_web",
+        "_readers": "read_fits read_matrix read_survey read_web",
         "_surveys": "chamela fetch",
     },
 )

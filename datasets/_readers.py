@@ -2,14 +2,26 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypedDict, Unpack, get_args
+from typing import Any, TypedDict, Unpack, get_args
 
 import pandas as pd
 
+from structstab._coexistence import Fits, Model
 from structstab._core import InputError, InputWarning, one_of, warn
+from structstab._inputs import Convention
 from structstab._storage import FilePath
 from structstab._webs import Reading, Survey, notes_of
-from structstab.datasets._files import MetadataLike, SynonymsLike, load_matrix, load_web
+from structstab.datasets._files import (
+    Finder,
+    MetadataLike,
+    SynonymsLike,
+    field_names,
+    load_matrix,
+    load_rates,
+    load_web,
+    only_table,
+    read_fitted,
+)
 from structstab.datasets._formats import BlankNames, Columns, Dialect, Labels, Layout, column_names
 from structstab.datasets._surveys import load_survey
 
@@ -72,6 +84,56 @@ def read_matrix(
     """
     layout = _layout(Layout(transpose), ignore, where, blank_names, nodes)
     return _told(*load_matrix(path, Dialect(**dialect), layout, diagonal))
+
+
+def read_fits(
+    path: FilePath,
+    *,
+    model: Model | None = None,
+    by: Columns = None,
+    draws: str | None = None,
+    rates: FilePath | pd.DataFrame | None = None,
+    growth: Any = None,
+    convention: Convention | None = None,
+    skip_missing: bool = False,
+    ignore: Columns = None,
+    where: _Rules = None,
+    **dialect: Unpack[_DialectOptions],
+) -> Fits:
+    """Read a long table of fitted coefficients, for `structstab.subsets`.
+
+    The options up to `skip_missing` are those of `structstab.Fits`, and the rest are those of
+    `read_matrix`. Species, groups and draws are text. An error gives the row's number in the file.
+
+    Parameters
+    ----------
+    path
+        A row for each focal species and competitor, in any kind of file that `read_matrix` takes.
+    rates
+        A table, or its file, with a row for each species. A rule of `where` applies to that file
+        too, if it has the column.
+    """
+    layout, how = _layout(Layout(), ignore, where, None, None), Dialect(**dialect)
+    fields = {"by": by if isinstance(by, str) else column_names(by), "draws": draws}
+    readings = []
+    if rates is not None and not isinstance(rates, pd.DataFrame):
+        rates, reading = load_rates(rates, how, layout, field_names(fields))
+        readings.append(reading)
+    finder = Finder(how)
+    fits, reading = read_fitted(
+        only_table(finder, path),
+        finder,
+        layout,
+        model=model,
+        rates=rates,
+        growth=growth,
+        convention=convention,
+        skip_missing=skip_missing,
+        **fields,
+    )
+    for note in notes_of([reading, *readings]):
+        warn(note, InputWarning)
+    return fits
 
 
 def read_web(

@@ -33,6 +33,10 @@ def domain(
     constraints: Annotated[
         Path | None, option("Rows c, to find ω where every c · K ≥ 0.", metavar="FILE")
     ] = None,
+    transitions: Annotated[
+        float | None,
+        option("Add the chances of moving between compositions, at this β.", metavar="BETA"),
+    ] = None,
     environments: Annotated[
         Environments, option("The K over which persistence and invasion are counted.")
     ] = Environments.positive,
@@ -55,7 +59,12 @@ def domain(
         loaded["B"] = source_matrix(overlap, source, files, shape)
     if constraints:
         loaded["constraints"] = growth_from(constraints, files)
-    how = {"environments": str(environments), "samples": samples, "convention": convention}
+    how: dict[str, object] = {
+        "environments": str(environments),
+        "samples": samples,
+        "convention": convention,
+    }
+    how |= {} if transitions is None else {"transitions": transitions}
     deliver(
         domain_result(loaded, how, seed, {**vars(source), **vars(shape), **vars(files)}), output
     )

@@ -1,5 +1,6 @@
 """Reading the files that commands are given, and saying how they were read."""
 
+from structstab.cli._reading.fits import fits_from
 from structstab.cli._reading.matrices import (
     convention_of,
     growth_from,
@@ -20,6 +21,7 @@ __all__ = [
     "census_from",
     "convention_of",
     "fetched_survey",
+    "fits_from",
     "growth_from",
     "matrix_and_growth",
     "matrix_from",

@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 import pandas as pd
 
 import structstab as ss
+from structstab._coexistence import community_label
 from structstab._compute import resolve_seed
-from structstab._core import StructstabError
+from structstab._core import StructstabError, collected_warnings
 from structstab._domain import checked_samples
 from structstab._inputs import as_vectors
 from structstab._webs import Reading
@@ -39,10 +40,17 @@ def domain_result(
     if "K" in inputs:
         inputs["K"] = as_vectors(inputs["K"], domain.species)  # Once, so that a note comes once.
         distances = domain.distances(inputs["K"])
-        species["abundance"] = domain.equilibrium(inputs["K"]).to_numpy()
+        with collected_warnings() as reasons:
+            species["abundance"] = domain.equilibrium(inputs["K"]).to_numpy()
+        row["feasible"] = not reasons
+        for reason in reasons:
+            place = "outside the domain" if distances.full_resistance < 0 else "on a boundary"
+            note(f"Note: {reason} It lies {place}. Angles beyond a boundary are negative.")
         species = species.join(distances.table.drop(columns="species"))
         names = ("nearest", "full_resistance", "partial_resistance", "centroid")
         row |= {name: getattr(distances, name) for name in names}
+    beta = how.get("transitions")
+    moves = None if beta is None else domain.transitions(beta, seed=seed)
     parts: dict[str, Any] = {}
     if "B" in inputs:
         parts["overlap"] = ss.overlap(
@@ -94,6 +102,9 @@ def domain_result(
         names_of = partition.table["composition"].map(lambda group: "; ".join(map(str, group)))
         tables["partition"] = partition.table.assign(composition=names_of)
         texts.append(frame_text(tables["partition"].nlargest(_COMPOSITIONS_SHOWN, "probability")))
+    if moves is not None:
+        tables["transitions"], text = _transitions(moves)
+        texts.append(text)
     for name, part in parts.items():
         row |= {f"{name}_{key}": value for key, value in vars(part).items() if key != "seed"}
     row["seed"] = seed
@@ -107,4 +118,24 @@ def domain_result(
         summary=text_pairs(row),
         readings=[reading for _, reading in loaded.values()],
         figures=figures,
+    )
+
+
+def _transitions(moves: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """A row for each move; and as text, the whole square if it is small."""
+    names = pd.Index([community_label(group) for group in moves.index])
+    table = pd.DataFrame(
+        {
+            "from": names.repeat(len(names)),
+            "to": list(names) * len(names),
+            "probability": moves.to_numpy().ravel(),
+        }
+    )
+    if len(names) <= _COMPOSITIONS_SHOWN:
+        square = moves.round(4).set_axis(names, axis=1).set_axis(names.rename("from \\ to"))
+        return table, frame_text(square.reset_index(allow_duplicates=True))
+    whole = table[table["from"] == community_label(max(moves.index, key=len))]
+    return table, (
+        f"{frame_text(whole.nlargest(_COMPOSITIONS_SHOWN, 'probability'))}\nThese are the "
+        "likeliest moves from the whole community. --out and --format json hold them all."
     )

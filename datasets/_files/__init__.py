@@ -1,6 +1,7 @@
 """From paths to matrices, webs, environments and side tables, with notes on how each was read."""
 
-from structstab.datasets._files.finder import Finder, Source
+from structstab.datasets._files.finder import Finder, Source, only_table
+from structstab.datasets._files.fits import field_names, fits_header, load_rates, read_fitted
 from structstab.datasets._files.loading import (
     load_environments,
     load_matrix,
@@ -26,14 +27,19 @@ __all__ = [
     "Source",
     "SynonymsLike",
     "describe_webs",
+    "field_names",
+    "fits_header",
     "load_environments",
     "load_matrix",
     "load_mutualism",
     "load_network",
+    "load_rates",
     "load_square",
     "load_web",
     "most_consumers",
+    "only_table",
     "read_census",
+    "read_fitted",
     "read_metadata",
     "read_square",
     "read_synonyms",

@@ -14,10 +14,11 @@ from structstab._core import (
     InputWarning,
     Names,
     listing,
+    name_key,
     one_of,
     warn,
 )
-from structstab._inputs import Convention
+from structstab._inputs import Convention, as_vectors
 from structstab._webs import FieldNames
 
 
@@ -39,6 +40,8 @@ class Fits:
     rates
         A table with a row for each species, for any of lambda, g and s. It may have the columns of
         `by` and `draws` too.
+    growth
+        Each species' r or lambda, if neither table has it. It holds for every group and draw.
     convention
         "competition" if competition is positive, or "growth" if it is negative. By default the
         sign of the species' effects on themselves tells.
@@ -73,6 +76,7 @@ class Fits:
         by: FieldNames = None,
         draws: str | None = None,
         rates: pd.DataFrame | None = None,
+        growth: Any = None,
         convention: Convention | None = None,
         skip_missing: bool = False,
     ) -> None:
@@ -89,6 +93,13 @@ class Fits:
                 "The rates (--rates) have no column lambda, r, g or s. Their columns are "
                 f"{listing(rates.columns)}."
             )
+        if growth is not None:
+            if twice := sources["lambda"]:
+                raise InputError(
+                    f"Both column {twice[1]!r} and growth (--growth) give the growth rates. "
+                    "Drop one."
+                )
+            sources["lambda"] = _spread(growth, pairs), "growth", False
         self.groups = pairs.groups
         self._draws = pairs.draws
         sign = _sign(pairs.alphas, convention)
@@ -110,45 +121,77 @@ class Fits:
             for note in [*notes, *notes_on(system, place)]:
                 warn(note, InputWarning)
 
-        growth = sources["lambda"]
-        if growth and not model and not re.fullmatch(r"[rk]i?|.*growth.*", word(growth[1])):
+        rate = sources["lambda"]
+        if rate and not model and not re.fullmatch(r"[rk]i?|.*growth.*", word(rate[1])):
             warn(
-                f"No model was given, so {growth[1]!r} is taken as r in Lotka–Volterra dynamics. "
-                f"If "
-                "it counts seeds, give model (--model) as annual-plant or ricker.",
+                f"No model was given, so {rate[1]!r} is taken as r in Lotka–Volterra dynamics. "
+                "If it counts seeds, give model (--model) as annual-plant or ricker.",
                 InputWarning,
             )
         counts = [f"{max(map(len, pairs.species))} species"]
-        counts += [f"{len(self.groups)} groups"] if len(self.groups.columns) else []
+        counts += (
+            [f"{len(self.groups)} group{'s' * (len(self.groups) > 1)}"]
+            if len(self.groups.columns)
+            else []
+        )
         counts += [f"{max(map(len, pairs.draws)):,} draws"] if pairs.draws else []
-        used = [f"{name} from {found[1]!r}" for name, found in sources.items() if found]
+        shown = {} if model in ("annual-plant", "ricker") else {"lambda": "r"}
+        used = [
+            shown.get(name, name) + f" from {found[1]!r}" * (found[1] != "growth")
+            for name, found in sources.items()
+            if found
+        ]
         focal, neighbour, alpha = pairs.headings
-        self.description = "; ".join(
-            [
-                ", ".join(counts),
-                f"{alpha!r} is the effect of {neighbour!r} on {focal!r}",
-                "competition is positive"
-                if sign > 0
-                else "competition is negative, so it was negated",
-                f"the {model or 'lotka-volterra'} model, with "
-                f"{', '.join(used) or 'no growth rates'}",
-            ]
+        self._labels = [focal, neighbour, *self.groups, *(d.name for d in (pairs.draws or [])[:1])]
+        taken = {*self._labels, alpha, *(f[1] for f in sources.values() if f and f[2])}
+        self._unused = [name for name in table if name not in taken]
+        self._meaning = (
+            f"competition is {'positive' if sign > 0 else 'negative, so it was negated'}; the "
+            f"{model or 'lotka-volterra'} model, with {', '.join(used) or 'no growth rates'}"
+        )
+        self.description = (
+            f"{', '.join(counts)}; {alpha!r} is the effect of {neighbour!r} on {focal!r}; "
+            f"{self._meaning}"
         )
 
     def __repr__(self) -> str:
         return f"Fits({self.description.partition(';')[0]})"
 
-    def matrix(self, group: int = 0, draw: int = 0) -> pd.DataFrame:
-        """A, for the group and the draw at these positions."""
+    def matrix(self, group: int = 0, draw: int | None = 0) -> pd.DataFrame:
+        """A, for the group and the draw at these positions. None gives each entry's median."""
         system = self._systems[group]
-        return pd.DataFrame(system.A[draw], list(system.species), list(system.species), copy=True)
+        names = list(system.species)
+        return pd.DataFrame(_one_draw(system.A, draw), names, names, copy=True)
 
-    def growth(self, group: int = 0, draw: int = 0) -> pd.Series:
-        """K, for the group and the draw at these positions."""
+    def growth(self, group: int = 0, draw: int | None = 0) -> pd.Series:
+        """K, for the group and the draw at these positions. None gives each entry's median."""
         system = self._systems[group]
         if system.K is None:
-            raise InputError("The fits have no growth rates: no column is called lambda or r.")
-        return pd.Series(system.K[draw], list(system.species), name="K", copy=True)
+            raise InputError(
+                "There are no growth rates. Give growth (--growth), or a column called lambda or r."
+            )
+        return pd.Series(_one_draw(system.K, draw), list(system.species), name="K", copy=True)
+
+
+def _one_draw(stack: Floats, draw: int | None) -> Any:
+    return np.median(stack, axis=0) if draw is None else stack[draw]
+
+
+def _spread(growth: Any, pairs: PairTable) -> list[Floats]:
+    """One value for each species, repeated for every group and draw."""
+    names: dict[str, Any] = {}
+    for species in pairs.species:
+        names |= {name_key(name): name for name in species if name_key(name) not in names}
+    rows = np.atleast_2d(as_vectors(growth, tuple(names.values()), "growth"))
+    if len(rows) > 1:
+        raise InputError(
+            f"growth must be one value for each species, not {len(rows)} sets of them."
+        )
+    values = dict(zip(names, rows[0], strict=True))
+    return [
+        np.tile([values[name_key(name)] for name in species], (len(alphas), 1))
+        for species, alphas in zip(pairs.species, pairs.alphas, strict=True)
+    ]
 
 
 def notes_on(system: Systems, place: str) -> list[str]:

@@ -110,11 +110,12 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
 
     if len(level := np.argwhere((rates == 0) & ~present)):
         node, index = level[0]
-        obstacle = f"the invasion rate of {listing([species[index]])} at {label(nodes[node])} is 0"
-    elif stuck := [label(node) for node in uninvadable if len(node) < len(species)]:
+        place = community_label(nodes[node])
+        obstacle = f"the invasion rate of {listing([species[index]])} at {place} is 0"
+    elif stuck := [community_label(node) for node in uninvadable if len(node) < len(species)]:
         obstacle = f"no absent species can invade {'; '.join(stuck[:4])}"
     elif not acyclic:
-        cycle = [label(one) for one, _ in nx.find_cycle(graph)]
+        cycle = [community_label(one) for one, _ in nx.find_cycle(graph)]
         obstacle = f"invasions go round in a cycle, {' → '.join([*cycle, cycle[0]])}"
     else:
         obstacle = "" if _bounded(matrix) else "abundances are not shown to stay bounded"
@@ -125,7 +126,7 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
         "be invaded."
     )
     columns = {
-        "species": list(map(label, nodes)),
+        "species": list(map(community_label, nodes)),
         "richness": present.sum(axis=1),
         "invaders": [" + ".join(map(str, itertools.compress(species, row))) for row in rates > 0],
         "uninvadable": closed,
@@ -134,7 +135,7 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
     return InvasionGraph(graph, acyclic, not obstacle, verdict, uninvadable, table, species)
 
 
-def label(node: Names) -> str:
+def community_label(node: Names) -> str:
     return " + ".join(map(str, node)) or "(none)"
 
 

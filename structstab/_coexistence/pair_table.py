@@ -97,7 +97,8 @@ class PairTable:
             raise InputError(
                 f"The fits{self.place(group)} have {len(rows):,} rows for the effect of "
                 f"{listing(rows[neighbour][:1])} on {listing(rows[focal][:1])}.{advice} Name a "
-                "treatment with by (--by), and posterior draws with draws (--draws)."
+                "treatment with by (--by), or keep only some rows (--where). For posterior draws, "
+                "name their column with --draws."
             )
 
     def rate(self, name: str, rates: pd.DataFrame | None) -> tuple[list[Floats], str, bool] | None:
@@ -200,8 +201,7 @@ def _numbers(table: pd.DataFrame, column: str, what: str) -> Floats:
     if wrong.any():
         raise InputError(
             f"{what} has {cells[wrong].tolist()[0]!r} as {column!r} in row "
-            f"{table.index[wrong][0]}, "
-            "where a finite number is needed."
+            f"{table.index[wrong][0]}, where a finite number is needed."
         )
     return np.asarray(values)
 

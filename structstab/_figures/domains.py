@@ -1,6 +1,8 @@
 """Figures of feasibility domains, matrices and spectra."""
 
 import itertools
+import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -57,14 +59,16 @@ def domain(
         if len(outline):
             shade = COLOURS[index] if index < 6 else "#F0E442"
             handles += ax.fill(*outline.T, facecolor=shade, edgecolor="white", alpha=0.85)
-            labels.append(
-                ", ".join(literal(s) for s, on in zip(species, row, strict=True) if on) or "none"
-            )
+            labels.append(_joined(itertools.compress(species, row), ", ") or "none")
     return _finished(ax, handles, labels, "Persist", species, K)
 
 
 def pair_domains(
-    feasibility: FeasibilityDomain | MatrixLike, ax: Axes | None = None, *, K: Any = None
+    feasibility: FeasibilityDomain | MatrixLike,
+    ax: Axes | None = None,
+    *,
+    K: Any = None,
+    title: str = "",
 ) -> Axes:
     """Three species' domain and those of their pairs, on the triangle of positive K that sum to 1
     (Saavedra et al. 2017). `K` marks environments."""
@@ -79,11 +83,18 @@ def pair_domains(
         faces = np.linalg.inv(block) @ positive[list(pair)] if np.linalg.det(block) else -positive
         if len(outline := _outline(positive, faces)):
             handles += ax.fill(*outline.T, color=colour(index), alpha=0.3, linewidth=0.8)
-            labels.append(" + ".join(literal(species[k]) for k in pair))
+            labels.append(_joined((species[k] for k in pair), " + "))
     if len(outline := _outline(matrix, positive)):
-        handles += ax.fill(*outline.T, fill=False, edgecolor="black", hatch="///", linewidth=1.5)
+        handles += ax.fill(*outline.T, fill=False, edgecolor="black", linewidth=1.8)
         labels.append("all three")
+    ax.set_title(literal(title, 70), loc="left", fontsize="medium", pad=16)
     return _finished(ax, handles, labels, "Feasible", species, K)
+
+
+def _joined(species: Iterable[object], mark: str) -> str:
+    """Names on one line or, if that would crowd out the figure, on a line each."""
+    names = [literal(name, 24) for name in species]
+    return (mark if len(mark.join(names)) <= 26 else mark.rstrip() + "\n").join(names)
 
 
 def _finished(
@@ -98,7 +109,16 @@ def _finished(
             *marks, "k*", markersize=11, markeredgecolor="white", markeredgewidth=0.5
         )
         labels.append("K" if shown.all() else "K (some cannot be drawn)")
-    ax.legend(handles, labels, title=title, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    corner = (0.85 if len(species) == 3 else 1, 1)  # A triangle leaves room beside its tip.
+    ax.legend(
+        handles,
+        labels,
+        title=title,
+        frameon=False,
+        loc="upper left",
+        bbox_to_anchor=corner,
+        fontsize=9,
+    )
     _frame(ax, species)
     return ax
 
@@ -130,8 +150,10 @@ def _frame(ax: Axes, species: Names) -> None:
         ax.set(xlabel=names[0], ylabel=names[1])
         return
     ax.fill(*_TRIANGLE.T, fill=False, edgecolor=GREY)
-    for name, corner, shift in zip(names, _TRIANGLE, (-12, -12, 6), strict=True):
-        ax.annotate(name, tuple(corner), (0, shift), textcoords="offset points", ha="center")
+    for name, corner, shift in zip(names, _TRIANGLE, (-5, -5, 5), strict=True):
+        text, side = (textwrap.fill(name, 20), "top") if shift < 0 else (name, "bottom")
+        ha = ("left", "center", "right")[int(2 * corner[0])]
+        ax.annotate(text, tuple(corner), (0, shift), textcoords="offset points", ha=ha, va=side)
     ax.set_axis_off()
 
 

@@ -27,8 +27,8 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
-def literal(name: object) -> str:
+def literal(name: object, longest: int = _LONGEST_LABEL) -> str:
     """A user's text as a label: of a length that fits, and never read as mathematics."""
     text = "".join(letter if letter.isprintable() else " " for letter in str(name))
-    text = text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+    text = text if len(text) <= longest else text[: longest - 1] + "…"
     return text.replace("$", r"\$")

@@ -57,10 +57,14 @@ def is_end(word: str) -> bool:
     return word in SOURCES | TARGETS or bool(_FOCAL.fullmatch(word) or _NEIGHBOUR.fullmatch(word))
 
 
+def names_fitted_ends(words: set[str]) -> bool:
+    """Whether headings, reduced to their letters, name a focal species and its neighbour."""
+    return all(any(map(role.fullmatch, words)) for role in (_FOCAL, _NEIGHBOUR))
+
+
 def names_both_ends(words: set[str]) -> bool:
     """Whether headings, reduced to their letters, are those of edges or of coefficients."""
-    fitted = all(any(map(role.fullmatch, words)) for role in (_FOCAL, _NEIGHBOUR))
-    return fitted or bool(words & SOURCES and words & TARGETS)
+    return names_fitted_ends(words) or bool(words & SOURCES and words & TARGETS)
 
 
 def coefficient_columns(headings: Sequence[object], what: str) -> tuple[int, int, int] | None:

@@ -61,7 +61,6 @@ def test_a_large_web_leaves_out_its_partition_and_says_why(cli, field_data):
 @pytest.mark.parametrize(
     ("matrix", "growth", "message"),
     [
-        (POOL, "a,1\nb,.1\nc,1\n", "not feasible"),
         (POOL, "a,1\nb,1\nz,1\n", "Unknown: 'z'"),
         ("1,1\n1,1\n", "1\n1\n", "singular"),
     ],
@@ -69,6 +68,11 @@ def test_a_large_web_leaves_out_its_partition_and_says_why(cli, field_data):
 def test_bad_input_is_named(cli, write, command, matrix, growth, message):
     outcome = cli(command, write(matrix), "--growth", write(growth, "K.csv"))
     assert outcome.code == 2 and message in outcome.err
+
+
+def test_stability_needs_a_feasible_equilibrium(cli, write):
+    outcome = cli("stability", write(POOL), "--growth", write("a,1\nb,.1\nc,1\n", "K.csv"))
+    assert outcome.code == 2 and "not feasible" in outcome.err
 
 
 def test_a_stack_from_an_array(cli, tmp_path):

@@ -72,7 +72,9 @@ def test_results_may_lie_beside_their_inputs(cli, tmp_path):
     [
         "rank --matrix m.csv --species a,b",
         "omega m.csv",
-        "domain m.csv --samples 50",
+        "domain m.csv --samples 50 --transitions 1",
+        "subsets m.csv --growth K.csv",
+        "invasions m.csv --growth K.csv",
         "stability m.csv --growth K.csv",
         "prune in/one.csv --web",
         "assemble sequential --max-equilibria 3 --rank --samples 5",

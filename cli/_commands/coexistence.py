@@ -1,0 +1,104 @@
+"""``structstab subsets`` and ``structstab invasions``, which read fits in the same way."""
+
+import enum
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from structstab.cli._options import (
+    ConventionOption,
+    FileOptions,
+    JobsOption,
+    MatrixOptions,
+    Output,
+    SeedOption,
+    ShapeOptions,
+    option,
+)
+
+
+class Model(enum.StrEnum):
+    lotka_volterra = "lotka-volterra"
+    annual_plant = "annual-plant"
+    ricker = "ricker"
+
+
+FitsFile = Annotated[
+    Path,
+    typer.Argument(help="A table of focal, competitor and alpha; a square matrix; or a saved run."),
+]
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    by: Annotated[
+        str | None, option("What tells groups apart, such as a treatment.", metavar="COLUMNS")
+    ] = None
+    model: Annotated[Model | None, option("What was fitted; lotka-volterra by default.")] = None
+    rates: Annotated[
+        Path | None, option("A row for each species, with any of g, s and lambda.", metavar="FILE")
+    ] = None
+    growth: Annotated[
+        Path | None, option("Each species' r or lambda, if the fits lack it.", metavar="FILE")
+    ] = None
+    convention: ConventionOption = None
+
+
+def subsets(
+    fits: FitsFile,
+    *,
+    fitted: FitOptions,
+    draws: Annotated[
+        str | None, option("What numbers the posterior or bootstrap draws.", metavar="COLUMN")
+    ] = None,
+    sizes: Annotated[
+        str | None, option("Numbers of species, as 2,3 or 2-4; from 2 up by default.")
+    ] = None,
+    skip_missing: Annotated[
+        bool, option("Leave out the subsets that need a missing value.", "--skip-missing")
+    ] = False,
+    tolerance: Annotated[
+        float | None, option("The standard error to reach for ω; set by the number of rows.")
+    ] = None,
+    pair_samples: Annotated[
+        int | None, option("Random K for the two pair columns; 0 leaves them out.", metavar="N")
+    ] = None,
+    seed: SeedOption = None,
+    jobs: JobsOption = None,
+    source: MatrixOptions,
+    output: Output,
+    shape: ShapeOptions,
+    files: FileOptions,
+) -> None:
+    """Niche difference, fitness difference and feasibility of every pair and larger set."""
+    from structstab.cli._display import deliver
+    from structstab.cli._reading import fits_from
+    from structstab.cli._results.subsets import subsets_result
+
+    given = {**vars(fitted), "draws": draws, "skip_missing": skip_missing}
+    loaded, readings = fits_from(fits, given, source, files, shape)
+    how = {"sizes": sizes, "tolerance": tolerance, "pair_samples": pair_samples}
+    parameters = {**given, **how, **vars(source), **vars(shape), **vars(files)}
+    work = {**how, "seed": seed, "jobs": jobs}
+    deliver(subsets_result(loaded, work, parameters, readings, output), output)
+
+
+def invasions(
+    file: FitsFile,
+    *,
+    fitted: FitOptions,
+    source: MatrixOptions,
+    output: Output,
+    shape: ShapeOptions,
+    files: FileOptions,
+) -> None:
+    """The invasion graph: which communities can be invaded, and whether all species persist."""
+    from structstab.cli._display import deliver
+    from structstab.cli._reading import fits_from
+    from structstab.cli._results.invasions import invasions_result
+
+    loaded, readings = fits_from(file, vars(fitted), source, files, shape)
+    parameters = {**vars(fitted), **vars(source), **vars(shape), **vars(files)}
+    deliver(invasions_result(loaded, parameters, readings, output), output)

@@ -1,0 +1,120 @@
+"""Long tables of fitted coefficients, and the tables of rates that go with them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from structstab._coexistence import Fits
+from structstab._compute import Indices
+from structstab._core import InputError, collected_warnings, listing, only_options
+from structstab._inputs import edge_lists
+from structstab._storage import FilePath
+from structstab._webs import Filter, Reading
+from structstab.datasets._files.edges import selected
+from structstab.datasets._files.finder import Finder, Source, only_table
+from structstab.datasets._formats import Dialect, Layout, Sheet, column_names
+from structstab.datasets._layouts import (
+    Table,
+    first_after_titles,
+    row_with,
+    table_under,
+    vocabulary,
+)
+
+
+def fits_header(source: Source) -> int | None:
+    """The row that heads a table of fits, if the source is one."""
+    sheet = source.table
+    return row_with(sheet, edge_lists.names_fitted_ends) if isinstance(sheet, Sheet) else None
+
+
+def read_fitted(
+    source: Source, finder: Finder, layout: Layout, **options: Any
+) -> tuple[Fits, Reading]:
+    """`options` are those of `Fits`, whose warnings become notes."""
+    sheet, header = source.table, fits_header(source)
+    if header is None or not isinstance(sheet, Sheet):
+        raise InputError(
+            f"{sheet.label} is not a table of fits: it needs a header with columns for the focal "
+            "species, its competitor or neighbour, and alpha."
+        )
+    table, where = table_under(sheet, header), Filter(layout.where)
+    ignored = [table.find(name, "--ignore") for name in layout.ignore]
+    table.columns, table.rows = np.setdiff1d(table.columns, ignored), selected(table, where)
+    where.require(where.take_applied(), sheet.label, filter(None, table.headings))
+    sheet.notes += where.check(kept=True)
+    if not len(table.rows):
+        raise InputError(f"No row of {sheet.label} is left by --where {listing(layout.where)}.")
+    ends = [name for name in table.headings if edge_lists.is_end(vocabulary.word(name))]
+    frame = _frame(table, [*ends, *field_names(options)])
+    with collected_warnings() as doubts:
+        fits = Fits(frame, **options)
+    sheet.refuse_faults(pd.unique(frame[fits._labels].to_numpy().ravel()))
+    filtered = {vocabulary.word(rule.field) for rule in where.rules}
+    if spare := [name for name in fits._unused if vocabulary.word(name) not in filtered]:
+        sheet.notes.append(f"passed over column {listing(spare)}.")
+    notes = (*finder.notes, *sheet.notes, *doubts)
+    return fits, Reading(sheet.label, source.checksum, f"{fits.description}; {sheet.format}", notes)
+
+
+def field_names(options: dict[str, Any]) -> list[str]:
+    """What `by` and `draws` may name. A heading can itself have a comma in it."""
+    given = [options.get("by"), options.get("draws")]
+    whole = [text for text in given if isinstance(text, str)]
+    return [*whole, *(name for names in given for name in column_names(names))]
+
+
+def load_rates(
+    path: FilePath, dialect: Dialect, layout: Layout, fields: Iterable[str]
+) -> tuple[pd.DataFrame, Reading]:
+    """A row for each species. The rules of `where` apply if it has their columns."""
+    finder = Finder(Dialect(decimal=dialect.decimal, encoding=dialect.encoding))
+    with only_options("decimal", "encoding"):
+        source = only_table(finder, path)
+        if not isinstance(sheet := source.table, Sheet):
+            raise InputError(f"{sheet.label} has no names, and so cannot be a table of rates.")
+        table = table_under(sheet, first_after_titles(sheet))
+        table.rows, labels = selected(table, Filter(layout.where)), list(fields)
+        known = set(map(vocabulary.word, labels))
+        worded = [j for j in table.columns if table.is_text(j)]
+        worded = [j for j in worded if vocabulary.word(table.headings[j]) not in known]
+        if len(worded) == 1 and not table.headings[worded[0]]:
+            table.headings[worded[0]] = "species"  # R's row names.
+        frame = _frame(table, labels)
+    how = f"{len(frame):,} rows of {', '.join(frame.columns)}; {sheet.format}"
+    return frame, Reading(sheet.label, source.checksum, how, tuple(sheet.notes))
+
+
+def _frame(table: Table, labels: Iterable[str]) -> pd.DataFrame:
+    """The headed columns, indexed by their rows in the file. Labels stay as they are written."""
+    sheet, rows, words = table.sheet, table.rows, set(map(vocabulary.word, labels))
+    last = max((j for j, heading in enumerate(table.headings) if heading), default=0)
+    if (shifted := sheet.filled[rows, last + 1 :].any(axis=1)).any():
+        raise InputError(
+            f"{sheet.label}, row {sheet.lines[rows[shifted][0]]}: it has more cells than the "
+            f"header (read as {sheet.format})."
+        )
+    columns = {}
+    for j in table.columns.tolist():
+        if (heading := table.headings[j]) in columns:
+            raise InputError(f"{sheet.label} has two columns called {heading!r}.")
+        if heading:
+            label = vocabulary.word(heading) in words
+            columns[heading] = sheet.cells[rows, j] if label else _values(sheet, rows, j, heading)
+    return pd.DataFrame(columns, index=sheet.lines[rows])
+
+
+def _values(sheet: Sheet, rows: Indices, column: int, heading: str) -> Any:
+    """Numbers where there are any. Other cells stay, so that an error can quote them."""
+    cells, numbers = sheet.cells[rows, column], sheet.numbers[rows, column]
+    if all(map(str.isdigit, cells)):
+        return cells  # They may be the codes of species.
+    worded = np.isnan(numbers)
+    # Cells such as 1.5 among decimal commas, which would be parsed later in the wrong way.
+    unclear = pd.Series(cells).isin(sheet.doubtful).to_numpy(copy=True)
+    unclear[worded] |= np.isfinite(pd.to_numeric(cells[worded], errors="coerce"))
+    if unclear.any():
+        sheet.values(rows[unclear], np.array([column]), [heading], web=False)
+    return np.where(worded, cells, numbers) if worded.any() else numbers
