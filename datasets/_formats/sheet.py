@@ -21,10 +21,12 @@ Mask = NDArray[np.bool_]
 # Stands for a value that its file marks as missing, until the sheet is built.
 MISSING = "\x01"
 _CHUNK_CELLS = 1 << 18
-# A spreadsheet's error values in any language, and formulas. ="007" only keeps a code as text.
+# Leads a workbook's formula that has no value, since text too may begin with "=".
+UNCALCULATED = "\x02"
+# A spreadsheet's error values in any language, and those formulas.
 _FAULT = re.compile(
     r"#[¡¿]?[^\W\da-z][^\sa-z]*[!?]|#[^\W\da-z]/[^\W\da-z]|#NV|#GETTING_DATA|#{4,}|Err:[0-9]{3}"
-    r'|=(?!"[^"]*"$)[^=\s].*'
+    rf"|{UNCALCULATED}.*"
 )
 _TRUTHS = {"TRUE": 1.0, "True": 1.0, "true": 1.0, "FALSE": 0.0, "False": 0.0, "false": 0.0}
 _WRITTEN = {
@@ -111,11 +113,12 @@ class Sheet:
         text = self.cells[row, column]
         problem = (
             "a formula that was never calculated. Open and save the file in a spreadsheet program"
-            if text.startswith("=")
+            if text.startswith(UNCALCULATED)
             else "a spreadsheet's error value. Correct or remove it"
         )
         return InputError(
-            f"{self.place(row, column)}: {text[:60]!r} is {problem} ({self._addresses(cells)})."
+            f"{self.place(row, column)}: {text.lstrip(UNCALCULATED)[:60]!r} is {problem} "
+            f"({self._addresses(cells)})."
         )
 
     def place(self, row: int, column: int) -> str:

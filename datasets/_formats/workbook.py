@@ -16,7 +16,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from structstab._core import MOST_SPECIES, InputError, check_cells
 from structstab.datasets._formats.options import Dialect
-from structstab.datasets._formats.sheet import Sheet, build_sheet, column_letters
+from structstab.datasets._formats.sheet import UNCALCULATED, Sheet, build_sheet, column_letters
 from structstab.datasets._formats.xls import failed_cells, filled_cells
 from structstab.datasets._formats.xlsb import first_error
 
@@ -191,9 +191,9 @@ class Workbook:
             check_cells(self._cells + extent.used, self._label)
             for place, formula, value, failed in _suspects(chunk):
                 if failed or value is None:
-                    errors[place] = value or f"={formula or '…'}"
+                    errors[place] = value or f"{UNCALCULATED}={formula or '…'}"
                 elif stale and value == "0":
-                    zeros[place] = f"={formula or '…'}"
+                    zeros[place] = f"{UNCALCULATED}={formula or '…'}"
                 else:
                     stale = False
         self._errors[name] = errors | zeros if stale else errors
@@ -285,7 +285,7 @@ def _ods_fault(cell: ElementTree.Element) -> str:
     if (text := "".join(cell.itertext()).strip()).startswith(("#", "Err:")):
         return text
     valued = len(cell) or any(re.search(r"\}(\w+-)?value$", key) for key in cell.attrib)
-    return "" if valued else f"={formula.split('=', 1)[-1].strip() or '…'}"
+    return "" if valued else f"{UNCALCULATED}={formula.split('=', 1)[-1].strip() or '…'}"
 
 
 def _whole_cells(stream: IO[bytes]) -> Iterator[bytes]:

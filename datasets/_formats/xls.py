@@ -4,6 +4,8 @@ import itertools
 import struct
 from collections.abc import Iterator, Sequence
 
+from structstab.datasets._formats.sheet import UNCALCULATED
+
 _SHEET, _END, _RUN_OF_NUMBERS = 0x85, 0x0A, 0xBD
 # Formulas, shared and plain texts, both kinds of number, and truth values or errors.
 _CELLS = frozenset([0x06, 0xFD, 0x204, 0x203, 0x27E, 0x205])
@@ -42,7 +44,7 @@ def failed_cells(data: bytes) -> list[tuple[str, int, int, str]]:
             errors.append((name, row, column, error_text(stream[at + 8])))
         if special and first == 3:
             if _EMPTY_TEXT not in stream[at + 22 : at + size]:
-                empty.append((name, row, column, "=…"))
+                empty.append((name, row, column, f"{UNCALCULATED}=…"))
         elif record == _FORMULA:
             calculated = True
     return errors if calculated else errors + empty

@@ -45,7 +45,7 @@ def read_grid(table: Table, names: int | None, *, web: bool) -> Grid:
     row_names: list[Hashable] = list(range(len(rows)))
     if names is not None:
         labels = sheet.cells[rows, names]
-        margin = np.array([word(text) in MARGINS for text in labels])
+        margin = np.array([word(text) in MARGINS for text in labels], dtype=bool)
         note_margins(sheet, "row", labels[margin].tolist())
         blank = ~np.asarray(sheet.filled[np.ix_(rows, columns)].any(axis=1))
         prose = blank & (sheet.lengths[rows] == names + 1 if web else _trailing(blank))

@@ -43,7 +43,7 @@ def test_the_cell_is_named(cli, arguments, cells):
     assert outcome.code == 2 and cells in outcome.err
 
 
-@pytest.mark.parametrize("fault", ["#N/A", "#REF!", "#¡VALOR!", "#NV", "Err:502", "=A1&B1"])
+@pytest.mark.parametrize("fault", ["#N/A", "#REF!", "#¡VALOR!", "#NV", "Err:502"])
 def test_an_error_is_no_name_and_no_count_but_may_lie_unused(write, fault):
     for read, text, options in (
         (read_web, "plant,herbivore\np,a\nq,?\n", {}),
@@ -51,7 +51,7 @@ def test_an_error_is_no_name_and_no_count_but_may_lie_unused(write, fault):
         (read_web, "plant,a,b,c\np,1,,2\nq,3,?,1\n", {"resource": "plant"}),
         (read_matrix, "source,target,weight\na,a,1\n?,?,1\n", {}),
     ):
-        with pytest.raises(ss.InputError, match=r"error value|never calculated"):
+        with pytest.raises(ss.InputError, match="error value"):
             read(write(text.replace("?", fault)), **options)
     web = read_web(write(f"plant,herbivore,notes\np,a,{fault}\np,sp #2,seen\n"))
     assert web.to_dict() == {"a": {"p": 1}, "sp #2": {"p": 1}}
