@@ -1,6 +1,6 @@
 """Results as text, tables, figures and a report, on the terminal and in ``--out``."""
 
-from structstab.cli._display import findings, shuffle_findings, twin_findings
+from structstab.cli._display import findings, shuffle_findings, subset_findings, twin_findings
 from structstab.cli._display.output import Drawing, Result, deliver, draw
 from structstab.cli._display.shuffle_findings import Shuffles
 from structstab.cli._display.text import (
@@ -23,6 +23,7 @@ __all__ = [
     "frame_text",
     "number",
     "shuffle_findings",
+    "subset_findings",
     "text_pairs",
     "text_table",
     "twin_findings",

@@ -14,6 +14,10 @@ UNIFORM_DRAWS = (
     "These ranks and their p-values compare with uniform draws from the pool. They do not show "
     "selection: communities can rank high without it."
 )
+RUN_DRAWS = (
+    "These ranks compare with uniform draws from the pool. The communities of one run are not "
+    "independent, so their share above the median is no test."
+)
 _MEASURES = {"omega_pool": "pool ω", "richness_ratio": "s/S"}
 
 

@@ -2,29 +2,20 @@
 
 from collections.abc import Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import structstab as ss
 from structstab._core import InputError
+from structstab._storage import write_text
 from structstab._webs import Reading
-from structstab.cli._display import Drawing, Result, first_rows, number, text_table
+from structstab.cli._display import Drawing, Result, first_rows, subset_findings, text_table
 from structstab.cli._options import Output
 from structstab.cli._terminal import note, progress_bar
 
 _MOST_FIGURES = 8
-_MEASURES = {
-    "niche_difference": ("niche diff.", "#.3g"),
-    "fitness_difference": ("fitness diff. °", ".1f"),
-    "feasible_probability": ("P(feasible)", ".3f"),
-    "stable_probability": ("P(stable)", ".3f"),
-    "feasible": ("feasible", ""),
-    "stable": ("stable", ""),
-    "boundary_distance": ("boundary °", ".1f"),
-    "pair_overlap": ("pair overlap", ".3f"),
-    "pair_differential": ("pair diff.", "z.3f"),
-}
 
 
 def subsets_result(
@@ -37,7 +28,13 @@ def subsets_result(
     with progress_bar("Subsets") as progress:
         found = ss.subsets(fits, **how, progress=progress)
     tables = {"subsets": found.table, **({} if found.draws is None else {"draws": found.draws})}
-    return Result(
+
+    def write_report(folder: Path) -> None:
+        from structstab.cli._display.report import subsets_report
+
+        write_text(folder / "report.html", subsets_report(found, result, folder))
+
+    result = Result(
         kind="subsets",
         parameters=parameters,
         seed=found.seed,
@@ -48,26 +45,13 @@ def subsets_result(
         summary=_summary(found),
         readings=readings,
         figures=_figures(fits, found) if output.out else {},
+        extra=write_report,
     )
+    return result
 
 
 def _text(found: ss.Subsets, table: pd.DataFrame) -> str:
-    """The main columns. With draws, the intervals take the place of the lesser ones."""
-    columns = [(str(name), table[name].tolist()) for name in (*found.by, "species")]
-    names = [name for name in _MEASURES if name in table]
-    if found.draws is not None:
-        names = [name for name in names if name in list(_MEASURES)[:4]]
-    for name in names:
-        heading, style = _MEASURES[name]
-        if not style:
-            cells = ["–" if pd.isna(value) else "yes" if value else "no" for value in table[name]]
-        elif f"{name}_low" in table:
-            rows = table[[name, f"{name}_low", f"{name}_high"]].to_numpy()
-            cells = ["{} ({}–{})".format(*(number(x, style) for x in row)) for row in rows]
-        else:
-            cells = [number(value, style) for value in table[name]]
-        columns.append((heading, cells))
-    return text_table(columns, range(len(found.by) + 1))
+    return text_table(subset_findings.columns(found, table), range(len(found.by) + 1))
 
 
 def _summary(found: ss.Subsets) -> str:

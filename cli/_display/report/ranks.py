@@ -1,19 +1,17 @@
-"""The ranking as one web page that needs no other file."""
+"""The reports of communities ranked against their pools, or against rearrangements."""
 
-import base64
 import math
 from collections.abc import Mapping, Sequence
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 
-from structstab import __version__
 from structstab._ranking import Rank, SurveyRanking, TwinTest
 from structstab._webs import Reading, Survey
 from structstab.cli._display import Shuffles, findings, shuffle_findings, twin_findings
+from structstab.cli._display.report import methods
+from structstab.cli._display.report.page import images, page
 from structstab.cli._display.text import Columns, shown
 
 _BINS = 40
@@ -44,11 +42,12 @@ def report(
     """`others` has the same ranking under other options, by their flags."""
     tested = test if test and not test.advice else None
     return _page(
-        "report.html",
+        "pools.html",
         ranking,
-        parameters,
+        parameters=parameters,
         readings=readings,
         survey=survey,
+        methods=methods.of_pools(ranking, tested, parameters, survey),
         finding=findings.finding(ranking),
         conclusion=test and twin_findings.conclusion(test),
         twin_method=twin_findings.method(tested) if tested else [],
@@ -57,7 +56,7 @@ def report(
         anova=findings.anova_sentences(ranking),
         sensitivity=others and findings.sensitivity_columns(findings.sensitivity(ranking, others)),
         communities=_community_table(ranking, findings.community_columns(ranking), tested, others),
-        images=_images(figures, ["percentiles", "pool_omega", *(["twins"] if tested else [])]),
+        images=images(figures, ["percentiles", "pool_omega", *(["twins"] if tested else [])]),
     )
 
 
@@ -73,43 +72,28 @@ def shuffles_report(
     return _page(
         "shuffles.html",
         ranking,
-        parameters,
+        parameters=parameters,
         readings=readings,
         survey=survey,
+        methods=methods.of_shuffles(shuffles, parameters, survey),
         subject=shuffles.subject,
         finding=shuffle_findings.finding(shuffles),
         method=shuffle_findings.method(shuffles),
         strengths=shuffle_findings.strength_columns(shuffles),
         communities=_community_table(ranking, columns, None, {}),
-        images=_images(figures, ["null"] if drawn else []),
+        images=images(figures, ["null"] if drawn else []),
     )
 
 
-def _page(
-    template: str, ranking: SurveyRanking, parameters: Mapping[str, object], **values: object
-) -> str:
-    folder = resources.files(__package__)
-    environment = jinja2.Environment(
-        loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text(encoding="utf-8")),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template(template).render(
+def _page(template: str, ranking: SurveyRanking, **values: Any) -> str:
+    return page(
+        template,
         ranking=ranking,
+        seed=ranking.seed,
         nulls=[(name, rank, _histogram(rank)) for name, rank in ranking.ranks.items()],
-        parameters={k: v for k, v in parameters.items() if v is not None and v is not False},
-        version=__version__,
         size=(_WIDTH, _HEIGHT),
         **values,
     )
-
-
-def _images(folder: Path, names: Sequence[str]) -> dict[str, str]:
-    return {
-        name: base64.b64encode((folder / f"{name}.png").read_bytes()).decode() for name in names
-    }
 
 
 def _community_table(

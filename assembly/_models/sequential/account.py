@@ -1,0 +1,67 @@
+"""Sequential assembly in words, for its report."""
+
+from structstab.assembly._models.sequential.run import SequentialRun
+
+CAPTIONS = {
+    "richness.png": "The number of species at each equilibrium, counted as the invader arrives.",
+    "persistence.png": "How long species lasted. Those alive at the end count up to the end.",
+    "invasion.png": "Abundances on the way from one invasion to the next equilibrium.",
+    "omega.png": "The ω of the survivors (line), and the range of 95% of the alternatives (band).",
+    "history.csv": "Each equilibrium",
+    "species.csv": "Each species that was ever present",
+    "summary.csv": "The whole run, the transient and the steady state",
+    "selection.csv": "Shares of link types in the pool, the community, invaders and the extinct",
+}
+RANKED = (
+    "The community and its alternatives were all linearised with each species at carrying capacity."
+)
+_LIMITS = {
+    "max_richness": "at the limit on richness (--max-richness)",
+    "max_equilibria": "at the limit on equilibria (--max-equilibria)",
+    "max_time": "at the limit on time (--max-time)",
+    "max_failed_invasions": "after too many failed invasions in a row (--max-failed-invasions)",
+}
+
+
+def finding(run: SequentialRun) -> list[str]:
+    history, whole = run.history, run.measures
+    stop = f"The run stopped {_LIMITS.get(run.stop_reason, 'early')}"
+    if run.stop_reason == "steady_state":
+        window = min(run.parameters.steady_window, len(history))
+        lead = (
+            f"Richness reached a steady state, and averaged {run.steady_richness:.1f} species over "
+            f"the last {window:,} of {len(history):,} equilibria."
+        )
+    else:
+        steady = "during its steady state" if run.steady_from else "before a steady state was found"
+        lead = (
+            f"The community held {history['survivors'].iloc[-1]:,} species at equilibrium "
+            f"{len(history) - 1:,}, from {run.parameters.initial_richness:,} at the start. "
+            f"{stop}, {steady}."
+        )
+    sentences = [lead]
+    if len(history) > 1:
+        sentences.append(
+            f"{run.invasion_probability:.1%} of attempts to invade succeeded, and "
+            f"{run.extinction_probability:.1%} of the species that were ever present died out."
+        )
+    if whole["community_mutualism"] >= 0:  # NaN without links.
+        sentences.append(
+            f"Mutualism made up {whole['community_mutualism']:.1%} of the community's links"
+            f"{' in the steady state' * bool(history['steady'].any())}, and "
+            f"{run.parameters.mutualism:.1%} of the pool's."
+        )
+    if restless := history["oscillating"].sum():
+        sentences.append(f"Populations had not come to rest at {restless:,} of the equilibria.")
+    return sentences
+
+
+def method(run: SequentialRun) -> str:
+    return (
+        "We simulated the sequential assembly model of Qian and Akçay (2020). Species from an "
+        "endless pool arrived one at a time, and invaded if they could grow while rare. The "
+        "community was then integrated to equilibrium, with linear competition and saturating "
+        "mutualism and exploitation, and extinct species were removed. An augmented Dickey–Fuller "
+        "test on richness was the criterion for a steady state. The run ended at equilibrium "
+        f"{len(run.history) - 1:,}."
+    )
