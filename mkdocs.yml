@@ -35,21 +35,20 @@ plugins:
             show_source: false
 nav:
   - index.md
-  - tutorial.md
-  - omega.md
-  - from-r.md
-  - Field data: [input.md, ranking.md, selection.md, single-web.md, domain.md, coexistence.md]
-  - Simulation:
+  - Start here: [omega.md, tutorial.md, input.md, from-r.md]
+  - Webs from the field: [ranking.md, selection.md, single-web.md]
+  - Fitted coefficients: [coexistence.md, domain.md]
+  - Simulated assembly:
       - sequential.md
       - competition.md
       - cooperation.md
       - island.md
       - stages.md
       - facilitation.md
-      - saved-runs.md
       - sweeps.md
-  - Evidence: [method.md, performance.md, reproductions.md]
+  - Evidence: [reproductions.md, method.md, performance.md]
   - Reference:
+      - saved-runs.md
       - api/structstab.md
       - api/datasets.md
       - api/assembly.md

@@ -11,7 +11,11 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.patches import Wedge
+from PIL import Image
 
 import structstab as ss
 
@@ -25,15 +29,24 @@ def figure(function):
     return function
 
 
+def panels(ax, count, size):
+    """Replaces the axes by a row of them."""
+    canvas = ax.figure
+    canvas.clear()
+    canvas.set_size_inches(size)
+    return canvas.subplots(1, count)
+
+
 @functools.cache
-def examples(page):
+def examples(page, *, python=True):
     """Writes a page's files, runs its Python, and gives the names that this defines."""
     names = {}
     for language, title, text in BLOCK.findall((DOCS / f"{page}.md").read_text("utf-8")):
         if title:
             Path(title).write_text(text, "utf-8")
-        for example in doctest.DocTestParser().get_examples(text) if language == "pycon" else ():
-            exec(example.source, names)
+        elif python and language == "pycon":
+            for example in doctest.DocTestParser().get_examples(text):
+                exec(example.source, names)
     return names
 
 
@@ -68,12 +81,127 @@ def single_web_grid(ax):
     ss.plot.mutualism(ss.mutualism_grid(web, competition=0.2, seed=1), ax)
 
 
+@figure
+def omega(ax):
+    cases = {"No competition": 0, "Competition 0.5": 0.5, "Competition 0.8": 0.8}
+    for panel, (title, a) in zip(panels(ax, 3, (7.5, 3.1)), cases.items(), strict=True):
+        edge, value = np.degrees(np.arctan(a)), ss.omega([[1, a], [a, 1]]).value
+        panel.add_patch(Wedge((0, 0), 1, 0, 90, color="0.9"))
+        panel.add_patch(Wedge((0, 0), 1, edge, 90 - edge, color="#0072B2"))
+        centred = {"ha": "center", "va": "center"}
+        panel.text(0.5, 0.5, f"both: {value**2:.0%}", color="white", rotation=45, **centred)
+        if a:
+            panel.text(0.7, 0.13, "only 1", **centred)
+            panel.text(0.17, 0.75, "only 2", **centred)
+        panel.set(xlim=(0, 1.02), ylim=(0, 1.02), xticks=[], yticks=[], aspect=1)
+        panel.set(title=f"{title}\nω = {value:.2f}")
+        panel.set(xlabel="Capacity for species 1", ylabel="Capacity for species 2")
+        panel.spines[["top", "right"]].set_visible(False)
+
+
+@figure
+def tutorial_null(ax):
+    ss.plot.null_distribution(examples("tutorial")["ranking"].ranks["3_hedge"], ax)
+
+
+@figure
+def input_matrix(ax):
+    examples("input")
+    ax.figure.set_size_inches(4, 3)
+    ss.plot.matrix(ss.datasets.read_matrix("pool.csv"), ax)
+
+
+@figure
+def ranking_percentiles(ax):
+    survey = ss.datasets.example_survey()
+    ranking = ss.rank_survey(survey, pool_by="stage,year", group_by="stage", samples=200, seed=1)
+    ss.plot.percentiles(ranking, ax)
+
+
+@figure
+def selection_twins(ax):
+    left, right = panels(ax, 2, (8, 3.4))
+    survey = examples("selection")["made"].survey
+    ss.plot.percentiles(ss.rank_survey(survey, pool_by="year", samples=99, seed=1), left)
+    ss.plot.twins(ss.twin_test(survey, pool_by="year", site="plot", seed=1), right)
+    right.set_title("", loc="left")
+
+
+@figure
+def domain_regions(ax):
+    ss.plot.domain(examples("domain")["domain"], ax, K={"a": 1.0, "b": 0.8, "c": 1.2})
+
+
+@figure
+def sequential_richness(ax):
+    ss.plot.richness(examples("sequential")["run"], ax)
+
+
+@figure
+def competition_percentiles(ax):
+    run = ss.assembly.competition(mean_competition=0.1, environments=20, seed=1)
+    ss.plot.realised_percentiles(run.rank(samples=200, seed=1), ax)
+
+
+@figure
+def cooperation_cascade(ax):
+    examples("cooperation", python=False)
+    ss.plot.cascade(ss.prune(pd.read_csv("benefits.csv")), ax)
+
+
+@figure
+def island_colonisation(ax):
+    ss.plot.colonisation(examples("island")["run"], ax)
+
+
+@figure
+def stages_diversity(ax):
+    for overlap, colour in {0.1: "#0072B2", 0.9: "#E69F00"}.items():
+        run = ss.assembly.stages(connectance=0.3, overlap=overlap, seed=1)
+        ss.plot.diversity(run, ax=ax, color=colour, label=f"overlap {overlap}")
+    ax.legend(frameon=False)
+
+
+@figure
+def facilitation_richness(ax):
+    ss.plot.pool_richness(ss.assembly.facilitation(scenario="structured", pools=10, seed=1), ax)
+
+
+@figure
+def sweeps_richness(ax):
+    examples("sweeps", python=False)
+    table = ss.assembly.sweep("sweep.toml", "sweep", jobs=1).table
+    for (value, rows), marker in zip(table.groupby("uniqueness"), "ox", strict=True):
+        ax.plot(rows["connectance"], rows["steady_richness"], marker, label=f"uniqueness {value:g}")
+    ax.set(xlabel="Connectance", ylabel="Richness", xticks=[0.25, 0.5], xlim=(0.1, 0.65))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False)
+
+
+@figure
+def saved_invasion(ax):
+    ss.plot.invasion(examples("saved-runs")["run"], ax=ax)
+
+
+@figure
+def method_volume(ax):
+    sizes = np.arange(2, 51, 2)
+    values = np.array([ss.omega(0.9 * np.eye(S) + 0.1, seed=1).value for S in sizes])
+    left, right = panels(ax, 2, (7, 3))
+    left.semilogy(sizes, (values / 2) ** sizes)
+    left.set(xlabel="Species", ylabel="Ω")
+    right.plot(sizes, values)
+    right.set(xlabel="Species", ylabel="ω", ylim=(0, 1))
+
+
 def main(names):
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         for name in names or FIGURES:
             canvas = Figure(figsize=(6.4, 4.2), layout="constrained")
             FIGURES[name](canvas.add_subplot())
-            canvas.savefig(DOCS / "figures" / f"{name}.png", dpi=120)
+            path = DOCS / "figures" / f"{name}.png"
+            canvas.savefig(path, dpi=120)
+            Image.open(path).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(path)
 
 
 if __name__ == "__main__":

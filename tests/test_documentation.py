@@ -62,6 +62,18 @@ def test_help_and_messages_put_arguments_in_double_quotes():
     assert found == []
 
 
+def test_every_figure_is_shown_and_every_page_is_listed():
+    docs = ROOT / "docs"
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    shown = set(re.findall(r"!\[.+\]\((?:docs/)?figures/(.+)\)", text))
+    assert shown == {path.name for path in (docs / "figures").glob("*.png")}
+    nav = re.findall(r"[ \[]([\w-]+\.md)", (ROOT / "mkdocs.yml").read_text("utf-8"))
+    nav.remove("index.md")
+    readme = PAGES[0].read_text("utf-8").partition("## Manual")[2]
+    assert re.findall(r"\(docs/([\w-]+\.md)\)", readme) == nav
+    assert re.findall(r"\(([\w-]+\.md)\)", (docs / "index.md").read_text("utf-8")) == nav
+
+
 def test_docstring_examples():
     results = [doctest.testmod(module, optionflags=FLAGS) for module in modules()]
     assert sum(result.attempted for result in results) > 10
@@ -75,8 +87,6 @@ def test_docstring_examples():
 def test_the_examples_of_a_page(page, cli, write, tmp_path, monkeypatch):
     """A block with a title is a file. `console` and `pycon` blocks run, in order."""
     monkeypatch.chdir(tmp_path)
-    for name, web in list(ss.datasets.example_survey().webs.items())[:4]:
-        write(web.to_csv(), f"webs/{name.removeprefix('simulated_')}.csv")
     names = {}
     for language, title, text in BLOCK.findall(page.read_text("utf-8")):
         if title:
