@@ -23,26 +23,45 @@ from structstab.cli._commands import (
     stability,
     sweep,
 )
-from structstab.cli._options import add_command
+from structstab.cli._options import Help, PagedCommand, PagedGroup, add_command, with_help
 from structstab.cli._terminal import reporting
 
 __all__ = ["main"]
 
-_app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-add_command(_app, "rank", rank.rank)
-add_command(_app, "omega", omega.omega)
-add_command(_app, "domain", domain.domain)
-add_command(_app, "subsets", coexistence.subsets)
-add_command(_app, "invasions", coexistence.invasions)
-add_command(_app, "stability", stability.stability)
-add_command(_app, "prune", prune.prune)
+_HELP = Help(
+    {
+        "Try it on a simulated survey": "rank --example",
+        "Webs from the field": "rank survey.csv --by plot,year --pool-by year --out results",
+        "Fitted coefficients": "subsets fits.csv --out results",
+        "Simulated assembly": "assemble competition --seed 1 --out run",
+        "A command's own examples and options": "rank --help",
+    },
+    usual="rank subsets assemble",
+)
+_app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    cls=with_help(PagedGroup, _HELP),
+)
+add_command(_app, "rank", rank.rank, rank.HELP)
+add_command(_app, "omega", omega.omega, omega.HELP)
+add_command(_app, "domain", domain.domain, domain.HELP)
+add_command(_app, "subsets", coexistence.subsets, coexistence.SUBSETS_HELP)
+add_command(_app, "invasions", coexistence.invasions, coexistence.INVASIONS_HELP)
+add_command(_app, "stability", stability.stability, stability.HELP)
+add_command(_app, "prune", prune.prune, prune.HELP)
 _app.add_typer(assemble.app, name="assemble")
-add_command(_app, "sweep", sweep.sweep)
-add_command(_app, "reproduce", reproduce.reproduce)
+add_command(_app, "sweep", sweep.sweep, sweep.HELP)
+add_command(_app, "reproduce", reproduce.reproduce, reproduce.HELP)
 
-_data = typer.Typer(no_args_is_help=True, help="Published surveys to download.")
-_data.command("list")(datasets.list_datasets)
-_data.command("fetch")(datasets.fetch)
+_data = typer.Typer(
+    no_args_is_help=True,
+    help="Published surveys to download.",
+    cls=with_help(PagedGroup, datasets.HELP),
+)
+_data.command("list", cls=with_help(PagedCommand, datasets.LIST_HELP))(datasets.list_datasets)
+_data.command("fetch", cls=with_help(PagedCommand, datasets.FETCH_HELP))(datasets.fetch)
 _app.add_typer(_data, name="datasets")
 
 
@@ -59,7 +78,7 @@ def _root(
         typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
     ] = False,
 ) -> None:
-    """Structural stability of ecological communities. Try: structstab rank --example"""
+    """Structural stability of ecological communities."""
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -29,6 +29,8 @@ class Model:
         ``of_ranks``: the figures to save, by name.
     summary
         The help of its command.
+    examples, usual
+        For that help: the command's arguments for each purpose, and the parameters to list first.
     exports
         The public names in each of its modules, which load on first use.
     tables
@@ -47,6 +49,10 @@ class Model:
 
     package: str
     summary: str
+    examples: Mapping[str, str] = field(
+        default_factory=lambda: {"Run it with its defaults": "--seed 1 --out run"}
+    )
+    usual: str = ""
     parameters: type[Parameters]
     exports: Mapping[str, str]
     tables: str

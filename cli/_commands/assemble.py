@@ -15,10 +15,11 @@ from structstab.cli._options import (
     ConventionOption,
     EveryOption,
     FileOptions,
-    JobsOption,
+    Help,
     MutualismOptions,
     NullOption,
     Output,
+    PagedGroup,
     SeedOption,
     ShapeOptions,
     TradeOffOption,
@@ -27,9 +28,21 @@ from structstab.cli._options import (
     option,
     refuse_unused,
     typed,
+    with_help,
 )
 
-app = typer.Typer(no_args_is_help=True, help="Simulate the assembly of communities.")
+_FIRST = next(iter(MODELS))
+_HELP = Help(
+    {
+        "Run a model, and save its results": f"{_FIRST} --seed 1 --out run",
+        "See a model's parameters": f"{_FIRST} --help",
+    }
+)
+app = typer.Typer(
+    no_args_is_help=True,
+    help="Simulate the assembly of communities.",
+    cls=with_help(PagedGroup, _HELP),
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +53,9 @@ class Ranking:
     tolerance: Annotated[
         float | None, option("The standard error to reach for each ω.", panel="Ranking")
     ] = None
-    jobs: JobsOption = None
+    jobs: Annotated[
+        int | None, option("Cores to use; all by default.", panel="Ranking", metavar="N")
+    ] = None
 
     def options(self, wanted: bool, **more: object) -> dict[str, object] | None:
         if not wanted:
@@ -135,6 +150,15 @@ def _command(model: Model) -> Callable[..., None]:
     return command
 
 
+def _help(model: Model) -> Help:
+    inputs = " ".join(given.option for given in model.inputs)
+    rank = "rank" * (model.ranking is not None)
+    kinds = {given.kind for given in model.inputs}
+    hidden = "diagonal " * ("matrix" not in kinds)
+    hidden += "" if kinds & {"web", "food web"} else "resource consumer weight synonyms"
+    return Help(model.examples, f"{inputs} {model.usual} {rank} seed out format", hidden)
+
+
 for _model in MODELS.values():
     _prepare = functools.partial(_share_options, _model) if _takes_mutualism(_model) else None
-    add_command(app, _model.name, _command(_model), _prepare)
+    add_command(app, _model.name, _command(_model), _help(_model), _prepare)

@@ -10,6 +10,7 @@ import typer
 from structstab.cli._options import (
     ConventionOption,
     FileOptions,
+    Help,
     JobsOption,
     MatrixOptions,
     Output,
@@ -46,6 +47,17 @@ class FitOptions:
     convention: ConventionOption = None
 
 
+SUBSETS_HELP = Help(
+    {
+        "From a matrix and growth rates": "matrix.csv --growth growth.csv --out results",
+        "From fits of annual plants, for each treatment": (
+            "fits.csv --by treatment --model annual-plant --rates rates.csv"
+        ),
+    },
+    usual="by model rates growth draws sizes seed out format",
+)
+
+
 def subsets(
     fits: FitsFile,
     *,
@@ -54,7 +66,8 @@ def subsets(
         str | None, option("What numbers the posterior or bootstrap draws.", metavar="COLUMN")
     ] = None,
     sizes: Annotated[
-        str | None, option("Numbers of species, as 2,3 or 2-4; from 2 up by default.")
+        str | None,
+        option("Numbers of species, as 2,3 or 2-4; from 2 up by default.", metavar="SIZES"),
     ] = None,
     skip_missing: Annotated[
         bool, option("Leave out the subsets that need a missing value.", "--skip-missing")
@@ -83,6 +96,15 @@ def subsets(
     parameters = {**given, **how, **vars(source), **vars(shape), **vars(files)}
     work = {**how, "seed": seed, "jobs": jobs}
     deliver(subsets_result(loaded, work, parameters, readings, output), output)
+
+
+INVASIONS_HELP = Help(
+    {
+        "From a matrix and growth rates": "matrix.csv --growth growth.csv --out graph",
+        "From the fits of one treatment": "fits.csv --where treatment=dry --model ricker",
+    },
+    usual="growth model rates where out format",
+)
 
 
 def invasions(

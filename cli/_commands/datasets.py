@@ -4,7 +4,19 @@ from typing import Annotated
 
 import typer
 
+from structstab.cli._options import Help
 from structstab.cli._terminal import note, progress_bar
+
+HELP = Help(
+    {
+        "See what there is": "list",
+        "Download one": "fetch chamela",
+    },
+)
+
+
+LIST_HELP = Help({"See what has been downloaded": ""})
+FETCH_HELP = Help({"Download the Chamela webs": "chamela"})
 
 
 def list_datasets() -> None:

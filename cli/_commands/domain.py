@@ -8,6 +8,7 @@ from structstab.cli._options import (
     ConventionOption,
     FileOptions,
     GrowthOption,
+    Help,
     MatrixFile,
     MatrixOptions,
     Output,
@@ -21,6 +22,15 @@ from structstab.cli._options import (
 class Environments(enum.StrEnum):
     positive = "positive"
     all = "all"
+
+
+HELP = Help(
+    {
+        "Each species' risk, over all environments": "matrix.csv --seed 1",
+        "How near one environment is to losing a species": "matrix.csv --growth growth.csv",
+    },
+    usual="growth web overlap seed out format",
+)
 
 
 def domain(

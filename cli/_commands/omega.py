@@ -8,6 +8,7 @@ import structstab as ss
 from structstab._core import listing
 from structstab.cli._options import (
     FileOptions,
+    Help,
     MatrixFile,
     MatrixOptions,
     Output,
@@ -23,6 +24,16 @@ class Method(enum.StrEnum):
     auto = "auto"
     expansion = "expansion"
     rejection = "rejection"
+
+
+HELP = Help(
+    {
+        "From an interaction matrix": "matrix.csv",
+        "From a web of plants and herbivores": "web.csv --web --seed 1",
+        "From a web of plants and pollinators": "web.csv --mutualistic --seed 1",
+    },
+    usual="web mutualistic stack seed out format",
+)
 
 
 def omega(

@@ -8,6 +8,7 @@ import typer
 import structstab as ss
 from structstab.cli._options import (
     FileOptions,
+    Help,
     MutualismOptions,
     Output,
     ShapeOptions,
@@ -16,6 +17,16 @@ from structstab.cli._options import (
 )
 
 _MOST_SHOWN = 200
+
+
+HELP = Help(
+    {
+        "From a matrix or an edge list of benefits": "benefits.csv",
+        "From a web of plants and pollinators": "web.csv --web --out results",
+    },
+    usual="web transpose out format",
+    hidden="diagonal competition",
+)
 
 
 def prune(

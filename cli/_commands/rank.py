@@ -13,6 +13,7 @@ from structstab.cli._options import (
     EveryOption,
     FieldOptions,
     FileOptions,
+    Help,
     Links,
     MutualismOptions,
     NullOptions,
@@ -31,6 +32,18 @@ from structstab.cli._terminal import note
 _NOT_FOR_POOLS = "is not for pools. Rank each web on its own, with --null degrees or --null links"
 _OTHER_WAYS = (
     "Leave it out to rank the web against its rearrangements, or give --pool-web or a survey"
+)
+
+
+HELP = Help(
+    {
+        "Try it on a simulated survey": "--example",
+        "One web, against rearrangements of its links": "web.csv --seed 1",
+        "A survey in one table": "survey.csv --by plot,year --pool-by year --out results",
+        "A survey with a file for each web": 'webs --names "{plot}_{year}" --pool-by year',
+        "A community within a pool's interaction matrix": "--matrix pool.csv --species a,b,c",
+    },
+    usual="example by names pool_by group_by pool_web matrix species samples seed out format",
 )
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import structstab as ss
-from structstab.cli._options import JobsOption, Output, SchedulerOption, option
+from structstab.cli._options import Help, JobsOption, Output, SchedulerOption, option
 from structstab.cli._terminal import note, progress_bar
 
 
@@ -18,6 +18,14 @@ class Paper(enum.StrEnum):
     tu2018 = "tu2018"
     gross2008 = "gross2008"
     chawla2021 = "chawla2021"
+
+
+HELP = Help(
+    {
+        "Check one paper, and save its figures": "gross2008 --out gross",
+    },
+    usual="out full seed format",
+)
 
 
 def reproduce(

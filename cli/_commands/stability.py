@@ -7,12 +7,21 @@ from structstab.cli._options import (
     ConventionOption,
     FileOptions,
     GrowthOption,
+    Help,
     MatrixFile,
     MatrixOptions,
     Output,
     SamplesOption,
     SeedOption,
     ShapeOptions,
+)
+
+HELP = Help(
+    {
+        "At one equilibrium": "matrix.csv --growth growth.csv",
+        "Across the feasibility domain": "matrix.csv --seed 1",
+    },
+    usual="growth web seed out format",
 )
 
 

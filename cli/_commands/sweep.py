@@ -12,10 +12,19 @@ import typer
 import structstab as ss
 from structstab._core import InputError, StructstabWarning
 from structstab.assembly._models import MODELS
-from structstab.cli._options import Format, JobsOption, SchedulerOption, option
+from structstab.cli._options import Format, Help, JobsOption, SchedulerOption, option
 from structstab.cli._terminal import note, progress_bar
 
 _MOST_SETTINGS_DRAWN = 12
+
+
+HELP = Help(
+    {
+        "See how long it would take": "sweep.toml --dry-run",
+        "Run it, or resume it": "sweep.toml --out sweep",
+    },
+    usual="out dry_run jobs",
+)
 
 
 def sweep(

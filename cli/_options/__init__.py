@@ -1,5 +1,6 @@
 """Options that commands share, and how a function becomes a command."""
 
+from structstab.cli._options.help_page import Help, PagedCommand, PagedGroup, with_help
 from structstab.cli._options.ranking import (
     WAYS_TO_GIVE_POOLS,
     AnyNull,
@@ -47,6 +48,7 @@ __all__ = [
     "FileOptions",
     "Format",
     "GrowthOption",
+    "Help",
     "JobsOption",
     "Keep",
     "Links",
@@ -56,6 +58,8 @@ __all__ = [
     "NullOption",
     "NullOptions",
     "Output",
+    "PagedCommand",
+    "PagedGroup",
     "PoolOptions",
     "RankOptions",
     "SamplesOption",
@@ -71,4 +75,5 @@ __all__ = [
     "refuse_scaling",
     "refuse_unused",
     "typed",
+    "with_help",
 ]

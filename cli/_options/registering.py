@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
 from structstab._core import InputError
+from structstab.cli._options.help_page import Help, PagedCommand, with_help
 from structstab.cli._options.shared import Output, option
 from structstab.cli._terminal import announce_compilation, offered
 
@@ -27,13 +27,7 @@ def _annotated(field: "dataclasses.Field[Any]") -> Any:
     return Annotated[field.type, option(field.metadata["help"], panel="Model", metavar=choices)]
 
 
-class _Command(TyperCommand):
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        for parameter in self.get_params(ctx):
-            if getattr(parameter, "is_flag", False):
-                parameter.metavar = " "  # Typer would show a type, as if a value must follow.
-        super().format_help(ctx, formatter)
-
+class _Command(PagedCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Refuse an option that is repeated, since only its last value would count."""
         offered.set(frozenset(name[2:] for p in self.get_params(ctx) for name in p.opts))
@@ -59,6 +53,7 @@ def add_command(
     app: typer.Typer,
     name: str,
     function: Callable[..., None],
+    page: Help,
     prepare: Callable[[dict[str, Any]], None] | None = None,
 ) -> None:
     """Register a command. A parameter that is a dataclass becomes one option for each field.
@@ -97,4 +92,4 @@ def add_command(
 
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    app.command(name, no_args_is_help=False, cls=_Command)(command)
+    app.command(name, no_args_is_help=False, cls=with_help(_Command, page))(command)

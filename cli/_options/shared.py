@@ -60,7 +60,7 @@ class Output:
     format: Annotated[Format, option("How the result is printed.", panel=_OUTPUT)] = Format.table
     out: Annotated[
         Path | None,
-        option("Also save tables, figures and run.json here.", panel=_OUTPUT, metavar="DIR"),
+        option("Also save the results in this folder.", panel=_OUTPUT, metavar="DIR"),
     ] = None
 
 
@@ -125,14 +125,25 @@ def refuse_scaling(scaling: Scaling) -> None:
 class FileOptions:
     sheet: Annotated[
         str | None,
-        option("Sheets or variables, by name or number, with commas between.", panel=_FILE),
+        option(
+            "Sheets or variables, by name or number, with commas between.",
+            panel=_FILE,
+            metavar="NAMES",
+        ),
     ] = None
-    delimiter: Annotated[str | None, option("A character, tab or space.", panel=_FILE)] = None
-    decimal: Annotated[str | None, option("The decimal mark: . or ,", panel=_FILE)] = None
-    encoding: Annotated[str | None, option("Such as utf-8 or mac-roman.", panel=_FILE)] = None
+    delimiter: Annotated[
+        str | None, option("A character, tab or space.", panel=_FILE, metavar="MARK")
+    ] = None
+    decimal: Annotated[
+        str | None, option("The decimal mark: a point or a comma.", panel=_FILE, metavar="MARK")
+    ] = None
+    encoding: Annotated[
+        str | None, option("Such as utf-8 or mac-roman.", panel=_FILE, metavar="NAME")
+    ] = None
     skip: Annotated[int | None, option("Lines above the table.", panel=_FILE, metavar="N")] = None
     labels: Annotated[
-        str | None, option("The names that a matrix has: both, rows, columns or none.", panel=_FILE)
+        str | None,
+        option("The names that a matrix has.", panel=_FILE, metavar="both|rows|columns|none"),
     ] = None
 
     def dialect(self) -> "Dialect":
@@ -150,13 +161,17 @@ class ShapeOptions:
     transpose: Annotated[
         bool,
         option(
-            "A web has herbivores in rows; a matrix, effects of rows on columns.",
+            "A web has its consumers in rows; a matrix, effects of rows on columns.",
             "--transpose",
             panel=_SHAPE,
         ),
     ] = False
-    resource: Annotated[str | None, _column("The plants of a long table or field sheet.")] = None
-    consumer: Annotated[str | None, _column("The herbivores of a long table.")] = None
+    resource: Annotated[
+        str | None, _column("The plants or prey of a long table or field sheet.")
+    ] = None
+    consumer: Annotated[
+        str | None, _column("The consumers of a long table, such as herbivores.")
+    ] = None
     weight: Annotated[str | None, _column("The counts of a long table.")] = None
     ignore: Annotated[
         str | None, option("To leave out, with commas between.", panel=_SHAPE, metavar="COLUMNS")

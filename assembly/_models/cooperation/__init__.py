@@ -6,6 +6,11 @@ from structstab.assembly._schema import Input, Model
 MODEL = Model(
     package=__name__,
     summary=__doc__,
+    examples={
+        "On a generated network": "--exploitation-connectance 0.2 --individuals 5000 --seed 1",
+        "On your own network": "--matrix benefits.csv --out run",
+    },
+    usual="richness cooperation_connectance exploitation_connectance individuals",
     parameters=CooperationParameters,
     exports={
         "parameters": "CooperationParameters",

@@ -6,6 +6,11 @@ from structstab.assembly._schema import Model
 MODEL = Model(
     package=__name__,
     summary=__doc__,
+    examples={
+        "Ten random pools": "--scenario structured --pools 10 --seed 1",
+        "Two species": "--scenario pair --out run",
+    },
+    usual="scenario pools richness arrival",
     parameters=FacilitationParameters,
     exports={
         "parameters": "FacilitationParameters",

@@ -6,6 +6,10 @@ from structstab.assembly._schema import Model
 MODEL = Model(
     package=__name__,
     summary=__doc__,
+    examples={
+        "Colonise islands, and save the run": "--connectance 0.5 --mutualism 0.6 --seed 1 --out run"
+    },
+    usual="richness connectance competition mutualism islands immigrants",
     parameters=IslandParameters,
     exports={"parameters": "IslandParameters", "simulation": "island", "run": "IslandRun"},
     tables="history islands diversity phases mainland ranks",

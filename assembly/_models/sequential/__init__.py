@@ -6,6 +6,11 @@ from structstab.assembly._schema import Model
 MODEL = Model(
     package=__name__,
     summary=__doc__,
+    examples={
+        "A short run": "--mutualism 0.5 --max-equilibria 100 --seed 1 --out run",
+        "Rank some of its communities too": "--max-equilibria 100 --rank --every 25",
+    },
+    usual="connectance competition mutualism strength max_equilibria",
     parameters=SequentialParameters,
     exports={
         "parameters": "SequentialParameters",

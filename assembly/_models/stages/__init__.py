@@ -6,6 +6,11 @@ from structstab.assembly._schema import Input, Model
 MODEL = Model(
     package=__name__,
     summary=__doc__,
+    examples={
+        "On a generated food web": "--connectance 0.3 --overlap 0.1 --seed 1",
+        "On your own food web": "--web foodweb.csv --out run",
+    },
+    usual="richness connectance overlap max_stages",
     parameters=StagesParameters,
     exports={"parameters": "StagesParameters", "simulation": "stages", "run": "StagesRun"},
     tables="diversity history species",
