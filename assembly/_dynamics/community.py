@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from structstab._compute import Floats, Indices
+from structstab._core import Summarised, Summary
 from structstab.assembly._dynamics.saturating import Constants, linearise
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Community:
+class Community(Summarised):
     """The species that survive at one equilibrium.
 
     Attributes
@@ -33,6 +34,10 @@ class Community:
 
     def __repr__(self) -> str:
         return f"Community({len(self.abundances)} species)"
+
+    def _summary(self) -> Summary:
+        title = f"Community of {len(self.abundances):,} species"
+        return Summary(title, {"total abundance": self.abundances.sum()}, "matrix")
 
 
 def community_of(species: Indices, x: Floats, effects: Floats, constants: Constants) -> Community:

@@ -12,6 +12,8 @@ from structstab._core import (
     AccuracyWarning,
     InputError,
     Progress,
+    Summarised,
+    Summary,
     positive_number,
     warn,
     whole_number,
@@ -24,7 +26,7 @@ Row = dict[str, Any]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class RunRanking:
+class RunRanking(Summarised):
     """The ranks of a run's communities.
 
     Beside the columns of `structstab.Rank`, `table` has `null_mean`, and `null_low` and
@@ -53,6 +55,9 @@ class RunRanking:
         return (
             f"RunRanking({above} of {self.measures['ranked']} above the median, seed={self.seed})"
         )
+
+    def _summary(self) -> Summary:
+        return Summary("Ranks of a run", {**self.measures, "seed": self.seed}, "table")
 
 
 class Ranker:

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError
+from structstab._core import InputError, Summarised, Summary
 from structstab._storage import ARRAYS, FilePath, ResultFolder, csv_text, write_text
 from structstab.assembly._schema import Parameters
 
@@ -19,7 +19,7 @@ Settings = TypeVar("Settings", bound=Parameters)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Run(Generic[Settings]):
+class Run(Summarised, Generic[Settings]):
     """The result of a simulation. All that it shows derives from the fields that `save` stores."""
 
     model: ClassVar[str]
@@ -81,6 +81,10 @@ class Run(Generic[Settings]):
             for name, value in list(self.measures.items())[:3]
         ]
         return f"{type(self).__name__}({', '.join(shown)}, seed={self.seed})"
+
+    def _summary(self) -> Summary:
+        title = f"{'Interrupted run' if self.interrupted else 'Run'} of the {self.model} model"
+        return Summary(title, {**self.measures, "seed": self.seed})
 
 
 def plain_names(species: Iterable[object]) -> list[object]:

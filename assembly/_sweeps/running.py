@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Seed, resolve_seed, worker_count
-from structstab._core import InputWarning, Progress, StructstabWarning, warn
+from structstab._core import InputWarning, Progress, StructstabWarning, Summarised, Summary, warn
 from structstab._storage import FilePath
 from structstab._webs import Reading, notes_of
 from structstab.assembly._sweeps import workers
@@ -25,7 +25,7 @@ from structstab.assembly._sweeps.store import Journal, claimed
 _TRIAL_SECONDS, _MOST_TRIALS = 5, 30
 
 
-class Sweep:
+class Sweep(Summarised):
     """The runs of a sweep.
 
     Attributes
@@ -56,14 +56,21 @@ class Sweep:
         counts = f"{self.finished:,} of {self.runs:,} runs, {self.failed:,} failed"
         return f"Sweep({self.model!r}, {counts}, seed={self.seed})"
 
+    def _summary(self) -> Summary:
+        facts = {name: getattr(self, name) for name in ("runs", "finished", "failed", "seed")}
+        return Summary(f"Sweep of the {self.model} model", facts, "table")
+
 
 @dataclass(frozen=True)
-class SweepEstimate:
+class SweepEstimate(Summarised):
     """The size of a sweep, and its time on one core, scaled up from `trials` of its runs."""
 
     runs: int
     core_seconds: float
     trials: int
+
+    def _summary(self) -> Summary:
+        return Summary("Estimated cost of a sweep", vars(self))
 
 
 def sweep(

@@ -7,7 +7,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from structstab._compute import Floats, Seed, resolve_seed, stream
-from structstab._core import MOST_SPECIES, InputError, check_cells, number_between, whole_number
+from structstab._core import (
+    MOST_SPECIES,
+    InputError,
+    Summarised,
+    Summary,
+    check_cells,
+    number_between,
+    whole_number,
+)
 from structstab._webs import Survey, overlaps, scale_overlaps
 
 Mask = NDArray[np.bool_]
@@ -15,7 +23,7 @@ _WIDEST_SPREAD = 3
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class SimulatedSurvey:
+class SimulatedSurvey(Summarised):
     """What was recorded, and the plants that were really there.
 
     Attributes
@@ -39,6 +47,10 @@ class SimulatedSurvey:
 
     def __repr__(self) -> str:
         return f"SimulatedSurvey({len(self.survey)} webs, seed={self.seed})"
+
+    def _summary(self) -> Summary:
+        title = f"Simulated survey of {len(self.survey):,} webs, with its census"
+        return Summary(title, {"seed": self.seed}, "census")
 
 
 def simulate_survey(

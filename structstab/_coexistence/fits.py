@@ -13,6 +13,8 @@ from structstab._core import (
     InputError,
     InputWarning,
     Names,
+    Summarised,
+    Summary,
     listing,
     name_key,
     one_of,
@@ -22,7 +24,7 @@ from structstab._inputs import Convention, as_vectors
 from structstab._webs import FieldNames
 
 
-class Fits:
+class Fits(Summarised):
     """Fitted coefficients, by treatment and over posterior or bootstrap draws.
 
     Parameters
@@ -171,6 +173,10 @@ class Fits:
                 "There are no growth rates. Give growth (--growth), or a column called lambda or r."
             )
         return pd.Series(_one_draw(system.K, draw), list(system.species), name="K", copy=True)
+
+    def _summary(self) -> Summary:
+        groups = "groups" if len(self.groups.columns) else None
+        return Summary("Fitted coefficients", {"read as": self.description}, groups)
 
 
 def _one_draw(stack: Floats, draw: int | None) -> Any:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from structstab._coexistence.models import systems_of
 from structstab._compute import Floats
-from structstab._core import InputError, Names, listing
+from structstab._core import InputError, Names, Summarised, Summary, listing
 from structstab._equilibria import NOT_SHOWN, diagonal_stability
 from structstab._inputs import Convention, MatrixLike
 from structstab._volume import blocks_of
@@ -23,7 +23,7 @@ _ROUNDING = 1e-10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class InvasionGraph:
+class InvasionGraph(Summarised):
     """Which communities can turn into which, through the invasion of rare species.
 
     Attributes
@@ -59,6 +59,10 @@ class InvasionGraph:
             f"InvasionGraph({len(self.graph)} communities, acyclic={self.acyclic}, "
             f"permanence {'shown' if self.permanent else NOT_SHOWN})"
         )
+
+    def _summary(self) -> Summary:
+        facts = {"communities": len(self.graph), "acyclic": self.acyclic, "verdict": self.verdict}
+        return Summary("Invasion graph", facts, "table")
 
 
 def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = None) -> InvasionGraph:

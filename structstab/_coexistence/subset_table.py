@@ -19,6 +19,8 @@ from structstab._core import (
     InputError,
     InputWarning,
     Progress,
+    Summarised,
+    Summary,
     listing,
     number_between,
     positive_number,
@@ -34,7 +36,7 @@ _EFFORT = ((500, 1e-5, 1 << 18), (5_000, 1e-4, 1 << 15), (MOST_ROWS, 1e-3, 1 << 
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Subsets:
+class Subsets(Summarised):
     """The coexistence table. ``docs/coexistence.md`` defines its columns.
 
     Attributes
@@ -59,6 +61,11 @@ class Subsets:
         known = "feasible" in self.table
         feasible = f", {self.table['feasible'].sum():,} feasible" if known else ""
         return f"Subsets({len(self.table):,} rows{feasible}, seed={self.seed})"
+
+    def _summary(self) -> Summary:
+        feasible = self.table["feasible"].sum() if "feasible" in self.table else None
+        facts = {"rows": len(self.table), "feasible": feasible, "seed": self.seed}
+        return Summary("Coexistence of subsets", facts, "table")
 
 
 def subsets(

@@ -35,6 +35,7 @@ from structstab._core.names import (
     species_key,
     tidy_name,
 )
+from structstab._core.notebooks import Summarised, Summary, plus_minus
 
 __all__ = [
     "MOST_CELLS",
@@ -48,6 +49,8 @@ __all__ = [
     "Progress",
     "StructstabError",
     "StructstabWarning",
+    "Summarised",
+    "Summary",
     "WriteError",
     "check_cells",
     "check_keys",
@@ -62,6 +65,7 @@ __all__ = [
     "offering",
     "one_of",
     "only_options",
+    "plus_minus",
     "positive_number",
     "respelling_note",
     "respellings",

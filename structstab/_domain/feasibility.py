@@ -15,6 +15,8 @@ from structstab._core import (
     InputError,
     InputWarning,
     Names,
+    Summarised,
+    Summary,
     check_cells,
     listing,
     number_between,
@@ -32,7 +34,7 @@ from structstab._volume import angle_between, uniform_draws, unit_columns
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Distances:
+class Distances(Summarised):
     """Angles, in radians, from one K.
 
     Attributes
@@ -71,8 +73,12 @@ class Distances:
             f"partial_resistance={self.partial_resistance:.4g}, centroid={self.centroid:.4g})"
         )
 
+    def _summary(self) -> Summary:
+        names = "nearest", "full_resistance", "partial_resistance", "centroid"
+        return Summary("Distances, in radians", {n: getattr(self, n) for n in names}, "table")
 
-class FeasibilityDomain:
+
+class FeasibilityDomain(Summarised):
     """The cone of K for which N = A⁻¹K is positive, under dN/dt ∝ N (K − A N).
 
     A matrix with an all-negative diagonal is taken as N (r + A N), and r then stands for K. A K may
@@ -287,6 +293,9 @@ class FeasibilityDomain:
         """
         rows = np.atleast_2d(as_vectors(constraints, self.species, "constraints"))
         return constrained(self._matrix, rows, *_checked(tolerance, seed))
+
+    def _summary(self) -> Summary:
+        return Summary(f"Feasibility domain of {len(self.species):,} species", table="matrix")
 
 
 def _checked(tolerance: float, seed: Seed) -> tuple[float, int]:

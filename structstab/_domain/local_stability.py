@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from structstab._compute import Floats, Seed, resolve_seed
+from structstab._core import Summarised, Summary, plus_minus
 from structstab._domain.feasibility import FeasibilityDomain
 from structstab._domain.probabilities import batches, checked_samples, counted
 from structstab._equilibria import diagonal_stability
@@ -19,7 +20,7 @@ Spectrum = NDArray[np.complex128]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class _Global:
+class _Global(Summarised):
     global_stability: str
     lyapunov_weights: pd.Series | None
 
@@ -72,6 +73,10 @@ class Stability(_Global):
             f"global_stability={self.global_stability!r})"
         )
 
+    def _summary(self) -> Summary:
+        names = "is_stable", "full_recovery", "partial_recovery", "reactivity", "global_stability"
+        return Summary("Stability at equilibrium", {n: getattr(self, n) for n in names}, "table")
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class DomainStability(_Global):
@@ -94,6 +99,14 @@ class DomainStability(_Global):
             f"DomainStability(stable_share={self.stable_share:.4g}, "
             f"std_error={self.std_error:.2g}, global_stability={self.global_stability!r})"
         )
+
+    def _summary(self) -> Summary:
+        facts = {
+            "stable_share": plus_minus(self.stable_share, self.std_error),
+            "global_stability": self.global_stability,
+            "seed": self.seed,
+        }
+        return Summary("Stability across the domain", facts)
 
 
 def sorted_spectrum(matrix: Floats) -> Spectrum:

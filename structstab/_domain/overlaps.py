@@ -7,7 +7,15 @@ import pandas as pd
 from scipy import linalg
 
 from structstab._compute import Floats, Seed, resolve_seed, stream
-from structstab._core import AccuracyWarning, InputError, positive_number, warn
+from structstab._core import (
+    AccuracyWarning,
+    InputError,
+    Summarised,
+    Summary,
+    plus_minus,
+    positive_number,
+    warn,
+)
 from structstab._domain.singularity import check_regular
 from structstab._inputs import Convention, MatrixLike, as_interactions, labelling
 from structstab._omega import omega_with_error
@@ -25,7 +33,7 @@ _WHOLE = 0.1
 
 
 @dataclass(frozen=True, repr=False)
-class _Part:
+class _Part(Summarised):
     volume: float
     std_error: float
     log_volume: float
@@ -64,6 +72,16 @@ class Overlap(_Part):
     share_b: float
     share_b_se: float
 
+    def _summary(self) -> Summary:
+        facts = {
+            "ω": plus_minus(self.omega, self.omega_se),
+            "volume": plus_minus(self.volume, self.std_error),
+            "share of A's domain": plus_minus(self.share_a, self.share_a_se),
+            "share of B's domain": plus_minus(self.share_b, self.share_b_se),
+            "seed": self.seed,
+        }
+        return Summary("Overlap of two domains", facts)
+
 
 @dataclass(frozen=True, repr=False)
 class Constrained(_Part):
@@ -83,6 +101,15 @@ class Constrained(_Part):
     share_se: float
     probability: float
     probability_se: float
+
+    def _summary(self) -> Summary:
+        facts = {
+            "ω": plus_minus(self.omega, self.omega_se),
+            "share of the domain": plus_minus(self.share, self.share_se),
+            "chance of feasibility": plus_minus(self.probability, self.probability_se),
+            "seed": self.seed,
+        }
+        return Summary("Domain under constraints", facts)
 
 
 def _described(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats
-from structstab._core import whole_number
+from structstab._core import Summarised, Summary, plus_minus, whole_number
 
 # Counting takes little memory, but this many draws take hours even for a few species.
 _MOST_DRAWS = 1_000_000_000
@@ -16,7 +16,7 @@ _CELLS_AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Estimates:
+class Estimates(Summarised):
     """Values by name. `estimates[name]` gives one, and `numpy.asarray(estimates)` all.
 
     Attributes
@@ -61,6 +61,9 @@ class Estimates:
         values = np.array2string(self.values, precision=4, threshold=8, separator=", ")
         return f"{type(self).__name__}({self.table.columns[-2]}={values})"
 
+    def _summary(self) -> Summary:
+        return Summary("Estimates", {"seed": self.seed}, "table")
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Exclusion(Estimates):
@@ -74,6 +77,10 @@ class Exclusion(Estimates):
 
     anisotropy: float
     anisotropy_se: float
+
+    def _summary(self) -> Summary:
+        facts = {"anisotropy": plus_minus(self.anisotropy, self.anisotropy_se), "seed": self.seed}
+        return Summary("Which species is excluded first", facts, "table")
 
 
 def by_species(species: tuple[Hashable, ...], name: str, values: Any, errors: Any) -> pd.DataFrame:

@@ -10,6 +10,8 @@ from structstab._compute import Floats, Seed, map_tasks, resolve_seed, stream
 from structstab._core import (
     AccuracyWarning,
     InputError,
+    Summarised,
+    Summary,
     listing,
     number_between,
     positive_number,
@@ -21,7 +23,7 @@ from structstab._volume import expand, omega_from
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class OmegaStack:
+class OmegaStack(Summarised):
     """ω of each matrix in a stack.
 
     Attributes
@@ -63,6 +65,14 @@ class OmegaStack:
             f"OmegaStack({len(self.values)} matrices, median={self.median:.4g}, "
             f"interval=({low:.4g}, {high:.4g}))"
         )
+
+    def _summary(self) -> Summary:
+        facts = {
+            "median": self.median,
+            f"{100 * self.level:g}% interval": self.interval,
+            "seed": self.seed,
+        }
+        return Summary(f"ω of {len(self.values):,} matrices", facts, "table")
 
 
 def omega_stack(

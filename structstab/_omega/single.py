@@ -12,8 +12,11 @@ from structstab._core import (
     AccuracyWarning,
     ComputationError,
     InputError,
+    Summarised,
+    Summary,
     listing,
     one_of,
+    plus_minus,
     positive_number,
     warn,
     whole_number,
@@ -31,7 +34,7 @@ _REJECTION_DRAWS = 5 * 10**7
 
 
 @dataclass(frozen=True, repr=False)
-class Omega:
+class Omega(Summarised):
     """The structural stability of a community.
 
     Attributes
@@ -82,6 +85,17 @@ class Omega:
             f"Omega(value={self.value:.6g}, std_error={self.std_error:.2g}, "
             f"richness={self.richness}, method={self.method!r}{singular})"
         )
+
+    def _summary(self) -> Summary:
+        facts = {
+            "ω": plus_minus(self.value, self.std_error),
+            "log Ω": self.log_volume,
+            "species": self.richness,
+            "dependent species": self.dependent,
+            "method": self.method,
+            "seed": self.seed if self.samples else None,
+        }
+        return Summary("Structural stability", facts)
 
 
 def omega(

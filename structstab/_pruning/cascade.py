@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from structstab._compute import Floats
-from structstab._core import InputError, Names, listing
+from structstab._core import InputError, Names, Summarised, Summary, listing
 from structstab._inputs import (
     MatrixLike,
     as_square,
@@ -22,7 +22,7 @@ from structstab._pruning.perron_limit import TIE, Structure, removal_rounds
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Pruning:
+class Pruning(Summarised):
     """The cascade of unsupported species, and the community that remains in the long run.
 
     Attributes
@@ -82,6 +82,14 @@ class Pruning:
             f"Pruning({len(self.survivors):,} of {len(self.table):,} survive, "
             f"{len(self.removed):,} in the cascade, depends_on_start={self.depends_on_start})"
         )
+
+    def _summary(self) -> Summary:
+        facts = {
+            "surviving": f"{len(self.survivors):,} of {len(self.table):,}",
+            "removed by the cascade": len(self.removed),
+            "depends on the start": self.depends_on_start,
+        }
+        return Summary("Pruning", facts, "table")
 
 
 def prune(M: MatrixLike, *, web: bool = False, start: Any = None) -> Pruning:

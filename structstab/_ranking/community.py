@@ -12,9 +12,12 @@ from structstab._core import (
     AccuracyWarning,
     InputError,
     Names,
+    Summarised,
+    Summary,
     listing,
     name_key,
     natural_order,
+    plus_minus,
     positive_number,
     suggestion,
     warn,
@@ -42,7 +45,7 @@ COLUMNS = (
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Rank:
+class Rank(Summarised):
     """A community's ω beside that of other sets of as many species from its pool.
 
     A community as large as its pool has no alternatives: `null` is empty, and `percentile`,
@@ -122,6 +125,18 @@ class Rank:
             f"Rank(omega={self.omega:.6g}, percentile={self.percentile:.3g}, "
             f"p_value={self.p_value:.3g}, null_size={self.null_size})"
         )
+
+    def _summary(self) -> Summary:
+        facts = {
+            "ω": plus_minus(self.omega, self.omega_se),
+            "species": self.richness,
+            "percentile": plus_minus(self.percentile, self.percentile_se),
+            "p-value": self.p_value,
+            "effect size": self.effect_size,
+            "alternatives": f"{self.null_size:,}, {'all' if self.null_exact else 'a sample'}",
+            "seed": self.seed,
+        }
+        return Summary("Rank among alternatives", facts)
 
 
 def rank_table(ranks: Iterable[Rank]) -> pd.DataFrame:

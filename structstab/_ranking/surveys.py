@@ -13,6 +13,8 @@ from structstab._core import (
     InputError,
     InputWarning,
     Progress,
+    Summarised,
+    Summary,
     listing,
     one_of,
     positive_number,
@@ -43,7 +45,7 @@ _RESERVED = {"community", "richness_ratio", *COLUMNS}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class SurveyRanking:
+class SurveyRanking(Summarised):
     """The ranks of a survey's communities.
 
     Communities without alternatives are in `table`, and stay out of `tests` and `anova`.
@@ -74,6 +76,10 @@ class SurveyRanking:
         kind = "simulated communities" if self.simulated else "communities"
         above, ranked = self.tests["above_median"].sum(), self.tests["communities"].sum()
         return f"SurveyRanking({above} of {ranked} {kind} above the median, seed={self.seed})"
+
+    def _summary(self) -> Summary:
+        title = f"Ranks of {len(self.table):,} {'simulated ' * self.simulated}communities"
+        return Summary(title, {"seed": self.seed}, "tests")
 
 
 def rank_survey(

@@ -10,7 +10,16 @@ import pandas as pd
 from scipy import special
 
 from structstab._compute import Floats, Indices, Seed, map_tasks, resolve_seed, stream
-from structstab._core import InputError, Progress, check_cells, listing, one_of, whole_number
+from structstab._core import (
+    InputError,
+    Progress,
+    Summarised,
+    Summary,
+    check_cells,
+    listing,
+    one_of,
+    whole_number,
+)
 from structstab._ranking.census import CensusLike, plants_of
 from structstab._ranking.swaps import Mask, Records, records_of
 from structstab._volume import expand_subsets
@@ -42,7 +51,7 @@ _TO_RECORD = f"a census of each plot's plants, or {FEWEST_VISITS} or more visits
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class TwinTest:
+class TwinTest(Summarised):
     """A survey beside its twins, which hold the same records in other webs.
 
     Attributes
@@ -103,6 +112,20 @@ class TwinTest:
             f"TwinTest(mean_percentile={self.mean_percentile:.3g}, p_value={self.p_value:.3g}, "
             f"twins={len(self.null)}, seed={self.seed})"
         )
+
+    def _summary(self) -> Summary:
+        title = "Twin test" + " of a simulated survey" * self.simulated
+        if self.advice:
+            return Summary(title, {"p-value": "none", "why": self.advice})
+        facts = {
+            "mean percentile": self.mean_percentile,
+            "95% of twins": (self.twins_low, self.twins_high),
+            "p-value": self.p_value,
+            "twins": len(self.null),
+            "notes": " ".join(self.notes),
+            "seed": self.seed,
+        }
+        return Summary(title, facts, "tests" if self.group_by else None)
 
 
 def twin_test(

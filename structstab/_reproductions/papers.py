@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from structstab._compute import Seed, resolve_seed
-from structstab._core import InputError, Progress, one_of
+from structstab._core import InputError, Progress, Summarised, Summary, one_of
 from structstab._reproductions.study import Study
 from structstab._storage import FilePath
 from structstab._webs import Reading
@@ -18,7 +18,7 @@ _PAPERS = ("medeiros2021", "qian2019", "tu2018", "gross2008", "chawla2021")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Reproduction:
+class Reproduction(Summarised):
     """A paper's claims, checked against a fresh run, and its figures drawn again.
 
     Attributes
@@ -45,9 +45,21 @@ class Reproduction:
     readings: tuple[Reading, ...]
     seed: int
 
+    @property
+    def _agreed(self) -> int:
+        return int((self.table["verdict"] == "agrees").sum())
+
     def __repr__(self) -> str:
-        agreed = (self.table["verdict"] == "agrees").sum()
-        return f"Reproduction({self.paper}: {agreed} of {len(self.table)} claims agree)"
+        return f"Reproduction({self.paper}: {self._agreed} of {len(self.table)} claims agree)"
+
+    def _summary(self) -> Summary:
+        facts = {
+            "claims that agree": f"{self._agreed} of {len(self.table)}",
+            "design": self.design,
+            "incomplete": self.incomplete,
+            "seed": self.seed,
+        }
+        return Summary(f"Reproduction of {self.paper}", facts, "table")
 
 
 def reproduce(

@@ -7,18 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, listing, natural_order
+from structstab._core import InputError, Summarised, Summary, listing, natural_order
 from structstab._inputs import MatrixLike, as_web, labelling
 
 
 @dataclass(frozen=True)
-class Reading:
+class Reading(Summarised):
     """How one table was read: its file, that file's SHA-256, a description and any notes."""
 
     source: str
     checksum: str
     description: str
     notes: tuple[str, ...] = ()
+
+    def _summary(self) -> Summary:
+        facts = {"source": self.source, "read as": self.description, "notes": " ".join(self.notes)}
+        return Summary("How a table was read", facts)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +45,7 @@ def notes_of(readings: Iterable[Reading]) -> list[str]:
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Survey:
+class Survey(Summarised):
     """Webs and their fields.
 
     Parameters
@@ -114,6 +118,10 @@ class Survey:
     def __repr__(self) -> str:
         kind = "simulated webs" if self.simulated else "webs"
         return f"Survey({len(self)} {kind}, fields={list(self.fields.columns)})"
+
+    def _summary(self) -> Summary:
+        title = f"Survey of {len(self):,} {'simulated ' * self.simulated}webs"
+        return Summary(title, {"notes": " ".join(self.notes), "credit": self.credit}, "fields")
 
 
 def _note_unmatched(webs: Mapping[str, MatrixLike]) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import linalg
 
 from structstab._compute import Floats
-from structstab._core import ComputationError, InputError
+from structstab._core import ComputationError, InputError, Summarised, Summary
 from structstab._domain import Spectrum, sorted_spectrum, spectrum_table
 from structstab._pruning import checked_start
 from structstab.assembly._models.cooperation.parameters import CooperationParameters
@@ -21,7 +21,7 @@ NEGATIVE = -1e-12
 
 
 @dataclass(frozen=True)
-class Ellipse:
+class Ellipse(Summarised):
     """Where random-matrix theory puts the Jacobian's eigenvalues (Tu et al. 2018, equation 4)."""
 
     centre: float
@@ -32,6 +32,9 @@ class Ellipse:
     def leading(self) -> float:
         """The predicted leading eigenvalue."""
         return self.centre + self.real_axis
+
+    def _summary(self) -> Summary:
+        return Summary("Ellipse of eigenvalues", {**vars(self), "leading": self.leading})
 
 
 class CooperationRun(Run[CooperationParameters]):

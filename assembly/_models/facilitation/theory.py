@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import optimize
 
 from structstab._compute import Floats
+from structstab._core import Summarised, Summary
 from structstab._domain import Spectrum, sorted_spectrum
 from structstab.assembly._models.facilitation.parameters import FacilitationParameters
 from structstab.assembly._models.facilitation.resource import Consumers, jacobian, r_star
@@ -101,7 +102,7 @@ def _reciprocal_point(system: Consumers) -> Floats | None:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Pair:
+class Pair(Summarised):
     """Two competitors for one resource.
 
     Attributes
@@ -123,6 +124,9 @@ class Pair:
 
     def __repr__(self) -> str:
         return f"Pair(outcome={self.outcome!r}, net_effect={self.table['net_effect'].tolist()})"
+
+    def _summary(self) -> Summary:
+        return Summary("Facilitation in a pair", {"outcome": self.outcome}, "table")
 
 
 def _analyse(p: FacilitationParameters) -> tuple[dict[str, Any], str, Spectrum]:
