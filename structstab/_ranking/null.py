@@ -6,6 +6,7 @@ error could change the order go to the sampler, which also measures that error.
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from structstab._compute import Floats, Indices
 from structstab._omega import omega_with_error, sample_to, shortfall
 from structstab._volume import (
+    LOOSE,
     TIGHT,
     Matrices,
     Sampler,
@@ -20,6 +22,9 @@ from structstab._volume import (
     expand,
     expand_subsets,
 )
+
+# The expansion of each row of species to a tolerance, where there is a way round their matrices.
+Expander = Callable[[Indices, float], tuple[Floats, Floats]]
 
 MOST_SAMPLES = 1_000_000
 # The expansion is deterministic, so equivalent matrices agree to this relative difference.
@@ -107,18 +112,25 @@ def place(
     matrices: Matrices,
     tolerance: float,
     rng: np.random.Generator,
+    expander: Expander | None = None,
+    *,
+    calibrated: bool = False,
 ) -> Placement:
-    """Compare a matrix with those of the subsets. Subsets that repeat are evaluated once."""
+    """Compare a matrix with those of the subsets. Subsets that repeat are evaluated once.
+
+    For a `calibrated` family the expansion's stated errors are known to be bounds.
+    """
+    expander = expander or (lambda rows, step: expand_subsets(matrices, rows, len(observed), step))
     subsets = np.sort(subsets, axis=1)
     short = subsets.astype(np.min_scalar_type(subsets.max(initial=0)))
     rows = short.view(f"V{short.itemsize * short.shape[1]}").ravel()
     _, first, copies, counts = np.unique(
         rows, return_index=True, return_inverse=True, return_counts=True
     )
-    contest = _Contest(observed, subsets[first], matrices, tolerance, rng)
+    contest = _Contest(observed, subsets[first], matrices, expander, tolerance, rng)
     if len(subsets):
         contest.find_ties()
-        contest.settle_close_calls(counts / len(subsets))
+        contest.settle_close_calls(counts / len(subsets), calibrated)
         contest.sample_inaccurate(float(contest.values[copies].std()))
     value, error = contest.estimate(contest.observed)
     null = np.where(contest.tied | contest.undecided, value, contest.values)[copies]
@@ -135,15 +147,16 @@ class _Contest:
         observed: Floats,
         subsets: Indices,
         matrices: Matrices,
+        expander: Expander,
         tolerance: float,
         rng: np.random.Generator,
     ) -> None:
         self._subsets, self._matrices, self._rng = subsets, matrices, rng
-        self._size = len(observed)
+        self._expander, self._size = expander, len(observed)
         values, errors = expand(observed[None], TIGHT)
         self._expansion = float(values[0]), float(errors[0])
         self.observed = sample_to(tolerance, analyse(observed), rng)
-        self.values, self._errors = expand_subsets(matrices, subsets, self._size)
+        self.values, self._errors = expander(subsets, LOOSE)
         self.tied, self.undecided, self._sampled = np.zeros((3, len(subsets)), dtype=bool)
 
     def estimate(self, sampler: Sampler) -> tuple[float, float]:
@@ -152,12 +165,10 @@ class _Contest:
     def find_ties(self) -> None:
         own = self._expansion[0]
         near = np.flatnonzero(np.abs(self.values - own) <= self._errors + _TIE * own)
-        self.values[near], self._errors[near] = expand_subsets(
-            self._matrices, self._subsets[near], self._size, TIGHT
-        )
+        self.values[near], self._errors[near] = self._expander(self._subsets[near], TIGHT)
         self.tied[near] = np.abs(self.values[near] - own) <= _TIE * own
 
-    def settle_close_calls(self, weights: Floats) -> None:
+    def settle_close_calls(self, weights: Floats, calibrated: bool) -> None:
         """Sample the closest alternatives first, until the rest are safely far."""
         ratios = [_error_ratio(self._expansion, self.estimate(self.observed))]
         while True:
@@ -166,6 +177,11 @@ class _Contest:
             factor = max(floor, 3 * max(ratios))
             value, error = self.estimate(self.observed)
             margin = np.abs(self.values - value) - _SEPARATION * error - factor * self._errors
+            if calibrated and factor <= _SEPARATION:
+                own, own_error = self._expansion
+                margin = np.maximum(margin, np.abs(self.values - own) - own_error - self._errors)
+                # The sampled value is the one shown, so it must not lie across an alternative.
+                margin[(self.values > value) != (self.values > own)] = -math.inf
             margin[self.tied | self._sampled] = math.inf
             closest = int(margin.argmin())
             if margin[closest] > 0:

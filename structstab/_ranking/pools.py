@@ -57,19 +57,19 @@ class Region:
         check_richness(len(column), what)
         check_cells(len(column) * len(merged), what)
         regional, local = np.zeros((2, len(merged), len(column)))
-        for row, resource in enumerate(merged):
-            regional[row, [column[key] for key in merged[resource]]] = 1
-            local[row, [column[key] for key in own[resource]]] = 1
+        for links, eaters in ((regional, merged), (local, own)):
+            starts = zip(range(0, links.size, len(column)), merged, strict=True)
+            links.put([start + column[key] for start, plant in starts for key in eaters[plant]], 1)
         members = np.flatnonzero(local.any(axis=0))
         return Pool(regional, local[:, members], members)
 
 
 def _links(web: pd.DataFrame) -> dict[str, set[str]]:
     consumers = [name_key(name) for name in web.columns.tolist()]
-    return {
-        name_key(resource): {consumers[j] for j in np.flatnonzero(row)}
-        for resource, row in zip(web.index.tolist(), web.to_numpy(), strict=True)
-    }
+    eaters: list[set[str]] = [set() for _ in range(len(web))]
+    for i, j in np.argwhere(web.to_numpy()).tolist():
+        eaters[i].add(consumers[j])
+    return dict(zip(map(name_key, web.index.tolist()), eaters, strict=True))
 
 
 def spelt_as(regional: pd.DataFrame, webs: Collection[pd.DataFrame]) -> pd.DataFrame:

@@ -33,6 +33,7 @@ from structstab._webs import (
     Survey,
     checked_survey,
     chosen_fields,
+    expand_blocks,
     groups_by,
     in_order,
     overlaps,
@@ -252,6 +253,8 @@ def _rank_community(
         matrices,
         tolerance,
         rng,
+        functools.partial(expand_blocks, shared, scaling),
+        calibrated=scaling == "column-sum",
     )
     whole = scale_overlaps(shared, scaling)
     return with_pool(placed, tuple(web.columns), whole, tolerance, seed, stream(seed, "pool", name))

@@ -1,6 +1,5 @@
 """The twin test: whether a survey's webs have a higher ω than chance would give its records."""
 
-import functools
 import math
 from dataclasses import dataclass
 from typing import get_args
@@ -22,17 +21,16 @@ from structstab._core import (
 )
 from structstab._ranking.census import CensusLike, plants_of
 from structstab._ranking.swaps import Mask, Records, records_of
-from structstab._volume import expand_subsets
 from structstab._webs import (
     FieldNames,
     Scaling,
     Survey,
     checked_survey,
     chosen_fields,
+    expand_blocks,
     groups_by,
     in_order,
     overlaps,
-    scaled_blocks,
     site_fields,
 )
 
@@ -261,10 +259,8 @@ def _omegas(
 
     def of_web(rows: Indices) -> Floats:
         used, numbers = np.unique(np.sort(rows, axis=1), return_inverse=True)
-        matrices = functools.partial(
-            scaled_blocks, overlaps(records.menus[used].T), scaling=scaling
-        )
-        return expand_subsets(matrices, numbers.reshape(rows.shape), rows.shape[1])[0]
+        shared = overlaps(records.menus[used].T)
+        return expand_blocks(shared, scaling, numbers.reshape(rows.shape))[0]
 
     by_web = np.split(diets, np.bincount(homes[0]).cumsum()[:-1], axis=1)
     return np.array(map_tasks(of_web, [(rows,) for rows in by_web], jobs, progress))

@@ -11,7 +11,7 @@ With the columns of A scaled to unit length and Q = AᵀA,
 from structstab._volume import closed_form, polygon
 from structstab._volume.cone import Cone, analyse, omega_from
 from structstab._volume.determinant import angle_between, binary_scale, determinant_of, unit_columns
-from structstab._volume.expansion.propagation import TIGHT
+from structstab._volume.expansion.propagation import LOOSE, TIGHT
 from structstab._volume.intersection import (
     Volume,
     cone_volume,
@@ -22,9 +22,10 @@ from structstab._volume.intersection import (
 from structstab._volume.sampling.draws import uniform_draws
 from structstab._volume.sampling.rejection import hit_or_miss
 from structstab._volume.sampling.sampler import Sampler
-from structstab._volume.stack import Matrices, blocks_of, expand, expand_subsets
+from structstab._volume.stack import Matrices, blocks_of, expand, expand_consumers, expand_subsets
 
 __all__ = [
+    "LOOSE",
     "TIGHT",
     "Cone",
     "Matrices",
@@ -39,6 +40,7 @@ __all__ = [
     "cutting",
     "determinant_of",
     "expand",
+    "expand_consumers",
     "expand_subsets",
     "half_space_volume",
     "hit_or_miss",

@@ -57,17 +57,17 @@ def analyse(matrix: Floats, tolerance: float = propagation.LOOSE) -> Cone:
     matrix = binary_scale(matrix, axis=0)[0]
     groups = _independent_groups(matrix)
     if any(len(rows) != len(species) for rows, species in groups):
-        groups = [(np.arange(size), np.arange(size))]
+        groups = [(list(range(size)), list(range(size)))]
     # A species that stands alone halves the volume, whatever its entry.
     alone = sum(len(species) == 1 for _, species in groups if len(groups) > 1)
     groups = [group for group in groups if len(group[1]) > 1 or len(groups) == 1]
     parts = [
-        (matrix if len(species) == size else matrix[np.ix_(rows, species)], species)
+        (matrix if len(species) == size else matrix.take(rows, 0).take(species, 1), species)
         for rows, species in groups
     ]
     determinants = [determinant_of(part) for part, _ in parts]
     singular = [
-        int(species[k])
+        species[k]
         for (_, species), found in zip(parts, determinants, strict=True)
         if found.log_abs == -math.inf
         for k in found.dependent
@@ -77,27 +77,25 @@ def analyse(matrix: Floats, tolerance: float = propagation.LOOSE) -> Cone:
 
     cone = Cone(size, known=-alone * math.log(2))
     for (part, species), found in zip(parts, determinants, strict=True):
-        cone.dependent += [int(species[k]) for k in found.dependent]
+        cone.dependent += [species[k] for k in found.dependent]
         _add_part(cone, part, found, tolerance)
     cone.dependent.sort()
     return cone
 
 
-def _independent_groups(matrix: Floats) -> list[tuple[Indices, Indices]]:
+def _independent_groups(matrix: Floats) -> list[tuple[list[int], list[int]]]:
     """The rows and columns of each diagonal block, under any order of either."""
-    size, labels = len(matrix), _join(np.ascontiguousarray(matrix != 0))
-    order = np.argsort(labels, kind="stable")
-    groups = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
-    return [(group[group < size], group[group >= size] - size) for group in groups]
+    size, groups = len(matrix), dict[int, tuple[list[int], list[int]]]()
+    _join(np.ascontiguousarray(matrix != 0), labels := np.arange(2 * size))
+    for node, label in enumerate(labels.tolist()):
+        groups.setdefault(label, ([], []))[node >= size].append(node % size)
+    return list(groups.values())
 
 
 @kernel
-def _join(filled: NDArray[np.bool_]) -> Indices:
-    """Label the rows and then the columns, alike where a chain of filled cells links them."""
+def _join(filled: NDArray[np.bool_], labels: Indices) -> None:
+    """Make the labels of the rows and then the columns alike where filled cells link them."""
     size = len(filled)
-    labels = np.zeros(2 * size, np.intp)
-    for node in range(2 * size):
-        labels[node] = node
     for i in range(size):
         for j in range(size):
             if filled[i, j]:
@@ -108,7 +106,6 @@ def _join(filled: NDArray[np.bool_]) -> Indices:
                     labels[one], one = labels[other], labels[one]
     for node in range(2 * size):
         labels[node] = labels[labels[node]]
-    return labels
 
 
 def _add_part(cone: Cone, part: Floats, found: Determinant, tolerance: float) -> None:
@@ -119,10 +116,10 @@ def _add_part(cone: Cone, part: Floats, found: Determinant, tolerance: float) ->
         cone.rounding += found.rounding if log_volume < found.log_abs / 2 else 0.0
         return
 
-    lengths = np.linalg.norm(part, axis=0)
+    lengths = np.sqrt((part * part).sum(axis=0))
     columns = part / lengths
     gram = columns.T @ columns
-    groups = [np.arange(len(gram))]
+    groups = [list(range(len(gram)))]
     if len(gram) > closed_form.LARGEST and found.condition <= _GRAM_CONDITION:
         oblique = np.abs(gram) > _RIGHT_ANGLE
         if not oblique.all(axis=1).any():

@@ -1,5 +1,6 @@
 """Many matrices of one size: gathering them from a pool's, and their expansion."""
 
+import functools
 import hashlib
 import math
 from collections.abc import Callable
@@ -9,7 +10,7 @@ import numpy as np
 from structstab._compute import Floats, Indices, kernel
 from structstab._volume import closed_form
 from structstab._volume.cone import analyse, omega_from
-from structstab._volume.expansion import propagation, small
+from structstab._volume.expansion import alike, propagation, small
 from structstab._volume.lanes import WIDTH
 
 # Turns rows of species indices into a stack of interaction matrices.
@@ -24,7 +25,7 @@ def expand(matrices: Floats, tolerance: float = propagation.LOOSE) -> tuple[Floa
     if size <= closed_form.LARGEST:
         log_volumes = closed_form.log_volumes(matrices)
     elif size <= small.LARGEST:
-        log_dets, log_integrals, errors = small.expand_each(matrices, tolerance)
+        log_dets, log_integrals, errors = small.expand_each(matrices.swapaxes(1, 2), tolerance)
         log_volumes = log_dets + log_integrals
     for index in np.flatnonzero(~np.isfinite(log_volumes)):
         cone = analyse(matrices[index], tolerance)
@@ -51,6 +52,22 @@ def expand_subsets(
     return results[0], results[1]
 
 
+def expand_consumers(
+    shared: Floats, subsets: Indices, tolerance: float = propagation.LOOSE
+) -> tuple[Floats, Floats]:
+    """`expand` for the column-sum `blocks_of` G, by its distinct diets. Rows must be sorted."""
+    size = subsets.shape[1]
+    logs, errors = np.full((2, len(subsets)), math.nan)
+    if size > closed_form.LARGEST:
+        logs, errors = alike.expand_diets(shared, subsets, tolerance)
+    values = omega_from(logs, size)
+    errors *= values / size
+    if len(rest := np.flatnonzero(~np.isfinite(logs))):
+        matrices = functools.partial(blocks_of, shared, column_sum=True)
+        values[rest], errors[rest] = expand_subsets(matrices, subsets[rest], size, tolerance)
+    return values, errors
+
+
 def blocks_of(matrix: Floats, subsets: Indices, column_sum: bool = False) -> Floats:
     """The square block of a matrix for each row of species.
 
@@ -63,14 +80,16 @@ def blocks_of(matrix: Floats, subsets: Indices, column_sum: bool = False) -> Flo
         np.require(subsets, np.uintp, ["C", "W"]),
         column_sum,
         blocks,
+        np.empty(subsets.shape[1]),
     )
     return blocks
 
 
 @kernel
-def _gather(matrix: Floats, subsets: Indices, column_sum: bool, blocks: Floats) -> None:
+def _gather(
+    matrix: Floats, subsets: Indices, column_sum: bool, blocks: Floats, sums: Floats
+) -> None:
     count, size = subsets.shape
-    sums = np.zeros(size)
     for index in range(count):
         for j in range(size):
             sums[j] = 0.0

@@ -13,6 +13,7 @@ from structstab._webs.mutualism import Mutualism, mutualism_grid, mutualism_matr
 from structstab._webs.projection import (
     Scaling,
     competition_matrix,
+    expand_blocks,
     overlaps,
     scale_overlaps,
     scaled_blocks,
@@ -31,6 +32,7 @@ __all__ = [
     "checked_survey",
     "chosen_fields",
     "competition_matrix",
+    "expand_blocks",
     "field_key",
     "groups_by",
     "in_order",

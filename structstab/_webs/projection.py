@@ -1,5 +1,6 @@
 """Competition between consumers, inferred from the resources that they share."""
 
+import functools
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from structstab._compute import Floats, Indices
 from structstab._core import check_richness, one_of
 from structstab._inputs import MatrixLike, as_web
-from structstab._volume import blocks_of
+from structstab._volume import LOOSE, blocks_of, expand_consumers, expand_subsets
 
 Scaling = Literal["column-sum", "stability"]
 
@@ -76,3 +77,13 @@ def scaled_blocks(shared: Floats, subsets: Indices, scaling: Scaling) -> Floats:
     """For each row of consumers, a matrix with the ω of their block of G, scaled afresh."""
     blocks = blocks_of(shared, subsets, scaling == "column-sum")
     return blocks if scaling == "column-sum" else scale_overlaps(blocks, scaling)
+
+
+def expand_blocks(
+    shared: Floats, scaling: Scaling, subsets: Indices, tolerance: float = LOOSE
+) -> tuple[Floats, Floats]:
+    """ω of each of `scaled_blocks` by the expansion, and its error. Rows must be sorted."""
+    if scaling == "column-sum":
+        return expand_consumers(shared, subsets, tolerance)
+    matrices = functools.partial(scaled_blocks, shared, scaling=scaling)
+    return expand_subsets(matrices, subsets, subsets.shape[1], tolerance)

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 from scipy.linalg import lapack
 
 from structstab._compute import Floats, Indices
@@ -35,7 +34,7 @@ class Block:
         """Upper triangular R with RᵀR = Q + diag τ, with the species in the given order."""
         if self.gram is None:
             return _factor_root(_root(self.columns[:, order]), tau[order])
-        return _factor_gram(self.gram[np.ix_(order, order)], tau[order])
+        return _factor_gram(self.gram.take(order, 0).take(order, 1), tau[order])
 
 
 def fit_block(columns: Floats, gram: Floats, tolerance: float) -> Block | None:
@@ -48,10 +47,12 @@ def fit_block(columns: Floats, gram: Floats, tolerance: float) -> Block | None:
 
 
 def _factor_gram(gram: Floats, tau: Floats) -> Floats:
-    precision = gram.copy().T
-    precision[np.diag_indices(len(tau))] += tau
-    factor: Floats = linalg.cholesky(precision, overwrite_a=True, check_finite=False)
-    return factor
+    precision = gram.copy()
+    precision.reshape(-1)[:: len(tau) + 1] += tau
+    factor, failed = lapack.dpotrf(precision.T, overwrite_a=True)
+    if failed:
+        raise np.linalg.LinAlgError("Q + diag τ is not positive definite.")
+    return np.asarray(factor)
 
 
 def _root(columns: Floats) -> Floats:

@@ -25,6 +25,7 @@ WIDEST_VARIANCE = 1e6
 CROWDED = 10.0
 # A step that turns back by this share of the last one overshot. The next is shorter; else longer.
 OVERSHOT, SHORTER, LONGER = -0.3, 0.6, 1.15
+_IDLE_SITE = np.array([[1.0], [0], [0], [0]])
 
 
 @routine
@@ -80,7 +81,8 @@ def _match_all(rows: Floats, results: Floats) -> None:
 
 def match_all(variance: Floats, mean: Floats, tau: Floats, nu: Floats) -> Floats:
     """The seven results of `match` as rows, for all the sites of one matrix."""
-    rows = np.pad([variance, mean, tau, nu], ((0, 0), (0, -len(tau) % WIDTH)), mode="edge")
+    rows = np.empty((4, len(tau) + -len(tau) % WIDTH))
+    rows[:, : len(tau)], rows[:, len(tau) :] = (variance, mean, tau, nu), _IDLE_SITE
     results = np.empty((7, rows.shape[1]))
     _match_all(rows, results)
     return results[:, : len(tau)]

@@ -2,6 +2,9 @@
 
 Every array here is a row of slots, with one value for each lane. A matrix takes `width` slots to a
 row, and has rows of zeros up to a multiple of four, so that `_dots` needs no special last case.
+
+A row and column may stand for several copies of one species; `alike` has the algebra. A species
+with no copies is padding, and adds nothing.
 """
 
 import math
@@ -9,7 +12,7 @@ import math
 import numba
 import numpy as np
 
-from structstab._compute import Floats, kernel, routine
+from structstab._compute import Floats, Indices, kernel, routine
 from structstab._volume.expansion.propagation import (
     CROWDED,
     LONGER,
@@ -40,10 +43,9 @@ LARGEST = 150
 _LARGEST_INVERSE = 300.0
 _MOST_ROUNDS = 150
 # The rows of the table of sites.
-_TAU, _NU, _MEAN, _VARIANCE, _NEXT_TAU, _NEXT_NU, _STEP, _PULL, _PIVOT, _HERMITE, _ROWS = (
-    *range(10),
-    13,
-)
+_TAU, _NU, _MEAN, _VARIANCE, _NEXT_TAU, _NEXT_NU, _STEP, _PULL, _PIVOT = range(9)
+# _SHARE is 1 over the copies, and _ROOT its root.
+_COPIES, _SHARE, _ROOT, _APART, _HERMITE, _ROWS = 9, 10, 11, 12, 13, 17
 
 
 @routine
@@ -77,6 +79,9 @@ def _factor(gram: Floats, lower: Floats, sites: Floats, size: int, width: int) -
                     store(sites, _PIVOT * width + j, inverse)
                 elif i > j:
                     store(lower, i * width + j, rest * inverse)
+        others = load(sites, _COPIES * width + j) - 1.0
+        if any_less(0.0, abs(others)):
+            log_det += others * log(load(sites, _APART * width + j) + load(sites, _TAU * width + j))
         if j % 8 == 7 or j == size - 1:
             log_det, product = log_det + log(product), spread(1.0)
     return log_det
@@ -87,6 +92,8 @@ def _marginals(lower: Floats, upper: Floats, sites: Floats, size: int, width: in
     """U = L⁻ᵀ, so that the covariance is UUᵀ, and from it the means and variances."""
     for i in range(size):
         inverse = load(sites, _PIVOT * width + i)
+        nu = load(sites, _NU * width + i) / load(sites, _ROOT * width + i)
+        store(sites, _NEXT_NU * width + i, nu)
         for block in range(0, i, 4):
             for offset, total in enumerate(_dots(lower, i, upper, block, width, block, i)):
                 store(upper, (block + offset) * width + i, -(total * inverse))
@@ -95,11 +102,17 @@ def _marginals(lower: Floats, upper: Floats, sites: Floats, size: int, width: in
         store(sites, _VARIANCE * width + i, spread(0.0))
         pull = spread(0.0)
         for j in range(i + 1):
-            pull += load(upper, j * width + i) * load(sites, _NU * width + j)
+            pull += load(upper, j * width + i) * load(sites, _NEXT_NU * width + j)
         for j in range(i + 1):
             entry = load(upper, j * width + i)
             store(sites, _MEAN * width + j, load(sites, _MEAN * width + j) + entry * pull)
             store(sites, _VARIANCE * width + j, load(sites, _VARIANCE * width + j) + entry * entry)
+    for i in range(size):
+        share = load(sites, _SHARE * width + i)
+        apart = (1.0 - share) / (load(sites, _APART * width + i) + load(sites, _TAU * width + i))
+        store(sites, _VARIANCE * width + i, share * load(sites, _VARIANCE * width + i) + apart)
+        mean = load(sites, _MEAN * width + i) * load(sites, _ROOT * width + i)
+        store(sites, _MEAN * width + i, mean)
 
 
 @routine
@@ -113,7 +126,12 @@ def _unit_gram(
                 _dots(columns, j, columns, block, width, numba.int64(0), height)
             ):
                 store(gram, j * width + block + offset, total)
-        squares = load(gram, j * width + j)
+        share = 1.0 / larger(load(sites, _COPIES * width + j), 1.0)
+        apart = load(sites, _APART * width + j) * load(sites, _APART * width + j)
+        squares = share * load(gram, j * width + j) + (1.0 - share) * apart
+        store(sites, _SHARE * width + j, share)
+        store(sites, _ROOT * width + j, sqrt(share))
+        store(sites, _APART * width + j, where_less(share, 1.0, apart / squares, 1.0))
         store(sites, _PIVOT * width + j, where_less(1e-200, squares, 1.0 / sqrt(squares), math.nan))
         for i in range(j + 1):
             entry = (
@@ -126,40 +144,36 @@ def _unit_gram(
 
 
 @routine
-def _field(gram: Floats, sites: Floats, size: int, width: int, i: int) -> Lanes:
-    """The pull of the other species' means on species i."""
-    even, odd = load(sites, _MEAN * width + i), spread(0.0)
-    for j in range(0, size, 2):
-        even -= load(gram, i * width + j) * load(sites, _MEAN * width + j)
-        odd -= load(gram, i * width + j + 1) * load(sites, _MEAN * width + j + 1)
-    return even + odd
-
-
-@routine
 def _start(gram: Floats, lower: Floats, sites: Floats, size: int, width: int) -> Lanes:
-    """log |det A|, or NaN where it cannot be trusted; and starting sites, for which each species
-    feels only the others' means."""
-    log_det, largest = 0.5 * _factor(gram, lower, sites, size, width), spread(0.0)
-    for i in range(size):  # LINPACK's estimate of the inverse's norm.
+    """Marginals for which each species feels only the others' means. Returns an estimate of the
+    norm of A⁻¹, from the factor of Q alone, by LINPACK's method."""
+    largest = spread(0.0)
+    for i in range(size):
         total = spread(0.0)
         for j in range(i):
             total += load(lower, i * width + j) * load(sites, _NEXT_NU * width + j)
         entry = (where_less(total, 0.0, 1.0, -1.0) - total) * load(sites, _PIVOT * width + i)
         store(sites, _NEXT_NU * width + i, entry)
         largest = larger(largest, abs(entry))
-    for _ in range(3):
+    for sweep in range(4):
         for i in range(size):
+            root, own = load(sites, _ROOT * width + i), load(sites, _NEXT_TAU * width + i)
+            even, odd = own, spread(0.0)
+            for j in range(0, size, 2):
+                even -= load(gram, i * width + j) * load(sites, _NEXT_TAU * width + j)
+                odd -= load(gram, i * width + j + 1) * load(sites, _NEXT_TAU * width + j + 1)
+            z = (even + odd) * root
+            if sweep == 3:
+                store(sites, _MEAN * width + i, z)
+                store(sites, _VARIANCE * width + i, spread(1.0))
+                continue
             # Each mean waits for the last, so a short formula stands in for the truncated normal's.
-            z = _field(gram, sites, size, width, i)
             floor = 4.0 - 1.45 / (1.0 + 0.75 * abs(z))
-            store(
-                sites, _MEAN * width + i, 0.5 * (z + sqrt(z * z + where_less(z, 0.0, floor, 2.55)))
-            )
-    for i in range(size):
-        matched = match(spread(1.0), _field(gram, sites, size, width, i), spread(0.0), spread(0.0))
-        store(sites, _TAU * width + i, matched[0])
-        store(sites, _NU * width + i, matched[1])
-    return where_less(largest, _LARGEST_INVERSE, log_det, math.nan)
+            mean = 0.5 * (z + sqrt(z * z + where_less(z, 0.0, floor, 2.55))) / root
+            # Copies move together and hold each other back, so they take a shorter step.
+            own += (mean - own) / (0.8 + 0.2 * load(gram, i * width + i))
+            store(sites, _NEXT_TAU * width + i, own)
+    return largest
 
 
 @routine
@@ -171,15 +185,14 @@ def _propose(sites: Floats, size: int, width: int) -> tuple[Lanes, Lanes, Lanes]
     for i in range(size):
         variance, mean = load(sites, _VARIANCE * width + i), load(sites, _MEAN * width + i)
         tau, nu = load(sites, _TAU * width + i), load(sites, _NU * width + i)
-        matched = match(variance, mean, tau, nu)
+        matched, copies = match(variance, mean, tau, nu), load(sites, _COPIES * width + i)
         step = (matched[0] - tau) * variance
         pull = (matched[1] - nu - (matched[0] - tau) * mean) * sqrt(variance)
         last_step, last_pull = load(sites, _STEP * width + i), load(sites, _PULL * width + i)
-        turn += last_step * (step - OVERSHOT * last_step) + last_pull * (
-            pull - OVERSHOT * last_pull
-        )
+        turn += copies * last_step * (step - OVERSHOT * last_step)
+        turn += copies * last_pull * (pull - OVERSHOT * last_pull)
         largest = larger(largest, larger(abs(step), abs(pull)))
-        total += where_less(variance, WIDEST_VARIANCE, matched[2], math.nan)
+        total += where_less(variance, WIDEST_VARIANCE, copies * matched[2], math.nan)
         for row, value in enumerate((matched[0], matched[1], step, pull)):
             store(sites, (_NEXT_TAU + row) * width + i, value)
         for row in range(4):
@@ -206,58 +219,76 @@ def _correction(
 
     The correction is NaN for crowded species, whose sites can each take a small step while they
     are far from settled together."""
-    correction, magnitude, squares = spread(0.0), spread(0.0), spread(0.0)
+    correction, magnitude, squares, species = spread(0.0), spread(0.0), spread(0.0), spread(0.0)
     for i in range(size):
-        scale, own = 1.0 / sqrt(load(sites, _VARIANCE * width + i)), _hermite(sites, width, i)
+        variance, own = load(sites, _VARIANCE * width + i), _hermite(sites, width, i)
+        copies, scale = load(sites, _COPIES * width + i), load(sites, _ROOT * width + i)
+        scale, species = scale / sqrt(variance), species + copies
         store(sites, _PIVOT * width + i, scale)
         for block in range(0, i, 4):
             for offset, total in enumerate(_dots(upper, i, upper, block, width, i, size)):
                 store(covariance, i * width + block + offset, total)
-        for j in range(i):
+        apart = 1.0 / (load(sites, _APART * width + i) + load(sites, _TAU * width + i))
+        store(covariance, i * width + i, copies * (variance - apart))
+        for j in range(i + 1):
             rho = load(covariance, i * width + j) * scale * load(sites, _PIVOT * width + j)
             terms, sizes = pair_terms(rho, own, _hermite(sites, width, j))
-            correction, magnitude, squares = (
-                correction + terms,
-                magnitude + sizes,
-                squares + rho * rho,
-            )
-    correction = where_less(2.0 * squares, CROWDED * size, correction, math.nan)
-    return correction, expansion_error(magnitude, squares, size, tolerance)
+            pairs = copies * (load(sites, _COPIES * width + j) if j < i else 0.5 * (copies - 1.0))
+            correction += pairs * terms
+            magnitude, squares = magnitude + pairs * sizes, squares + pairs * rho * rho
+    correction = where_less(2.0 * squares, CROWDED * species, correction, math.nan)
+    return correction, expansion_error(magnitude, squares, species, tolerance)
 
 
 @kernel
 def _expand(
-    matrices: Floats, tolerance: float, work: Floats, sites: Floats, results: Floats
+    matrices: Floats,
+    classes: Floats,
+    sizes: Indices,
+    tolerance: float,
+    work: Floats,
+    sites: Floats,
+    results: Floats,
 ) -> None:
-    count, height, size = matrices.shape
-    width = work.shape[2]
+    count, width = len(matrices), work.shape[2]
     gram, lower, upper, columns = work[0], work[1], work[2], work[3]
     for group in range(len(results)):
-        for i in range(height):
-            for j in range(size):
-                for lane in range(numba.uintp(WIDTH)):
-                    index = min(numba.uintp(group * WIDTH + lane), numba.uintp(count - 1))
-                    columns[j, i, lane] = matrices[index, i, j]
+        size = sizes[min(group * WIDTH + WIDTH, count) - 1]
+        height = size + matrices.shape[2] - matrices.shape[1]
         for slot in range(_ROWS * width):
             store(sites, slot, spread(0.0))
+        for j in range(numba.uintp(size)):
+            for lane in range(numba.uintp(WIDTH)):
+                index = min(numba.uintp(group * WIDTH + lane), numba.uintp(count - 1))
+                sites[_COPIES, j, lane] = classes[index, 0, j]
+                sites[_APART, j, lane] = classes[index, 1, j]
+                for i in range(numba.uintp(height)):
+                    columns[j, i, lane] = matrices[index, j, i]
         for i in range(size):  # What a failed lane left behind must not reach the next matrix.
             for j in range(i & ~3, i):
                 store(upper, i * width + j, spread(0.0))
         _unit_gram(columns, gram, sites, size, width, height)
-        store(results, 4 * group, _start(gram, lower, sites, size, width))
 
-        share, log_integral, rounds = spread(1.0), spread(0.0), spread(1.0)
-        for _ in range(_MOST_ROUNDS):
+        share, log_integral, rounds = spread(1.0), spread(0.0), spread(0.0)
+        for turns in range(_MOST_ROUNDS):
             log_det = _factor(gram, lower, sites, size, width)
-            _marginals(lower, upper, sites, size, width)
+            if turns:
+                _marginals(lower, upper, sites, size, width)
+            else:
+                norm = _start(gram, lower, sites, size, width)
+                store(
+                    results, 4 * group, where_less(norm, _LARGEST_INVERSE, 0.5 * log_det, math.nan)
+                )
             terms, step, turn = _propose(sites, size, width)
-            log_integral = where_less(tolerance, step, math.nan, terms - 0.5 * log_det)
-            if not any_less(tolerance, step):
-                break
-            share = where_less(turn, 0.0, share * SHORTER, smaller(share * LONGER, 1.0))
+            if turns:
+                log_integral = where_less(tolerance, step, math.nan, terms - 0.5 * log_det)
+                if not any_less(tolerance, step):
+                    break
+            if turns > 1:
+                share = where_less(turn, 0.0, share * SHORTER, smaller(share * LONGER, 1.0))
             # A lane that has settled stays put, so its result does not depend on its neighbours.
-            moving = where_less(tolerance, step, share, 0.0)
-            rounds += where_less(tolerance, step, 1.0, 0.0)
+            moving = where_less(tolerance, step, share, 0.0) if turns else share
+            rounds += where_less(0.0, moving, 1.0, 0.0)
             for i in range(size):
                 tau, nu = load(sites, _TAU * width + i), load(sites, _NU * width + i)
                 moved = tau + moving * (load(sites, _NEXT_TAU * width + i) - tau)
@@ -275,19 +306,24 @@ def _aligned_zeros(*shape: int) -> Floats:
     """Slots that each lie within one cache line."""
     cells = math.prod(shape) * WIDTH
     buffer = np.zeros(cells + WIDTH)
-    start = -(buffer.__array_interface__["data"][0] // 8) % WIDTH
+    start = -(buffer.ctypes.data // 8) % WIDTH
     return buffer[start : start + cells].reshape(*shape, WIDTH)
 
 
-def _run(matrices: Floats, tolerance: float) -> tuple[Floats, Floats, Floats]:
+def _run(
+    columns: Floats, tolerance: float, classes: Floats | None = None, sizes: Indices | None = None
+) -> tuple[Floats, Floats, Floats]:
     """The rows of `expand_each` and one of rounds taken; the first lane's sites and covariance."""
-    count, height, size = matrices.shape
+    count, size, height = columns.shape
+    classes = np.ones((count, 2, size)) if classes is None else classes
+    sizes = np.full(count, size) if sizes is None else sizes
     rows = size + -size % 4
     # An odd width keeps the rows from competing for the same cache sets.
     width = max(height, rows) | 1
-    work, sites = _aligned_zeros(4, rows, width), _aligned_zeros(_ROWS, width)
+    memory = _aligned_zeros(4 * rows + _ROWS, width)
+    work, sites = memory[:-_ROWS].reshape(4, rows, width, WIDTH), memory[-_ROWS:]
     results = np.empty((math.ceil(count / WIDTH), 4, WIDTH))
-    _expand(np.require(matrices, float, ["C", "W"]), tolerance, work, sites, results)
+    _expand(np.require(columns, float, ["C", "W"]), classes, sizes, tolerance, work, sites, results)
     return (
         results.swapaxes(0, 1).reshape(4, -1)[:, :count],
         sites[:, :size, 0],
@@ -295,16 +331,21 @@ def _run(matrices: Floats, tolerance: float) -> tuple[Floats, Floats, Floats]:
     )
 
 
-def expand_each(matrices: Floats, tolerance: float) -> Floats:
-    """Rows of log |det A| for unit columns, log J and its error; NaN where more care is needed."""
-    return _run(matrices, tolerance)[0][:3]
+def expand_each(
+    columns: Floats, tolerance: float, classes: Floats | None = None, sizes: Indices | None = None
+) -> Floats:
+    """Rows of log |det A| for unit columns, log J and its error; NaN where more care is needed.
+
+    Each A is given transposed. `classes` and `sizes` are as `alike` makes them.
+    """
+    return _run(columns, tolerance, classes, sizes)[0][:3]
 
 
 def fit_one(
     columns: Floats, tolerance: float
 ) -> tuple[Floats, Floats, Floats, Floats, float, float]:
     """τ, ν, the mean, the covariance, log J and its error. log J is NaN if the fit failed."""
-    results, sites, lower = _run(columns[None], tolerance)
-    below = np.tril(lower, -1)
-    covariance = below + below.T + np.diag(sites[_VARIANCE])
+    results, sites, lower = _run(columns.T[None], tolerance)
+    covariance = np.where(np.tri(len(lower), dtype=bool), lower, lower.T)
+    covariance.reshape(-1)[:: len(lower) + 1] = sites[_VARIANCE]
     return sites[_TAU], sites[_NU], sites[_MEAN], covariance, results[1, 0], results[2, 0]

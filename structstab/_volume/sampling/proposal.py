@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from structstab._compute import Floats, Indices
 from structstab._volume.expansion.block import Block
@@ -45,7 +44,7 @@ class Proposal:
         """`factor` is the Cholesky factor of the precision in reverse `order`, and `pull` the
         linear term of the Gaussian. `tau` and `nu` are the sites of the coordinates themselves."""
         lower = np.ascontiguousarray(factor[::-1, ::-1])
-        centre = linalg.solve_triangular(lower, pull[order], "T", lower=True, check_finite=False)
+        centre = blas.dtrsv(lower.T, pull[order])
         ramp = np.zeros(len(order)) if ramp is None else ramp
         return cls(lower, centre, tau[order], nu[order], ramp, order)
 

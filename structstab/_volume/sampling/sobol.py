@@ -1,10 +1,14 @@
 """Unscrambled Sobol points, which every replicate and every matrix share."""
 
+import functools
+import operator
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numba
 import numpy as np
+import scipy
 
 from structstab._compute import Floats, kernel
 
@@ -18,9 +22,22 @@ def _engine(dimensions: int) -> Any:
 
 
 def _directions() -> Any:
-    """The first direction numbers, as integers: point 2ᵏ⁺¹ − 1 is direction k alone."""
-    points = _engine(_DIMENSIONS).random_base2(_BITS)[2 ** np.arange(1, _BITS + 1) - 1]
-    return (points * 2**_BITS).astype(np.int64)
+    """The first direction numbers, as integers, from SciPy's table of Joe and Kuo's (2008)."""
+    try:
+        with np.load(Path(scipy.__file__).parent / "stats/_sobol_direction_numbers.npz") as table:
+            polynomials, starts = (table[key][:_DIMENSIONS].tolist() for key in ("poly", "vinit"))
+    except (OSError, KeyError):  # Point 2ᵏ⁺¹ − 1 is direction k alone.
+        points = _engine(_DIMENSIONS).random_base2(_BITS)[2 ** np.arange(1, _BITS + 1) - 1]
+        return (points * 2**_BITS).astype(np.int64)
+    columns = []
+    for polynomial, start in zip(polynomials, starts, strict=True):
+        degree = polynomial.bit_length() - 1
+        numbers = start[:degree] if degree else [1] * _BITS
+        while len(numbers) < _BITS:
+            taps = (numbers[-k] << k for k in range(1, degree + 1) if polynomial >> degree - k & 1)
+            numbers.append(functools.reduce(operator.xor, taps, numbers[-degree]))
+        columns.append([number << _BITS - 1 - bit for bit, number in enumerate(numbers)])
+    return np.ascontiguousarray(np.transpose(columns), dtype=np.int64)
 
 
 def _frozen_directions() -> Callable[[], Any]:
@@ -33,9 +50,8 @@ numba.extending.overload(_directions, strict=False)(_frozen_directions)
 
 
 @kernel
-def _fill(points: Floats, start: int) -> None:
-    table, digits = _directions(), np.zeros(points.shape[1], np.int64)
-    last = 0
+def _fill(points: Floats, start: int, digits: Any) -> None:
+    table, last = _directions(), 0
     for row in range(len(points)):
         gray = (start + row) ^ ((start + row) >> 1)
         for bit in range(_BITS):
@@ -57,7 +73,8 @@ class SobolSequence:
     def take(self, count: int) -> Floats:
         start, self._taken = self._taken, self._taken + count
         if self._taken <= 2**_BITS and self._dimensions <= _DIMENSIONS:
-            _fill(points := np.empty((count, self._dimensions)), start)
+            points = np.empty((count, self._dimensions))
+            _fill(points, start, np.zeros(self._dimensions, np.int64))
             return points
         if self._engine is None:
             self._engine = _engine(self._dimensions)

@@ -38,7 +38,6 @@ def _scramble(digits: int, shift: int, multiplier: int) -> int:
     return _reverse_bits(x & _MASK)
 
 
-@kernel
 def log_weights(
     lower: Floats,
     centre: Floats,
@@ -60,9 +59,27 @@ def log_weights(
     squares. So n points reach into a layer that holds only 1/n² of the distribution.
     """
     size = len(centre)
-    result, x = np.zeros((len(points), REPLICATES)), np.zeros((size, REPLICATES))
-    uniform, spreads, constant = np.zeros(REPLICATES), np.zeros(size), 0.0
-    product = np.zeros(REPLICATES)
+    result, work = np.empty((len(points), REPLICATES)), np.empty((size + 2, REPLICATES))
+    _weigh(lower, centre, tau, nu, ramp, points, keys, states, result, work, np.empty(size))
+    return result
+
+
+@kernel
+def _weigh(
+    lower: Floats,
+    centre: Floats,
+    tau: Floats,
+    nu: Floats,
+    ramp: Floats,
+    points: Floats,
+    keys: NDArray[np.int64],
+    states: Floats,
+    result: Floats,
+    x: Floats,
+    spreads: Floats,
+) -> None:
+    size, constant = len(centre), 0.0
+    uniform, product = x[size], x[size + 1]
     for k in range(size):
         spreads[k] = 1 / math.sqrt(lower[k, k] * lower[k, k] - tau[k])
         constant += 0.5 * centre[k] * centre[k] + math.log(spreads[k])
@@ -105,4 +122,3 @@ def log_weights(
         for r in range(REPLICATES if len(states) else 0):
             for k in range(size):
                 states[p, r, k] = x[k, r]
-    return result
