@@ -13,6 +13,7 @@ from matrices import (
     matrix_of,
     random_benefits,
     random_matrix,
+    random_web,
     uneven_benefits,
 )
 
@@ -64,7 +65,6 @@ def wide_cones():
 
 
 def main():
-    wide_cones()
     print(f"Sampler, {SEEDS} seeds for each exact value: share within 2 standard errors")
     for kind, tolerance in (("competition", 1e-5), ("facilitation", 1e-4)):
         rows = [r for r in EXACT if r.species > 3 and facilitative(r) == (kind == "facilitation")]
@@ -78,6 +78,7 @@ def main():
     rng = np.random.default_rng(0)
     families = {
         "competition": lambda size: np.abs(random_matrix(rng, size, 0.1, 0.2)),
+        "webs": lambda size: ss.competition_matrix(random_web(rng, 2 * size)),
         "mixed": lambda size: random_matrix(rng, size, 0, 0.3),
         "facilitation": lambda size: random_matrix(rng, size, -0.9 / size, 0.3 / size),
     }
@@ -86,6 +87,8 @@ def main():
         for _ in range(MATRICES):
             matrix = draw(int(rng.integers(4, 31)))
             rough = ss.omega(matrix, method="expansion")
+            if not rough.std_error:
+                continue
             truth = ss.omega(matrix, tolerance=rough.std_error / 5, seed=rng)
             errors.append(abs(rough.value - truth.value))
             ratios.append(errors[-1] / rough.std_error)
@@ -96,3 +99,4 @@ def main():
 
 if __name__ == "__main__":
     main()
+    wide_cones()

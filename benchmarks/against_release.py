@@ -1,13 +1,12 @@
-"""CPU time of this checkout over that of the first release, each in processes of its own, in turn.
+"""This checkout against the first release, in turn: CPU time, and the clock for the first run.
 
 Usage: python benchmarks/against_release.py FOLDER_OF_THE_88_WEBS [CASE...]
 """
 
-import _measure  # noqa: F401  # isort: skip
+from _measure import timed  # isort: skip
 
 import io
 import os
-import resource
 import shutil
 import subprocess
 import sys
@@ -64,9 +63,10 @@ def run(small=False):
 import contextlib, io
 from structstab.cli import main
 np.savetxt("pool.txt", np.eye(12) + np.random.default_rng(0).random((12, 12)) / 8)
+seeds = iter(range(1000))
 def run(small=False):
     with contextlib.suppress(SystemExit), contextlib.redirect_stdout(io.StringIO()):
-        main(["domain", "pool.txt", "--seed", "1"])
+        main(["domain", "pool.txt", "--seed", str(next(seeds))])
 """,
 }
 
@@ -81,16 +81,17 @@ def installed(source, folder):
 def python(site, *arguments, cache="cache"):
     environment = {**os.environ, "PYTHONPATH": str(site), "NUMBA_CACHE_DIR": str(site / cache)}
     command = [sys.executable, *arguments]
-    return subprocess.run(command, env=environment, cwd=site, capture_output=True, check=True).stdout
+    return subprocess.run(
+        command, env=environment, cwd=site, capture_output=True, check=True
+    ).stdout
 
 
 def seconds(site, case, number):
     if case in CASES:
         data = Path(sys.argv[1]).resolve()
         return float(python(site, "-c", PRELUDE + CASES[case] + TIMING, data))
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    python(site, "-m", "structstab", "rank", "--example", cache=f"empty-{number}")
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    command = "-m", "structstab", "rank", "--example"
+    return timed(python, site, *command, cache=f"empty-{number}")[0]
 
 
 def main():
@@ -104,7 +105,10 @@ def main():
             rounds = 1 if case in ("ring", "sparse") else ROUNDS
             pairs = [[seconds(site, case, number) for site in sites] for number in range(rounds)]
             old, new = map(min, zip(*pairs, strict=True))
-            print(f"{case:<11}{old:6.2f} s, now {new:5.2f} s: {old / new:.2f} times as fast", flush=True)
+            print(
+                f"{case:<11}{old:6.2f} s, now {new:5.2f} s: {old / new:.2f} times as fast",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

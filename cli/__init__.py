@@ -24,7 +24,8 @@ from structstab.cli._commands import (
     sweep,
 )
 from structstab.cli._options import Help, PagedCommand, PagedGroup, add_command, with_help
-from structstab.cli._terminal import reporting
+from structstab.cli._terminal import on_first_compilation, reporting
+from structstab.cli._warm_up import start_in_background
 
 __all__ = ["main"]
 
@@ -88,5 +89,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # and searching them for garbage, then and at exit, would be a quarter of a short run.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        on_first_compilation.set(start_in_background)
     with reporting():
         _app(arguments, prog_name="structstab")

@@ -21,6 +21,8 @@ from structstab._core import (
 # The options of the command that is running, once it is known.
 offered = contextvars.ContextVar[frozenset[str] | None]("offered", default=None)
 
+on_first_compilation = contextvars.ContextVar[Callable[[], None]]("compiling", default=lambda: None)
+
 
 def printable(text: object) -> str:
     """Text that cannot steer a terminal."""
@@ -68,12 +70,13 @@ def announce_compilation() -> Iterator[None]:
     """Say once that the wait is for compiling. Loading cached code says nothing."""
     from numba.core import event
 
-    first = threading.Lock()
+    first, also = threading.Lock(), on_first_compilation.get()
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: Any) -> None:
             if first.acquire(blocking=False):
                 note("First run: compiling the numerical code. This takes some seconds, once.")
+                also()
 
         def on_end(self, _: Any) -> None:
             pass

@@ -99,15 +99,18 @@ class Ranker:
 
     def table(
         self,
-        function: Callable[..., Row],
+        function: Callable[..., Row | list[Row]],
         tasks: Sequence[tuple[Any, ...]],
         jobs: int | None,
         progress: Progress | None,
         scheduler: Any,
     ) -> pd.DataFrame:
+        """A task may give a row for each of several nulls, which then follow each other whole."""
         if not tasks:
             raise InputError("There is nothing to rank: no species survived.")
-        table = pd.DataFrame(map_tasks(function, tasks, jobs, progress, scheduler))
+        results = map_tasks(function, tasks, jobs, progress, scheduler)
+        lists = [rows if isinstance(rows, list) else [rows] for rows in results]
+        table = pd.DataFrame([row for rows in zip(*lists, strict=True) for row in rows])
         for column in table.filter(regex="warning$"):
             if problems := list(filter(None, table.pop(column))):
                 which = column.removesuffix("warning").rstrip("_") or "omega"

@@ -1,11 +1,14 @@
 """How inner loops are compiled, and the array types that they take."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from structstab._compute.caching import SharedCache
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -17,10 +20,9 @@ OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contr
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache the machine code on disk."""
-    try:
-        compiled = numba.njit(cache=True, no_cfunc_wrapper=True, **OPTIONS)(function)
-    except RuntimeError:  # Numba found no folder that it may write to.
-        compiled = numba.njit(no_cfunc_wrapper=True, **OPTIONS)(function)
+    compiled = numba.njit(no_cfunc_wrapper=True, **OPTIONS)(function)
+    with contextlib.suppress(RuntimeError, OSError):  # No folder to write to, or no source to read.
+        compiled._cache = SharedCache(function)
     return cast(Function, compiled)
 
 

@@ -1,8 +1,9 @@
 """Which species persist, across all environments."""
 
+import functools
 import itertools
 from collections.abc import Iterator
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -90,6 +91,18 @@ def _outcomes(
         yield saturated_equilibria(matrix, np.abs(drawn) if positive else drawn) > 0
 
 
+def _counts(matrix: Floats, positive: bool, samples: int, seed: int) -> Any:
+    """How often each composition is the outcome."""
+    return _remembered_counts(matrix.tobytes(), len(matrix), positive, samples, seed)
+
+
+# The partition and the species' persistence are often asked for in turn, and count the same draws.
+@functools.lru_cache(maxsize=1)
+def _remembered_counts(entries: bytes, size: int, positive: bool, samples: int, seed: int) -> Any:
+    outcomes = _outcomes(np.frombuffer(entries).reshape(size, size), positive, samples, seed)
+    return sum(np.bincount(batch @ (1 << np.arange(size)), minlength=2**size) for batch in outcomes)
+
+
 def _sample_count(samples: int | None, size: int) -> int:
     if samples is None:
         return int(np.clip(1e9 / size**3, 200, _MOST_SAMPLES))
@@ -110,9 +123,7 @@ def partition(
     if size <= closed_form.LARGEST:
         shares, errors = _exact(matrix, constraints), np.zeros(2**size)
     else:
-        outcomes = _outcomes(matrix, bool(len(constraints)), samples, seed)
-        codes = (batch @ (1 << np.arange(size)) for batch in outcomes)
-        shares, errors = counted(sum(np.bincount(c, minlength=2**size) for c in codes), samples)
+        shares, errors = counted(_counts(matrix, bool(len(constraints)), samples, seed), samples)
     rows = all_compositions(size)
     columns = {
         "composition": [tuple(itertools.compress(species, row)) for row in rows.tolist()],
@@ -153,6 +164,9 @@ def persistence(
     check_unique(matrix, species)
     if size <= closed_form.LARGEST:
         shares, errors = _exact(matrix, constraints) @ all_compositions(size), np.zeros(size)
+    elif size <= LARGEST_PARTITION:
+        counts = _counts(matrix, bool(len(constraints)), samples, seed)
+        shares, errors = counted(counts @ all_compositions(size), samples)
     else:
         outcomes = _outcomes(matrix, bool(len(constraints)), samples, seed)
         shares, errors = counted(sum(batch.sum(axis=0) for batch in outcomes), samples)

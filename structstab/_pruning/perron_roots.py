@@ -1,10 +1,11 @@
 """The Perron root and vectors of each strong component."""
 
 import contextlib
+import math
 
 import numpy as np
 from scipy import sparse, special
-from scipy.sparse import linalg
+from scipy.sparse import csgraph, linalg
 
 from structstab._compute import Floats, Indices
 from structstab._core import ComputationError
@@ -56,6 +57,8 @@ def _bracket(matrix: sparse.csr_array, vector: Floats) -> tuple[float, float]:
 def _leading_pair(matrix: sparse.csr_array) -> tuple[float, Floats]:
     """Power iteration suits well-mixed graphs, Arnoldi modular ones, and Noda long cycles."""
     size = matrix.shape[0]
+    if matrix.nnz == size:
+        return _ring(matrix)
     vector = np.full(size, 1 / size)
     for step in range(200):
         image = matrix @ vector
@@ -75,6 +78,15 @@ def _leading_pair(matrix: sparse.csr_array) -> tuple[float, Floats]:
             ):
                 return root, candidate / candidate.sum()
     return _noda(matrix, vector)
+
+
+def _ring(matrix: sparse.csr_array) -> tuple[float, Floats]:
+    """Each species has one benefactor, so the root is the geometric mean of the weights."""
+    order = csgraph.breadth_first_order(matrix, 0, return_predecessors=False)
+    weights, logs = np.log(matrix.data[order]), np.empty(len(order))
+    root = math.fsum(weights) / len(order)
+    logs[order] = np.append(0, np.cumsum(root - weights[:-1]))
+    return math.exp(root), special.softmax(logs)
 
 
 def _noda(matrix: sparse.csr_array, vector: Floats) -> tuple[float, Floats]:

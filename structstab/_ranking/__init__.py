@@ -5,6 +5,7 @@ from structstab._ranking.group_tests import ranked_groups
 from structstab._ranking.null import MOST_SAMPLES, draw_subsets, place
 from structstab._ranking.shuffles import rank_shuffled
 from structstab._ranking.surveys import SurveyRanking, rank_survey, summarise
+from structstab._ranking.swaps import compile_swaps
 from structstab._ranking.twins import TwinTest, twin_test
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "Rank",
     "SurveyRanking",
     "TwinTest",
+    "compile_swaps",
     "draw_subsets",
     "place",
     "rank",

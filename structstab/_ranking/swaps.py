@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from structstab._compute import Indices, kernel, routine
+from structstab._compute import Indices, below, bit_source, kernel, routine
 from structstab._core import check_cells, name_key
 
 Mask = NDArray[np.bool_]
@@ -62,7 +62,7 @@ class Records:
         """The state after trying some swaps for each record that is free."""
         state = State(*(part.copy() for part in start))  # type: ignore[arg-type]
         tries = steps * len(self.rules.free)
-        _swap(self.rules, state, tries, rng.integers(2**64, size=1, dtype=np.uint64))
+        _swap(self.rules, state, tries, bit_source(rng))
         return state
 
 
@@ -137,18 +137,12 @@ def _replace(
 
 
 @kernel
-def _swap(rules: _Rules, state: State, tries: int, seed: NDArray[np.uint64]) -> None:
+def _swap(rules: _Rules, state: State, tries: int, source: NDArray[np.uint64]) -> None:
     herbivores, starts, plants, fits, free, first, many, sites = rules
     homes, held, eaten, found = state
-    counter = seed[0]
     for _ in range(tries):
-        # SplitMix64 (Steele, Lea and Flood 2014). Each half of its 64 bits picks one record.
-        counter += np.uint64(0x9E3779B97F4A7C15)
-        bits = (counter ^ (counter >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-        bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-        bits ^= bits >> np.uint64(31)
-        k = (np.int64(bits >> np.uint64(32)) * len(free)) >> 32
-        i, j = free[k], free[first[k] + ((np.int64(bits & np.uint64(0xFFFFFFFF)) * many[k]) >> 32)]
+        k = below(source, len(free))
+        i, j = free[k], free[first[k] + below(source, many[k])]
         here, there, one, other = homes[i], homes[j], herbivores[i], herbivores[j]
         twice = (one != other) & (held[there, one] | held[here, other])
         if twice | (not (fits[i, there] & fits[j, here])):
@@ -172,3 +166,9 @@ def _swap(rules: _Rules, state: State, tries: int, seed: NDArray[np.uint64]) -> 
         held[here, one] = held[there, other] = False
         held[there, one] = held[here, other] = True
         homes[i], homes[j] = there, here
+
+
+def compile_swaps() -> None:
+    places = np.zeros(2, dtype=np.intp)
+    records = records_of([pd.DataFrame([[1, 1], [0, 1]])] * 2, places, places, None)
+    records.walk(records.observed, 1, np.random.default_rng(0))

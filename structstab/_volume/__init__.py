@@ -20,6 +20,7 @@ from structstab._volume.intersection import (
     restricted_volume,
 )
 from structstab._volume.sampling.draws import uniform_draws
+from structstab._volume.sampling.proposal import compile_sampling
 from structstab._volume.sampling.rejection import hit_or_miss
 from structstab._volume.sampling.sampler import Sampler
 from structstab._volume.stack import Matrices, blocks_of, expand, expand_consumers, expand_subsets
@@ -36,6 +37,7 @@ __all__ = [
     "binary_scale",
     "blocks_of",
     "closed_form",
+    "compile_sampling",
     "cone_volume",
     "cutting",
     "determinant_of",

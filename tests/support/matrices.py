@@ -40,6 +40,13 @@ def random_matrix(rng, size, mean=0.1, spread=0.25):
     return matrix
 
 
+def random_web(rng, consumers):
+    """From a few popular plants with crowds of one diet, to many plants and wide diets."""
+    plants = int(rng.integers(2, consumers + 2))
+    lots = rng.normal(0, rng.uniform(0, 2), (plants, 1)) + rng.gumbel(size=(plants, consumers))
+    return (-lots).argsort(axis=0).argsort(axis=0) < rng.geometric(rng.uniform(0.2, 0.9), consumers)
+
+
 def brute_volume(matrix, rng, draws=400_000):
     """Ω and its standard error, by counting."""
     share = (np.linalg.solve(matrix, rng.normal(size=(len(matrix), draws))) > 0).all(axis=0).mean()

@@ -277,23 +277,25 @@ class SequentialRun(Run[SequentialParameters]):
         def matrices(sets: Indices) -> Floats:
             return matrices_at_capacity(pool, constants, sets)
 
-        def rank_one(position: int, source: str) -> Row:
+        def rank_one(position: int) -> list[Row]:
             species, x = self._survivors(position)
             realised = linearise(effects_among(pool, species), x, constants)
-            return {
-                "equilibrium": position,
-                "null": source,
-                **ranker.row(species, sources[source], matrices, position, source),
+            shared = {
                 **ranker.omega("omega_equilibrium", realised, position),
                 "leading_eigenvalue": leading_eigenvalue(realised, x),
             }
+            return [
+                {
+                    "equilibrium": position,
+                    "null": source,
+                    **ranker.row(species, sources[source], matrices, position, source),
+                    **shared,
+                }
+                for source in (sources if null == "both" else [null])
+            ]
 
         chosen = self.history.iloc[:: whole_number("every", every, minimum=1)]
-        tasks = [
-            (position, source)
-            for source in (sources if null == "both" else [null])
-            for position in chosen.index[chosen["survivors"] > 0]
-        ]
+        tasks = [(position,) for position in chosen.index[chosen["survivors"] > 0]]
         return RunRanking(ranker.table(rank_one, tasks, jobs, progress, scheduler), ranker.seed)
 
 

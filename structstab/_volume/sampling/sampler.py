@@ -13,7 +13,6 @@ from structstab._volume.sampling.proposal import Keys, proposal_for, scrambling_
 from structstab._volume.sampling.sobol import SobolSequence
 from structstab._volume.sampling.weights import REPLICATES
 
-_FIRST_POINTS = 32
 # With fewer effective samples than this, the spread of the replicates understates the error.
 FEWEST_EFFECTIVE = 200
 # Weights whose tail falls as w^(−1/k) have no variance from this k up.
@@ -76,8 +75,9 @@ class Tally:
 
     @property
     def next_points(self) -> int:
-        """Sobol points are balanced in powers of two, so each round doubles them."""
-        return self.points or (_FIRST_POINTS if self.size < 1000 else 8)
+        """Sobol points are balanced in powers of two, so each round doubles them. The error in ω is
+        that of log Ω over the size, so a larger block starts with fewer."""
+        return self.points or (32 if self.size < 24 else 16 if self.size < 48 else 8)
 
     def refine(self) -> None:
         end = self.points + self.next_points

@@ -1,8 +1,12 @@
 """Compilation, and where its results are kept."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
+
+import structstab
 
 RANK = ["rank", "--example", "--samples=30", "--seed=1", "--format=csv"]
 
@@ -45,3 +49,22 @@ def test_it_runs_where_no_cache_can_be_written(write):
     process = start("-c", READ_ONLY, "omega", write("1,.5\n.5,1\n"), "--format=csv")
     out, compiled = finish(process)
     assert compiled and b"0.64005" in out
+
+
+CACHE_KEY = """
+from structstab._volume.sampling.weights import _weigh
+print(_weigh._cache.cache_path, _weigh._cache._impl.locator.get_source_stamp())
+"""
+
+
+def test_a_copy_shares_the_cache_until_a_routine_that_it_uses_changes(tmp_path):
+    def key(folder):
+        return finish(start("-P", "-c", CACHE_KEY, PYTHONPATH=str(folder)))[0]
+
+    source, copies = Path(structstab.__file__).parent, [tmp_path / name for name in "ab"]
+    for copy in copies:
+        shutil.copytree(source, copy / "structstab", ignore=shutil.ignore_patterns("__pycache__"))
+    assert key(copies[0]) == (before := key(copies[1]))
+    with (copies[1] / "structstab/_volume/truncated.py").open("a") as file:
+        file.write("# A change.\n")
+    assert key(copies[1]) != before

@@ -1,0 +1,139 @@
+"""CPU time to a standard error of 1e-5 in ω, beside minimax tilting (Botev 2017, JRSS B 79: 125).
+
+Usage: python benchmarks/botev.py [FOLDER OF THE 88 WEBS]
+
+The peer is our own compiled version of the paper's method, and not R's TruncatedNormal: variables
+ordered by their truncated means, the saddle point by Newton's method, and 12 shifts of Sobol
+points. Its time is interpolated between the two numbers of points that bracket the target.
+"""
+
+from _measure import chamela  # isort: skip
+
+import ctypes
+import math
+import time
+
+import numba
+import numpy as np
+from matrices import random_benefits, random_matrix
+from numba.extending import get_cython_function_address
+from scipy import special
+from scipy.stats import qmc
+
+import structstab as ss
+
+TARGET, SHIFTS, MOST_SECONDS = 1e-5, 12, 6
+address = get_cython_function_address("scipy.special.cython_special", "ndtri")
+ndtri = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(address)
+
+
+@numba.njit(fastmath=True)
+def ordered_factor(covariance):
+    """Cholesky's factor, taking next the variable that is least likely to be positive."""
+    size, rest = len(covariance), covariance.copy()
+    lower, means = np.zeros((size, size)), np.zeros(size)
+    for k in range(size):
+        best = k + np.argmin(means[k:] / np.sqrt(np.diag(rest)[k:]))
+        for j in range(size):
+            rest[k, j], rest[best, j] = rest[best, j], rest[k, j]
+            lower[k, j], lower[best, j] = lower[best, j], lower[k, j]
+        for j in range(size):
+            rest[j, k], rest[j, best] = rest[j, best], rest[j, k]
+        means[k], means[best] = means[best], means[k]
+        column = rest[k, k:] / math.sqrt(rest[k, k])
+        lower[k:, k], z = column, max(means[k] / column[0], -30)
+        means[k:] += column * math.exp(-z * z / 2) * math.sqrt(2 / math.pi) / math.erfc(-z / 2**0.5)
+        for i in range(k + 1, size):
+            for j in range(k + 1, size):
+                rest[i, j] -= column[i - k] * column[j - k]
+    return lower
+
+
+def tilt(unit):
+    """μ at the saddle point, where z = (NNᵀ − I) m(z) for the unit triangular N and Mills' m."""
+    coupling, z = unit @ unit.T - np.eye(len(unit)), np.zeros(len(unit))
+    for _ in range(200):
+        m = math.sqrt(2 / math.pi) / special.erfcx(-z / math.sqrt(2))
+        if np.abs(gap := z - coupling @ m).max() < 1e-6:
+            break
+        z -= np.linalg.solve(np.eye(len(z)) + coupling * (m * (m + z)), gap)
+    return unit.T @ m - m
+
+
+@numba.njit(fastmath=True)
+def log_weights(unit, mu, points, shift):
+    size, logs = len(mu), np.zeros(len(points))
+    x = np.empty(size)
+    for p in range(len(points)):
+        for k in range(size):
+            z = mu[k]
+            for j in range(k):
+                z += unit[k, j] * x[j]
+            mass = 0.5 * math.erfc(-z * math.sqrt(0.5))
+            x[k] = mu[k] - ndtri(((points[p, k] ^ shift[k]) + 0.5) * 2.0**-30 * mass)
+            logs[p] += math.log(mass) + mu[k] * (0.5 * mu[k] - x[k])
+    return logs
+
+
+def tilted(matrix, points, rng):
+    """ω and its standard error."""
+    lower = ordered_factor(np.linalg.inv(matrix.T @ matrix))
+    unit, size = lower / lower.diagonal()[:, None], len(matrix)
+    mu = tilt(unit)
+    shifts = rng.integers(2**30, size=(SHIFTS, size))
+    logs = np.array([special.logsumexp(log_weights(unit, mu, points, shift)) for shift in shifts])
+    shares = np.exp(logs - logs.max())
+    omega = 2 * math.exp((logs.max() + math.log(shares.mean() / len(points))) / size)
+    return omega, omega * shares.std(ddof=1) / shares.mean() / math.sqrt(SHIFTS) / size
+
+
+def cpu(function, *arguments, repeats):
+    start = time.process_time()
+    results = [function(*arguments) for _ in range(repeats)]
+    return (time.process_time() - start) / repeats, results
+
+
+def peer_seconds(matrix, rng):
+    """The points are made beforehand, and are not charged to the peer."""
+    last = None
+    for power in range(3, 24):
+        points = qmc.Sobol(len(matrix), seed=rng).random_base2(power) * 2**30
+        repeats = 4 if not last or last[0] < 0.3 else 1
+        seconds, results = cpu(tilted, matrix, points.astype(np.int64), rng, repeats=repeats)
+        omega, error = np.mean(results, axis=0)[0], np.sqrt(np.mean(np.square(results), axis=0))[1]
+        if last and (error <= TARGET or seconds > MOST_SECONDS):
+            rate = np.clip(math.log(seconds / last[0]) / math.log(last[1] / error), 0.7, 2)
+            return seconds * (error / TARGET) ** rate, omega, error
+        last = seconds, error
+    raise RuntimeError("The peer does not converge.")
+
+
+def main():
+    rng = np.random.default_rng(0)
+    web = next(web for web in chamela().webs.values() if web.shape[1] == 22)
+    cases = {
+        **{
+            f"Random competition, {size}": np.where(
+                np.eye(size), 1, rng.uniform(0, 4 / size, (size, size))
+            )
+            for size in (10, 50, 200)
+        },
+        "Mixed signs, 20": random_matrix(rng, 20, 0, 0.15),
+        "Random benefits that sum to 0.9, 20": random_benefits(20, 0.9, rng),
+        "A Chamela web, 22": ss.competition_matrix(web).to_numpy(),
+    }
+    for name, matrix in cases.items():
+        ss.omega(matrix, seed=rng), tilted(matrix, np.zeros((2, len(matrix)), np.int64), rng)
+        ours, found = cpu(lambda matrix=matrix: ss.omega(matrix, seed=rng), repeats=20)
+        peer, omega, error = peer_seconds(matrix, rng)
+        gap = (omega - found[0].value) / math.hypot(error, found[0].std_error)
+        print(
+            f"{name:<37}{ours * 1e3:7.1f} ms to {found[0].std_error:.0e}, peer {peer * 1e3:7.0f} "
+            f"ms: "
+            f"ratio {peer / ours:.0f}; they differ by {gap:+.1f} s.e.",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()

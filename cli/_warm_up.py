@@ -1,0 +1,35 @@
+"""A first run compiles some kernels in a second process, while the first compiles the largest."""
+
+import atexit
+import contextlib
+import os
+import sys
+
+
+def start_in_background() -> None:
+    """Whatever is ready in time is found in the cache, and the rest is compiled as usual."""
+    import subprocess
+
+    from structstab._compute import worker_count
+
+    if worker_count(None) > 1:
+        quiet = subprocess.DEVNULL
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+        command = [sys.executable, "-P", "-m", __name__]
+        with contextlib.suppress(OSError):
+            helper = subprocess.Popen(
+                command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet
+            )
+            atexit.register(helper.wait)
+            atexit.register(helper.kill)
+
+
+if __name__ == "__main__":
+    import gc
+
+    gc.disable()
+    from structstab._ranking import compile_swaps
+    from structstab._volume import compile_sampling
+
+    compile_sampling()
+    compile_swaps()

@@ -1,0 +1,60 @@
+"""Where compiled code is kept: by its source and not by its path, so that all copies share it.
+
+Numba's own cache lies beside the source, and heeds only the kernel's own file.
+"""
+
+import functools
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numba
+import platformdirs
+from numba.core import caching
+
+from structstab import __version__
+
+
+@functools.cache
+def _digest(module: str) -> bytes:
+    return hashlib.sha256(Path(str(sys.modules[module].__file__)).read_bytes()).digest()
+
+
+def _sources(module: str, found: set[str]) -> set[str]:
+    """A module of the package, and those from which it takes anything, however indirectly."""
+    found.add(module)
+    for value in list(vars(sys.modules[module]).values()):
+        home = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
+        ours = isinstance(home, str) and home.startswith("structstab.")
+        if ours and home not in found and not hasattr(sys.modules[home], "__path__"):
+            _sources(home, found)
+    return found
+
+
+class _Locator(caching._SourceFileBackedLocatorMixin, caching._CacheLocator):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        self._py_file, self._lineno = file, function.__code__.co_firstlineno
+        self._module = function.__module__
+
+    def get_cache_path(self) -> str:
+        home = numba.config.CACHE_DIR or platformdirs.user_cache_dir("structstab", appauthor=False)
+        versions = f"compiled-{__version__}-numba-{numba.__version__}"
+        return os.path.join(home, versions, self._module.split(".")[-2].lstrip("_"))  # noqa: PTH118
+
+    def get_source_stamp(self) -> bytes:
+        modules = sorted(_sources(self._module, set()))
+        return hashlib.sha256(b"".join(map(_digest, modules))).digest()
+
+
+class _Store(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator, caching.InTreeCacheLocator)
+
+
+class SharedCache(caching.FunctionCache):  # type: ignore[misc]
+    """Raises RuntimeError where nothing may be written."""
+
+    _impl_class = _Store
