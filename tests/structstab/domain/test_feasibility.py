@@ -78,9 +78,11 @@ def test_draws_are_those_that_rejection_gives(matrix):
 
 def test_bad_input_gets_a_clear_message():
     named = pd.DataFrame(uniform(2, 0.5), ["a", "b"], ["a", "b"])
+    with pytest.raises(ss.InputError, match=r"not feasible.*species 'b'"):
+        ss.stability(named, [1, 0.1])
+    with pytest.raises(ss.InputError, match="no direction"):
+        ss.FeasibilityDomain(named).distances([0, 0])
     for call in (ss.FeasibilityDomain(named).distances, lambda K: ss.stability(named, K)):
-        with pytest.raises(ss.InputError, match=r"not feasible.*species 'b'"):
-            call([1, 0.1])
         with pytest.raises(ss.InputError, match="Unknown: 'c'"):
             call({"a": 1, "c": 1})
         with pytest.raises(ss.InputError, match="3 values"):
