@@ -139,8 +139,11 @@ def _fields(names: str | tuple[str, ...]) -> str:
 
 
 def _of_twins(test: TwinTest) -> list[str]:
-    plants = (
-        "a census" if test.census else f"all visits to its site (the same {_fields(test.site)})"
+    plants = "a census" if test.census else "all visits to its site"
+    sites = (
+        f"Webs with the same {_fields(test.site)} were visits to one site."
+        if test.site
+        else "Each web counted as a separate site."
     )
     return [
         "Since uniform draws are not a neutral model of a survey, we also compared it with "
@@ -148,6 +151,7 @@ def _of_twins(test: TwinTest) -> list[str]:
         "Clifford (1989).",
         "In each, records of a consumer with its resources were swapped between webs of one pool "
         "that had those resources, keeping each web's numbers of consumers and links.",
+        sites,
         f"A web's resources were known from {plants}.",
         *["Sites with one visit were left out."] * bool(test.notes),
         "The statistic was the mean percentile of the webs' ω among their twins. Its one-sided "

@@ -188,4 +188,5 @@ def test_a_surveys_methods_credit_its_collectors_and_tell_of_any_twins(report, m
     options = f"--pool-by year --group-by year --samples 5 --tolerance 0.01 --twins {twins}"
     methods = report(f"rank --example {options}").methods
     assert "Collected by A & B." in methods and "the same year were merged" in methods
+    assert ("the same plot were visits" in methods) == bool(twins)
     assert ("19 randomised copies" in methods) == ("Besag" in methods) == bool(twins)
