@@ -5,7 +5,6 @@ Numba's own cache lies beside the source, and heeds only the kernel's own file.
 
 import functools
 import hashlib
-import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -35,26 +34,45 @@ def _sources(module: str, found: set[str]) -> set[str]:
     return found
 
 
+def _fingerprint(module: str) -> str:
+    return hashlib.sha256(b"".join(map(_digest, sorted(_sources(module, set()))))).hexdigest()
+
+
 class _Locator(caching._SourceFileBackedLocatorMixin, caching._CacheLocator):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], file: str) -> None:
-        self._py_file, self._lineno = file, function.__code__.co_firstlineno
-        self._module = function.__module__
+        self._stamp = _fingerprint(function.__module__)
 
     def get_cache_path(self) -> str:
         home = numba.config.CACHE_DIR or platformdirs.user_cache_dir("structstab", appauthor=False)
-        versions = f"compiled-{__version__}-numba-{numba.__version__}"
-        return os.path.join(home, versions, self._module.split(".")[-2].lstrip("_"))  # noqa: PTH118
+        return str(Path(home, f"compiled-{__version__}-numba-{numba.__version__}"))
 
-    def get_source_stamp(self) -> bytes:
-        modules = sorted(_sources(self._module, set()))
-        return hashlib.sha256(b"".join(map(_digest, modules))).digest()
+    def get_source_stamp(self) -> str:
+        return self._stamp
+
+    def get_disambiguator(self) -> str:
+        return self._stamp[:12]
 
 
 class _Store(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_Locator, caching.InTreeCacheLocator)
+    _locator_classes = (_Locator,)
 
 
 class SharedCache(caching.FunctionCache):  # type: ignore[misc]
     """Raises RuntimeError where nothing may be written."""
 
     _impl_class = _Store
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        """The integrator takes in the rates of a model, which live beside its argument's class."""
+        kinds = getattr(signature, "args", signature)
+        classes = [kind.instance_class for kind in kinds if hasattr(kind, "instance_class")]
+        return super()._index_key(signature, codegen), *(
+            _fingerprint(c.__module__) for c in classes
+        )
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # The files are damaged, or name a class that has since been moved.
+            self.flush()
+            return None

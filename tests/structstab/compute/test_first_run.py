@@ -6,7 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
+
 import structstab
+from structstab._compute import caching
+from structstab.assembly._dynamics import integrator, saturating
 
 RANK = ["rank", "--example", "--samples=30", "--seed=1", "--format=csv"]
 
@@ -68,3 +72,22 @@ def test_a_copy_shares_the_cache_until_a_routine_that_it_uses_changes(tmp_path):
     with (copies[1] / "structstab/_volume/truncated.py").open("a") as file:
         file.write("# A change.\n")
     assert key(copies[1]) != before
+
+
+def test_the_integrator_is_cached_by_the_source_of_the_model_too(monkeypatch):
+    signature = (numba.typeof(saturating.Constants(1.0, 1.0, 1.0, 1.0)),)
+    codegen = integrator.evaluate.targetctx.codegen()
+    before = integrator.evaluate._cache._index_key(signature, codegen)
+    digest = caching._digest
+    monkeypatch.setattr(
+        caching, "_digest", lambda name: digest(name) * (1 + ("saturating" in name))
+    )
+    assert integrator.evaluate._cache._index_key(signature, codegen) != before
+
+
+def test_a_damaged_cache_is_compiled_afresh(tmp_path, write):
+    command = "-m", "structstab", "omega", write("1,.5\n.5,1\n"), "--format=csv", "--seed=1"
+    first, _ = finish(start(*command, NUMBA_CACHE_DIR=str(tmp_path)))
+    for index in tmp_path.rglob("*.nbi"):
+        index.write_bytes(b"damaged")
+    assert finish(start(*command, NUMBA_CACHE_DIR=str(tmp_path))) == (first, True)
