@@ -97,7 +97,7 @@ def test_the_examples_of_a_page(page, cli, write, tmp_path, monkeypatch):
             ):
                 outcome = cli(*shlex.split(command)[1:])
                 assert outcome.code == 0, outcome.err
-                printed = outcome.err + outcome.out
+                printed = re.sub(r"First run: .*\n", "", outcome.err) + outcome.out
                 assert not shown or doctest.OutputChecker().check_output(shown, printed, FLAGS), (
                     printed
                 )
