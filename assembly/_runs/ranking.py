@@ -107,7 +107,7 @@ class Ranker:
     ) -> pd.DataFrame:
         """A task may give a row for each of several nulls, which then follow each other whole."""
         if not tasks:
-            raise InputError("There is nothing to rank: no species survived.")
+            raise InputError("There is nothing to rank: no community with any species formed.")
         results = map_tasks(function, tasks, jobs, progress, scheduler)
         lists = [rows if isinstance(rows, list) else [rows] for rows in results]
         table = pd.DataFrame([row for rows in zip(*lists, strict=True) for row in rows])

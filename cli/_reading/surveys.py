@@ -78,7 +78,11 @@ def census_from(path: Path, survey: Survey, synonyms: Path | None) -> tuple[pd.D
     used = [name for name in table.columns if name_key(name) in known]
     how = f"{reading.description}; {len(table):,} rows of {', '.join(used)}"
     unused = [name for name in table.columns if name not in used]
-    notes = [f"no field of the survey is called {listing(unused)}."] if unused else []
+    notes = (
+        [f"webs are not told apart by {listing(unused)}, which the survey has no field for."]
+        if unused
+        else []
+    )
     reading = dataclasses.replace(reading, description=how, notes=(*reading.notes, *notes))
     tell([reading])
     return table, reading

@@ -201,6 +201,8 @@ def _twin_test(
         return None
     if site and twin.site is None:
         note(f"Note: webs with the same {' and '.join(site)} are visits to one site (--site).")
+    elif test.census and not test.site and not test.advice:
+        note("Note: each web counts as a site of its own. If some are repeat visits, give --site.")
     return test
 
 

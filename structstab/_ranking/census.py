@@ -32,7 +32,11 @@ def plants_of(survey: Survey, census: CensusLike) -> list[set[str]]:
     loose = {name_key(name): plants for name, plants in census.items()}
     given = {name: census.get(name, loose.get(name_key(name))) for name in survey.webs}
     if missing := [name for name, plants in given.items() if plants is None]:
-        raise InputError(f"The census has no plants for {listing(missing)}.")
+        raise InputError(
+            f"The census has no plants for {listing(missing)}. If one list serves all the visits "
+            f"to "
+            "a plot, give it by plot alone, with no year or date."
+        )
     lists, unlisted, respelt = [], [], dict[Hashable, Hashable]()
     eaten = dict.fromkeys(plant for web in survey.webs.values() for plant in web.index)
     for name, web in survey.webs.items():

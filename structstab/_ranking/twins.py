@@ -192,7 +192,10 @@ def twin_test(
     percentiles, movable = np.array([_percentiles(row) for row in omegas]), _movable(records, homes)
 
     *_, mean, low, high, p_value = _test(percentiles, sites)
-    advice = _advice(records, homes, known, bool(places), census is not None, p_value)
+    # Lists that agree over all the visits to each site were not just copied from the webs.
+    repeats = [(site, frozenset(own)) for site, own in zip(sites, census or (), strict=False)]
+    doubtful = census is not None and not len(set(repeats)) == len(set(sites)) < len(sites)
+    advice = _advice(records, homes, known, bool(places), doubtful, p_value)
     if advice:
         percentiles[:] = math.nan
         mean = low = high = p_value = math.nan
@@ -308,7 +311,7 @@ def _test(percentiles: Floats, sites: Indices) -> tuple[int, int, float, float, 
 
 
 def _advice(
-    records: Records, homes: Indices, known: Mask, sited: bool, census: bool, p_value: float
+    records: Records, homes: Indices, known: Mask, sited: bool, doubtful: bool, p_value: float
 ) -> str:
     """Why the data support no test, and what to record; empty if they do."""
     if not known.any():
@@ -317,7 +320,7 @@ def _advice(
             f"The plants of each web are not known, since {cause}: record {_TO_RECORD} "
             "(--plants, --site)."
         )
-    if census and _lists_only_eaten_plants(records, homes):
+    if doubtful and _lists_only_eaten_plants(records, homes):
         return (
             "The census lists only plants that were eaten, so it adds nothing to the webs: record "
             "the plants on which nothing was found as well."

@@ -213,6 +213,13 @@ def test_data_that_cannot_support_the_test_get_advice_and_no_p_value(made):
     assert not run(sparse).advice
 
 
+def test_a_census_that_repeats_over_visits_is_believed_though_every_plant_was_eaten():
+    made = ss.datasets.simulate_survey(plots=6, residency=1, herbivores=100, seed=0)
+    own = {name: web.index for name, web in made.survey.webs.items()}
+    assert "only plants that were eaten" in run(made, plants=own, site=[]).advice
+    assert not run(made, plants=own).advice
+
+
 def test_a_site_with_too_few_visits_is_left_out(made):
     webs = {n: w for n, w in made.survey.webs.items() if "_6_" not in n or n.endswith("1")}
     found = run(made, survey=ss.Survey(webs, made.survey.fields), plants=None, site="plot")
