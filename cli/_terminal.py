@@ -75,7 +75,7 @@ def announce_compilation() -> Iterator[None]:
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: Any) -> None:
             if first.acquire(blocking=False):
-                note("First run: compiling the numerical code. This takes some seconds, once.")
+                note("First run: compiling the code that this needs. It takes some seconds, once.")
                 also()
 
         def on_end(self, _: Any) -> None:

@@ -9,7 +9,7 @@ import math
 import os
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -21,12 +21,12 @@ from structstab._core import (
     check_cells,
     check_richness,
     listing,
-    name_key,
     natural_order,
     suggestion,
     tidy_name,
 )
 from structstab._storage import FilePath, saved_files
+from structstab.datasets._files.parts import PartReader, is_aside
 from structstab.datasets._formats import (
     MOST_BYTES,
     MOST_R_BYTES,
@@ -34,9 +34,7 @@ from structstab.datasets._formats import (
     Array,
     Dialect,
     Sheet,
-    Workbook,
     check_bytes,
-    column_names,
     compression_of,
     decompressed,
     decompressed_size,
@@ -45,17 +43,14 @@ from structstab.datasets._formats import (
     language_of,
     measure_array,
     measure_text,
-    named,
     plain_name,
     read_array,
-    read_matlab,
-    read_r,
     read_sparse,
     read_text,
     refuse_documents,
     refuse_foreign,
 )
-from structstab.datasets._layouts import fewest_species, vocabulary
+from structstab.datasets._layouts import fewest_species
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".npy", ".npz", ".zip"}
 _SUFFIXES |= {".xlsx", ".xlsm", ".xls", ".ods", ".rds", ".rda", ".rdata", ".mat"}
@@ -126,7 +121,7 @@ class _File:
         return _File(self.label, opener, size, self.packed or self).unpacked(depth + 1)
 
 
-class Finder:
+class Finder(PartReader):
     """Opens paths, and keeps notes on what it passes over.
 
     With `square`, a table too large to be an interaction matrix is refused before it is loaded.
@@ -141,11 +136,9 @@ class Finder:
         square: bool = False,
         species: Callable[[Sheet], int] | None = None,
     ) -> None:
-        self._dialect, self._square = dialect, square
+        super().__init__(dialect, square)
         self._species = functools.partial(fewest_species, dialect=dialect) if square else species
         self._exclude = {Path(path).expanduser().resolve() for path in exclude}
-        self._used: set[str] = set()
-        self.notes: list[str] = []
 
     def sources(self, paths: Iterable[FilePath]) -> Iterator[Source]:
         files = {}
@@ -207,7 +200,7 @@ class Finder:
             p for p in paths if not any(x.startswith((".", "~$", "__MACOSX")) for x in p.parts)
         ]
         tables = [
-            p for p in paths if _is_table(p.name) and not _is_aside(Path(plain_name(p.name)).stem)
+            p for p in paths if _is_table(p.name) and not is_aside(Path(plain_name(p.name)).stem)
         ]
         if not tables:
             raise InputError(
@@ -345,79 +338,9 @@ class Finder:
                 self.notes.append(f"{label}: passed over {name!r}, which is not a table.")
         return arrays
 
-    def _variables(self, language: str, data: bytes, label: str) -> dict[str, Sheet | Array]:
-        """The tables that R or MATLAB saved. A list's name stands for all that it holds."""
-        read = read_r if language == "R" else read_matlab
-        found = read(data, label, square=self._square)
-        usable = named([variable for variable in found if variable.build])
-        tables = [name for name, variable in usable.items() if not variable.minor] or list(usable)
-        if not tables:
-            held = listing(dict.fromkeys(v.path[0] for v in found if v.path))
-            raise InputError(
-                f"{label} holds no matrix or table of plain values{f', only {held}' * bool(held)}. "
-                f"In {language}, save the data as a matrix, or export them as CSV."
-            )
-        if self._dialect.sheet is not None and tables != [""]:
-            self._used.add("sheet")
-            groups: dict[str, list[str]] = {}
-            for name in tables:
-                for k, step in enumerate(path := usable[name].path):
-                    for key in {step, "$".join(path[: k + 1]), ".".join(path[: k + 1])}:
-                        groups.setdefault(name_key(key), []).append(name)
-            tables = self._chosen(list(dict.fromkeys([*tables, *usable])), label, groups)
-        else:
-            taken = {usable[name].path for name in tables}
-            if passed := ["$".join(v.path) for v in found if v.path not in taken]:
-                self.notes.append(f"{label}: passed over {listing(passed)}: not a table.")
-        check_cells(sum(usable[name].cells for name in tables), label)
-        parts = {}
-        for name in tables:
-            build = usable[name].build
-            assert build is not None
-            parts[name] = build(f"{label}, {name!r}" if name else label, self._dialect.decimal)
-        if any(isinstance(table, Sheet) for table in parts.values()):
-            self._used.update(("decimal", "labels"))
-        return parts
-
-    def _worksheets(self, data: bytes, label: str) -> dict[str, Sheet | Array]:
-        book = Workbook(data, label)
-        names = self._chosen(book.names, label)
-        aside = [name for name in names if name in book.hidden or _is_aside(name)]
-        if aside and len(aside) < len(names):
-            self.notes.append(f"{label}: passed over sheet {listing(aside)}; --sheet chooses one.")
-            names = [name for name in names if name not in aside]
-        sheets = book.sheets(names, self._dialect)
-        return {name: sheet for name, sheet in sheets.items() if len(sheet.cells)}
-
-    def _chosen(
-        self, names: list[str], label: str, groups: Mapping[str, list[str]] | None = None
-    ) -> list[str]:
-        """All the parts of a file, or those asked for by name or by number from 1."""
-        given = self._dialect.sheet
-        if given is None:
-            return names
-        known = {**(groups or {}), **{str(k): [name] for k, name in enumerate(names, 1)}}
-        known |= {name_key(name): [name] for name in reversed(names)}
-        if isinstance(given, str) and name_key(given) not in known:
-            given = column_names(given)
-        wanted = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-        chosen = []
-        for name in list(wanted) or [""]:
-            if name_key(name) not in known:
-                raise InputError(
-                    f"{label} has no sheet {name!r}. It has {listing(names)}."
-                    f"{suggestion(name, names)}"
-                )
-            chosen += known[name_key(name)]
-        return list(dict.fromkeys(chosen))
-
 
 def _is_table(name: str) -> bool:
     return PurePosixPath(plain_name(name)).suffix.lower() in _SUFFIXES
-
-
-def _is_aside(name: str) -> bool:
-    return vocabulary.word(name) in vocabulary.ASIDES
 
 
 def only_table(finder: Finder, path: FilePath) -> Source:

@@ -33,6 +33,7 @@ def coexistence(found: Subsets, ax: Axes | None = None, *, size: int | None = No
     ax, handles, labels = axes(ax), list[Any](), []
     texts, key = _mark_labels(table["species"], size)
     groups: Iterable[Any] = table.groupby(list(found.by), sort=False) if found.by else [((), table)]
+    reaches = table[["niche_difference", "fitness_difference"]].max().to_numpy() + 1e-9
     for index, (values, rows) in enumerate(groups):
         look: dict[str, Any] = {"marker": MARKERS[index % len(MARKERS)], "color": colour(index)}
         x, y = rows["niche_difference"], rows["fitness_difference"]
@@ -44,7 +45,14 @@ def coexistence(found: Subsets, ax: Axes | None = None, *, size: int | None = No
         ax.plot(x[inside], y[inside], linestyle="none", **look)
         ax.plot(x[~inside], y[~inside], linestyle="none", markerfacecolor="white", **look)
         for name, *point in zip(rows["species"], x, y, strict=True) if texts else ():
-            ax.annotate(texts[name], tuple(point), (4, 4), textcoords="offset points", fontsize=7)
+            # A label goes below and to the left of its mark if another is just to the right.
+            gaps = (table[["niche_difference", "fitness_difference"]] - point).to_numpy() / reaches
+            side = -1 if ((gaps[:, 0] > 0) & (np.abs(gaps) < (0.25, 0.05)).all(axis=1)).any() else 1
+            anchor: dict[str, Any] = {"ha": "right", "va": "top"} if side < 0 else {}
+            offset = 4 * side, 4 * side
+            ax.annotate(
+                texts[name], tuple(point), offset, textcoords="offset points", fontsize=7, **anchor
+            )
         if found.by:
             handles.append(Line2D([], [], linestyle="none", **look))
             labels.append(literal(", ".join(map(str, values))))
