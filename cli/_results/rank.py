@@ -72,13 +72,12 @@ def of_dataset(
     twin: TwinOptions,
 ) -> Result:
     group_by = "stage" if pools.group_by is None else pools.group_by
-    stages = (
-        "initial,middle,late" if source["dataset"] == "chamela" and group_by == "stage" else None
-    )
+    stages = set(survey.fields["stage"])
+    succession = group_by == "stage" and stages == {"initial", "middle", "late"}
     pools = PoolOptions(
         pool_by="stage,year" if pools.pool_by is None else pools.pool_by,
         group_by=group_by,
-        order=pools.order or stages,
+        order=pools.order or ("initial,middle,late" if succession else None),
     )
     return _of_survey(survey, options, pools, twin, source)
 

@@ -1,5 +1,6 @@
 """Compilation, and where its results are kept."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -7,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numba
+import pytest
 
 import structstab
 from structstab._compute import caching
@@ -91,3 +93,29 @@ def test_a_damaged_cache_is_compiled_afresh(tmp_path, write):
     for index in tmp_path.rglob("*.nbi"):
         index.write_bytes(b"damaged")
     assert finish(start(*command, NUMBA_CACHE_DIR=str(tmp_path))) == (first, True)
+
+
+KERNELS = """
+import json, numpy as np, structstab as ss
+rng, survey = np.random.default_rng(0), ss.datasets.example_survey()
+table = ss.rank_survey(survey, pool_by="stage,year", samples=200, seed=1).table
+web = rng.random((150, 400)) < 0.015
+large = ss.Survey({"web": web[:, :250]})
+print(json.dumps([
+    *table[["omega", "omega_pool", "percentile", "effect_size"]].to_numpy().ravel(),
+    *ss.twin_test(survey, pool_by="year", site="plot", twins=19, seed=1).null,
+    *ss.rank_shuffled(web[:30, :90], null="links", samples=20, seed=1).null,
+    ss.omega(np.eye(12) - 0.9999 / 12, seed=1).value,
+    *ss.rank_survey(large, pool_web=web, samples=5, seed=1).ranks["web"].null,
+]))
+"""
+
+
+@pytest.mark.slow
+def test_the_kernels_give_the_same_results_without_this_processors_instructions(tmp_path):
+    runs = (
+        start("-c", KERNELS),
+        start("-c", KERNELS, NUMBA_CPU_NAME="generic", NUMBA_CACHE_DIR=str(tmp_path)),
+    )
+    native, generic = (json.loads(finish(run)[0]) for run in runs)
+    assert generic == pytest.approx(native, rel=1e-8, abs=1e-8)
