@@ -14,16 +14,17 @@ from unittest import mock
 import numpy as np
 
 import structstab as ss
-from structstab._volume.expansion import small
+from structstab._volume.expansion import alike, small
 from structstab._volume.sampling import proposal
-from structstab._volume.stack import _gather
 
 # Steps to match one site, to correct one pair, and to draw one coordinate, counted roughly.
 MATCH, PAIR, DRAW = 130, 20, 110
 
 
-def expansion_steps(matrices, _, results):
-    size, rounds = matrices.shape[2], results[0][3]
+def expansion_steps(columns, _, *rest):
+    *reduced, results = rest
+    size = reduced[1] if reduced and reduced[1] is not None else columns.shape[1]
+    rounds = results[0][3]
     # The Gram matrix, its factor, the starting sites, the covariance and the correction.
     once = size**3 * (1 / 2 + 1 / 6 + 1 / 6) + 3 * size * (size + MATCH) + PAIR * size**2 / 2
     # A factor, its inverse, the marginals and the sites.
@@ -49,12 +50,12 @@ def main():
 
         return call
 
-    gather = watched("gathering blocks", _gather, lambda *arguments: 2 * arguments[3].size)
+    gather = watched("gathering blocks", alike._reduce, lambda *arguments: 3 * arguments[2].size)
     weigh = watched("sampling", proposal.log_weights, sampling_steps)
     with (
         mock.patch.object(small, "_run", watched("expansion", small._run, expansion_steps)),
         mock.patch.object(proposal, "log_weights", weigh),
-        mock.patch("structstab._volume.stack._gather", gather),
+        mock.patch.object(alike, "_reduce", gather),
     ):
         total, _ = timed(ss.rank_survey, survey, **options)
 

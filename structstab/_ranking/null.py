@@ -183,7 +183,8 @@ class _Contest:
                 # The sampled value is the one shown, so it must not lie across an alternative.
                 margin[(self.values > value) != (self.values > own)] = -math.inf
             margin[self.tied | self._sampled] = math.inf
-            closest = int(margin.argmin())
+            # Equivalent matrices differ by rounding, which must not decide who is sampled first.
+            closest = int(margin.round(12).argmin())
             if margin[closest] > 0:
                 return
             expansion = self.values[closest], self._errors[closest]
