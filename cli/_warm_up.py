@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import gc
 import os
 import sys
 
@@ -15,7 +16,7 @@ def start_in_background() -> None:
     if worker_count(None) > 1:
         quiet = subprocess.DEVNULL
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
-        command = [sys.executable, "-P", "-m", __name__]
+        command = [sys.executable, "-P", "-c", f"import {__name__} as w; w.compile_ahead()"]
         with contextlib.suppress(OSError):
             helper = subprocess.Popen(
                 command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet
@@ -24,12 +25,10 @@ def start_in_background() -> None:
             atexit.register(helper.kill)
 
 
-if __name__ == "__main__":
-    import gc
-
+def compile_ahead() -> None:
     gc.disable()
     from structstab._ranking import compile_swaps
-    from structstab._volume import compile_sampling
+    from structstab._volume import compile_all_but_the_expansion
 
-    compile_sampling()
+    compile_all_but_the_expansion()
     compile_swaps()

@@ -168,16 +168,15 @@ def _of_survey(
 
         census, reading = census_from(twin.plants, survey, synonyms)
         readings.append(reading)
-    test = _twin_test(survey, twin, census, shared)
+    chosen_fields(survey.fields, twin.site or None, "site (--site)")  # A slip is found at once.
+    ranking, test = ranked(), _twin_test(survey, twin, census, shared)
     used = {
         key: value
         for key, value in vars(options).items()
         if key not in ("seed", "jobs", "scheduler")
     }
     used |= {**vars(twin), "site": test.site or None, "twins": len(test.null)} if test else {}
-    return _result(
-        ranked(), test, {**vars(pools), **used, **parameters}, readings, survey, variants
-    )
+    return _result(ranking, test, {**vars(pools), **used, **parameters}, readings, survey, variants)
 
 
 def _twin_test(

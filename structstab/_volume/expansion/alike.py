@@ -38,18 +38,18 @@ def expand_diets(shared: Floats, subsets: Indices, tolerance: float) -> tuple[Fl
     step = WIDTH * (1 + _CHUNK_CELLS // (WIDTH * min(sizes.max(initial=1), small.LARGEST) ** 2))
     for start in range(0, few, step):
         rows = order[start : min(start + step, few)]
-        matrices, classes = _reduced(shared, subsets[rows], sizes[rows[-1]])
+        matrices, classes = reduced(shared, subsets[rows], sizes[rows[-1]])
         log_dets, log_integrals, errors[rows] = small.expand_each(
             matrices, tolerance, classes, sizes[rows]
         )
         logs[rows] = log_dets + log_integrals
     for row in order[few:] if tolerance >= propagation.LOOSE else ():
-        (matrix,), (classes,) = _reduced(shared, subsets[row, None], sizes[row])
+        (matrix,), (classes,) = reduced(shared, subsets[row, None], sizes[row])
         logs[row], errors[row] = _expand_large(matrix, *classes)
     return logs, errors
 
 
-def _reduced(shared: Floats, subsets: Indices, size: int) -> tuple[Floats, Floats]:
+def reduced(shared: Floats, subsets: Indices, size: int) -> tuple[Floats, Floats]:
     """Each Ã, padded with species that have no copies; and its rows of copies and of Λ."""
     matrices, classes = np.zeros((len(subsets), size, size)), np.zeros((len(subsets), 2, size))
     shared, rows = np.require(shared, float, ["C", "W"]), np.require(subsets, np.uintp, ["C", "W"])
@@ -86,10 +86,10 @@ def _reduce(
             matrices[index, k, k] = 1
 
 
-def _expand_large(reduced: Floats, copies: Floats, gaps: Floats) -> tuple[float, float]:
+def _expand_large(joined: Floats, copies: Floats, gaps: Floats) -> tuple[float, float]:
     """By LAPACK, in single precision. From a good start, one round of EP nearly always serves."""
-    matrix, root, species = reduced.astype(np.float32).T, np.sqrt(copies), copies.sum()
-    lengths = np.einsum("ij,ij->j", reduced, reduced) / copies + (1 - 1 / copies) * gaps**2
+    matrix, root, species = joined.astype(np.float32).T, np.sqrt(copies), copies.sum()
+    lengths = np.einsum("ij,ij->j", joined, joined) / copies + (1 - 1 / copies) * gaps**2
     apart = np.where(copies > 1, gaps**2 / lengths, 1)
     # A is symmetric and positive definite before its columns are scaled.
     factor, failed = lapack.spotrf(matrix, clean=False)

@@ -8,7 +8,6 @@ from scipy.linalg import blas, lapack
 
 from structstab._compute import Floats, Indices
 from structstab._volume.expansion.block import Block
-from structstab._volume.sampling.sobol import SobolSequence
 from structstab._volume.sampling.weights import REPLICATES, log_weights
 
 Keys = NDArray[np.int64]
@@ -105,10 +104,3 @@ def site_shares(covariance: Floats, scale: Floats) -> Floats:
     together = np.maximum(correlation.sum(axis=1), 0.0)
     apart = np.maximum(1 - correlation.max(axis=1), 0.05)
     return np.asarray(np.minimum(apart, 2 / (2 + together)))
-
-
-def compile_sampling() -> None:
-    """Weigh a point, without the fit that any real proposal would need first."""
-    ones = np.ones(2)
-    proposal = Proposal.build(2 * np.eye(2), ones, ones, ones, np.arange(2))
-    proposal.weigh(SobolSequence(2).take(2), scrambling_keys(2, np.random.default_rng(0)))
