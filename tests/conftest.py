@@ -1,6 +1,7 @@
 import contextlib
 import io
 import os
+import signal
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,6 +11,8 @@ import pytest
 from structstab.cli import main
 
 matplotlib.use("agg")
+# A shell's background job ignores Ctrl-C, as do its children, and some tests press it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
