@@ -72,7 +72,7 @@ def of_dataset(
     twin: TwinOptions,
 ) -> Result:
     group_by = "stage" if pools.group_by is None else pools.group_by
-    stages = set(survey.fields["stage"])
+    stages = set(survey.fields.get("stage", ()))
     succession = group_by == "stage" and stages == {"initial", "middle", "late"}
     pools = PoolOptions(
         pool_by="stage,year" if pools.pool_by is None else pools.pool_by,
