@@ -32,4 +32,5 @@ def routine(function: Function) -> Function:
     It is always inlined. Otherwise a fresh kernel and a cached one could call copies that were
     optimised differently, and a first run would differ from later ones in the last digits.
     """
-    return cast(Function, numba.extending.register_jitable(forceinline=True, **OPTIONS)(function))
+    register = numba.extending.register_jitable(forceinline=True, no_cfunc_wrapper=True, **OPTIONS)
+    return cast(Function, register(function))

@@ -20,9 +20,9 @@ from structstab._volume.determinant import unit_columns
 from structstab._volume.expansion import propagation
 from structstab._volume.expansion.block import Damping
 from structstab._volume.sampling.draws import whole_block
-from structstab._volume.sampling.proposal import Keys, Proposal, proposal_for, site_shares
+from structstab._volume.sampling.proposal import Proposal, proposal_for, site_shares
 from structstab._volume.sampling.sampler import FEWEST_EFFECTIVE, Sampler, Tally, sample_cost
-from structstab._volume.sampling.weights import REPLICATES
+from structstab._volume.sampling.weights import REPLICATES, Keys
 
 _BUDGET = 4e9
 # A constraint that cuts less deeply than this, as an angle, is taken to touch and not to cut.

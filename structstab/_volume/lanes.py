@@ -1,176 +1,209 @@
-"""Eight doubles that compiled code treats as one number.
+"""Several doubles that compiled code treats as one number.
 
-Numba vectorises only simple loops. With this type, a whole kernel runs on eight problems at once,
-in whatever vector registers the processor has. Arithmetic mixes freely with scalars.
+Numba vectorises only simple loops. With this type, a whole kernel runs on several problems at
+once, in whatever vector registers the processor has. Arithmetic mixes freely with scalars.
 """
 
-import math
+import functools
+import inspect
 import operator
+import typing
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from llvmlite import ir
-from numba.core import cgutils, types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
-
-from structstab._compute import routine
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
 Lanes: TypeAlias = Any
-
-_DOUBLES, _INTEGERS = ir.VectorType(ir.DoubleType(), WIDTH), ir.VectorType(ir.IntType(64), WIDTH)
-
-
-class _LanesType(types.Type):
-    pass
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-_LANES = _LanesType("Lanes")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _DOUBLES))
+class LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self, width: int) -> None:
+        super().__init__(f"Lanes{width}")
+        self.width = width
 
 
-def _spread(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    if kind == _LANES:
+@register_model(LanesType)
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: LanesType) -> None:
+        super().__init__(manager, kind, ir.VectorType(ir.DoubleType(), kind.width))
+
+
+def _instruction(name: str, *, reflected: bool = False) -> Callable[..., "_Traced"]:
+    def method(self: "_Traced", other: Lanes) -> "_Traced":
+        operands = (self.value, self.like(other))[:: -1 if reflected else 1]
+        return self.new(getattr(self.builder, name)(*operands))
+
+    return method
+
+
+class _Traced:
+    """What a formula is given. Arithmetic on it writes the instructions that do that arithmetic."""
+
+    def __init__(self, builder: Any, value: Any) -> None:
+        self.builder, self.value = builder, value
+
+    def new(self, value: Any) -> "_Traced":
+        return _Traced(self.builder, value)
+
+    def like(self, other: Lanes) -> Any:
+        """The LLVM value of a traced number or a constant."""
+        return other.value if isinstance(other, _Traced) else self.value.type(float(other))
+
+    def call(self, name: str) -> "_Traced":
+        kind = self.value.type
+        suffix = f"v{kind.count}f64" if isinstance(kind, ir.VectorType) else "f64"
+        function = cgutils.get_or_insert_function(
+            self.builder.module, ir.FunctionType(kind, [kind]), f"llvm.{name}.{suffix}"
+        )
+        return self.new(self.builder.call(function, [self.value]))
+
+    def __abs__(self) -> "_Traced":
+        return self.call("fabs")
+
+    def __neg__(self) -> "_Traced":
+        return self.new(self.builder.fneg(self.value))
+
+    __add__ = __radd__ = _instruction("fadd")
+    __mul__ = __rmul__ = _instruction("fmul")
+    __sub__, __rsub__ = _instruction("fsub"), _instruction("fsub", reflected=True)
+    __truediv__, __rtruediv__ = _instruction("fdiv"), _instruction("fdiv", reflected=True)
+
+
+def converted(context: Any, builder: Any, value: Any, kind: Any, wanted: Any) -> Any:
+    """An LLVM value as `wanted`. A scalar goes into every lane."""
+    if isinstance(kind, LanesType):
         return value
     scalar = context.cast(builder, value, kind, types.float64)
-    first = builder.insert_element(_DOUBLES(ir.Undefined), scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), WIDTH)(None))
+    if not isinstance(wanted, LanesType):
+        return scalar
+    empty = context.get_value_type(wanted)(ir.Undefined)
+    first = builder.insert_element(empty, scalar, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), wanted.width)(None))
 
 
-def _operation(arity: int, emit: Callable[..., Any], result: Any = _LANES) -> Callable[..., Any]:
-    """A function for kernels, from the instructions that `emit` builds on its vector arguments."""
+def _common(kinds: tuple[Any, ...]) -> Any:
+    return next((kind for kind in kinds if isinstance(kind, LanesType)), types.float64)
 
-    def function(*_: Any) -> Any:
-        raise TypeError("Lanes exist only in compiled code.")
 
-    _register(function, arity, emit, result, scalars_too=True)
+def _lowering(function: Callable[..., Any]) -> Callable[..., Any]:
+    def lower(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+        def traced(value: Any, kind: Any) -> Any:
+            if isinstance(kind, types.BaseTuple):
+                return tuple(map(traced, cgutils.unpack_tuple(builder, value), kind))
+            return _Traced(builder, converted(context, builder, value, kind, _common(call.args)))
+
+        result = function(*map(traced, arguments, call.args))
+        if isinstance(result, tuple):
+            return context.make_tuple(builder, call.return_type, [part.value for part in result])
+        return result.value
+
+    return lower
+
+
+def formula(function: Function) -> Function:
+    """Let kernels call a function that is only arithmetic, on lanes or on scalars.
+
+    It is run once, on stand-ins that write out its instructions, which is many times quicker than
+    Numba's compiling it. So it cannot branch on a value: it uses `where_less` and `seldom_less`.
+    Its annotation says whether it returns a tuple, and how long a one.
+    """
+    returned = function.__annotations__["return"]
+    count = len(typing.get_args(returned))
+
+    @functools.wraps(function)
+    def typer(*kinds: Any) -> Any:
+        kind = _common(kinds)
+        return types.UniTuple(kind, count) if count else types.boolean if returned is bool else kind
+
+    type_callable(function)(lambda _: typer)
+    patterns = [types.Any] * len(inspect.signature(function).parameters)
+    lower_builtin(function, *patterns)(_lowering(function))
     return function
 
 
-def _register(key: Any, arity: int, emit: Any, result: Any, *, scalars_too: bool) -> None:
-    def typed(*kinds: Any) -> Any:
-        return result if scalars_too or _LANES in kinds else None
-
-    # Numba reads the number of arguments from the typer's signature.
-    typers = {
-        1: lambda a: typed(a),
-        2: lambda a, b: typed(a, b),
-        4: lambda a, b, c, d: typed(a, b, c, d),
-    }
-
-    def lower(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-        pairs = zip(arguments, call.args, strict=True)
-        return emit(builder, *(_spread(context, builder, value, kind) for value, kind in pairs))
-
-    type_callable(key)(lambda _: typers[arity])
-    mixed = [(_LANES, _LANES), (_LANES, types.Number), (types.Number, _LANES)]
-    for pattern in [(types.Any,) * arity] if scalars_too else mixed if arity == 2 else [(_LANES,)]:
-        lower_builtin(key, *pattern)(lower)
+for _name in ("add", "sub", "mul", "truediv", "iadd", "isub", "imul", "itruediv"):
+    _key = getattr(operator, _name)
+    type_callable(_key)(
+        lambda _: lambda x, y: next((k for k in (x, y) if isinstance(k, LanesType)), None)
+    )
+    for _pattern in ((LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)):
+        lower_builtin(_key, *_pattern)(_lowering(_key))
+for _key in (operator.neg, abs):
+    type_callable(_key)(lambda _: lambda x: x if isinstance(x, LanesType) else None)
+    lower_builtin(_key, LanesType)(_lowering(_key))
 
 
-def _llvm(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, x: Any) -> Any:
-        kind = ir.FunctionType(_DOUBLES, [_DOUBLES])
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
-        return builder.call(function, [x])
-
-    return emit
+@formula
+def filled(like: Lanes, value: Lanes) -> Lanes:
+    """A number in as many lanes as `like` has."""
+    return like.new(like.like(value))
 
 
-for _keys, _name in (
-    ((operator.add, operator.iadd), "fadd"),
-    ((operator.sub, operator.isub), "fsub"),
-    ((operator.mul, operator.imul), "fmul"),
-    ((operator.truediv, operator.itruediv), "fdiv"),
-):
-    for _key in _keys:
-        _register(
-            _key, 2, lambda b, x, y, name=_name: getattr(b, name)(x, y), _LANES, scalars_too=False
-        )
-_register(operator.neg, 1, lambda b, x: b.fsub(_DOUBLES(None), x), _LANES, scalars_too=False)
-_register(abs, 1, _llvm("fabs"), _LANES, scalars_too=False)
+@formula
+def sqrt(x: Lanes) -> Lanes:
+    return x.call("sqrt")
 
 
-def _any_less(builder: Any, x: Any, y: Any) -> Any:
-    bits = builder.bitcast(builder.fcmp_ordered("<", x, y), ir.IntType(WIDTH))
-    return builder.icmp_unsigned("!=", bits, ir.IntType(WIDTH)(0))
+def floor(x: Lanes) -> Lanes:
+    return x.call("floor")
 
 
-def _power_of_two(builder: Any, exponent: Any) -> Any:
-    biased = builder.add(builder.fptosi(exponent, _INTEGERS), _INTEGERS([1023] * WIDTH))
-    return builder.bitcast(builder.shl(biased, _INTEGERS([52] * WIDTH)), _DOUBLES)
+@formula
+def where_less(x: Lanes, y: Lanes, yes: Lanes, no: Lanes) -> Lanes:
+    """`yes` in the lanes in which x < y, and `no` in the others."""
+    some = x if isinstance(x, _Traced) else y
+    x, y, yes, no = map(some.like, (x, y, yes, no))
+    return some.new(some.builder.select(some.builder.fcmp_ordered("<", x, y), yes, no))
 
 
-def _exponent(builder: Any, x: Any) -> Any:
-    biased = builder.lshr(builder.bitcast(x, _INTEGERS), _INTEGERS([52] * WIDTH))
-    return builder.sitofp(builder.sub(biased, _INTEGERS([1023] * WIDTH)), _DOUBLES)
+@formula
+def larger(x: Lanes, y: Lanes) -> Lanes:
+    return where_less(x, y, y, x)
 
 
-spread = _operation(1, lambda _, x: x)
-sqrt = _operation(1, _llvm("sqrt"))
-floor = _operation(1, _llvm("floor"))
-# where_less(x, y, a, b) is a in the lanes in which x < y, and b in the others.
-where_less = _operation(4, lambda b, x, y, yes, no: b.select(b.fcmp_ordered("<", x, y), yes, no))
-larger = _operation(2, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), y, x))
-smaller = _operation(2, lambda b, x, y: b.select(b.fcmp_ordered("<", y, x), y, x))
-any_less = _operation(2, _any_less, types.boolean)
-_two_to = _operation(1, _power_of_two)
-_floor_log2 = _operation(1, _exponent)
+@formula
+def smaller(x: Lanes, y: Lanes) -> Lanes:
+    return where_less(y, x, y, x)
 
 
-def _address(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-    data = context.make_array(call.args[0])(context, builder, arguments[0]).data
-    slot = context.cast(builder, arguments[1], call.args[1], types.intp)
-    return builder.gep(builder.bitcast(data, _DOUBLES.as_pointer()), [slot], source_etype=_DOUBLES)
+@formula
+def any_less(x: Lanes, y: Lanes) -> bool:
+    builder, bits = x.builder, ir.IntType(x.value.type.count)
+    mask = builder.bitcast(builder.fcmp_ordered("<", x.value, x.like(y)), bits)
+    return typing.cast(bool, x.new(builder.icmp_unsigned("!=", mask, bits(0))))
 
 
-def _load(_: Any, array: Any, slot: Any) -> Any:
-    def emit(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, call, arguments), align=8, typ=_DOUBLES)
-
-    return _LANES(array, slot), emit
-
-
-def _store(_: Any, array: Any, slot: Any, value: Any) -> Any:
-    def emit(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-        vector = _spread(context, builder, arguments[2], call.args[2])
-        builder.store(vector, _address(context, builder, call, arguments), align=8)
-        return context.get_dummy_value()
-
-    return types.none(array, slot, value), emit
+def seldom_less(x: Lanes, y: Lanes, yes: Callable[[], list[Lanes]], no: list[Lanes]) -> list[Lanes]:
+    """`where_less` for several values, of which `yes` is worked out only if some lane needs it."""
+    builder, usual = x.builder, x.builder.block
+    with builder.if_then(x.like(any_less(x, y)), likely=False):
+        mixed = [where_less(x, y, *pair) for pair in zip(yes(), no, strict=True)]
+        rare = builder.block
+    joined = [builder.phi(x.value.type) for _ in no]
+    for node, one, other in zip(joined, mixed, no, strict=True):
+        node.add_incoming(one.value, rare)
+        node.add_incoming(other.value, usual)
+    return [x.new(node) for node in joined]
 
 
-# A contiguous array of doubles is taken as a row of slots, each of WIDTH values.
-load: Callable[[Any, Any], Lanes] = intrinsic(_load)
-store: Callable[[Any, Any, Lanes], None] = intrinsic(_store)
-
-_LOG_TWO = math.log(2)
-_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(12, -1, -1))
-_LOG_SERIES = tuple(2 / (2 * k + 1) for k in range(8, -1, -1))
+def _integers(x: Lanes, bits: int) -> Any:
+    return ir.VectorType(ir.IntType(bits), x.value.type.count)
 
 
-@routine
-def polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
-    """With the highest power first, which must be even. Two chains halve the latency."""
-    even, odd, square = spread(coefficients[0]), spread(0.0), x * x
-    for k in range(1, len(coefficients), 2):
-        odd, even = odd * square + coefficients[k], even * square + coefficients[k + 1]
-    return even + odd * x
+# These two avoid converting 64-bit integers, which before AVX-512 goes one lane at a time.
+def two_to(whole: Lanes) -> Lanes:
+    """2 to the power of a whole number. Beside 2⁵², its digits are a double's lowest bits."""
+    builder, integers = whole.builder, _integers(whole, 64)
+    biased = builder.bitcast((whole + (2.0**52 + 1023)).value, integers)
+    return whole.new(builder.bitcast(builder.shl(biased, integers(52)), whole.value.type))
 
 
-@routine
-def exp(x: Lanes) -> Lanes:
-    """For x of at most 700. Below −700 it stays at about 1e-304."""
-    x = larger(x, -700.0)
-    doublings = floor(x * (1 / _LOG_TWO) + 0.5)
-    return polynomial(_EXP_SERIES, x - doublings * _LOG_TWO) * _two_to(doublings)
-
-
-@routine
-def log(x: Lanes) -> Lanes:
-    """For positive x within 1e±300; NaN for an x that is not positive."""
-    doublings = _floor_log2(x * math.sqrt(2.0))
-    rest = x * _two_to(-doublings)
-    ratio = (rest - 1.0) / (rest + 1.0)
-    value = doublings * _LOG_TWO + ratio * polynomial(_LOG_SERIES, ratio * ratio)
-    return where_less(0.0, x, value, math.nan)
+def floor_log2(x: Lanes) -> Lanes:
+    builder, long, short = x.builder, _integers(x, 64), _integers(x, 32)
+    biased = builder.trunc(builder.lshr(builder.bitcast(x.value, long), long(52)), short)
+    return x.new(builder.sitofp(builder.sub(biased, short(1023)), x.value.type))

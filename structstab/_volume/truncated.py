@@ -4,25 +4,18 @@ Its two special functions are polynomials, fitted here to SciPy's, since those c
 vector registers.
 """
 
+import itertools
 import math
+import operator
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from structstab._compute import Floats, routine
-from structstab._volume.lanes import (
-    Lanes,
-    any_less,
-    exp,
-    larger,
-    log,
-    polynomial,
-    spread,
-    sqrt,
-    where_less,
-)
+from structstab._compute import Floats
+from structstab._volume.elementary import exp, log, polynomial
+from structstab._volume.lanes import Lanes, formula, larger, seldom_less, sqrt, where_less
 
 _PEAK = 1 / math.sqrt(2 * math.pi)
 # Below this z the forward recurrence for moments cancels, and the backward one converges fast.
@@ -54,7 +47,6 @@ _DEPTH_SHIFT = -1 - _DEPTH_SCALE * _DEPTH_ENDS[0]
 _TAIL_SERIES, _QUANTILE_SERIES = _fit(_scaled_tail, 20), _fit(_scaled_quantile, 22)
 
 
-@routine
 def masses(z: Lanes) -> tuple[Lanes, Lanes]:
     """Φ(−|z|) exp(z²/2), which never underflows, and exp(−z²/2)."""
     a = abs(z)
@@ -62,32 +54,26 @@ def masses(z: Lanes) -> tuple[Lanes, Lanes]:
     return polynomial(_TAIL_SERIES, (a - 4.0) * inverse) * inverse, exp(-0.5 * z * z)
 
 
-@routine
-def moments(z: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
+def moments(z: Lanes) -> tuple[Lanes, ...]:
     """log Φ(z) + z²/2, and then the means of the powers 1 to 6."""
     scaled, bell = masses(z)
     mass = where_less(z, 0.0, scaled, 1.0 - scaled * bell)
     m1 = z + where_less(z, 0.0, 1.0, bell) * _PEAK / mass
-    m2 = 1.0 + z * m1
-    m3 = 2.0 * m1 + z * m2
-    m4 = 3.0 * m2 + z * m3
-    m5 = 4.0 * m3 + z * m4
-    m6 = 5.0 * m4 + z * m5
-    if any_less(z, _TAIL):
-        # Each moment over the one before is k / (the next such ratio − z), by Laplace's fraction.
-        r1 = r2 = r3 = r4 = r5 = r6 = spread(0.0)
-        for k in range(50, 0, -1):
-            r1, r2, r3, r4, r5, r6 = k / (r1 - z), r1, r2, r3, r4, r5
-        m1 = where_less(z, _TAIL, r1, m1)
-        m2 = where_less(z, _TAIL, m1 * r2, m2)
-        m3 = where_less(z, _TAIL, m2 * r3, m3)
-        m4 = where_less(z, _TAIL, m3 * r4, m4)
-        m5 = where_less(z, _TAIL, m4 * r5, m5)
-        m6 = where_less(z, _TAIL, m5 * r6, m6)
-    return log(mass) + where_less(z, 0.0, 0.0, 0.5 * z * z), m1, m2, m3, m4, m5, m6
+    powers = [1.0, m1]
+    for k in range(1, 6):
+        powers.append(k * powers[-2] + z * powers[-1])
+    powers = seldom_less(z, _TAIL, lambda: _tail_moments(z), powers[1:])
+    return log(mass) + where_less(z, 0.0, 0.0, 0.5 * z * z), *powers
 
 
-@routine
+def _tail_moments(z: Lanes) -> list[Lanes]:
+    """Each moment over the one before is k / (the next such ratio − z), by Laplace's fraction."""
+    ratios = [0.0]
+    for k in range(50, 0, -1):
+        ratios.insert(0, k / (ratios[0] - z))
+    return list(itertools.accumulate(ratios[:6], operator.mul))
+
+
 def describe(z: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
     """log Φ(z) + z²/2, the mean, the variance, and the means of the Hermite polynomials He₃ to He₆
     of the standardised variable."""
@@ -113,7 +99,7 @@ def describe(z: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
     )
 
 
-@routine
+@formula
 def draw(z: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
     """The point that has the share u of the distribution above it; and Φ(z), times exp(z²/2) if z
     is negative."""
@@ -125,9 +111,10 @@ def draw(z: Lanes, u: Lanes) -> tuple[Lanes, Lanes]:
     depth = sqrt(-2.0 * log_tail)
     quantile = depth * polynomial(_QUANTILE_SERIES, _DEPTH_SCALE / sqrt(depth) + _DEPTH_SHIFT)
     point = z + where_less(above, 0.5, quantile, -quantile)
-    if any_less(z, _FAR_TAIL):
-        rate, log_share = -z - 1.0 / z, log(u)
-        point = where_less(
-            z, _FAR_TAIL, -2.0 * log_share / (rate + sqrt(rate * rate - 2.0 * log_share)), point
-        )
+    (point,) = seldom_less(z, _FAR_TAIL, lambda: [_far_point(z, u)], [point])
     return larger(point, 1e-300), mass
+
+
+def _far_point(z: Lanes, u: Lanes) -> Lanes:
+    rate, log_share = -z - 1.0 / z, log(u)
+    return -2.0 * log_share / (rate + sqrt(rate * rate - 2.0 * log_share))

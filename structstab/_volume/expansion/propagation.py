@@ -11,8 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from structstab._compute import Floats, kernel, routine
-from structstab._volume.lanes import WIDTH, Lanes, load, log, sqrt, store
+from structstab._compute import Floats, kernel
+from structstab._volume.elementary import log
+from structstab._volume.lanes import WIDTH, Lanes, formula, sqrt
+from structstab._volume.tables import table
 from structstab._volume.truncated import describe
 
 # Change in a site, relative to its marginal, at which EP stops. The error in log J is far smaller,
@@ -28,7 +30,7 @@ OVERSHOT, SHORTER, LONGER = -0.3, 0.6, 1.15
 _IDLE_SITE = np.array([[1.0], [0], [0], [0]])
 
 
-@routine
+@formula
 def match(
     variance: Lanes, mean: Lanes, tau: Lanes, nu: Lanes
 ) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
@@ -41,6 +43,7 @@ def match(
     return precision / width - precision, centre * root / width - shift, term, h3, h4, h5, h6
 
 
+@formula
 def pair_terms(rho: Any, one: Any, other: Any) -> tuple[Any, Any]:
     """The correction for a pair, from their Hermite means, and the summed size of its terms."""
     cube = rho * rho * rho
@@ -54,6 +57,7 @@ def pair_terms(rho: Any, one: Any, other: Any) -> tuple[Any, Any]:
     return third + fourth + fifth + sixth, slow * sizes
 
 
+@formula
 def expansion_error(magnitude: Any, squares: Any, size: int, tolerance: float) -> Any:
     """What the expansion leaves out is a small multiple of the terms that it keeps, and a larger
     one where species are correlated with many others. ``benchmarks/accuracy.py`` checks the
@@ -61,22 +65,12 @@ def expansion_error(magnitude: Any, squares: Any, size: int, tolerance: float) -
     return magnitude * (0.1 + 0.05 / size * squares) + size * tolerance * tolerance
 
 
-routine(pair_terms)
-routine(expansion_error)
-
-
 @kernel
 def _match_all(rows: Floats, results: Floats) -> None:
-    slots = rows.shape[1] // WIDTH
-    for k in range(slots):
-        own = (
-            load(rows, k),
-            load(rows, slots + k),
-            load(rows, 2 * slots + k),
-            load(rows, 3 * slots + k),
-        )
-        for index, value in enumerate(match(*own)):
-            store(results, index * slots + k, value)
+    sites, matched = table(rows, WIDTH), table(results, WIDTH)
+    for k in range(rows.shape[1]):
+        for row, value in enumerate(match(sites[0, k], sites[1, k], sites[2, k], sites[3, k])):
+            matched[row, k] = value
 
 
 def match_all(variance: Floats, mean: Floats, tau: Floats, nu: Floats) -> Floats:
@@ -84,7 +78,7 @@ def match_all(variance: Floats, mean: Floats, tau: Floats, nu: Floats) -> Floats
     rows = np.empty((4, len(tau) + -len(tau) % WIDTH))
     rows[:, : len(tau)], rows[:, len(tau) :] = (variance, mean, tau, nu), _IDLE_SITE
     results = np.empty((7, rows.shape[1]))
-    _match_all(rows, results)
+    _match_all(rows.reshape(4, -1, WIDTH), results.reshape(7, -1, WIDTH))
     return results[:, : len(tau)]
 
 

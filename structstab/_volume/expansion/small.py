@@ -1,7 +1,6 @@
 """The expansion of small matrices, one in each lane of a vector register.
 
-Every array here is a row of slots, with one value for each lane. A matrix takes `width` slots to a
-row, and has rows of zeros up to a multiple of four, so that `_dots` needs no special last case.
+A matrix has spare rows up to a multiple of four, so that `_dots` needs no special last case.
 
 A row and column may stand for several copies of one species; `alike` has the algebra. A species
 with no copies is padding, and adds nothing.
@@ -13,6 +12,7 @@ import numba
 import numpy as np
 
 from structstab._compute import Floats, Indices, kernel, routine
+from structstab._volume.elementary import log
 from structstab._volume.expansion.propagation import (
     CROWDED,
     LONGER,
@@ -27,15 +27,14 @@ from structstab._volume.lanes import (
     WIDTH,
     Lanes,
     any_less,
+    filled,
+    formula,
     larger,
-    load,
-    log,
     smaller,
-    spread,
     sqrt,
-    store,
     where_less,
 )
+from structstab._volume.tables import Table, across, aligned_zeros, table
 
 # Past this size the matrices fall out of cache, and LAPACK is faster.
 LARGEST = 150
@@ -45,197 +44,169 @@ _MOST_ROUNDS = 150
 # The rows of the table of sites.
 _TAU, _NU, _MEAN, _VARIANCE, _NEXT_TAU, _NEXT_NU, _STEP, _PULL, _PIVOT = range(9)
 # _SHARE is 1 over the copies, and _ROOT its root.
-_COPIES, _SHARE, _ROOT, _APART, _HERMITE, _ROWS = 9, 10, 11, 12, 13, 17
+_COPIES, _SHARE, _ROOT, _APART, _H3, _H4, _H5, _H6, _PRODUCT, _ROWS = range(9, 19)
+# The rows of the results.
+_LOG_DET, _LOG_INTEGRAL, _ERROR, _ROUNDS = range(4)
 
 
 @routine
-def _dots(
-    one: Floats, row: int, other: Floats, rows: int, width: int, start: int, end: int
-) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """The products of one row with four in a run, between two columns."""
-    a = b = c = d = spread(0.0)
+def _dots(one: Table, row: int, other: Table, rows: int, start: int, end: int, into: Table) -> None:
+    """The products of one row with four in a run, between two columns. They go into the row
+    _PRODUCT."""
+    a = b = c = d = filled(one[row, 0], 0.0)
     for k in range(start, end):
-        x, at = load(one, row * width + k), rows * width + k
-        a += x * load(other, at)
-        b += x * load(other, at + width)
-        c += x * load(other, at + 2 * width)
-        d += x * load(other, at + 3 * width)
-    return a, b, c, d
+        x = one[row, k]
+        a += x * other[rows, k]
+        b += x * other[rows + 1, k]
+        c += x * other[rows + 2, k]
+        d += x * other[rows + 3, k]
+    into[_PRODUCT, rows], into[_PRODUCT, rows + 1] = a, b
+    into[_PRODUCT, rows + 2], into[_PRODUCT, rows + 3] = c, d
 
 
 @routine
-def _factor(gram: Floats, lower: Floats, sites: Floats, size: int, width: int) -> Lanes:
+def _factor(gram: Table, lower: Table, sites: Table, size: int) -> Lanes:
     """The Cholesky factor of Q + diag τ, with its diagonal inverted in the row _PIVOT. Returns the
     log determinant."""
-    log_det, product, inverse = spread(0.0), spread(1.0), spread(0.0)
+    log_det, product = filled(gram[0, 0], 0.0), filled(gram[0, 0], 1.0)
     for j in range(size):
         for block in range(j & ~3, size, 4):
-            for offset, total in enumerate(_dots(lower, j, lower, block, width, numba.int64(0), j)):
-                i = block + offset
-                rest = load(gram, i * width + j) - total
-                if i == j:
-                    rest += load(sites, _TAU * width + j)
-                    product, inverse = product * rest, 1.0 / sqrt(rest)
-                    store(sites, _PIVOT * width + j, inverse)
-                elif i > j:
-                    store(lower, i * width + j, rest * inverse)
-        others = load(sites, _COPIES * width + j) - 1.0
+            _dots(lower, j, lower, block, numba.int64(0), j, sites)
+        rest = gram[j, j] + sites[_TAU, j] - sites[_PRODUCT, j]
+        sites[_PIVOT, j] = inverse = 1.0 / sqrt(rest)
+        for i in range(j + 1, size):
+            lower[i, j] = (gram[j, i] - sites[_PRODUCT, i]) * inverse
+        others, product = sites[_COPIES, j] - 1.0, product * rest
         if any_less(0.0, abs(others)):
-            log_det += others * log(load(sites, _APART * width + j) + load(sites, _TAU * width + j))
-        if j % 8 == 7 or j == size - 1:
-            log_det, product = log_det + log(product), spread(1.0)
+            log_det += others * log(sites[_APART, j] + sites[_TAU, j])
+        if j & 7 == 7 or j == size - 1:
+            log_det, product = log_det + log(product), filled(product, 1.0)
     return log_det
 
 
 @routine
-def _marginals(lower: Floats, upper: Floats, sites: Floats, size: int, width: int) -> None:
+def _marginals(lower: Table, upper: Table, sites: Table, size: int) -> None:
     """U = L⁻ᵀ, so that the covariance is UUᵀ, and from it the means and variances."""
     for i in range(size):
-        inverse = load(sites, _PIVOT * width + i)
-        nu = load(sites, _NU * width + i) / load(sites, _ROOT * width + i)
-        store(sites, _NEXT_NU * width + i, nu)
         for block in range(0, i, 4):
-            for offset, total in enumerate(_dots(lower, i, upper, block, width, block, i)):
-                store(upper, (block + offset) * width + i, -(total * inverse))
-        store(upper, i * width + i, inverse)
-        store(sites, _MEAN * width + i, spread(0.0))
-        store(sites, _VARIANCE * width + i, spread(0.0))
-        pull = spread(0.0)
+            _dots(lower, i, upper, block, block, i, sites)
+        inverse = sites[_PIVOT, i]
+        sites[_NEXT_NU, i] = nu = sites[_NU, i] / sites[_ROOT, i]
+        upper[i, i], pull = inverse, inverse * nu
+        for j in range(i):
+            upper[j, i] = entry = -(sites[_PRODUCT, j] * inverse)
+            pull += entry * sites[_NEXT_NU, j]
+        sites[_MEAN, i] = sites[_VARIANCE, i] = 0.0
         for j in range(i + 1):
-            pull += load(upper, j * width + i) * load(sites, _NEXT_NU * width + j)
-        for j in range(i + 1):
-            entry = load(upper, j * width + i)
-            store(sites, _MEAN * width + j, load(sites, _MEAN * width + j) + entry * pull)
-            store(sites, _VARIANCE * width + j, load(sites, _VARIANCE * width + j) + entry * entry)
+            entry = upper[j, i]
+            sites[_MEAN, j] += entry * pull
+            sites[_VARIANCE, j] += entry * entry
     for i in range(size):
-        share = load(sites, _SHARE * width + i)
-        apart = (1.0 - share) / (load(sites, _APART * width + i) + load(sites, _TAU * width + i))
-        store(sites, _VARIANCE * width + i, share * load(sites, _VARIANCE * width + i) + apart)
-        mean = load(sites, _MEAN * width + i) * load(sites, _ROOT * width + i)
-        store(sites, _MEAN * width + i, mean)
+        share = sites[_SHARE, i]
+        apart = (1.0 - share) / (sites[_APART, i] + sites[_TAU, i])
+        sites[_VARIANCE, i] = share * sites[_VARIANCE, i] + apart
+        sites[_MEAN, i] *= sites[_ROOT, i]
 
 
 @routine
-def _unit_gram(
-    columns: Floats, gram: Floats, sites: Floats, size: int, width: int, height: int
-) -> None:
+def _unit_gram(columns: Table, gram: Table, sites: Table, size: int, height: int) -> None:
     """Q, from the columns of A, which are the rows of `columns`."""
     for j in range(size):
         for block in range(0, j + 1, 4):
-            for offset, total in enumerate(
-                _dots(columns, j, columns, block, width, numba.int64(0), height)
-            ):
-                store(gram, j * width + block + offset, total)
-        share = 1.0 / larger(load(sites, _COPIES * width + j), 1.0)
-        apart = load(sites, _APART * width + j) * load(sites, _APART * width + j)
-        squares = share * load(gram, j * width + j) + (1.0 - share) * apart
-        store(sites, _SHARE * width + j, share)
-        store(sites, _ROOT * width + j, sqrt(share))
-        store(sites, _APART * width + j, where_less(share, 1.0, apart / squares, 1.0))
-        store(sites, _PIVOT * width + j, where_less(1e-200, squares, 1.0 / sqrt(squares), math.nan))
+            _dots(columns, j, columns, block, numba.int64(0), height, sites)
+        share, apart = 1.0 / larger(sites[_COPIES, j], 1.0), sites[_APART, j] * sites[_APART, j]
+        squares = share * sites[_PRODUCT, j] + (1.0 - share) * apart
+        sites[_SHARE, j], sites[_ROOT, j] = share, sqrt(share)
+        sites[_APART, j] = where_less(share, 1.0, apart / squares, 1.0)
+        sites[_PIVOT, j] = scale = where_less(1e-200, squares, 1.0 / sqrt(squares), math.nan)
         for i in range(j + 1):
-            entry = (
-                load(gram, j * width + i)
-                * load(sites, _PIVOT * width + i)
-                * load(sites, _PIVOT * width + j)
-            )
-            store(gram, j * width + i, entry)
-            store(gram, i * width + j, entry)
+            gram[j, i] = gram[i, j] = sites[_PRODUCT, i] * sites[_PIVOT, i] * scale
+
+
+@formula
+def _rough_mean(z: Lanes) -> Lanes:
+    """Of N(z, 1) truncated to positive values. Each mean waits for the last, so this is short."""
+    floor = 4.0 - 1.45 / (1.0 + 0.75 * abs(z))
+    return 0.5 * (z + sqrt(z * z + where_less(z, 0.0, floor, 2.55)))
 
 
 @routine
-def _start(gram: Floats, lower: Floats, sites: Floats, size: int, width: int) -> Lanes:
+def _start(gram: Table, lower: Table, sites: Table, size: int) -> Lanes:
     """Marginals for which each species feels only the others' means. Returns an estimate of the
     norm of A⁻¹, from the factor of Q alone, by LINPACK's method."""
-    largest = spread(0.0)
+    zero = largest = filled(gram[0, 0], 0.0)
     for i in range(size):
-        total = spread(0.0)
+        total = zero
         for j in range(i):
-            total += load(lower, i * width + j) * load(sites, _NEXT_NU * width + j)
-        entry = (where_less(total, 0.0, 1.0, -1.0) - total) * load(sites, _PIVOT * width + i)
-        store(sites, _NEXT_NU * width + i, entry)
-        largest = larger(largest, abs(entry))
+            total += lower[i, j] * sites[_NEXT_NU, j]
+        entry = (where_less(total, 0.0, 1.0, -1.0) - total) * sites[_PIVOT, i]
+        sites[_NEXT_NU, i], largest = entry, larger(largest, abs(entry))
     for sweep in range(4):
         for i in range(size):
-            root, own = load(sites, _ROOT * width + i), load(sites, _NEXT_TAU * width + i)
-            even, odd = own, spread(0.0)
+            root, own = sites[_ROOT, i], sites[_NEXT_TAU, i]
+            even, odd = own, zero
             for j in range(0, size, 2):
-                even -= load(gram, i * width + j) * load(sites, _NEXT_TAU * width + j)
-                odd -= load(gram, i * width + j + 1) * load(sites, _NEXT_TAU * width + j + 1)
-            z = (even + odd) * root
-            if sweep == 3:
-                store(sites, _MEAN * width + i, z)
-                store(sites, _VARIANCE * width + i, spread(1.0))
-                continue
-            # Each mean waits for the last, so a short formula stands in for the truncated normal's.
-            floor = 4.0 - 1.45 / (1.0 + 0.75 * abs(z))
-            mean = 0.5 * (z + sqrt(z * z + where_less(z, 0.0, floor, 2.55))) / root
-            # Copies move together and hold each other back, so they take a shorter step.
-            own += (mean - own) / (0.8 + 0.2 * load(gram, i * width + i))
-            store(sites, _NEXT_TAU * width + i, own)
+                even -= gram[i, j] * sites[_NEXT_TAU, j]
+                odd -= gram[i, j + 1] * sites[_NEXT_TAU, j + 1]
+            sites[_MEAN, i] = z = (even + odd) * root
+            sites[_VARIANCE, i] = 1.0
+            if sweep < 3:
+                # Copies move together and hold each other back, so they take a shorter step.
+                sites[_NEXT_TAU, i] += (_rough_mean(z) / root - own) / (0.8 + 0.2 * gram[i, i])
     return largest
 
 
 @routine
-def _propose(sites: Floats, size: int, width: int) -> tuple[Lanes, Lanes, Lanes]:
+def _propose(sites: Table, size: int) -> tuple[Lanes, Lanes, Lanes]:
     """Find the next sites. Returns the sites' terms of log J, the largest step, and a value that is
     negative if the last step overshot. The step is 0 and the terms NaN in a lane that has
     failed."""
-    total, largest, turn = spread(0.0), spread(0.0), spread(0.0)
+    total = largest = turn = filled(sites[0, 0], 0.0)
     for i in range(size):
-        variance, mean = load(sites, _VARIANCE * width + i), load(sites, _MEAN * width + i)
-        tau, nu = load(sites, _TAU * width + i), load(sites, _NU * width + i)
-        matched, copies = match(variance, mean, tau, nu), load(sites, _COPIES * width + i)
-        step = (matched[0] - tau) * variance
-        pull = (matched[1] - nu - (matched[0] - tau) * mean) * sqrt(variance)
-        last_step, last_pull = load(sites, _STEP * width + i), load(sites, _PULL * width + i)
+        variance, mean, copies = sites[_VARIANCE, i], sites[_MEAN, i], sites[_COPIES, i]
+        tau, nu, last_step, last_pull = (
+            sites[_TAU, i],
+            sites[_NU, i],
+            sites[_STEP, i],
+            sites[_PULL, i],
+        )
+        next_tau, next_nu, term, h3, h4, h5, h6 = match(variance, mean, tau, nu)
+        sites[_NEXT_TAU, i], sites[_NEXT_NU, i] = next_tau, next_nu
+        sites[_H3, i], sites[_H4, i], sites[_H5, i], sites[_H6, i] = h3, h4, h5, h6
+        sites[_STEP, i] = step = (next_tau - tau) * variance
+        sites[_PULL, i] = pull = (next_nu - nu - (next_tau - tau) * mean) * sqrt(variance)
         turn += copies * last_step * (step - OVERSHOT * last_step)
         turn += copies * last_pull * (pull - OVERSHOT * last_pull)
         largest = larger(largest, larger(abs(step), abs(pull)))
-        total += where_less(variance, WIDEST_VARIANCE, copies * matched[2], math.nan)
-        for row, value in enumerate((matched[0], matched[1], step, pull)):
-            store(sites, (_NEXT_TAU + row) * width + i, value)
-        for row in range(4):
-            store(sites, (_HERMITE + row) * width + i, matched[3 + row])
+        total += where_less(variance, WIDEST_VARIANCE, copies * term, math.nan)
     return total, where_less(total, math.inf, largest, 0.0), turn
 
 
 @routine
-def _hermite(sites: Floats, width: int, i: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    at = _HERMITE * width + i
-    return (
-        load(sites, at),
-        load(sites, at + width),
-        load(sites, at + 2 * width),
-        load(sites, at + 3 * width),
-    )
-
-
-@routine
 def _correction(
-    upper: Floats, covariance: Floats, sites: Floats, size: int, width: int, tolerance: float
+    upper: Table, covariance: Table, sites: Table, size: int, tolerance: float
 ) -> tuple[Lanes, Lanes]:
     """The pair correction and the expansion's error. Fills in the covariance below its diagonal.
 
     The correction is NaN for crowded species, whose sites can each take a small step while they
     are far from settled together."""
-    correction, magnitude, squares, species = spread(0.0), spread(0.0), spread(0.0), spread(0.0)
+    correction = magnitude = squares = species = filled(sites[0, 0], 0.0)
     for i in range(size):
-        variance, own = load(sites, _VARIANCE * width + i), _hermite(sites, width, i)
-        copies, scale = load(sites, _COPIES * width + i), load(sites, _ROOT * width + i)
-        scale, species = scale / sqrt(variance), species + copies
-        store(sites, _PIVOT * width + i, scale)
         for block in range(0, i, 4):
-            for offset, total in enumerate(_dots(upper, i, upper, block, width, i, size)):
-                store(covariance, i * width + block + offset, total)
-        apart = 1.0 / (load(sites, _APART * width + i) + load(sites, _TAU * width + i))
-        store(covariance, i * width + i, copies * (variance - apart))
+            _dots(upper, i, upper, block, i, size, sites)
+        variance, copies = sites[_VARIANCE, i], sites[_COPIES, i]
+        sites[_PRODUCT, i] = copies * (variance - 1.0 / (sites[_APART, i] + sites[_TAU, i]))
+        sites[_PIVOT, i] = scale = sites[_ROOT, i] / sqrt(variance)
+        own = sites[_H3, i], sites[_H4, i], sites[_H5, i], sites[_H6, i]
         for j in range(i + 1):
-            rho = load(covariance, i * width + j) * scale * load(sites, _PIVOT * width + j)
-            terms, sizes = pair_terms(rho, own, _hermite(sites, width, j))
-            pairs = copies * (load(sites, _COPIES * width + j) if j < i else 0.5 * (copies - 1.0))
+            covariance[i, j] = entry = sites[_PRODUCT, j]
+            rho = entry * scale * sites[_PIVOT, j]
+            other = sites[_H3, j], sites[_H4, j], sites[_H5, j], sites[_H6, j]
+            terms, sizes = pair_terms(rho, own, other)
+            pairs = copies * (sites[_COPIES, j] if j < i else 0.5 * (copies - 1.0))
             correction += pairs * terms
             magnitude, squares = magnitude + pairs * sizes, squares + pairs * rho * rho
+        species += copies
     correction = where_less(2.0 * squares, CROWDED * species, correction, math.nan)
     return correction, expansion_error(magnitude, squares, species, tolerance)
 
@@ -247,67 +218,53 @@ def _expand(
     sizes: Indices,
     tolerance: float,
     work: Floats,
-    sites: Floats,
-    results: Floats,
+    rows: Floats,
+    outcomes: Floats,
 ) -> None:
-    count, width = len(matrices), work.shape[2]
-    gram, lower, upper, columns = work[0], work[1], work[2], work[3]
-    for group in range(len(results)):
-        size = sizes[min(group * WIDTH + WIDTH, count) - 1]
+    gram, lower, upper = table(work[0], WIDTH), table(work[1], WIDTH), table(work[2], WIDTH)
+    columns, sites, results = table(work[3], WIDTH), table(rows, WIDTH), table(outcomes, WIDTH)
+    for group in range(outcomes.shape[1]):
+        last = min(group * WIDTH + WIDTH, len(matrices)) - 1
+        size = sizes[last]
         height = size + matrices.shape[2] - matrices.shape[1]
-        for slot in range(_ROWS * width):
-            store(sites, slot, spread(0.0))
-        for j in range(numba.uintp(size)):
-            for lane in range(numba.uintp(WIDTH)):
-                index = min(numba.uintp(group * WIDTH + lane), numba.uintp(count - 1))
-                sites[_COPIES, j, lane] = classes[index, 0, j]
-                sites[_APART, j, lane] = classes[index, 1, j]
-                for i in range(numba.uintp(height)):
-                    columns[j, i, lane] = matrices[index, j, i]
-        for i in range(size):  # What a failed lane left behind must not reach the next matrix.
-            for j in range(i & ~3, i):
-                store(upper, i * width + j, spread(0.0))
-        _unit_gram(columns, gram, sites, size, width, height)
+        for slot in range(_ROWS * rows.shape[1]):
+            sites[slot] = 0.0
+        for j in range(size):
+            sites[_COPIES, j] = across(classes, group * WIDTH, last, 0, j)
+            sites[_APART, j] = across(classes, group * WIDTH, last, 1, j)
+            for i in range(height):
+                columns[j, i] = across(matrices, group * WIDTH, last, j, i)
+            for i in range(j & ~3, j):  # What a failed lane left must not reach the next matrix.
+                upper[j, i] = 0.0
+        _unit_gram(columns, gram, sites, size, height)
 
-        share, log_integral, rounds = spread(1.0), spread(0.0), spread(0.0)
+        share, results[_ROUNDS, group] = filled(sites[0], 1.0), 0.0
         for turns in range(_MOST_ROUNDS):
-            log_det = _factor(gram, lower, sites, size, width)
+            log_det = _factor(gram, lower, sites, size)
             if turns:
-                _marginals(lower, upper, sites, size, width)
+                _marginals(lower, upper, sites, size)
             else:
-                norm = _start(gram, lower, sites, size, width)
-                store(
-                    results, 4 * group, where_less(norm, _LARGEST_INVERSE, 0.5 * log_det, math.nan)
+                norm = _start(gram, lower, sites, size)
+                results[_LOG_DET, group] = where_less(
+                    norm, _LARGEST_INVERSE, 0.5 * log_det, math.nan
                 )
-            terms, step, turn = _propose(sites, size, width)
-            if turns:
-                log_integral = where_less(tolerance, step, math.nan, terms - 0.5 * log_det)
-                if not any_less(tolerance, step):
-                    break
+            terms, step, turn = _propose(sites, size)
+            results[_LOG_INTEGRAL, group] = where_less(
+                tolerance, step, math.nan, terms - 0.5 * log_det
+            )
+            if turns and not any_less(tolerance, step):
+                break
             if turns > 1:
                 share = where_less(turn, 0.0, share * SHORTER, smaller(share * LONGER, 1.0))
             # A lane that has settled stays put, so its result does not depend on its neighbours.
             moving = where_less(tolerance, step, share, 0.0) if turns else share
-            rounds += where_less(0.0, moving, 1.0, 0.0)
+            results[_ROUNDS, group] += where_less(0.0, moving, 1.0, 0.0)
             for i in range(size):
-                tau, nu = load(sites, _TAU * width + i), load(sites, _NU * width + i)
-                moved = tau + moving * (load(sites, _NEXT_TAU * width + i) - tau)
-                store(sites, _TAU * width + i, larger(moved, 0.1 * tau))
-                store(
-                    sites, _NU * width + i, nu + moving * (load(sites, _NEXT_NU * width + i) - nu)
-                )
-        correction, error = _correction(upper, lower, sites, size, width, tolerance)
-        store(results, 4 * group + 1, log_integral + correction)
-        store(results, 4 * group + 2, error)
-        store(results, 4 * group + 3, rounds)
-
-
-def _aligned_zeros(*shape: int) -> Floats:
-    """Slots that each lie within one cache line."""
-    cells = math.prod(shape) * WIDTH
-    buffer = np.zeros(cells + WIDTH)
-    start = -(buffer.ctypes.data // 8) % WIDTH
-    return buffer[start : start + cells].reshape(*shape, WIDTH)
+                tau = sites[_TAU, i]
+                sites[_TAU, i] = larger(tau + moving * (sites[_NEXT_TAU, i] - tau), 0.1 * tau)
+                sites[_NU, i] += moving * (sites[_NEXT_NU, i] - sites[_NU, i])
+        correction, results[_ERROR, group] = _correction(upper, lower, sites, size, tolerance)
+        results[_LOG_INTEGRAL, group] += correction
 
 
 def _run(
@@ -320,12 +277,12 @@ def _run(
     rows = size + -size % 4
     # An odd width keeps the rows from competing for the same cache sets.
     width = max(height, rows) | 1
-    memory = _aligned_zeros(4 * rows + _ROWS, width)
+    memory = aligned_zeros(4 * rows + _ROWS, width, WIDTH)
     work, sites = memory[:-_ROWS].reshape(4, rows, width, WIDTH), memory[-_ROWS:]
-    results = np.empty((math.ceil(count / WIDTH), 4, WIDTH))
+    results = np.empty((4, math.ceil(count / WIDTH), WIDTH))
     _expand(np.require(columns, float, ["C", "W"]), classes, sizes, tolerance, work, sites, results)
     return (
-        results.swapaxes(0, 1).reshape(4, -1)[:, :count],
+        results.reshape(4, -1)[:, :count],
         sites[:, :size, 0],
         work[1, :size, :size, 0],
     )

@@ -3,21 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import blas, lapack
 
 from structstab._compute import Floats, Indices
 from structstab._volume.expansion.block import Block
-from structstab._volume.sampling.weights import REPLICATES, log_weights
+from structstab._volume.sampling.weights import REPLICATES, Keys, log_weights
 
-Keys = NDArray[np.int64]
 _NO_STATES = np.zeros((0, 0, 0))
 # How many times its own remaining spread a later abundance must follow an earlier one.
 _STEEP = 10.0
 
 
 def scrambling_keys(size: int, rng: np.random.Generator) -> Keys:
-    return rng.integers(2**32, size=(2, size, REPLICATES), dtype=np.int64)
+    return rng.integers(2**32, size=(2, size, REPLICATES), dtype=np.uint32)
 
 
 @dataclass(frozen=True)

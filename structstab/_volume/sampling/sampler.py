@@ -9,9 +9,9 @@ import numpy as np
 from structstab._compute import Floats
 from structstab._volume.cone import Cone
 from structstab._volume.expansion.block import Block
-from structstab._volume.sampling.proposal import Keys, proposal_for, scrambling_keys
+from structstab._volume.sampling.proposal import proposal_for, scrambling_keys
 from structstab._volume.sampling.sobol import SobolSequence
-from structstab._volume.sampling.weights import REPLICATES
+from structstab._volume.sampling.weights import REPLICATES, Keys
 
 # With fewer effective samples than this, the spread of the replicates understates the error.
 FEWEST_EFFECTIVE = 200

@@ -1,26 +1,29 @@
 """Importance weights for J, on scrambled Sobol points."""
 
 import math
+from collections.abc import Callable
+from typing import Any
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from structstab._compute import Floats, kernel, routine
-from structstab._volume.lanes import WIDTH, load, log, smaller, spread, store, where_less
+from structstab._volume.elementary import log
+from structstab._volume.lanes import Lanes, filled, formula, smaller, where_less
+from structstab._volume.tables import aligned_zeros, table
 from structstab._volume.truncated import draw
 
-_GROUPS = 4
-REPLICATES = _GROUPS * WIDTH
-_MASK = 0xFFFFFFFF
+REPLICATES = 32
+Keys = NDArray[np.uint32]
 
 
-@routine
-def _reverse_bits(x: int) -> int:
-    x = ((x >> 1) & 0x55555555) | ((x & 0x55555555) << 1)
-    x = ((x >> 2) & 0x33333333) | ((x & 0x33333333) << 2)
-    x = ((x >> 4) & 0x0F0F0F0F) | ((x & 0x0F0F0F0F) << 4)
-    x = ((x >> 8) & 0x00FF00FF) | ((x & 0x00FF00FF) << 8)
-    return ((x >> 16) | (x << 16)) & _MASK
+def _bit_reversal(_: Any, x: Any) -> Any:
+    return numba.uint32(numba.uint32), lambda _, builder, __, values: builder.bitreverse(values[0])
+
+
+# The lowest 32 bits of a number, in reverse order.
+_reverse_bits: Callable[[Any], int] = numba.extending.intrinsic(_bit_reversal)
 
 
 @routine
@@ -35,7 +38,7 @@ def _scramble(digits: int, shift: int, multiplier: int) -> int:
     x ^= x * 0x2F1B8E56
     x *= (multiplier >> 16) | 1
     x ^= x * 0x5A3C96D2
-    return _reverse_bits(x & _MASK)
+    return _reverse_bits(x)
 
 
 def log_weights(
@@ -45,7 +48,7 @@ def log_weights(
     nu: Floats,
     ramp: Floats,
     points: Floats,
-    keys: NDArray[np.int64],
+    keys: Keys,
     states: Floats,
 ) -> Floats:
     """Logarithms of unbiased estimates of J: one for each Sobol point and replicate.
@@ -59,9 +62,30 @@ def log_weights(
     squares. So n points reach into a layer that holds only 1/n² of the distribution.
     """
     size = len(centre)
-    result, work = np.empty((len(points), REPLICATES)), np.empty((size + 2, REPLICATES))
+    result, work = np.empty((len(points), REPLICATES)), aligned_zeros(size, REPLICATES)
     _weigh(lower, centre, tau, nu, ramp, points, keys, states, result, work, np.empty(size))
     return result
+
+
+@formula
+def _ramped(above: Lanes, ramp: Lanes) -> tuple[Lanes, Lanes]:
+    """A uniform number moved towards 1, and the weight that makes up for it."""
+    below, slope = 1.0 - above, 1.0 / (1.0 - 0.5 * ramp)
+    stretch = slope * smaller(below / ramp, 1.0)
+    above = where_less(below, ramp, 1.0 - 0.5 * stretch * below, slope * above)
+    return smaller(above, 1 - 2.0**-52), stretch
+
+
+@formula
+def _step(
+    e: Lanes, above: Lanes, pivot: Lanes, tau: Lanes, nu: Lanes, spread: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """A coordinate, and its weight as a factor and a logarithm. e is its row of b − Lx so far."""
+    z = (pivot * e - nu) * spread
+    point, mass = draw(z, above)
+    # z² − e², expanded because both are huge in a wide cone.
+    excess = (tau * e * e + nu * (nu - 2.0 * pivot * e)) * (spread * spread)
+    return point * spread, mass, 0.5 * where_less(z, 0.0, -(e * e), excess)
 
 
 @kernel
@@ -72,53 +96,37 @@ def _weigh(
     nu: Floats,
     ramp: Floats,
     points: Floats,
-    keys: NDArray[np.int64],
+    keys: Keys,
     states: Floats,
     result: Floats,
-    x: Floats,
+    work: Floats,
     spreads: Floats,
 ) -> None:
     size, constant = len(centre), 0.0
-    uniform, product = x[size], x[size + 1]
+    x, logs = table(work, REPLICATES), table(result, REPLICATES)
     for k in range(size):
         spreads[k] = 1 / math.sqrt(lower[k, k] * lower[k, k] - tau[k])
         constant += 0.5 * centre[k] * centre[k] + math.log(spreads[k])
 
     for p in range(len(points)):
-        for group in range(_GROUPS):
-            store(result, _GROUPS * p + group, spread(constant))
-            store(product, group, spread(1.0))
-        for k in range(size):
-            digits = _reverse_bits(int(points[p, k] * 2.0**32))
+        for k in range(size):  # Until it is drawn, a coordinate holds its uniform number.
+            digits = _reverse_bits(numba.int64(points[p, k] * 2.0**32))
             for r in range(REPLICATES):
-                uniform[r] = (_scramble(digits, keys[0, k, r], keys[1, k, r]) + 0.5) * 2.0**-32
-            a = b = c = d = spread(centre[k])
+                work[k, r] = (_scramble(digits, keys[0, k, r], keys[1, k, r]) + 0.5) * 2.0**-32
+        total, product = filled(x[0], constant), filled(x[0], 1.0)
+        for k in range(size):
+            above, e = x[k], filled(total, centre[k])
             for j in range(k):
-                a -= lower[k, j] * load(x, _GROUPS * j)
-                b -= lower[k, j] * load(x, _GROUPS * j + 1)
-                c -= lower[k, j] * load(x, _GROUPS * j + 2)
-                d -= lower[k, j] * load(x, _GROUPS * j + 3)
-            for group, e in enumerate((a, b, c, d)):
-                z = (lower[k, k] * e - nu[k]) * spreads[k]
-                above, stretch = load(uniform, group), spread(1.0)
-                if ramp[k] > 0:
-                    below, slope = 1.0 - above, 1 / (1 - 0.5 * ramp[k])
-                    stretch = slope * smaller(below / ramp[k], 1.0)
-                    above = where_less(below, ramp[k], 1.0 - 0.5 * stretch * below, slope * above)
-                    above = smaller(above, 1 - 2.0**-52)
-                point, mass = draw(z, above)
-                store(x, _GROUPS * k + group, point * spreads[k])
-                # z² − e², expanded because both are huge in a wide cone.
-                excess = (tau[k] * e * e + nu[k] * (nu[k] - 2 * lower[k, k] * e)) * (
-                    spreads[k] * spreads[k]
-                )
-                gain = 0.5 * where_less(z, 0.0, -(e * e), excess)
-                # Eight masses share one logarithm. None is below about 0.4 / |z|.
-                mass *= stretch * load(product, group)
-                if k % 8 == 7 or k == size - 1:
-                    gain, mass = gain + log(mass), spread(1.0)
-                store(product, group, mass)
-                store(result, _GROUPS * p + group, load(result, _GROUPS * p + group) + gain)
+                e -= lower[k, j] * x[j]
+            if ramp[k] > 0:
+                above, stretch = _ramped(above, ramp[k])
+                product *= stretch
+            x[k], mass, gain = _step(e, above, lower[k, k], tau[k], nu[k], spreads[k])
+            total, product = total + gain, product * mass
+            # Eight masses share one logarithm. None is below about 0.4 / |z|.
+            if k & 7 == 7 or k == size - 1:
+                total, product = total + log(product), filled(total, 1.0)
+        logs[p] = total
         for r in range(REPLICATES if len(states) else 0):
             for k in range(size):
-                states[p, r, k] = x[k, r]
+                states[p, r, k] = work[k, r]

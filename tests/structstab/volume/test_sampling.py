@@ -6,13 +6,14 @@ import pytest
 from scipy import stats
 
 from structstab._volume import truncated
-from structstab._volume.lanes import load, spread, store
 from structstab._volume.sampling.sobol import SobolSequence
+from structstab._volume.tables import table
 
 
 @numba.njit
 def drawn(z, u):
-    store(u, 0, truncated.draw(spread(z), load(u, 0))[0])
+    lanes = table(u.reshape(1, 8), 8)
+    lanes[0] = truncated.draw(z, lanes[0])[0]
     return u
 
 
