@@ -23,7 +23,7 @@ SEEDS, MATRICES = 100, 40
 
 # Fewer seeds for the sizes that take longer.
 WIDE_SEEDS = {4: 100, 10: 100, 30: 60, 100: 30, 300: 10, 1000: 2}
-WIDE_TOTALS = (0.9, 0.99, 0.999, 0.9999, 0.999999)
+WIDE_TOTALS = (0.5, 0.7, 0.8, 0.9, 0.99, 0.999, 0.9999, 0.999999)
 
 
 def wide_cone(family, size, total, rng):
@@ -38,7 +38,7 @@ def wide_cone(family, size, total, rng):
 
 
 def wide_cones():
-    print("Wide cones, with benefits that sum to 0.9 up to 1 − 1e-6, at the default tolerance")
+    print("Wide cones, with benefits that sum to 0.5 up to 1 − 1e-6, at the default tolerance")
     rng = np.random.default_rng(0)
     for family in ("equal", "uneven", "random"):
         for size, seeds in WIDE_SEEDS.items():

@@ -26,9 +26,13 @@ def start_in_background() -> None:
 
 
 def compile_ahead() -> None:
+    """The kernels that a ranking needs after the expansion's, the slowest to compile first."""
     gc.disable()
-    from structstab._ranking import compile_swaps
-    from structstab._volume import compile_all_but_the_expansion
+    import numpy as np
 
-    compile_all_but_the_expansion()
+    from structstab._ranking import compile_swaps
+    from structstab._volume import blocks_of, compile_sampler
+
+    compile_sampler()
     compile_swaps()
+    blocks_of(np.eye(2), np.arange(2)[None])

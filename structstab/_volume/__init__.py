@@ -23,7 +23,7 @@ from structstab._volume.sampling.draws import uniform_draws
 from structstab._volume.sampling.rejection import hit_or_miss
 from structstab._volume.sampling.sampler import Sampler
 from structstab._volume.stack import Matrices, blocks_of, expand, expand_consumers, expand_subsets
-from structstab._volume.warm_up import compile_all_but_the_expansion
+from structstab._volume.warm_up import compile_sampler
 
 __all__ = [
     "LOOSE",
@@ -37,7 +37,7 @@ __all__ = [
     "binary_scale",
     "blocks_of",
     "closed_form",
-    "compile_all_but_the_expansion",
+    "compile_sampler",
     "cone_volume",
     "cutting",
     "determinant_of",

@@ -20,7 +20,7 @@ from structstab._volume.determinant import unit_columns
 from structstab._volume.expansion import propagation
 from structstab._volume.expansion.block import Damping
 from structstab._volume.sampling.draws import whole_block
-from structstab._volume.sampling.proposal import Proposal, proposal_for, site_shares
+from structstab._volume.sampling.proposal import Proposal, correlations, proposal_for, site_shares
 from structstab._volume.sampling.sampler import FEWEST_EFFECTIVE, Sampler, Tally, sample_cost
 from structstab._volume.sampling.weights import REPLICATES, Keys
 
@@ -179,7 +179,7 @@ def _candidates(columns: Floats, rows: Floats) -> list["functools.partial[Floats
             change = np.linalg.inv(faces[own])
             edges, seen = columns @ change, faces @ change
             shares = np.empty(len(faces))
-            shares[own] = site_shares(whitened[:, own].T @ whitened[:, own], variance[own] ** -0.5)
+            shares[own] = site_shares(correlations(whitened[:, own].T @ whitened[:, own]))
             for share in _SHARES_TRIED:
                 shares[others] = share
                 kept = tau * shares

@@ -63,13 +63,15 @@ class Proposal:
 def proposal_for(block: Block, *, cautious: bool = False) -> Proposal:
     """A `cautious` proposal keeps the mean of the fit and none of its precision, so it is as wide
     as the Gaussian itself, however poor the fit is."""
-    scale = 1 / np.sqrt(block.covariance.diagonal())
-    share = np.zeros(len(scale)) if cautious else site_shares(block.covariance, scale)
-    order, ramp = np.arange(len(scale)), None
-    if share.min() < 0.5:
-        # Species that say most about the rest go first, where Sobol points are most even.
-        factor, pivots, rank, _ = lapack.dpstrf(block.covariance * scale * scale[:, None])
+    correlation = correlations(block.covariance)
+    share = np.zeros(len(correlation)) if cautious else site_shares(correlation)
+    # Species that say most about the rest go first, where Sobol points are most even.
+    if cautious or correlation.max() > 0.5 or correlation.sum(axis=1).max() > 2:
+        factor, pivots, rank, _ = lapack.dpstrf(correlation + np.eye(len(share)))
         order, ramp = pivots - 1, _ramps(np.triu(factor)[:rank])
+    else:  # Rounding must not order species that are alike, or results would vary with the machine.
+        reach = np.einsum("ij,ij->i", correlation, correlation).astype(np.float32)
+        order, ramp = (-reach).argsort(kind="stable"), None
     tau = share * block.tau
     nu = block.nu - (block.tau - tau) * block.mean
     return Proposal.build(block.factor(tau, order[::-1]), nu, tau, nu, order, ramp)
@@ -90,15 +92,22 @@ def _ramps(factor: Floats) -> Floats:
     return np.asarray(steep / max(2, steep.sum()))
 
 
-def site_shares(covariance: Floats, scale: Floats) -> Floats:
+def correlations(covariance: Floats) -> Floats:
+    """Between species, with 0 on the diagonal."""
+    scale = covariance.diagonal() ** -0.5
+    correlation: Floats = covariance * scale
+    correlation *= scale[:, None]
+    correlation.flat[:: len(scale) + 1] = 0
+    return correlation
+
+
+def site_shares(correlation: Floats) -> Floats:
     """The share λ of each site's precision that the proposal keeps.
 
     Where abundances rise together, the truth has a longer tail than EP's Gaussian, and so would
-    the weights. λ is 1 under competition and falls with a species' positive correlations.
+    the weights. λ is 1 under competition and falls with a species' positive correlations. Even a
+    light tail matters, since Sobol points leave so little other error that it skews the replicates.
     """
-    correlation = covariance * scale
-    correlation *= scale[:, None]
-    np.fill_diagonal(correlation, 0.0)
     together = np.maximum(correlation.sum(axis=1), 0.0)
-    apart = np.maximum(1 - correlation.max(axis=1), 0.05)
+    apart = np.maximum((1 - correlation.max(axis=1)) ** 2, 0.05)
     return np.asarray(np.minimum(apart, 2 / (2 + together)))

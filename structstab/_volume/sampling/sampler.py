@@ -9,9 +9,10 @@ import numpy as np
 from structstab._compute import Floats
 from structstab._volume.cone import Cone
 from structstab._volume.expansion.block import Block
+from structstab._volume.sampling.common_level import by_common_level
 from structstab._volume.sampling.proposal import proposal_for, scrambling_keys
 from structstab._volume.sampling.sobol import SobolSequence
-from structstab._volume.sampling.weights import REPLICATES, Keys
+from structstab._volume.sampling.weights import REPLICATES, Weigh
 
 # With fewer effective samples than this, the spread of the replicates understates the error.
 FEWEST_EFFECTIVE = 200
@@ -52,7 +53,7 @@ class Tally:
 
     def __init__(
         self,
-        weigh: Callable[[Floats, Keys], Floats],
+        weigh: Weigh,
         size: int,
         rng: np.random.Generator,
         expected: float | None = None,
@@ -121,8 +122,9 @@ class Sampler:
         self._not_rivalled = dict(enumerate(cone.blocks))
 
     def _tally(self, block: Block, *, cautious: bool = False) -> Tally:
-        weigh = proposal_for(block, cautious=cautious).weigh
-        tally = Tally(weigh, len(block.tau), self._rng, block.log_integral)
+        levelled = None if cautious else by_common_level(block)
+        weigh = levelled or proposal_for(block, cautious=cautious).weigh
+        tally = Tally(weigh, len(block.tau) + bool(levelled), self._rng, block.log_integral)
         tally.refine()
         return tally
 

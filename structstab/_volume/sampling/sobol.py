@@ -2,17 +2,15 @@
 
 import functools
 import operator
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
 import scipy
 
-from structstab._compute import Floats, kernel
+from structstab._compute import Floats
 
-_BITS, _DIMENSIONS = 14, 256
+_BITS, _DIMENSIONS, _KEPT = 14, 256, 256
 
 
 def _engine(dimensions: int) -> Any:
@@ -21,8 +19,12 @@ def _engine(dimensions: int) -> Any:
     return qmc.Sobol(dimensions, scramble=False)
 
 
+@functools.cache
 def _directions() -> Any:
-    """The first direction numbers, as integers, from SciPy's table of Joe and Kuo's (2008)."""
+    """The first direction numbers, as integers, from SciPy's table of Joe and Kuo's (2008).
+
+    The file is read directly, since importing scipy.stats takes longer than ranking a survey.
+    """
     try:
         with np.load(Path(scipy.__file__).parent / "stats/_sobol_direction_numbers.npz") as table:
             polynomials, starts = (table[key][:_DIMENSIONS].tolist() for key in ("poly", "vinit"))
@@ -40,26 +42,17 @@ def _directions() -> Any:
     return np.ascontiguousarray(np.transpose(columns), dtype=np.int64)
 
 
-def _frozen_directions() -> Callable[[], Any]:
-    table = _directions()
-    return lambda: table
+def _points(start: int, count: int, dimensions: int) -> Floats:
+    """Each point is the last with one direction added, that of the lowest set bit of its number."""
+    directions, numbers = _directions()[:, :dimensions], np.arange(start, start + count)
+    steps = directions[np.frexp(numbers & -numbers)[1] - 1]
+    gray = (start ^ start >> 1) >> np.arange(_BITS) & 1
+    steps[0] = np.bitwise_xor.reduce(directions[gray == 1])
+    return np.asarray(np.bitwise_xor.accumulate(steps) * 2.0**-_BITS)
 
 
-# Importing scipy.stats takes longer than ranking a survey, so its numbers go into the cached code.
-numba.extending.overload(_directions, strict=False)(_frozen_directions)
-
-
-@kernel
-def _fill(points: Floats, start: int, digits: Any) -> None:
-    table, last = _directions(), 0
-    for row in range(len(points)):
-        gray = (start + row) ^ ((start + row) >> 1)
-        for bit in range(_BITS):
-            for k in range(len(digits) if (gray ^ last) >> bit & 1 else 0):
-                digits[k] ^= table[bit, k]
-        last = gray
-        for k in range(len(digits)):
-            points[row, k] = digits[k] / (1 << _BITS)
+# Most matrices need only their first few rounds, which are kept.
+_first_points = functools.cache(lambda: _points(0, _KEPT, _DIMENSIONS))
 
 
 class SobolSequence:
@@ -73,9 +66,9 @@ class SobolSequence:
     def take(self, count: int) -> Floats:
         start, self._taken = self._taken, self._taken + count
         if self._taken <= 2**_BITS and self._dimensions <= _DIMENSIONS:
-            points = np.empty((count, self._dimensions))
-            _fill(points, start, np.zeros(self._dimensions, np.int64))
-            return points
+            if self._taken <= _KEPT:
+                return np.array(_first_points()[start : self._taken, : self._dimensions])
+            return _points(start, count, self._dimensions)
         if self._engine is None:
             self._engine = _engine(self._dimensions)
             if start:

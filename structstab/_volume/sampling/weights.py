@@ -16,6 +16,8 @@ from structstab._volume.truncated import draw
 
 REPLICATES = 32
 Keys = NDArray[np.uint32]
+# From points and scrambling keys to the logarithms of their weights.
+Weigh = Callable[[Floats, Keys], Floats]
 
 
 def _bit_reversal(_: Any, x: Any) -> Any:
