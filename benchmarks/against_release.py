@@ -102,7 +102,7 @@ def main():
             files.extractall(scratch / "source", filter="data")
         sites = installed(scratch / "source", scratch / "old"), installed(ROOT, scratch / "new")
         for case in sys.argv[2:] or [*CASES, "first-run"]:
-            rounds = 1 if case in ("ring", "sparse") else ROUNDS
+            rounds = 1 if case == "ring" else ROUNDS
             pairs = [[seconds(site, case, number) for site in sites] for number in range(rounds)]
             old, new = map(min, zip(*pairs, strict=True))
             print(

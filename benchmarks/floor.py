@@ -26,7 +26,7 @@ def expansion_steps(columns, _, *rest):
     size = reduced[1] if reduced and reduced[1] is not None else columns.shape[1]
     rounds = results[0][3]
     # The Gram matrix, its factor, the starting sites, the covariance and the correction.
-    once = size**3 * (1 / 2 + 1 / 6 + 1 / 6) + 3 * size * (size + MATCH) + PAIR * size**2 / 2
+    once = size**3 * (1 / 2 + 1 / 6 + 1 / 6) + 6 * size**2 + 3 * size * MATCH + PAIR * size**2 / 2
     # A factor, its inverse, the marginals and the sites.
     each_round = size**3 / 3 + 1.5 * size**2 + MATCH * size
     return float((once + rounds * each_round).sum())
@@ -50,7 +50,7 @@ def main():
 
         return call
 
-    gather = watched("gathering blocks", alike._reduce, lambda *arguments: 3 * arguments[2].size)
+    gather = watched("gathering blocks", alike._reduce, lambda *arguments: 3 * arguments[5].size)
     weigh = watched("sampling", proposal.log_weights, sampling_steps)
     with (
         mock.patch.object(small, "_run", watched("expansion", small._run, expansion_steps)),

@@ -4,6 +4,7 @@ Alternatives are scored by the expansion. Those so close to the observed ω that
 error could change the order go to the sampler, which also measures that error.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Callable
@@ -23,7 +24,7 @@ from structstab._volume import (
     expand_subsets,
 )
 
-# The expansion of each row of species to a tolerance, where there is a way round their matrices.
+# The expansion, to a tolerance, of the observed community and then of each row of species.
 Expander = Callable[[Indices, float], tuple[Floats, Floats]]
 
 MOST_SAMPLES = 1_000_000
@@ -118,9 +119,10 @@ def place(
 ) -> Placement:
     """Compare a matrix with those of the subsets. Subsets that repeat are evaluated once.
 
-    For a `calibrated` family the expansion's stated errors are known to be bounds.
+    An `expander` is a way round their matrices. For a `calibrated` family the expansion's stated
+    errors are known to be bounds.
     """
-    expander = expander or (lambda rows, step: expand_subsets(matrices, rows, len(observed), step))
+    expander = expander or functools.partial(_expand_matrices, observed, matrices)
     subsets = np.sort(subsets, axis=1)
     short = subsets.astype(np.min_scalar_type(subsets.max(initial=0)))
     rows = short.view(f"V{short.itemsize * short.shape[1]}").ravel()
@@ -139,6 +141,14 @@ def place(
     return Placement(value, error, null, exact, int(counts[contest.undecided].sum()), warning)
 
 
+def _expand_matrices(
+    observed: Floats, matrices: Matrices, rows: Indices, tolerance: float
+) -> tuple[Floats, Floats]:
+    own = expand(observed[None], tolerance)
+    values, errors = np.hstack([own, expand_subsets(matrices, rows, len(observed), tolerance)])
+    return values, errors
+
+
 class _Contest:
     """The observed matrix and its distinct alternatives, as their estimates are sharpened."""
 
@@ -153,20 +163,25 @@ class _Contest:
     ) -> None:
         self._subsets, self._matrices, self._rng = subsets, matrices, rng
         self._expander, self._size = expander, len(observed)
-        values, errors = expand(observed[None], TIGHT)
-        self._expansion = float(values[0]), float(errors[0])
         self.observed = sample_to(tolerance, analyse(observed), rng)
-        self.values, self._errors = expander(subsets, LOOSE)
+        self.values, self._errors = self._expand(subsets, LOOSE)
         self.tied, self.undecided, self._sampled = np.zeros((3, len(subsets)), dtype=bool)
+
+    def _expand(self, rows: Indices, tolerance: float) -> tuple[Floats, Floats]:
+        """The rows' values and errors. The observed matrix's are renewed with them."""
+        values, errors = self._expander(rows, tolerance)
+        self._expansion = float(values[0]), float(errors[0])
+        return values[1:], errors[1:]
 
     def estimate(self, sampler: Sampler) -> tuple[float, float]:
         return omega_with_error(sampler.log_volume, sampler.error, self._size)
 
     def find_ties(self) -> None:
-        own = self._expansion[0]
-        near = np.flatnonzero(np.abs(self.values - own) <= self._errors + _TIE * own)
-        self.values[near], self._errors[near] = self._expander(self._subsets[near], TIGHT)
-        self.tied[near] = np.abs(self.values[near] - own) <= _TIE * own
+        own, error = self._expansion
+        near = np.flatnonzero(np.abs(self.values - own) <= self._errors + error + _TIE * own)
+        if len(near):
+            self.values[near], self._errors[near] = self._expand(self._subsets[near], TIGHT)
+            self.tied[near] = np.abs(self.values[near] - self._expansion[0]) <= _TIE * own
 
     def settle_close_calls(self, weights: Floats, calibrated: bool) -> None:
         """Sample the closest alternatives first, until the rest are safely far."""

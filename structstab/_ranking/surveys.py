@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 import pandas as pd
 
-from structstab._compute import Seed, map_tasks, resolve_seed, stream
+from structstab._compute import Floats, Indices, Seed, map_tasks, resolve_seed, stream
 from structstab._core import (
     AccuracyWarning,
     InputError,
@@ -37,7 +37,6 @@ from structstab._webs import (
     groups_by,
     in_order,
     overlaps,
-    scale_overlaps,
     scaled_blocks,
 )
 
@@ -237,24 +236,33 @@ def _rank_community(
     seed: int,
 ) -> tuple[Rank, list[str]]:
     pool = region.pool(name, web)
-    shared = overlaps(pool.regional)
-    own = overlaps(pool.local if links == "local" else pool.regional[:, pool.members])
-    # Consumers with one diet are interchangeable, so the first of them stands for all.
-    first: dict[bytes, int] = {}
-    stand_in = np.array([first.setdefault(diet.tobytes(), j) for j, diet in enumerate(shared)])
-
+    own = pool.local if links == "local" else pool.regional[:, pool.members]
+    shared, diets = _distinct_diets(np.hstack([pool.regional, own]))
+    everyone, members = diets[: -len(pool.members)], diets[-len(pool.members) :]
     matrices = functools.partial(scaled_blocks, shared, scaling=scaling)
+
+    def expander(rows: Indices, step: float) -> tuple[Floats, Floats]:
+        return expand_blocks(shared, scaling, np.vstack([np.sort(members), rows]), step)
+
     rng = stream(seed, "rank", name)
-    subsets, exact = draw_subsets(len(shared), len(own), samples, rng)
+    subsets, exact = draw_subsets(len(everyone), len(members), samples, rng)
     placed = place(
-        scale_overlaps(own, scaling),
-        stand_in[subsets],
+        matrices(members[None])[0],
+        everyone[subsets],
         exact,
         matrices,
         tolerance,
         rng,
-        functools.partial(expand_blocks, shared, scaling),
+        expander,
         calibrated=scaling == "column-sum",
     )
-    whole = scale_overlaps(shared, scaling)
+    whole = matrices(everyone[None])[0]
     return with_pool(placed, tuple(web.columns), whole, tolerance, seed, stream(seed, "pool", name))
+
+
+def _distinct_diets(links: Floats) -> tuple[Floats, Indices]:
+    """G between diets, and each consumer's diet. Consumers with one diet are interchangeable."""
+    numbers: dict[bytes, int] = {}
+    diets = np.array([numbers.setdefault(diet.tobytes(), len(numbers)) for diet in links.T > 0])
+    menus = np.frombuffer(b"".join(numbers), dtype=bool).reshape(len(numbers), -1)
+    return overlaps(menus.T), diets

@@ -86,6 +86,8 @@ def analyse(matrix: Floats, tolerance: float = propagation.LOOSE) -> Cone:
 def _independent_groups(matrix: Floats) -> list[tuple[list[int], list[int]]]:
     """The rows and columns of each diagonal block, under any order of either."""
     size, groups = len(matrix), dict[int, tuple[list[int], list[int]]]()
+    if matrix.all():
+        return [(list(range(size)), list(range(size)))]
     _join(np.ascontiguousarray(matrix != 0), labels := np.arange(2 * size))
     for node, label in enumerate(labels.tolist()):
         groups.setdefault(label, ([], []))[node >= size].append(node % size)

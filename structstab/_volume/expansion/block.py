@@ -49,10 +49,11 @@ def fit_block(columns: Floats, gram: Floats, tolerance: float) -> Block | None:
 def _factor_gram(gram: Floats, tau: Floats) -> Floats:
     precision = gram.copy()
     precision.reshape(-1)[:: len(tau) + 1] += tau
-    factor, failed = lapack.dpotrf(precision.T, overwrite_a=True)
+    # OpenBLAS finds the lower factor in about 0.6 of the upper one's time.
+    factor, failed = lapack.dpotrf(precision.T, lower=True, overwrite_a=True)
     if failed:
         raise np.linalg.LinAlgError("Q + diag τ is not positive definite.")
-    return np.asarray(factor)
+    return np.asarray(factor.T)
 
 
 def _root(columns: Floats) -> Floats:
@@ -105,12 +106,14 @@ def _mean_field_sites(gram: Floats) -> tuple[Floats, Floats]:
     """Starting sites, for which each species feels only the others' means."""
     mean, ones = np.zeros(len(gram)), np.ones(len(gram))
     rivals = np.maximum(gram, 0).sum(axis=1) - 1
-    tau = nu = mean
+    tau = nu = zeros = mean
     for _ in range(30):
         shift = mean - gram @ mean
-        tau, nu = propagation.match_all(ones, shift, 0 * ones, 0 * ones)[:2]
+        tau, nu = propagation.match_all(ones, shift, zeros, zeros)[:2]
+        if np.abs(gap := (nu + shift) / (tau + 1) - mean).max() < propagation.LOOSE:
+            break
         # A species' mean falls with its rivals' at the rate 1 / (τ + 1), which limits the step.
-        mean = mean + ((nu + shift) / (tau + 1) - mean) / (1 + rivals / (tau + 1))
+        mean = mean + gap / (1 + rivals / (tau + 1))
     return tau, nu
 
 
@@ -124,7 +127,7 @@ def _fit_at_once(columns: Floats, gram: Floats, tolerance: float) -> Block | Non
         if not factor.diagonal().all():
             return None
         log_det = 2 * np.log(factor.diagonal()).sum()
-        inverse = lapack.dtrtri(factor, overwrite_c=True)[0]
+        inverse = lapack.dtrtri(factor.T, lower=True, overwrite_c=True)[0].T
         variance = np.einsum("ij,ij->i", inverse, inverse)
         if not variance.max() < _WIDEST_FROM_COLUMNS:
             return None

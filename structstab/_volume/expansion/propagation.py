@@ -87,16 +87,32 @@ def expansion(
 ) -> tuple[float, float]:
     """log J of one matrix from sites that have settled to `tolerance`, and its estimated error."""
     size, variance = len(tau), covariance.diagonal()
-    results, scale = match_all(variance, mean, tau, nu), 1 / np.sqrt(variance)
-    total, magnitude, squares = math.fsum(results[2]) - 0.5 * log_det, 0.0, 0.0
-    step = max(1, 20_000 // size)
-    for start in range(0, size, step):
-        end = min(start + step, size)
-        rho = np.tril(covariance[start:end, :end] * scale[start:end, None] * scale[:end], start - 1)
-        terms, sizes = pair_terms(rho, results[3:, start:end, None], results[3:, :end])
-        total, magnitude, squares = (
-            total + terms.sum(),
-            magnitude + sizes.sum(),
-            squares + (rho * rho).sum(),
-        )
+    matched = match_all(variance, mean, tau, nu)
+    correction, magnitude, squares = pair_sums(covariance, variance**-0.5, np.ones(size), matched)
+    total = math.fsum(matched[2]) - 0.5 * log_det + correction
     return float(total), float(expansion_error(magnitude, squares, size, tolerance))
+
+
+def pair_sums(
+    covariance: Floats, scale: Floats, copies: Floats, matched: Floats
+) -> tuple[float, float, float]:
+    """The pair correction, the size of its terms, and Σρ², from the covariance's lower triangle and
+    the rows of `match_all`. A row may stand for several copies of a species."""
+    return _pair_sums(covariance, scale, copies, np.ascontiguousarray(matched[3:]))
+
+
+@kernel
+def _pair_sums(
+    covariance: Floats, scale: Floats, copies: Floats, hermite: Floats
+) -> tuple[float, float, float]:
+    total = magnitude = squares = 0.0
+    for i in range(len(scale)):
+        own = hermite[0, i], hermite[1, i], hermite[2, i], hermite[3, i]
+        for j in range(i + 1):
+            rho = covariance[i, j] * scale[i] * scale[j]
+            other = hermite[0, j], hermite[1, j], hermite[2, j], hermite[3, j]
+            terms, sizes = pair_terms(rho, own, other)
+            pairs = copies[i] * (copies[j] if j < i else 0.5 * (copies[i] - 1))
+            total, magnitude = total + pairs * terms, magnitude + pairs * sizes
+            squares += pairs * rho * rho
+    return total, magnitude, squares

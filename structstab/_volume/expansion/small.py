@@ -132,8 +132,11 @@ def _rough_mean(z: Lanes) -> Lanes:
 
 @routine
 def _start(gram: Table, lower: Table, sites: Table, size: int) -> Lanes:
-    """Marginals for which each species feels only the others' means. Returns an estimate of the
-    norm of A⁻¹, from the factor of Q alone, by LINPACK's method."""
+    """Marginals for which each species feels the others' means, and their reaction to it (Thouless,
+    Anderson and Palmer 1977). Meanwhile _NEXT_TAU holds rough means, and _NEXT_NU variances.
+
+    Returns an estimate of the norm of A⁻¹, from the factor of Q alone, by LINPACK's method.
+    """
     zero = largest = filled(gram[0, 0], 0.0)
     for i in range(size):
         total = zero
@@ -141,18 +144,26 @@ def _start(gram: Table, lower: Table, sites: Table, size: int) -> Lanes:
             total += lower[i, j] * sites[_NEXT_NU, j]
         entry = (where_less(total, 0.0, 1.0, -1.0) - total) * sites[_PIVOT, i]
         sites[_NEXT_NU, i], largest = entry, larger(largest, abs(entry))
-    for sweep in range(4):
+    for _ in range(3):
         for i in range(size):
             root, own = sites[_ROOT, i], sites[_NEXT_TAU, i]
             even, odd = own, zero
             for j in range(0, size, 2):
                 even -= gram[i, j] * sites[_NEXT_TAU, j]
                 odd -= gram[i, j + 1] * sites[_NEXT_TAU, j + 1]
-            sites[_MEAN, i] = z = (even + odd) * root
-            sites[_VARIANCE, i] = 1.0
-            if sweep < 3:
-                # Copies move together and hold each other back, so they take a shorter step.
-                sites[_NEXT_TAU, i] += (_rough_mean(z) / root - own) / (0.8 + 0.2 * gram[i, i])
+            # Copies move together and hold each other back, so they take a shorter step.
+            own += (_rough_mean((even + odd) * root) / root - own) / (0.8 + 0.2 * gram[i, i])
+            sites[_NEXT_TAU, i] = own
+            sites[_NEXT_NU, i] = smaller(0.65 * own * own * sites[_SHARE, i], 1.0)
+    for i in range(size):
+        push = reaction = zero
+        for j in range(size):
+            push += gram[i, j] * sites[_NEXT_TAU, j]
+            reaction += gram[i, j] * gram[i, j] * sites[_NEXT_NU, j]
+        share, apart = sites[_SHARE, i], sites[_APART, i]
+        reaction = share * reaction + ((1.0 - share) * apart * apart - 1.0) * sites[_NEXT_NU, i]
+        sites[_VARIANCE, i] = variance = 1.0 / (1.0 - smaller(reaction, 0.5))
+        sites[_MEAN, i] = (sites[_NEXT_TAU, i] - push * variance) * sites[_ROOT, i]
     return largest
 
 

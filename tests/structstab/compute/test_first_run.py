@@ -15,6 +15,8 @@ from structstab._compute import caching
 from structstab.assembly._dynamics import integrator, saturating
 
 RANK = ["rank", "--example", "--samples=30", "--seed=1", "--format=csv"]
+# Splitting it takes the quickest kernel to compile. ω is 0.640051 to the power 2/3.
+PAIR_AND_ONE = "1,.5,0\n.5,1,0\n0,0,1\n"
 
 
 def start(*arguments, **variables):
@@ -52,9 +54,9 @@ main(sys.argv[1:])
 
 
 def test_it_runs_where_no_cache_can_be_written(write):
-    process = start("-c", READ_ONLY, "omega", write("1,.5\n.5,1\n"), "--format=csv")
+    process = start("-c", READ_ONLY, "omega", write(PAIR_AND_ONE), "--format=csv")
     out, compiled = finish(process)
-    assert compiled and b"0.64005" in out
+    assert compiled and b"0.74269" in out
 
 
 CACHE_KEY = """
@@ -88,7 +90,7 @@ def test_the_integrator_is_cached_by_the_source_of_the_model_too(monkeypatch):
 
 
 def test_a_damaged_cache_is_compiled_afresh(tmp_path, write):
-    command = "-m", "structstab", "omega", write("1,.5\n.5,1\n"), "--format=csv", "--seed=1"
+    command = "-m", "structstab", "omega", write(PAIR_AND_ONE), "--format=csv", "--seed=1"
     first, _ = finish(start(*command, NUMBA_CACHE_DIR=str(tmp_path)))
     for index in tmp_path.rglob("*.nbi"):
         index.write_bytes(b"damaged")
@@ -106,6 +108,7 @@ print(json.dumps([
     *ss.twin_test(survey, pool_by="year", site="plot", twins=19, seed=1).null,
     *ss.rank_shuffled(web[:30, :90], null="links", samples=20, seed=1).null,
     ss.omega(np.eye(12) - 0.9999 / 12, seed=1).value,
+    ss.omega(np.eye(12) - 0.9 / 12, seed=1).value,
     *ss.rank_survey(large, pool_web=web, samples=5, seed=1).ranks["web"].null,
 ]))
 """
