@@ -32,6 +32,8 @@ def wide_cone(family, size, total, rng):
         return *equal_benefits(size, total), 0.0
     if family == "uneven":
         return *uneven_benefits(size, total, rng), 0.0
+    if total < 0.99:
+        return None
     matrix = random_benefits(size, total, rng)
     truth, error = line_omega(matrix, rng, 10**8 // size // (1 + size // 300))
     return (matrix, truth, error) if error < 4e-6 else None
