@@ -4,7 +4,8 @@ Usage: python benchmarks/botev.py [FOLDER OF THE 88 WEBS]
 
 The peer is our own compiled version of the paper's method, and not R's TruncatedNormal: variables
 ordered by their truncated means, the saddle point by Newton's method, and 12 shifts of Sobol
-points. Its time is interpolated between the two numbers of points that bracket the target.
+points. Its time is interpolated between the two numbers of points that bracket the target. The
+two take turns, and the ratio is the median of the trials.
 """
 
 from _measure import chamela  # isort: skip
@@ -22,7 +23,7 @@ from scipy.stats import qmc
 
 import structstab as ss
 
-TARGET, SHIFTS, MOST_SECONDS = 1e-5, 12, 6
+TARGET, SHIFTS, MOST_SECONDS, TRIALS = 1e-5, 12, 6, 15
 address = get_cython_function_address("scipy.special.cython_special", "ndtri")
 ndtri = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(address)
 
@@ -108,6 +109,13 @@ def peer_seconds(matrix, rng):
     raise RuntimeError("The peer does not converge.")
 
 
+def trial(matrix, rng):
+    """Our seconds, the peer's, and the gap between the two values in standard errors."""
+    ours, found = cpu(lambda: ss.omega(matrix, seed=rng), repeats=40)
+    peer, omega, error = peer_seconds(matrix, rng)
+    return ours, peer, (omega - found[0].value) / math.hypot(error, found[0].std_error)
+
+
 def main():
     rng = np.random.default_rng(0)
     web = next(web for web in chamela().webs.values() if web.shape[1] == 22)
@@ -124,13 +132,12 @@ def main():
     }
     for name, matrix in cases.items():
         ss.omega(matrix, seed=rng), tilted(matrix, np.zeros((2, len(matrix)), np.int64), rng)
-        ours, found = cpu(lambda matrix=matrix: ss.omega(matrix, seed=rng), repeats=20)
-        peer, omega, error = peer_seconds(matrix, rng)
-        gap = (omega - found[0].value) / math.hypot(error, found[0].std_error)
+        ours, peer, gaps = np.transpose([trial(matrix, rng) for _ in range(TRIALS)])
+        low, middle, high = np.percentile(peer / ours, [0, 50, 100])
         print(
-            f"{name:<37}{ours * 1e3:7.1f} ms to {found[0].std_error:.0e}, peer {peer * 1e3:7.0f} "
-            f"ms: "
-            f"ratio {peer / ours:.0f}; they differ by {gap:+.1f} s.e.",
+            f"{name:<37}{np.median(ours) * 1e3:5.1f} ms, peer {np.median(peer) * 1e3:4.0f} ms: "
+            f"ratio {middle:.0f} ({low:.0f} to {high:.0f}); "
+            f"they differ by at most {np.abs(gaps).max():.1f} s.e.",
             flush=True,
         )
 

@@ -25,10 +25,11 @@ def main():
 
     rng = np.random.default_rng(SEED)
     regions = _regions(survey, ["stage", "year"], None)
-    peer_seconds, errors, times = 0.0, [], []
+    peer_seconds, errors, times, twins = 0.0, [], [], []
     for position, (name, web) in enumerate(survey.webs.items()):
         if position % 8 == 0:  # In turn with SciPy, so that both meet the same load.
             times.append(timed(ss.rank_survey, survey, samples=SAMPLES, **options)[0])
+            twins.append(timed(ss.twin_test, survey, site="plot", **options)[0])
         rank = ranking.ranks[name]
         shared = overlaps(regions[name].pool(name, web).regional)
         subsets, _ = draw_subsets(len(shared), rank.richness, SAMPLES, stream(SEED, "rank", name))
@@ -48,6 +49,7 @@ def main():
         rms = np.sqrt(np.mean(error**2))
         print(f"{name:<11}{time:9.2f} s   error in ω: rms {rms:.1e}, largest {error.max():.1e}")
     print(f"ratio {peer_seconds / seconds:,.0f}; peak memory {memory:.0f} MB")
+    print(f"The twin test takes {np.median(twins) / seconds:.1f} times as long as the ranking")
 
 
 if __name__ == "__main__":
