@@ -4,8 +4,8 @@ Usage: python benchmarks/botev.py [FOLDER OF THE 88 WEBS]
 
 The peer is our own compiled version of the paper's method, and not R's TruncatedNormal: variables
 ordered by their truncated means, the saddle point by Newton's method, and 12 shifts of Sobol
-points. Its time is interpolated between the two numbers of points that bracket the target. The
-two take turns, and the ratio is the median of the trials.
+points. Its time is interpolated between the two numbers of points that bracket the target.
+Each trial times structstab and then the peer, and the ratio is the median over the trials.
 """
 
 from _measure import chamela  # isort: skip
