@@ -19,6 +19,7 @@ COMPETITOR, MUTUALIST, PREY, PREDATOR = 0, 1, 2, 3
 TYPES = ("competition", "mutualism", "exploitation")
 # Populations below this share of the extinction threshold are beyond recovery.
 FLOOR = 1e-7
+POINTS = ("mean", "capacity")
 
 
 class Constants(NamedTuple):
@@ -154,6 +155,15 @@ def linearise(effects: Floats, x: Floats, constants: Constants) -> Floats:
                     a * (unique * h / (own * own) + pooled) - gain[kind] * pooled * pooled
                 )
     return matrix
+
+
+def common_point(at: str, abundances: Floats, p: SaturatingParameters) -> Floats:
+    """Where a community and its alternatives are all linearised.
+
+    Mutualists live far above K, where their benefits have saturated. At K the same benefits run
+    away, so that the sturdiest communities can have the lowest ω.
+    """
+    return np.full(len(abundances), abundances.mean() if at == "mean" else p.carrying_capacity)
 
 
 def link_counts(effects: Floats) -> Floats:

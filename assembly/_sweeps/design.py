@@ -108,6 +108,9 @@ def saved_design(record: Mapping[str, Any]) -> Design:
     check_entries(record["design"], kinds | more, "design.")
     design = Design(**{key: record["design"][key] for key in kinds | more})
     one_of("design.model", design.model, list(MODELS))
+    if design.rank is not None and "at" in (MODELS[design.model].ranking or ()):
+        # A record without it comes from a release that knew no other point.
+        design = dataclasses.replace(design, rank={"at": "capacity", **design.rank})
     if not 0 < design.replicates * math.prod(map(len, design.axes)) <= _MOST_RUNS:
         raise InputError(f"In {RECORD}, 'design' has no runs, or too many.")
     fields = {field.name: field for field in dataclasses.fields(MODELS[design.model].parameters)}
@@ -195,6 +198,7 @@ def _rank(config: Mapping[str, Any], model: str) -> dict[str, Any] | None:
         return None
     if (own := MODELS[model].ranking) is None:
         raise InputError(f"The {model} model has no communities to rank, so [rank] does not apply.")
+    from structstab.assembly._dynamics import POINTS
     from structstab.assembly._runs import Ranker
 
     keys = ("samples", "tolerance", *own)
@@ -202,6 +206,8 @@ def _rank(config: Mapping[str, Any], model: str) -> dict[str, Any] | None:
     Ranker(options.get("samples", 1), 0, options.get("tolerance", 1))
     whole_number("every", options.get("every", 1), minimum=1)
     one_of("null", options.get("null", "pool"), ("pool", "established"))
+    if "at" in own:
+        one_of("at", options.setdefault("at", "mean"), POINTS)
     return options
 
 

@@ -296,6 +296,11 @@ def _settled(
     design = dataclasses.replace(design, seed=earlier.seed if design.seed is None else design.seed)
     if design.checksums != earlier.checksums and earlier.checksums in other_checksums(inputs):
         design = dataclasses.replace(design, checksums=earlier.checksums)
+    if design.rank and earlier.rank and design.rank.get("at") != earlier.rank.get("at"):
+        raise InputError(
+            f'The sweep in {folder} was ranked with at = "{earlier.rank.get("at")}". Put that '
+            "under [rank] to resume it, or choose another folder."
+        )
     parts = {"model": "model", "seed": "seed", "rank": "ranking", "checksums": "input"}
     changed = [
         text for name, text in parts.items() if getattr(design, name) != getattr(earlier, name)

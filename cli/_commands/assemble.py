@@ -12,6 +12,7 @@ import typer
 from structstab.assembly._models import MODELS
 from structstab.assembly._schema import Model
 from structstab.cli._options import (
+    AtOption,
     ConventionOption,
     EveryOption,
     FileOptions,
@@ -110,7 +111,7 @@ def _options(model: Model) -> Iterator[tuple[str, Any, Any]]:
     if model.ranking is not None:
         yield "rank", RankFlag, model.ranks_by_default
         for name in model.ranking:
-            yield name, {"every": EveryOption, "null": NullOption}[name], None
+            yield name, {"every": EveryOption, "null": NullOption, "at": AtOption}[name], None
         yield "ranking", Ranking, required
     for name, (default, text) in model.figure_options.items():
         yield name, Annotated[int, option(text, panel="Output", metavar="N")], default

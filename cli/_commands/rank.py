@@ -10,6 +10,7 @@ from structstab._core import InputError
 from structstab.cli._options import (
     WAYS_TO_GIVE_POOLS,
     AnyNull,
+    AtOption,
     EveryOption,
     FieldOptions,
     FileOptions,
@@ -69,6 +70,7 @@ def rank(
     ] = None,
     options: RankOptions,
     every: EveryOption = None,
+    at: AtOption = None,
     nulls: NullOptions,
     mutualism: MutualismOptions,
     fields: FieldOptions,
@@ -123,9 +125,9 @@ def rank(
         refuse_unused("is not for saved runs", **for_webs, **vars(shape), **vars(files))
         refuse_unused(f"{null} is not for saved runs", null=null and null.shuffles)
         how = {key: value for key, value in vars(options).items() if key not in for_webs}
-        deliver(ranking_result(paths[0], {**how, "every": every, "null": null}), output)
+        deliver(ranking_result(paths[0], {**how, "every": every, "null": null, "at": at}), output)
         return
-    refuse_unused("is for saved runs", every=every)
+    refuse_unused("is for saved runs", every=every, at=at)
     refuse_unused(f"{null} is for saved runs", null=null and not null.shuffles)
     if options.tolerance is None:
         options = dataclasses.replace(options, tolerance=1e-5)

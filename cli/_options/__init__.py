@@ -4,6 +4,7 @@ from structstab.cli._options.help_page import Help, PagedCommand, PagedGroup, wi
 from structstab.cli._options.ranking import (
     WAYS_TO_GIVE_POOLS,
     AnyNull,
+    AtOption,
     EveryOption,
     FieldOptions,
     Keep,
@@ -41,6 +42,7 @@ from structstab.cli._options.shared import (
 __all__ = [
     "WAYS_TO_GIVE_POOLS",
     "AnyNull",
+    "AtOption",
     "Convention",
     "ConventionOption",
     "EveryOption",

@@ -120,6 +120,20 @@ NullOption = Annotated[
 ]
 
 
+class Point(enum.StrEnum):
+    mean = "mean"
+    capacity = "capacity"
+
+
+AtOption = Annotated[
+    Point | None,
+    option(
+        "Linearise a run at each community's mean abundance (the default), or at K.",
+        panel="Ranking",
+    ),
+]
+
+
 class AnyNull(enum.StrEnum):
     """The nulls of ``rank``: rearrangements, and then those of a saved run."""
 

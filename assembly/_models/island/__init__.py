@@ -14,7 +14,7 @@ MODEL = Model(
     exports={"parameters": "IslandParameters", "simulation": "island", "run": "IslandRun"},
     tables="history islands diversity phases mainland ranks",
     facts={"oscillating": bool},
-    ranking=("every",),
+    ranking=("every", "at"),
     triangle_measures=("mainland_survival", "max_persistence"),
     selection_among="mainland",
 )

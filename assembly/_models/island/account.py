@@ -13,10 +13,7 @@ CAPTIONS = {
     "phases.csv": "Shares of link types",
     "mainland.csv": "The mainland's survivors",
 }
-RANKED = (
-    "The pool was the mainland's survivors, and all sets were linearised with each species at "
-    "carrying capacity."
-)
+RANKED = "The pool was the mainland's survivors."
 
 
 def finding(run: IslandRun) -> list[str]:

@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats, Indices, Seed
-from structstab._core import InputError, Progress, whole_number
+from structstab._core import InputError, Progress, one_of, whole_number
 from structstab._volume import blocks_of
 from structstab.assembly._dynamics import (
+    POINTS,
     TYPES,
     Community,
+    common_point,
     community_of,
     constants_of,
     linearise,
@@ -157,6 +159,7 @@ class IslandRun(Run[IslandParameters]):
         *,
         samples: int = 1000,
         every: int = 1,
+        at: str = "mean",
         seed: Seed = None,
         jobs: int | None = None,
         tolerance: float = 1e-4,
@@ -165,19 +168,20 @@ class IslandRun(Run[IslandParameters]):
     ) -> RunRanking:
         """Rank the islands' communities against sets of as many mainland species.
 
-        All are linearised at X = K, as in `SequentialRun.rank`.
+        The arguments are those of `SequentialRun.rank`.
         """
+        one_of("at", at, POINTS)
         ranker, constants = Ranker(samples, seed, tolerance), constants_of(self.parameters)
         everyone = np.arange(len(self._survivors))
 
-        def matrices(sets: Indices) -> Floats:
-            point = np.full(sets.shape[1], self.parameters.carrying_capacity)
-            return np.array(
-                [linearise(block, point, constants) for block in blocks_of(self._effects, sets)]
-            )
-
         def rank_one(row: int, island: int, equilibrium: int) -> Row:
-            members = np.flatnonzero(self._arrays["abundances"][row])
+            x = self._arrays["abundances"][row]
+            members, point = np.flatnonzero(x), common_point(at, x[x > 0], self.parameters)
+
+            def matrices(sets: Indices) -> Floats:
+                blocks = blocks_of(self._effects, sets)
+                return np.array([linearise(block, point, constants) for block in blocks])
+
             found = ranker.row(members, everyone, matrices, island, equilibrium)
             return {
                 "island": island,

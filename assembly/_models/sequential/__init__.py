@@ -19,7 +19,7 @@ MODEL = Model(
     },
     tables="history species summary selection ranks",
     facts={"stop_reason": str, "steady_from": int | None, "last_failures": int},
-    ranking=("every", "null"),
+    ranking=("every", "null", "at"),
     figure_options={"invasion": (-1, "The equilibrium whose invasion --out draws.")},
     triangle_measures=("steady_richness", "invasion_probability", "extinction_probability"),
     selection_among="community",

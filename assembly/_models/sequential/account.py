@@ -12,9 +12,6 @@ CAPTIONS = {
     "summary.csv": "The whole run, the transient and the steady state",
     "selection.csv": "Shares of link types in the pool, the community, invaders and the extinct",
 }
-RANKED = (
-    "The community and its alternatives were all linearised with each species at carrying capacity."
-)
 _LIMITS = {
     "max_richness": "at the limit on richness (--max-richness)",
     "max_equilibria": "at the limit on equilibria (--max-equilibria)",

@@ -85,12 +85,10 @@ def effects_among(pool: Pool, species: Indices) -> Floats:
 
 
 @kernel
-def matrices_at_capacity(pool: Pool, constants: Constants, sets: Indices) -> Floats:
-    """A for each row of species, linearised with all of them at the carrying capacity."""
+def matrices_at(pool: Pool, constants: Constants, sets: Indices, point: Floats) -> Floats:
+    """A for each row of species, linearised at the same abundances."""
     count, size = sets.shape
-    matrices, point = np.zeros((count, size, size)), np.zeros(size)
-    for i in range(size):
-        point[i] = pool.capacity
+    matrices = np.zeros((count, size, size))
     for index in range(count):
         matrix = linearise(effects_among(pool, sets[index]), point, constants)
         for i in range(size):

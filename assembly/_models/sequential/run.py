@@ -2,7 +2,7 @@
 
 import math
 import operator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,11 @@ import pandas as pd
 from structstab._compute import Floats, Indices, Seed, stream
 from structstab._core import InputError, Progress, one_of, whole_number
 from structstab.assembly._dynamics import (
+    POINTS,
     TYPES,
     Community,
     Constants,
+    common_point,
     community_of,
     constants_of,
     leading_eigenvalue,
@@ -23,7 +25,7 @@ from structstab.assembly._dynamics import (
 from structstab.assembly._models.sequential.endless_pool import (
     Pool,
     effects_among,
-    matrices_at_capacity,
+    matrices_at,
     starting_share,
 )
 from structstab.assembly._models.sequential.invasion import Rules, episode
@@ -256,6 +258,7 @@ class SequentialRun(Run[SequentialParameters]):
         samples: int = 1000,
         every: int = 1,
         null: str = "pool",
+        at: str = "mean",
         seed: Seed = None,
         jobs: int | None = None,
         tolerance: float = 1e-4,
@@ -264,21 +267,23 @@ class SequentialRun(Run[SequentialParameters]):
     ) -> RunRanking:
         """Rank the survivors at every `every`-th equilibrium against other sets of their size.
 
-        Alternatives have no equilibrium of their own, so all are linearised at X = K. The columns
-        `omega_equilibrium` and `leading_eigenvalue` are for the realised equilibrium. `null` is
-        "pool" for any species, "established" for those that were ever present, or "both". The
-        other arguments are those of `structstab.rank_survey`.
+        Alternatives have no equilibrium of their own, so all are linearised with every species
+        at one abundance: the community's "mean", or the carrying "capacity", as `at` says. The
+        columns `omega_equilibrium` and `leading_eigenvalue` are for the realised equilibrium.
+        `null` is "pool" for any species, "established" for those that were ever present, or
+        "both". The other arguments are those of `structstab.rank_survey`.
         """
         one_of("null", null, ("pool", "established", "both"))
+        one_of("at", at, POINTS)
         ranker = Ranker(samples, seed, tolerance)
         pool, constants, _ = setting(self.parameters, self.seed)
         sources = {"pool": None, "established": self.species["species"].to_numpy(np.intp)}
 
-        def matrices(sets: Indices) -> Floats:
-            return matrices_at_capacity(pool, constants, sets)
-
         def rank_one(position: int) -> list[Row]:
             species, x = self._survivors(position)
+            matrices = partial(
+                matrices_at, pool, constants, point=common_point(at, x, self.parameters)
+            )
             realised = linearise(effects_among(pool, species), x, constants)
             shared = {
                 **ranker.omega("omega_equilibrium", realised, position),

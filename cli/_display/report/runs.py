@@ -18,6 +18,7 @@ from structstab.cli._display.report import methods
 from structstab.cli._display.report.excerpts import excerpt
 from structstab.cli._display.report.page import images, page, settings, value_text
 
+_POINTS = {"mean": "the community's mean abundance", "capacity": "carrying capacity"}
 _POOLS = {
     "pool": "the pool",
     "established": "the species that were ever present",
@@ -191,4 +192,7 @@ def _rank_method(ranks: RunRanks) -> list[str]:
         methods.of_omega(how["tolerance"]),
         f"We ranked one equilibrium in every {how['every']:,}." if how.get("every", 1) > 1 else "",
         methods.of_draws(how["samples"], ranks.ranking.table, _POOLS[how.get("null", "pool")]),
+        f"A community and its alternatives were linearised with every species at {_POINTS[how['at']]}."
+        if "at" in how
+        else "",
     ]

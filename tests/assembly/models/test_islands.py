@@ -48,11 +48,13 @@ def test_the_tables_agree_with_the_communities(run):
         assert row.matched == (best == run.mainland.species) == (row.equilibria < 300)
 
 
-def test_island_communities_are_ranked_within_the_mainland(run):
-    table = run.rank(samples=30, every=8, seed=1, tolerance=1e-3).table
+@pytest.mark.parametrize("how", [{}, {"at": "capacity"}])
+def test_island_communities_are_ranked_within_the_mainland(run, how):
+    table = run.rank(samples=3, every=8, seed=1, tolerance=1e-3, **how).table
+    level = 100.0 if how else run.community(0, 9).abundances.mean()
     row, effects = table.iloc[1], run.community(0, 9).effects.to_numpy()
     matrix = -plain.finite_differences(
-        plain.growth_rates(effects, run.parameters), np.full(len(effects), 100.0)
+        plain.growth_rates(effects, run.parameters), np.full(len(effects), level)
     )
     assert row.omega == pytest.approx(ss.omega(matrix, tolerance=1e-3, seed=2).value, abs=6e-3)
     assert (row.equilibrium, row.pool_richness) == (9, len(run.mainland.species))

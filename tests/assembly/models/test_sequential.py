@@ -196,8 +196,17 @@ def test_bad_parameters_are_named(options, message):
         sequential(**options)
 
 
-def test_ranks_use_matrices_linearised_at_the_carrying_capacity(short):
-    table = short.rank(samples=60, every=40, null="both", seed=1).table
+def test_a_community_of_strong_mutualists_ranks_high_as_it_withstands_change():
+    run = sequential(competition=0.1, mutualism=0.9, max_equilibria=101, seed=1)
+    how = {"samples": 10, "every": 100, "seed": 1, "tolerance": 2e-3}
+    assert run.rank(**how).table.effect_size[1] > 3
+    assert run.rank(**how, at="capacity").table.effect_size[1] < 0
+
+
+@pytest.mark.parametrize("at", ["mean", "capacity"])
+def test_ranks_use_matrices_linearised_at_one_point(short, at):
+    how = {"samples": 60, "every": 40, "null": "both", "seed": 1, "at": at}
+    table = short.rank(**how).table
     assert table[["equilibrium", "null"]].to_numpy().tolist() == [
         [0, "pool"],
         [40, "pool"],
@@ -206,11 +215,13 @@ def test_ranks_use_matrices_linearised_at_the_carrying_capacity(short):
     ]
     community, row, rng = short.community(40), table.iloc[1], np.random.default_rng(0)
 
-    def at_capacity(effects):
-        growth = plain.growth_rates(effects, short.parameters)
-        return -plain.finite_differences(growth, np.full(len(effects), 100.0))
+    level = {"mean": community.abundances.mean(), "capacity": 100.0}[at]
 
-    own = ss.omega(at_capacity(community.effects.to_numpy()), tolerance=1e-4, seed=1)
+    def linearised(effects):
+        growth = plain.growth_rates(effects, short.parameters)
+        return -plain.finite_differences(growth, np.full(len(effects), level))
+
+    own = ss.omega(linearised(community.effects.to_numpy()), tolerance=1e-4, seed=1)
     assert row.omega == pytest.approx(own.value, abs=6e-4)
     assert row.omega_equilibrium == pytest.approx(
         ss.omega(community.matrix, tolerance=1e-4, seed=1).value, abs=6e-4
@@ -224,6 +235,6 @@ def test_ranks_use_matrices_linearised_at_the_carrying_capacity(short):
         effects = np.zeros((0, 0))
         while len(effects) < row.richness:
             effects = plain.with_newcomer(effects, short.parameters, rng)
-        null.append(ss.omega(at_capacity(effects), method="expansion").value)
+        null.append(ss.omega(linearised(effects), method="expansion").value)
     assert abs(row.null_mean - np.mean(null)) < 4 * np.std(null) * math.sqrt(2 / 60)
-    assert table.equals(short.rank(samples=60, every=40, null="both", seed=1, jobs=1).table)
+    assert table.equals(short.rank(**how, jobs=1).table)
