@@ -13,12 +13,21 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from structstab._compute import Floats, Seed, resolve_seed, stream
-from structstab._core import InputError, Progress, check_richness, number_between
+from structstab._core import (
+    InputError,
+    InputWarning,
+    Progress,
+    check_richness,
+    number_between,
+    warn,
+)
 from structstab._inputs import MatrixLike, as_web, both_guilds
 from structstab._omega import omega
 
 Links = NDArray[np.bool_]
 _LARGEST_TRADE_OFF = 10
+# Rounding moves an eigenvalue that is 0 five times over by up to this share of the matrix's size.
+_MAY_BE_ZERO = 1e-3
 
 
 @dataclass(frozen=True)
@@ -60,9 +69,11 @@ class Mutualism:
             ),
             key=len,
         )
-        squares = np.linalg.eigvals(one @ other)
-        real = squares.real[np.abs(squares.imag) <= 1e-7 * np.abs(squares)]
-        return float(real.max() ** -0.5) if len(real) and real.max() > 0 else np.inf
+        product, scale = one @ other, float(np.linalg.norm(one) * np.linalg.norm(other))
+        square = _largest_real(product)
+        if square < _MAY_BE_ZERO * scale:
+            square = _largest_real(_without_zero_eigenvalues(product, scale))
+        return float(square**-0.5) if square > 0 else np.inf
 
     def matrix(self, links: Links, gamma: float) -> Floats:
         plants, size = len(links), sum(links.shape)
@@ -79,8 +90,50 @@ class Mutualism:
         """As `critical`, for a web of the user's."""
         check_richness(sum(links.shape), "The web, with both its guilds,")
         if np.isinf(critical := self.critical(links)):
-            raise InputError("With this much competition the web has no critical strength.")
+            raise InputError(
+                f"With competition {self.competition:g} and a trade-off of {self.trade_off:g}, no "
+                "strength makes this web's matrix singular, so it has no critical strength to take "
+                "a share of. Lower either of them."
+            )
+        if share := self._first_unstable(links, critical):
+            message = (
+                f"With a trade-off of {self.trade_off:g}, the matrix loses stability through "
+                f"oscillations at {share:.3g} of the critical strength, before benefits run away. "
+                "Beyond that, feasible equilibria need not be stable."
+            )
+            warn(message, InputWarning, stacklevel=3)
         return critical
+
+    def _first_unstable(self, links: Links, critical: float) -> float | None:
+        """The share of the critical strength at which a complex pair of eigenvalues crosses."""
+        if not (self.competition and self.trade_off):
+            return None  # A is an M-matrix, or symmetric, so its lowest eigenvalue is real.
+
+        def lowest(share: float) -> float:
+            return float(np.linalg.eigvals(self.matrix(links, share * critical)).real.min())
+
+        for share in (self.strength, 0.999):
+            if lowest(share) < -1e-9:
+                from scipy import optimize
+
+                return float(optimize.brentq(lowest, 0, share, xtol=1e-4))
+        return None
+
+
+def _largest_real(matrix: Floats) -> float:
+    """The largest real eigenvalue, or 0 if none is positive."""
+    values = np.linalg.eigvals(matrix)
+    return float(values.real[np.abs(values.imag) <= 1e-7 * np.abs(values)].max(initial=0))
+
+
+def _without_zero_eigenvalues(matrix: Floats, scale: float) -> Floats:
+    """A smaller matrix with the other eigenvalues, since UV and VU differ only in their zeros."""
+    while len(matrix):
+        left, sizes, right = np.linalg.svd(matrix)
+        if (kept := sizes > 1e-13 * scale).all():
+            break
+        matrix = sizes[kept, None] * right[kept] @ left[:, kept]
+    return matrix
 
 
 def mutualism_matrix(

@@ -1,3 +1,6 @@
+import warnings
+
+import mpmath
 import numpy as np
 import pandas as pd
 import pytest
@@ -36,6 +39,41 @@ def test_the_critical_strength_is_where_the_matrix_first_turns_singular(shape, r
     assert A.to_numpy() == pytest.approx(C - 0.4 * critical * G)
     assert np.linalg.svd(C - critical * G)[1][-1] < 1e-9
     assert all(np.linalg.det(C - share * critical * G) > 0 for share in np.linspace(0, 0.999, 50))
+
+
+@pytest.mark.parametrize(
+    ("web", "rho", "delta"),
+    [([[0, 1, 0], [1, 1, 1], [1, 1, 1]], 0.2, 1.5), ([[1, 1, 1], [0, 0, 1], [1, 1, 1]], 0.2, 1.5)],
+)
+def test_an_eigenvalue_that_is_rounding_noise_gives_no_critical_strength(web, rho, delta):
+    C, G = map(mpmath.matrix, plain(np.array(web), rho, delta))
+    with mpmath.workdps(60):
+        values = mpmath.eig(C**-1 * G, right=False)
+    assert [x for x in values if abs(x.imag) < 1e-20 and x.real > 1e-6] == []
+    with pytest.raises(ss.InputError, match="no critical strength"):
+        ss.mutualism_matrix(web, competition=rho, trade_off=delta)
+
+
+def test_oscillations_below_the_critical_strength_are_reported_where_they_begin(recwarn):
+    warnings.simplefilter("always")
+    rng, found = np.random.default_rng(0), 0
+    for _ in range(400):
+        web = random_web(rng, rng.integers(3, 6, 2))
+        C, G = plain(web, 0.15, 1.5)
+        recwarn.clear()
+        try:
+            A = ss.mutualism_matrix(web, competition=0.15, trade_off=1.5)
+        except ss.InputError:
+            continue
+        shares = np.linspace(0, 0.999, 100)
+        matrices = C - shares[:, None, None] * A.attrs["critical_strength"] * G
+        unstable = shares[np.linalg.eigvals(matrices).real.min(axis=1) < 0]
+        assert len(recwarn) == bool(len(unstable))
+        if len(unstable):
+            found += 1
+            stated = float(str(recwarn[0].message).split(" at ")[1].split()[0])
+            assert stated == pytest.approx(unstable[0], abs=0.011)
+    assert found
 
 
 def test_omega_matches_counting():
