@@ -32,7 +32,16 @@ def printable(text: object) -> str:
 def note(text: str) -> None:
     if (options := offered.get()) is not None:
         text = offering(text, options.__contains__)
-    print(printable(text), file=sys.stderr, flush=True)
+    try:
+        print(printable(text), file=sys.stderr, flush=True)
+    except OSError:  # Nobody is reading, which is no reason to stop the work.
+        _discard(sys.stderr)
+
+
+def _discard(stream: Any) -> None:
+    """Python flushes a stream as it exits, and would fail there a second time."""
+    with contextlib.suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @contextlib.contextmanager
@@ -59,9 +68,7 @@ def reporting() -> Iterator[None]:
         except OSError as error:
             if not isinstance(error, BrokenPipeError):
                 note(f"Error: {error}")
-            # Python flushes standard output as it exits, and would fail there a second time.
-            with contextlib.suppress(OSError):
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _discard(sys.stdout)
             raise SystemExit(1) from None
 
 

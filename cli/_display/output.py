@@ -44,8 +44,17 @@ class Result:
 
 
 def deliver(result: Result, output: Output) -> None:
-    """Print a result, then save it, so that a failure to save loses nothing."""
+    """Save a result, then print it. Neither a closed pipe nor a full disk costs the other."""
     result = _with_mutualism(result)
+    try:
+        saved = _save(result, output.out) if output.out else ""
+    finally:
+        _print(result, output)
+    if saved:
+        note(saved)
+
+
+def _print(result: Result, output: Output) -> None:
     if output.format is Format.table:
         sys.stdout.write("\n\n".join(filter(None, [result.text, result.summary])) + "\n")
     else:
@@ -54,8 +63,6 @@ def deliver(result: Result, output: Output) -> None:
         if result.summary:
             note(result.summary)
     sys.stdout.flush()
-    if output.out is not None:
-        _save(result, output.out)
 
 
 def _with_mutualism(result: Result) -> Result:
@@ -69,7 +76,7 @@ def _with_mutualism(result: Result) -> Result:
     return result
 
 
-def _save(result: Result, out: Path) -> None:
+def _save(result: Result, out: Path) -> str:
     record = {
         "kind": result.kind,
         "parameters": result.parameters,
@@ -87,7 +94,7 @@ def _save(result: Result, out: Path) -> None:
             result.extra(staging)
     moved = f" What it replaced is in {out / folder.earlier.name}." if folder.earlier else ""
     excel = f" In Excel, open {', '.join(folder.excel_copies)}." if folder.excel_copies else ""
-    note(f"Saved in {out}.{moved}{excel}")
+    return f"Saved in {out}.{moved}{excel}"
 
 
 def draw(drawing: Drawing, path: Path) -> None:

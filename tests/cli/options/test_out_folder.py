@@ -157,3 +157,12 @@ def test_only_a_table_with_accents_gets_a_copy_for_excel(cli, write, tmp_path):
     assert "species.excel.csv" in json.loads((tmp_path / "out" / "run.json").read_text())["files"]
     cli("prune", write("from,to\na,b\nb,a\n", "links.csv"), "--out", "out")
     assert not list((tmp_path / "out").glob("*.excel.csv"))
+
+
+def test_a_closed_pipe_does_not_cost_the_saved_result(write, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    arguments = ["omega", write("1,0.5\n0.5,1\n"), "--format", "csv", "--out", tmp_path / "x"]
+    subprocess.run([sys.executable, "-m", "structstab", *arguments], stdout=writer, stderr=writer)
+    os.close(writer)
+    assert "0.64005" in (tmp_path / "x" / "omega.csv").read_text()
