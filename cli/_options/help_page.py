@@ -10,7 +10,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar, get_args, get_type_hints
+from typing import Any, ClassVar, TypeVar, get_args
 
 import typer
 from typer.core import TyperCommand, TyperGroup
@@ -102,7 +102,9 @@ def _sections(command: Any, ctx: Any) -> dict[str, list[tuple[str, str]]]:
         title = "Start with" if name in usual else "Other commands" if usual else "Commands"
         sections.setdefault(title, []).append((name, inner[name].help.partition("\n\n")[0]))
 
-    hints = get_type_hints(command.callback) if command.params else {}
+    # From Python 3.14, the annotations of a function are lost when Typer wraps it.
+    parameters = inspect.signature(command.callback).parameters if command.params else {}
+    hints = {name: parameter.annotation for name, parameter in parameters.items()}
     first = "Usual options" if usual and not inner else "Options"
     sections |= {first: [], "More options": []}
     place = {name: index for index, name in enumerate([*usual, "help"])}

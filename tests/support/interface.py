@@ -105,6 +105,8 @@ def accepted(hint):
     """The types or choices that an option takes. Typer's own record of them varies by version."""
     if typing.get_origin(hint) is typing.Literal:
         yield from (f"choice {shown(choice)}" for choice in typing.get_args(hint))
+    elif typing.get_origin(hint) is typing.Annotated:
+        yield from accepted(typing.get_args(hint)[0])
     elif typing.get_args(hint):
         for inner in typing.get_args(hint):
             yield from accepted(inner)
@@ -118,9 +120,9 @@ def commands(name, command):
     helps = (command.context_settings or {}).get("help_option_names", [])
     yield name, ["command", *(f"help {flag}" for flag in helps)]
     positional = [each for each in command.params if each.param_type_name == "argument"]
-    hints = typing.get_type_hints(command.callback) if command.params else {}
+    given = inspect.signature(command.callback).parameters if command.params else {}
     for each in command.params:
-        facts = list(accepted(hints[each.name]))
+        facts = list(accepted(given[each.name].annotation))
         facts += ["many"] * (each.nargs == -1 or each.multiple)
         facts += [f"{each.nargs} values"] * (each.nargs > 1)
         facts += [REQUIRED if each.required else f"default {shown(each.default)}"]
