@@ -8,7 +8,7 @@ import pandas as pd
 import structstab as ss
 from structstab._coexistence import community_label
 from structstab._compute import resolve_seed
-from structstab._core import StructstabError, collected_warnings
+from structstab._core import StructstabError, collected_warnings, joined_names
 from structstab._domain import checked_samples
 from structstab._inputs import as_vectors
 from structstab._webs import Reading
@@ -99,7 +99,7 @@ def domain_result(
 
     tables, texts = {"species": species}, [frame_text(species)]
     if partition := attempt("partition", lambda: domain.partition(**counting)):
-        names_of = partition.table["composition"].map(lambda group: "; ".join(map(str, group)))
+        names_of = partition.table["composition"].map(lambda group: joined_names(group, "; "))
         tables["partition"] = partition.table.assign(composition=names_of)
         texts.append(frame_text(tables["partition"].nlargest(_COMPOSITIONS_SHOWN, "probability")))
     if moves is not None:

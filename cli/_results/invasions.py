@@ -8,12 +8,13 @@ import pandas as pd
 
 import structstab as ss
 from structstab._coexistence import community_label
-from structstab._core import InputError, listing
+from structstab._core import InputError, joined_names, listing
 from structstab._webs import Reading
 from structstab.cli._display import Drawing, Result, first_rows, frame_text
 from structstab.cli._options import Output
 from structstab.cli._terminal import note, printable
 
+_MOST_ROWS = 2_000_000
 _MOST_FIGURES, _MOST_DRAWN, _EDGES_SHOWN = 12, 130, 60
 _COLUMNS = {"species", "richness", "invaders", "uninvadable", "from", "to", "gained", "lost"}
 _COLUMNS |= {"communities", "acyclic", "permanent", "verdict"}
@@ -26,9 +27,14 @@ def invasions_result(
         raise InputError(f"Column {listing(sorted(taken))} has the name of a result. Rename it.")
     parts: dict[str, list[pd.DataFrame]] = {"nodes": [], "edges": [], "summary": []}
     figures: dict[str, Drawing] = {}
-    verdicts = []
+    verdicts, rows = [], 0
     for group, values in enumerate(fits.groups.to_numpy().tolist()):
         found = ss.invasion_graph(fits.matrix(group), fits.growth(group), convention="competition")
+        if (rows := rows + len(found.graph) + found.graph.number_of_edges()) > _MOST_ROWS:
+            raise InputError(
+                f"The invasion graphs are too large: the first {group + 1:,} "
+                f"groups have over {_MOST_ROWS:,} communities and edges. Take fewer at a time."
+            )
         fields, title = dict(zip(fits.groups.columns, values, strict=True)), ", ".join(values)
         for name, table in zip(parts, (found.table, _edges(found), _summary(found)), strict=True):
             parts[name].append(pd.DataFrame(fields, index=table.index).join(table))
@@ -69,7 +75,7 @@ def invasions_result(
 
 def _edges(found: ss.InvasionGraph) -> pd.DataFrame:
     def only(first: Any, second: Any) -> str:
-        return " + ".join(str(name) for name in first if name not in second)
+        return joined_names(name for name in first if name not in second)
 
     rows = [
         (community_label(one), community_label(other), only(other, one), only(one, other))

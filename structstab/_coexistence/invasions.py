@@ -9,8 +9,8 @@ import pandas as pd
 
 from structstab._coexistence.models import systems_of
 from structstab._compute import Floats
-from structstab._core import InputError, Names, Summarised, Summary, listing
-from structstab._equilibria import NOT_SHOWN, diagonal_stability
+from structstab._core import InputError, Names, Summarised, Summary, joined_names, listing
+from structstab._equilibria import NOT_SHOWN, diagonal_stability, growth_rates, interior_equilibria
 from structstab._inputs import Convention, MatrixLike
 from structstab._volume import blocks_of
 
@@ -18,8 +18,6 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _MOST_SPECIES, _MOST_EDGES = 16, 1_000_000
-# A rate or an abundance this small, beside the terms that give it, is 0.
-_ROUNDING = 1e-10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -90,11 +88,9 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
             f"An invasion graph of {len(species)} species would look at 2^{len(species)} subsets; "
             f"the limit is {_MOST_SPECIES} species."
         )
-    abundances = _equilibria(matrix, growth)
-    present, rates = abundances > 0, growth - abundances @ matrix.T
-    rates[
-        present | (np.abs(rates) <= _ROUNDING * (np.abs(growth) + abundances @ np.abs(matrix).T))
-    ] = 0
+    abundances, errors = _equilibria(matrix, growth)
+    present, (rates, noise) = abundances > 0, growth_rates(matrix, growth, abundances)
+    rates[present | (np.abs(rates) <= noise + errors @ np.abs(matrix).T)] = 0
     nodes = [tuple(itertools.compress(species, row)) for row in present.tolist()]
     edges = _edges(present, rates)
 
@@ -132,7 +128,7 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
     columns = {
         "species": list(map(community_label, nodes)),
         "richness": present.sum(axis=1),
-        "invaders": [" + ".join(map(str, itertools.compress(species, row))) for row in rates > 0],
+        "invaders": [joined_names(itertools.compress(species, row)) for row in rates > 0],
         "uninvadable": closed,
     }
     table = pd.DataFrame(columns)
@@ -140,29 +136,29 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
 
 
 def community_label(node: Names) -> str:
-    return " + ".join(map(str, node)) or "(none)"
+    return joined_names(node) or "(none)"
 
 
 def _equilibria(matrix: Floats, growth: Floats) -> Floats:
-    """A row of abundances for each subset with a positive equilibrium, by rising richness.
+    """Abundances, then their errors: a row for each feasible subset, by rising richness.
 
     A singular subset is passed over. If it has equilibria, they run in a line to a smaller subset,
     at which some invasion rate is then 0.
     """
-    size, found = len(matrix), [np.zeros((1, len(matrix)))]
+    size, found = len(matrix), [np.zeros((2, 1, len(matrix)))]
     for count in range(1, size + 1):
         rows = np.array(list(itertools.combinations(range(size), count)))
         blocks = blocks_of(matrix, rows)
         scaled = blocks / np.maximum(np.abs(blocks).max(axis=1, keepdims=True), 1e-300)
         scaled /= np.maximum(np.abs(scaled).max(axis=2, keepdims=True), 1e-300)
         regular = np.linalg.svd(scaled, compute_uv=False)[:, -1] > 1e-13
-        rows, inverse = rows[regular], np.linalg.inv(blocks[regular])
-        terms = inverse * growth[rows][:, None, :]
-        positive = (terms.sum(axis=2) > _ROUNDING * np.abs(terms).sum(axis=2)).all(axis=1)
-        states = np.zeros((positive.sum(), size))
-        np.put_along_axis(states, rows[positive], terms[positive].sum(axis=2), axis=1)
+        rows, blocks = rows[regular], blocks[regular]
+        solved = np.array(interior_equilibria(blocks, np.linalg.inv(blocks), growth[rows]))
+        feasible = (solved[0] > 0).all(axis=1)
+        states = np.zeros((2, feasible.sum(), size))
+        np.put_along_axis(states, rows[None, feasible], solved[:, feasible], axis=2)
         found.append(states)
-    return np.concatenate(found)
+    return np.concatenate(found, axis=1)
 
 
 def _edges(present: Any, rates: Floats) -> list[tuple[int, int]]:
@@ -186,5 +182,5 @@ def _bounded(matrix: Floats) -> bool:
     if not (diagonal > 0).all():
         return False
     benefits = np.maximum(-matrix, 0) / diagonal[:, None]
-    outweighed = np.abs(np.linalg.eigvals(benefits)).max() < 1 - _ROUNDING
+    outweighed = np.abs(np.linalg.eigvals(benefits)).max() < 1 - 1e-10
     return bool(outweighed or diagonal_stability(matrix).kind != NOT_SHOWN)

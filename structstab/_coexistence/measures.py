@@ -12,6 +12,7 @@ from scipy import optimize
 from structstab._compute import Floats, Indices
 from structstab._core import ComputationError
 from structstab._domain import counted, decays
+from structstab._equilibria import interior_equilibria
 from structstab._omega import sampled_omega
 from structstab._volume import angle_between, expand, polygon
 
@@ -61,14 +62,14 @@ def at_growth(matrices: Floats, inverse: Floats, growth: Floats, pace: Floats | 
     """What depends on K. `inverse` is that of the unit columns. Angles are in degrees."""
     columns, points = unit(matrices), unit(growth)
     centres = unit(columns.sum(axis=2))
-    weights = np.einsum("nij,nj->ni", inverse, points)
-    # A species at exactly 0 comes out at a rounding error to either side.
-    feasible = (weights > 1e-14 * np.einsum("nij,nj->ni", np.abs(inverse), np.abs(points))).all(1)
+    lowest = interior_equilibria(columns, inverse, points)[0].min(axis=1)
+    feasible = lowest > 0
     pointed = points.any(axis=1)
     fitness = np.where(pointed & centres.any(axis=1), angle_between(points, centres), math.nan)
     boundary = np.full(len(matrices), math.nan)
     known = np.flatnonzero(pointed & inverse.any(axis=(1, 2)))
     boundary[known] = _signed_distance(columns[known], inverse[known], points[known])
+    boundary[known[lowest[known] == 0]] = 0
 
     stable = np.full(len(matrices), math.nan)
     inside = matrices[feasible]

@@ -21,6 +21,7 @@ from structstab._core import (
     Progress,
     Summarised,
     Summary,
+    joined_names,
     listing,
     number_between,
     positive_number,
@@ -202,7 +203,7 @@ def _complete(group: Systems, size: int) -> Indices:
 
 
 def _head(fields: dict[str, Any], group: Systems, members: list[Indices]) -> pd.DataFrame:
-    names = np.array(list(map(str, group.species)), dtype=object)
+    names = np.array([joined_names([name]) for name in group.species], dtype=object)
     species = [" + ".join(row) for rows in members for row in names[rows]]
     richness = np.repeat([rows.shape[1] for rows in members], list(map(len, members)))
     return pd.DataFrame({**fields, "species": species, "richness": richness})

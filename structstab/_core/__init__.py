@@ -28,11 +28,13 @@ from structstab._core.limits import MOST_CELLS, MOST_SPECIES, check_cells, check
 from structstab._core.names import (
     Names,
     held_apart,
+    joined_names,
     name_key,
     natural_order,
     respelling_note,
     respellings,
     species_key,
+    split_names,
     tidy_name,
 )
 from structstab._core.notebooks import Summarised, Summary, plus_minus
@@ -57,6 +59,7 @@ __all__ = [
     "check_richness",
     "collected_warnings",
     "held_apart",
+    "joined_names",
     "lazy_names",
     "listing",
     "name_key",
@@ -70,6 +73,7 @@ __all__ = [
     "respelling_note",
     "respellings",
     "species_key",
+    "split_names",
     "suggestion",
     "tidy_name",
     "warn",

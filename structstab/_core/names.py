@@ -68,6 +68,23 @@ def respelling_note(changes: dict[Hashable, Hashable]) -> str:
     )
 
 
+def joined_names(names: Iterable[Hashable], mark: str = " + ") -> str:
+    """Species in one cell. A name that could be taken for several, or for none, is in quotes."""
+    return mark.join(_quoted(str(name), mark) for name in names)
+
+
+@functools.lru_cache(maxsize=1 << 12)
+def _quoted(name: str, mark: str) -> str:
+    plain = mark not in f" {name} " and not name.startswith('"') and name not in ("", "(none)")
+    return name if plain else '"{}"'.format(name.replace('"', '""'))
+
+
+def split_names(text: str) -> list[str]:
+    """The names that `joined_names` joined with its usual mark."""
+    cells = re.findall(r'(?:^| \+ )(?:"((?:[^"]|"")*)"|(.+?))(?= \+ |\Z)', text, re.DOTALL)
+    return [plain or quoted.replace('""', '"') for quoted, plain in cells]
+
+
 def natural_order(name: Hashable) -> tuple[list[tuple[str, int, str]], str]:
     """A sort key that puts "plot 2" before "plot 10"."""
     runs = re.findall(r"([^0-9]*)0*([0-9]*)", str(name).casefold())

@@ -29,6 +29,7 @@ from structstab._domain.compositions import Environments
 from structstab._domain.overlaps import Constrained, constrained
 from structstab._domain.probabilities import Estimates, Exclusion
 from structstab._domain.singularity import check_regular
+from structstab._equilibria import interior_equilibria
 from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
 from structstab._volume import angle_between, uniform_draws, unit_columns
 
@@ -108,7 +109,6 @@ class FeasibilityDomain(Summarised):
         if check_regular(matrix, species) > 1e10:
             message = "The matrix is nearly singular, so angles and equilibria may be inaccurate."
             warn(message, AccuracyWarning)
-        self._factors = linalg.lu_factor(matrix, check_finite=False)
 
     def __repr__(self) -> str:
         return f"FeasibilityDomain({len(self.species)} species)"
@@ -144,12 +144,16 @@ class FeasibilityDomain(Summarised):
     def _series(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values, list(self.species), name=name)
 
+    def _abundances(self, growth: Floats) -> Floats:
+        inverse = self._inverse / np.einsum("ij,ij->j", self._columns, self._matrix)[:, None]
+        return interior_equilibria(self._matrix, inverse, growth)[0]
+
     def _solved(self, K: Any) -> tuple[Floats, Floats]:
         """One K, and its equilibrium."""
         growth = as_vectors(K, self.species)
         if growth.ndim == 2 and len(growth) > 1:
             raise InputError(f"K must be one environment, not {len(growth)} of them.")
-        return growth.ravel(), linalg.lu_solve(self._factors, growth.ravel())
+        return growth.ravel(), self._abundances(growth.ravel())
 
     def _infeasible(self, abundances: Floats) -> str:
         lost = [name for name, value in zip(self.species, abundances, strict=True) if value <= 0]
@@ -165,8 +169,8 @@ class FeasibilityDomain(Summarised):
         return growth, abundances
 
     def contains(self, K: Any) -> Any:
-        """Whether K lies strictly inside; for rows of K, an array of answers."""
-        inside = (linalg.lu_solve(self._factors, as_vectors(K, self.species).T) > 0).all(axis=0)
+        """Whether K lies inside, by more than rounding; for rows of K, an array of answers."""
+        inside = (self._abundances(as_vectors(K, self.species)) > 0).all(axis=-1)
         return inside if inside.ndim else bool(inside)
 
     def equilibrium(self, K: Any) -> pd.Series:
@@ -202,11 +206,11 @@ class FeasibilityDomain(Summarised):
 
     def distances(self, K: Any) -> Distances:
         """The signed angles from K to each boundary, and those to each vertex and the centroid."""
-        growth = self._solved(K)[0]
+        growth, abundances = self._solved(K)
         if not growth.any():
             raise InputError("K is all 0, so it has no direction to measure angles from.")
         point, normals = unit_columns(growth), self._normals
-        heights = normals @ point
+        heights = np.where(abundances == 0, 0.0, normals @ point)
         boundary = np.arcsin(np.clip(heights, -1, 1))
         face = np.abs(boundary)
         # Entry [i, j]: the height above boundary j of the foot of K on boundary i.

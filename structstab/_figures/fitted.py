@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from structstab._coexistence import InvasionGraph, Subsets
-from structstab._core import InputError, Names
+from structstab._core import InputError, Names, split_names
 from structstab._figures.style import GREY, MARKERS, axes, colour, literal
 
 _MOST_NODES = 300
@@ -31,7 +31,7 @@ def coexistence(found: Subsets, ax: Axes | None = None, *, size: int | None = No
     if not len(table := table[table["richness"] == size]):
         raise InputError(f"The table has no subsets of {size} species.")
     ax, handles, labels = axes(ax), list[Any](), []
-    texts, key = _mark_labels(table["species"], size)
+    texts, key = _mark_labels(table["species"])
     groups: Iterable[Any] = table.groupby(list(found.by), sort=False) if found.by else [((), table)]
     reaches = table[["niche_difference", "fitness_difference"]].max().to_numpy() + 1e-9
     for index, (values, rows) in enumerate(groups):
@@ -76,15 +76,15 @@ def coexistence(found: Subsets, ax: Axes | None = None, *, size: int | None = No
     return ax
 
 
-def _mark_labels(subsets: pd.Series, size: int) -> tuple[dict[str, str], list[str]]:
+def _mark_labels(subsets: pd.Series) -> tuple[dict[str, str], list[str]]:
     """The text beside each subset's marks, and the species that any numbers in it stand for."""
     if len(subsets) > _MOST_NUMBERED:
         return {}, []
     if len(subsets) <= _MOST_NAMED and subsets.str.len().max() <= _LONGEST_NAME:
         return {name: literal(name) for name in subsets}, []
-    members = {name: name.split(" + ") for name in subsets}
+    members = {name: split_names(name) for name in subsets}
     key = list(dict.fromkeys(itertools.chain(*members.values())))
-    if len(key) > _MOST_NAMED or any(len(names) != size for names in members.values()):
+    if len(key) > _MOST_NAMED:
         return {}, []
     return {name: _numbered(names, key) for name, names in members.items()}, key
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Seed
-from structstab._core import Progress, whole_number
+from structstab._core import Progress, joined_names, whole_number
 from structstab._equilibria import NOT_SHOWN
 from structstab._volume import blocks_of
 from structstab.assembly._models.competition.parameters import CompetitionParameters
@@ -65,7 +65,7 @@ class CompetitionRun(Run[CompetitionParameters]):
             "method": np.where(exact, "exact", "integrated"),
             "global_stability": evidence,
             "settled": self._arrays["settled"],
-            "species": ["; ".join(names[row]) for row in present],
+            "species": [joined_names(names[row], "; ") for row in present],
         }
         return pd.DataFrame(columns)
 

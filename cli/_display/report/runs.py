@@ -192,7 +192,7 @@ def _rank_method(ranks: RunRanks) -> list[str]:
         methods.of_omega(how["tolerance"]),
         f"We ranked one equilibrium in every {how['every']:,}." if how.get("every", 1) > 1 else "",
         methods.of_draws(how["samples"], ranks.ranking.table, _POOLS[how.get("null", "pool")]),
-        f"A community and its alternatives were linearised with every species at {_POINTS[how['at']]}."
+        f"All sets were linearised with every species at {_POINTS[how['at']]}."
         if "at" in how
         else "",
     ]

@@ -10,6 +10,7 @@ from scipy import optimize
 
 import structstab as ss
 from structstab._coexistence import batches
+from structstab._core import split_names
 
 
 def each(found, A, K=None):
@@ -175,3 +176,13 @@ def test_transitions_follow_the_partition_and_the_angles(size):
     cosines = [centre(u) @ centre(v) for u, v in itertools.product(free.columns, repeat=2)]
     plain = free.to_numpy() * np.exp(-2 * np.arccos(np.clip(cosines, -1, 1))).reshape(free.shape)
     assert held.to_numpy() == pytest.approx(plain / plain.sum(axis=1, keepdims=True), rel=1e-6)
+
+
+def test_names_that_hold_the_joining_mark_stay_apart():
+    names = ["a", "b", "a + b", "c +", '"d"', "(none)"]
+    A = pd.DataFrame(np.eye(6) * 0.9 + 0.1, names, names)
+    found = ss.subsets(A, np.ones(6), sizes="1-3", pair_samples=0)
+    sets = [list(row) for size in (1, 2, 3) for row in itertools.combinations(names, size)]
+    assert [split_names(label) for label in found.table.species] == sets
+    assert {"a + b", '"a + b"', 'a + "a + b"'} < set(found.table.species)
+    assert ss.invasion_graph(A, np.ones(6)).table.species.is_unique
