@@ -1,10 +1,19 @@
 """Where compiled code is kept: by its source and not by its path, so that all copies share it.
 
-Numba's own cache lies beside the source, and heeds only the kernel's own file.
+Numba's own cache lies beside the source, heeds only the kernel's own file, runs whatever it loads,
+and numbers its files in an index, so that two processes can take the same number. Here there is no
+index. Each compiled form has one file, which is named by all that it depends on, appears whole,
+and starts with a checksum.
+
+Only speed depends on the cache. Any failure, of the disk or of Numba's private parts, means that
+the kernel is compiled instead.
 """
 
+import contextlib
 import functools
 import hashlib
+import pickle
+import secrets
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -13,9 +22,16 @@ from typing import Any
 
 import numba
 import platformdirs
-from numba.core import caching
 
 from structstab import __version__
+
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+def keep_on_disk(compiled: Any) -> None:
+    """Give a Numba function the shared cache, if its source can be read and Numba takes one."""
+    with contextlib.suppress(Exception):
+        compiled._cache = _SharedCache(compiled.py_func, compiled._cache)
 
 
 @functools.cache
@@ -38,41 +54,73 @@ def _fingerprint(module: str) -> str:
     return hashlib.sha256(b"".join(map(_digest, sorted(_sources(module, set()))))).hexdigest()
 
 
-class _Locator(caching._SourceFileBackedLocatorMixin, caching._CacheLocator):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any], file: str) -> None:
-        self._stamp = _fingerprint(function.__module__)
-
-    def get_cache_path(self) -> str:
-        home = numba.config.CACHE_DIR or platformdirs.user_cache_dir("structstab", appauthor=False)
-        return str(Path(home, f"compiled-{__version__}-numba-{numba.__version__}"))
-
-    def get_source_stamp(self) -> str:
-        return self._stamp
-
-    def get_disambiguator(self) -> str:
-        return self._stamp[:12]
+def _folder() -> Path:
+    root = numba.config.CACHE_DIR or platformdirs.user_cache_dir("structstab", appauthor=False)
+    # Without a home folder the path keeps its "~", and expanding that raises an error.
+    return Path(root).expanduser() / f"compiled-{__version__}-numba-{numba.__version__}"
 
 
-class _Store(caching.CompileResultCacheImpl):  # type: ignore[misc]
-    _locator_classes = (_Locator,)
+def _checksum(path: Path, content: bytes) -> bytes:
+    """It covers the name too, so that no file can pass for another."""
+    return hashlib.sha256(path.name.encode() + content).digest()
 
 
-class SharedCache(caching.FunctionCache):  # type: ignore[misc]
-    """Raises RuntimeError where nothing may be written."""
+class _SharedCache:
+    """Stands in for the cache of a Numba function, which calls the two public methods."""
 
-    _impl_class = _Store
-
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        """The integrator takes in the rates of a model, which live beside its argument's class."""
-        kinds = getattr(signature, "args", signature)
-        classes = [kind.instance_class for kind in kinds if hasattr(kind, "instance_class")]
-        return super()._index_key(signature, codegen), *(
-            _fingerprint(c.__module__) for c in classes
+    def __init__(self, function: Callable[..., Any], idle: Any) -> None:
+        self._idle = idle
+        if function.__closure__:
+            raise ValueError("The source does not tell what a closure holds.")
+        self._name = function.__name__
+        self._source = (
+            function.__module__,
+            function.__code__.co_firstlineno,
+            _fingerprint(function.__module__),
         )
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # The files are damaged, or name a class that has since been moved.
-            self.flush()
-            return None
+    def __getattr__(self, name: str) -> Any:
+        """Whatever else Numba asks goes to the cache that it began with, which does nothing."""
+        return getattr(self._idle, name)
+
+    def load_overload(self, *arguments: Any, **_: Any) -> Any:
+        with contextlib.suppress(Exception):
+            signature, context = arguments
+            context.refresh()
+            path = self._path(signature, context.codegen())
+            data = path.read_bytes()
+            checksum, content = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
+            if checksum == _checksum(path, content):
+                saved_for, parts = pickle.loads(content)
+                if saved_for == signature:  # Types that differ may be spelled alike.
+                    return numba.core.compiler.CompileResult._rebuild(context, *parts)
+        return None
+
+    def save_overload(self, *arguments: Any, **_: Any) -> None:
+        with contextlib.suppress(Exception):
+            signature, result = arguments
+            if result.library.has_dynamic_globals:  # These are addresses within this process.
+                return
+            path = self._path(signature, result.codegen)
+            content = numba.core.serialize.dumps((signature, result._reduce()))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft = path.with_name(f"{secrets.token_hex(8)}.tmp")
+            try:
+                draft.write_bytes(_checksum(path, content) + content)
+                draft.replace(path)
+            finally:
+                draft.unlink(missing_ok=True)
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        kinds = getattr(signature, "args", signature)
+        # The integrator takes in the rates of a model, which live beside its argument's class.
+        classes = [kind.instance_class for kind in kinds if hasattr(kind, "instance_class")]
+        key = (
+            self._source,
+            [(c.__module__, _fingerprint(c.__module__)) for c in classes],
+            str(signature),
+            codegen.magic_tuple(),
+            sys.implementation.cache_tag,
+            getattr(sys, "abiflags", ""),
+        )
+        return _folder() / f"{self._name}-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.bin"

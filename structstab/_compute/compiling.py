@@ -1,6 +1,5 @@
 """How inner loops are compiled, and the array types that they take."""
 
-import contextlib
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -8,7 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from structstab._compute.caching import SharedCache
+from structstab._compute.caching import keep_on_disk
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -21,8 +20,7 @@ OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contr
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache the machine code on disk."""
     compiled = numba.njit(no_cfunc_wrapper=True, **OPTIONS)(function)
-    with contextlib.suppress(RuntimeError, OSError):  # No folder to write to, or no source to read.
-        compiled._cache = SharedCache(function)
+    keep_on_disk(compiled)
     return cast(Function, compiled)
 
 

@@ -1,18 +1,11 @@
-"""Compilation, and where its results are kept."""
+"""Compilation in processes of their own. test_caching.py has the faults of the cache."""
 
 import json
 import os
-import shutil
 import subprocess
 import sys
-from pathlib import Path
 
-import numba
 import pytest
-
-import structstab
-from structstab._compute import caching
-from structstab.assembly._dynamics import integrator, saturating
 
 RANK = ["rank", "--example", "--samples=30", "--seed=1", "--format=csv"]
 # Splitting it takes the quickest kernel to compile. ω is 0.640051 to the power 2/3.
@@ -31,6 +24,7 @@ def finish(process):
     return out, b"compiling" in err
 
 
+@pytest.mark.slow
 def test_processes_that_compile_at_once_leave_a_cache_that_gives_the_same_digits(tmp_path):
     def rank():
         return start("-m", "structstab", *RANK, NUMBA_CACHE_DIR=str(tmp_path))
@@ -41,60 +35,25 @@ def test_processes_that_compile_at_once_leave_a_cache_that_gives_the_same_digits
     assert [printed for printed, _ in first] == [out, out] and out.count(b"\n") == 25
 
 
-# Permissions do not bind root, so the refusal is made where Numba tries each folder.
-READ_ONLY = """
-import sys
-from numba.core import caching
-def refuse(self):
-    raise PermissionError
-caching._CacheLocator.ensure_cache_path = refuse
+def test_another_process_finds_the_kernels_and_gives_the_same_digits(cli):
+    here = cli(*RANK).out
+    out, compiled = finish(start("-m", "structstab", *RANK))
+    assert not compiled and out.decode().splitlines() == here.splitlines()
+
+
+FULL_DISK = """
+import resource, sys
 from structstab.cli import main
+resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
 main(sys.argv[1:])
 """
 
 
-def test_it_runs_where_no_cache_can_be_written(write):
-    process = start("-c", READ_ONLY, "omega", write(PAIR_AND_ONE), "--format=csv")
-    out, compiled = finish(process)
+def test_omega_is_computed_where_no_cache_can_be_written(write, tmp_path):
+    arguments = "-c", FULL_DISK, "omega", write(PAIR_AND_ONE), "--format=csv"
+    out, compiled = finish(start(*arguments, NUMBA_CACHE_DIR=str(tmp_path / "cache")))
     assert compiled and b"0.74269" in out
-
-
-CACHE_KEY = """
-from structstab._volume.sampling.weights import _weigh
-print(_weigh._cache.cache_path, _weigh._cache._impl.locator.get_source_stamp())
-"""
-
-
-def test_a_copy_shares_the_cache_until_a_routine_that_it_uses_changes(tmp_path):
-    def key(folder):
-        return finish(start("-P", "-c", CACHE_KEY, PYTHONPATH=str(folder)))[0]
-
-    source, copies = Path(structstab.__file__).parent, [tmp_path / name for name in "ab"]
-    for copy in copies:
-        shutil.copytree(source, copy / "structstab", ignore=shutil.ignore_patterns("__pycache__"))
-    assert key(copies[0]) == (before := key(copies[1]))
-    with (copies[1] / "structstab/_volume/truncated.py").open("a") as file:
-        file.write("# A change.\n")
-    assert key(copies[1]) != before
-
-
-def test_the_integrator_is_cached_by_the_source_of_the_model_too(monkeypatch):
-    signature = (numba.typeof(saturating.Constants(1.0, 1.0, 1.0, 1.0)),)
-    codegen = integrator.evaluate.targetctx.codegen()
-    before = integrator.evaluate._cache._index_key(signature, codegen)
-    digest = caching._digest
-    monkeypatch.setattr(
-        caching, "_digest", lambda name: digest(name) * (1 + ("saturating" in name))
-    )
-    assert integrator.evaluate._cache._index_key(signature, codegen) != before
-
-
-def test_a_damaged_cache_is_compiled_afresh(tmp_path, write):
-    command = "-m", "structstab", "omega", write(PAIR_AND_ONE), "--format=csv", "--seed=1"
-    first, _ = finish(start(*command, NUMBA_CACHE_DIR=str(tmp_path)))
-    for index in tmp_path.rglob("*.nbi"):
-        index.write_bytes(b"damaged")
-    assert finish(start(*command, NUMBA_CACHE_DIR=str(tmp_path))) == (first, True)
+    assert not list(tmp_path.glob("cache/*/*"))
 
 
 KERNELS = """
