@@ -55,12 +55,18 @@ def as_texts(values: Any) -> list[str]:
 
 
 def frame(
-    path: Path, kind: str, rows: Callable[[], Iterable[Sequence[str]]], cells: int
+    path: Path,
+    kind: str,
+    rows: Callable[[], Iterable[Sequence[str]]],
+    cells: int,
+    notes: Sequence[str] = (),
 ) -> Variable:
     """Rows of text, whose layout is left to detection."""
 
     def build(label: str, decimal: str | None) -> Sheet:
-        return build_sheet(label, kind, enumerate(rows(), 1), decimal, typed=True, gaps=True)
+        sheet = build_sheet(label, kind, enumerate(rows(), 1), decimal, typed=True, gaps=True)
+        sheet.notes += notes
+        return sheet
 
     return Variable(path, build, cells)
 

@@ -1,7 +1,7 @@
 """R's rds and RData files. They are only parsed: no class is restored, and nothing is run."""
 
-import datetime
-import functools
+import codecs
+import contextlib
 import math
 import warnings
 from collections.abc import Iterator
@@ -11,16 +11,20 @@ import numpy as np
 
 from structstab._core import MOST_CELLS, InputError, check_cells
 from structstab.datasets._formats.objects import Path, Side, Variable, arrays, as_texts, frame
+from structstab.datasets._formats.r_dates import calendar_texts, moment_texts, time_zone
 from structstab.datasets._formats.sheet import MISSING
 
 # R stores a number in 8 bytes, and the rest is for names.
 MOST_R_BYTES = 10 * MOST_CELLS
-# The parser takes some hundred bytes for each text. These start ASCII, UTF-8 and missing ones.
+# The parser takes some hundred bytes for each text. These start those in ASCII, UTF-8 and
+# Latin-1, and missing ones.
 _MOST_TEXTS = 10_000_000
-_TEXT_STARTS = (b"\0\x04\0\x09", b"\0\0\x80\x09", b"\0\0\0\x09\xff\xff\xff\xff")
+_TEXT_STARTS = (b"\0\x04\0\x09", b"\0\0\x80\x09", b"\0\0\x40\x09", b"\0\0\0\x09\xff\xff\xff\xff")
 _ATOMIC = ("LGL", "INT", "REAL", "STR")
-_LATIN_1 = 4
-_EPOCH = datetime.datetime(1970, 1, 1)
+# The marks of a text's encoding. One without any is in the native encoding of its file.
+_BYTES, _LATIN_1, _UTF_8, _ASCII = 2, 4, 8, 64
+# R reads Latin-1 as Windows-1252, which has letters in place of most of its control codes.
+_WINDOWS_LETTERS = {k: bytes([k]).decode("cp1252", "ignore") or chr(k) for k in range(128, 160)}
 
 
 def read_r(data: bytes, label: str, *, square: bool) -> list[Variable]:
@@ -33,11 +37,12 @@ def read_r(data: bytes, label: str, *, square: bool) -> list[Variable]:
     workspace = data.startswith(b"RD")
     try:
         with warnings.catch_warnings(action="ignore"):
-            top = parser.parse_data(
+            parsed = parser.parse_data(
                 data.replace(b"\r\n", b"\n") if data.startswith(b"RDA") else data,
                 altrep_constructor_dict={**parser.DEFAULT_ALTREP_MAP, **_compact_forms(label)},
                 extension=None if workspace else ".rds",
-            ).object
+            )
+            _recode(top := parsed.object, parsed.extra.encoding or "utf-8", label)
             objects = {(k,): v for k, v in _pairs(top).items()} if workspace else {(): top}
             return [v for path, item in objects.items() for v in _variables(path, item, square)]
     except InputError:
@@ -72,6 +77,43 @@ def _compact_forms(label: str) -> dict[bytes, Any]:
     return {b"compact_intseq": sequence, b"compact_realseq": sequence, b"deferred_string": numerals}
 
 
+def _recode(top: Any, native: str, label: str) -> None:
+    """Turn the unmarked texts of a file into UTF-8, from the encoding that its header declares."""
+    with contextlib.suppress(LookupError):
+        if codecs.lookup(native).name in ("utf-8", "ascii"):
+            return
+    waiting, followed = [top], set()
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, list | tuple):
+            waiting += item
+        elif hasattr(item, "info") and _kind(item) != "CHAR":
+            waiting += [item.value, item.attributes, item.tag]
+            if id(item.referenced_object) not in followed:
+                followed.add(id(item.referenced_object))
+                waiting.append(item.referenced_object)
+        elif hasattr(item, "info") and not item.info.gp & (_BYTES | _LATIN_1 | _UTF_8 | _ASCII):
+            item.value = item.value and _from_native(item.value, native, label).encode()
+            item.info.gp |= _UTF_8
+
+
+def _from_native(text: bytes, native: str, label: str) -> str:
+    with contextlib.suppress(LookupError, UnicodeError):
+        western = codecs.lookup(native).name in ("iso8859-1", "cp1252")
+        return _western(text) if western else text.decode(native)
+    try:
+        return text.decode()
+    except UnicodeError:
+        raise InputError(
+            f"{label} declares the encoding {native!r}, in which its text {text[:40]!r} cannot be "
+            "read. In R, convert its texts with enc2utf8 or iconv, and save it again."
+        ) from None
+
+
+def _western(text: bytes) -> str:
+    return text.decode("latin-1").translate(_WINDOWS_LETTERS)
+
+
 def _kind(item: Any) -> str:
     return "NILVALUE" if item is None else str(item.info.type.name)
 
@@ -89,9 +131,9 @@ def _text(item: Any) -> str:
     if item.value is None:
         return MISSING
     try:
-        return str(item.value.decode("cp1252" if item.info.gp & _LATIN_1 else "utf-8"))
-    except UnicodeError:
-        return str(item.value.decode("cp1252", errors="replace"))
+        return _western(item.value) if item.info.gp & _LATIN_1 else str(item.value.decode())
+    except UnicodeError:  # R keeps the bytes of a Windows file that it read without its encoding.
+        return _western(item.value)
 
 
 def _numbers(item: Any) -> Any:
@@ -113,17 +155,15 @@ def _values(item: Any) -> Any:
     if "integer64" in classes:
         whole = numbers.view(np.int64)
         return np.where(whole == np.iinfo(np.int64).min, math.nan, whole)
-    if "Date" in classes or "POSIXct" in classes:
-        seconds = numbers * (86_400 if "Date" in classes else 1)
-        return np.array(list(map(_moment, seconds.tolist())), dtype=object)
+    if "Date" in classes:
+        return moment_texts(np.floor(numbers) * 86_400, None)
+    if "POSIXct" in classes:
+        return moment_texts(numbers, time_zone(_zone_name(attributes)))
     return numbers
 
 
-@functools.lru_cache(maxsize=4096)
-def _moment(seconds: float) -> str:
-    if not math.isfinite(seconds):
-        return MISSING
-    return str(_EPOCH + datetime.timedelta(seconds=seconds)).removesuffix(" 00:00:00")
+def _zone_name(attributes: dict[str, Any]) -> str:
+    return (_names(attributes.get("tzone")) or [""])[0].strip(MISSING)
 
 
 def _names(item: Any) -> Side:
@@ -181,9 +221,17 @@ def _data_frame(path: Path, item: Any, attributes: dict[str, Any]) -> Variable:
     counted = _kind(index) != "STR" and len(names) == 2 and names[0] == MISSING
     height = abs(int(names[1])) if counted else len(names)
     headings, columns = ([], []) if counted or not names else ([""], [_values(index)])
+    notes = []
     for name, column in zip(_names(attributes.get("names")) or (), item.value, strict=True):
         own = _pairs(column.attributes)
-        if _kind(column) not in _ATOMIC:  # A list, such as the geometry of a map.
+        classes = _names(own.get("class")) or ()
+        if "POSIXct" in classes and not time_zone(zone := _zone_name(own)):
+            fault = f"the unknown time zone {zone!r}" if zone else "no time zone"
+            notes.append(f"the times in column {name!r} have {fault}, so they are read in UTC.")
+        if "POSIXlt" in classes:
+            headings.append(name)
+            columns.append(calendar_texts(*map(_numbers, column.value[:6])))
+        elif _kind(column) not in _ATOMIC:  # A list, such as the geometry of a map.
             headings.append(name)
             columns.append(np.broadcast_to(np.array("(list)", dtype=object), height))
         elif "dim" in own and len(shape := _shape(own["dim"])) == 2:
@@ -204,7 +252,7 @@ def _data_frame(path: Path, item: Any, attributes: dict[str, Any]) -> Variable:
         for top in range(0, height, step):
             yield from zip(*(as_texts(column[top : top + step]) for column in columns), strict=True)
 
-    return frame(path, "R data frame", rows, height * len(columns))
+    return frame(path, "R data frame", rows, height * len(columns), notes)
 
 
 def _s4_matrix(path: Path, slots: dict[str, Any], name: str) -> Iterator[Variable]:

@@ -186,3 +186,83 @@ def test_other_binary_files_are_named(write, content, kind):
     with pytest.raises(ss.InputError, match=kind) as refusal:
         read_web(write(content, "data"))
     assert "encoding" not in str(refusal.value)
+
+
+def r_frame(**columns):
+    """A long table of two rows, with these columns besides."""
+    columns = {"plant": r_object(["p", "q"]), "herbivore": r_object(["a", "b"]), **columns}
+    attributes = {"class": r_object(["data.frame"]), "row.names": r_object(np.array([1, 2]))}
+    return r_object(list(columns.values()), names=r_object(list(columns)), **attributes)
+
+
+def encoded_rds(name, encoding, native, mark=0):
+    """A web whose first plant has this name, in format 3, which declares a native encoding."""
+    raw = name.encode(encoding)
+    content = r_array(np.eye(2), ["?", "q"], ["a", "b"])
+    content = content.replace(r_text("?"), struct.pack(">2i", 9 | mark << 12, len(raw)) + raw)
+    return b"X\n" + struct.pack(">4i", 3, 0x40202, 0x30500, len(native)) + native.encode() + content
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "native", "mark"),
+    [
+        ("Řebříček", "cp1250", "CP1250", 0),
+        ("Берёза", "koi8-r", "KOI8-R", 0),
+        ("ススキ", "cp932", "CP932", 0),
+        ("茅", "gbk", "CP936", 0),
+        ("Œillet", "cp1252", "ISO8859-1", 0),
+        ("Ñandubay", "latin-1", "CP1251", 4),
+        ("Ñandubay", "utf-8", "CP1251", 8),
+        ("Ñandubay", "utf-8", "ANSI_X3.4-1968", 0),
+        ("Ñandubay", "latin-1", "UTF-8", 0),
+        ("Poa", "ascii", "unheard-of", 0),
+    ],
+)
+def test_texts_are_read_in_their_declared_encoding(write, name, encoding, native, mark):
+    path = write(encoded_rds(name, encoding, native, mark), "a.rds")
+    assert list(read_web(path).index) == [name, "q"]
+
+
+def test_a_text_in_an_unknown_encoding_is_refused(write):
+    with pytest.raises(ss.InputError, match="declares the encoding 'unheard-of'"):
+        read_web(write(encoded_rds("Берёза", "koi8-r", "unheard-of"), "a.rds"))
+
+
+def r_times(values, kind="POSIXct", **attributes):
+    attributes = {name: r_object([text]) for name, text in {"class": kind, **attributes}.items()}
+    return r_object(np.array(values, dtype=float), **attributes)
+
+
+# Midnight in Berlin on 1 January and 1 July 2016.
+MIDNIGHTS = [1451602800, 1467324000]
+FIELDS = [[0, 0], [0, 30], [0, 9], [1, 29], [0, 1], [116, 60], [0, 0], [0, 0], [0, 0]]
+
+
+@pytest.mark.parametrize(
+    ("column", "days"),
+    [
+        (r_times(MIDNIGHTS, tzone="Europe/Berlin"), ["2016-01-01", "2016-07-01"]),
+        (r_times(MIDNIGHTS, tzone="UTC-2"), ["2016-01-01 01:00:00", "2016-07-01"]),
+        (r_times(MIDNIGHTS, tzone="UTC"), ["2015-12-31 23:00:00", "2016-06-30 22:00:00"]),
+        (r_times([-0.5, 16801.5], "Date"), ["1969-12-31", "2016-01-01"]),
+        (r_times([0, 1e7], "Date"), ["1970-01-01", "864000000000 seconds from 1970"]),
+        (
+            r_object(list(map(r_object, np.array(FIELDS))), **{"class": r_object(["POSIXlt"])}),
+            ["2016-01-01", "1960-02-29 09:30:00"],
+        ),
+    ],
+    ids=["summer time", "fixed zone", "UTC", "parts of days", "far future", "POSIXlt"],
+)
+def test_times_are_those_of_their_own_zone(write, column, days):
+    survey = read_survey(write(rds(r_frame(day=column)), "a.rds"), by="day")
+    assert {day: list(web.index) for day, web in survey.webs.items()} == {
+        days[0]: ["p"],
+        days[1]: ["q"],
+    }
+
+
+@pytest.mark.parametrize("zone", [{}, {"tzone": ""}, {"tzone": "Mars/Olympus"}, {"tzone": "../a"}])
+def test_times_without_a_known_zone_get_a_note(write, zone):
+    path = write(rds(r_frame(day=r_times(MIDNIGHTS, **zone))), "a.rds")
+    with pytest.warns(ss.InputWarning, match="column 'day' have .*time zone.*read in UTC"):
+        assert "2015-12-31 23:00:00" in read_survey(path, by="day").webs
