@@ -1,6 +1,10 @@
 """Which of two taxa is the resource, where a column gives the type of their interaction.
 
 The types and their identifiers in the Relations Ontology are those of GloBI's `InteractType`.
+Its roles of subject and object are not always those of consumer and resource, and for four types
+the meaning decides. GloBI's subject is the provider in providesNutrientsFor and
+acquiresNutrientsFrom. In the two kinds of mycorrhizalHostOf it is the host, but in their inverses
+the fungus, so that the roles would give one link two directions.
 """
 
 import re
