@@ -1,5 +1,6 @@
 """Excel and OpenDocument workbooks."""
 
+import contextlib
 import datetime
 import html
 import io
@@ -12,7 +13,13 @@ from collections.abc import Iterable, Iterator
 from typing import IO, Any
 from xml.etree import ElementTree
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from structstab._core import MOST_SPECIES, InputError, check_cells
 from structstab.datasets._formats.options import Dialect
@@ -26,6 +33,11 @@ _SUSPECT = re.compile(
     rb"<(?:\w+:)?c (?=[^>]*(?:\bt=.e\b|>\s*<(?:\w+:)?f\b))([^>]*)(?<!/)>(.*?)</(?:\w+:)?c>",
     re.DOTALL,
 )
+# A cell whose address is left out, or is not written in the usual way.
+_UNADDRESSED = re.compile(rb'<(?:\w+:)?c(?=[\s/>])(?! [^>]*?\br="[A-Z]+[0-9]+")')
+_ROW_OR_CELL = re.compile(rb"(<(?:\w+:)?(row|c))(?=[\s/>])([^>]*)>")
+_BEFORE_LAST_TAG = re.compile(rb".*(?=<(?:\w+:)?(?:row|c)[\s/>])", re.DOTALL)
+_PLACE = re.compile(rb"\sr\s*=\s*[\"']([A-Za-z]*)([0-9]+)[\"']")
 _ADDRESS = re.compile(rb"\br=.([A-Z]+)([0-9]+)")
 _FORMULA, _VALUE = (re.compile(rb"<(?:\w+:)?%b\b[^>]*>([^<]*)" % tag) for tag in (b"f", b"(?:v|t)"))
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -105,11 +117,12 @@ class Workbook:
         return {name: self._sheet(name, dialect) for name in names}
 
     def _sheet(self, name: str, dialect: Dialect) -> Sheet:
+        label = f"{self._label}, sheet {name!r}" if len(self.names) > 1 else self._label
         try:
             worksheet = self._book.get_sheet_by_name(name)
-            rows: list[list[Any]] = worksheet.to_python(skip_empty_area=False)
         except CalamineError as error:
             raise self._unreadable(error) from None
+        rows = _values(worksheet, label)
         for (row, column), text in self._errors.get(name, {}).items():
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
@@ -125,7 +138,6 @@ class Workbook:
             for line, row in enumerate(rows[skip:], skip + 1)
             if row.count("") < len(row)
         )
-        label = f"{self._label}, sheet {name!r}" if len(self.names) > 1 else self._label
         return build_sheet(label, f"{self._kind} workbook", texts, dialect.decimal, typed=True)
 
     def _unreadable(self, error: Exception) -> InputError:
@@ -180,7 +192,7 @@ class Workbook:
         errors: Hidden = {}
         zeros: Hidden = {}
         extent = _Extent()
-        for chunk in _whole_cells(stream):
+        for chunk in _addressed_cells(stream):
             cells = _CELL.findall(chunk)
             columns = {}
             for letters, row in dict(cells).items():
@@ -257,6 +269,31 @@ def first_rows(archive: zipfile.ZipFile) -> bytes | None:
     return copy.getvalue()
 
 
+def _values(worksheet: CalamineSheet, label: str) -> list[list[Any]]:
+    """Of all cells, only dates and durations can fail to become Python's values."""
+    with _until_overflow():
+        return worksheet.to_python(skip_empty_area=False)
+    line = 1
+    with _until_overflow():
+        for _ in worksheet.iter_rows():
+            line += 1
+    raise InputError(
+        f"{label}, row {line}: a cell is formatted as a date or a time, but its number is far "
+        "outside the calendar. Correct it, or format it as a number."
+    )
+
+
+@contextlib.contextmanager
+def _until_overflow() -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        # A panic of the library's Rust code is no Exception, and its class cannot be imported.
+        panic = type(error).__name__ == "PanicException"
+        if not (panic or isinstance(error, OverflowError | ValueError)):
+            raise
+
+
 def _suspects(chunk: bytes) -> Iterator[tuple[tuple[int, int], str, str | None, bool]]:
     """Each formula or error: its place, formula and value if it has one, and whether it failed."""
     if not re.search(rb"[<:]f[ />]|t=.e[\"']", chunk):
@@ -292,9 +329,32 @@ def _whole_cells(stream: IO[bytes]) -> Iterator[bytes]:
     """Pieces of a worksheet's XML that end between cells."""
     rest = b""
     while chunk := stream.read(1 << 20):
-        head, end, rest = (rest + chunk).rpartition(b"c>")
-        yield head + end
-        rest = rest[-(1 << 20) :]
+        head = _BEFORE_LAST_TAG.match(rest := rest + chunk)
+        end = head.end() if head else 0
+        yield rest[:end]
+        rest = rest[end:][-(1 << 20) :]
+    yield rest
+
+
+def _addressed_cells(stream: IO[bytes]) -> Iterator[bytes]:
+    """The same pieces, with an address in each cell. A row or cell without one follows the last."""
+    row = column = 0
+
+    def addressed(tag: re.Match[bytes]) -> bytes:
+        nonlocal row, column
+        start, kind, attributes = tag.groups()
+        place = _PLACE.search(attributes)
+        if kind == b"row":
+            row, column = int(place[2]) if place else row + 1, 0
+            return tag[0]
+        column = _column_number(place[1].upper()) if place else column + 1
+        address = f"{column_letters(column)}{int(place[2]) if place else row}"
+        return b'%b r="%b"%b>' % (start, address.encode(), _PLACE.sub(b"", attributes))
+
+    lacking = any(map(_UNADDRESSED.search, _whole_cells(stream)))
+    stream.seek(0)
+    for chunk in _whole_cells(stream):
+        yield _ROW_OR_CELL.sub(addressed, chunk) if lacking else chunk
 
 
 def _column_number(letters: bytes) -> int:

@@ -1,9 +1,11 @@
 """Missing values, spreadsheets' errors and uncalculated formulas."""
 
+import re
 import struct
 import zipfile
 from pathlib import Path
 
+import openpyxl
 import pytest
 import xlwt
 from dialects import save_workbook
@@ -57,16 +59,20 @@ def test_an_error_is_no_name_and_no_count_but_may_lie_unused(write, fault):
     assert web.to_dict() == {"a": {"p": 1}, "sp #2": {"p": 1}}
 
 
-def with_cell(path, part, old, new):
-    save_workbook(path, {"a": [["plant", "a", "b"], ["p", 1, 2], ["q", 3, 77]]})
+def rewritten(path, part, change):
     with zipfile.ZipFile(path) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    assert old.encode() in parts[part]
-    parts[part] = parts[part].replace(old.encode(), new.encode())
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    before, parts[part] = parts[part], change(parts[part])
+    assert parts[part] != before
     with zipfile.ZipFile(path, "w") as archive:
         for name, content in parts.items():
             archive.writestr(name, content)
     return path
+
+
+def with_cell(path, part, old, new):
+    save_workbook(path, {"a": [["plant", "a", "b"], ["p", 1, 2], ["q", 3, 77]]})
+    return rewritten(path, part, lambda xml: xml.replace(old, new))
 
 
 @pytest.mark.parametrize(
@@ -102,3 +108,48 @@ def test_formulas_and_errors_in_other_workbooks(tmp_path):
             read_web(path)
     records = b"\x81\x01\x00" + struct.pack("<2BI", 0, 4, 3) + struct.pack("<2B2IB", 3, 9, 2, 0, 7)
     assert first_error(records) == (3, 2, "#DIV/0!")
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "=B3", 5])
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (r' r="[A-Z]\d"', ""),
+        (r' r="[A-Z]?\d"', ""),
+        (r' r="C\d"', ""),
+        (r'<c r="(\w+)"', r"<c\n r = '\1'"),
+        (r' r="\w+"(?: t="n")?(>)', r"\1"),
+    ],
+    ids=["cells", "cells and rows", "one column", "other spelling", "no attributes"],
+)
+def test_cells_without_addresses_hide_nothing(tmp_path, old, new, cell):
+    path = save_workbook(tmp_path / "a.xlsx", {"a": [["x", "a", "b"], ["p", 1, 2], ["q", 3, cell]]})
+    rewritten(path, "xl/worksheets/sheet1.xml", lambda xml: re.sub(old, new, xml))
+    if cell == 5:
+        assert read_web(path).to_numpy().tolist() == [[1, 2], [3, 5]]
+    else:
+        with pytest.raises(ss.InputError, match="cell C3"):
+            read_web(path)
+
+
+def test_empty_rows_and_cells_without_addresses_are_counted_through_a_long_sheet(tmp_path):
+    empty = "<row>" + f"<c{' ' * 200}/>" * 100 + "</row>"
+    rows = empty * 150 + '<row/><row><c t="str"><v>r</v></c><c/><c t="e"><v>#N/A</v></c></row>'
+    path = with_cell(tmp_path / "a.xlsx", "xl/worksheets/sheet1.xml", "</sheetD", rows + "</sheetD")
+    with pytest.raises(ss.InputError, match="cell C155"):
+        read_web(path)
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls"])
+@pytest.mark.parametrize(("number", "style"), [(1e10, "[h]:mm:ss"), (-1e20, "yyyy-mm-dd")])
+def test_a_date_beyond_the_calendar_is_refused_with_its_row(tmp_path, suffix, number, style):
+    if suffix == "xls":
+        sheet = (book := xlwt.Workbook()).add_sheet("a")
+        sheet.write(2, 1, "plant")
+        sheet.write(4, 2, number, xlwt.easyxf(num_format_str=style))
+    else:
+        sheet = (book := openpyxl.Workbook()).active
+        sheet["B3"], sheet["C5"], sheet["C5"].number_format = "plant", number, style
+    book.save(path := tmp_path / f"a.{suffix}")
+    with pytest.raises(ss.InputError, match="row 5: a cell is formatted as a date"):
+        read_web(path)
