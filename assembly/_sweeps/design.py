@@ -17,7 +17,15 @@ from typing import Any
 
 import numpy as np
 
-from structstab._core import FileError, InputError, check_keys, offering, one_of, whole_number
+from structstab._core import (
+    FileError,
+    InputError,
+    check_keys,
+    offering,
+    one_of,
+    user_path,
+    whole_number,
+)
 from structstab._inputs import as_frame
 from structstab._storage import RECORD, FilePath, check_entries, json_text
 from structstab._webs import Reading
@@ -127,7 +135,7 @@ def read_design(
     """The design, the matrices of its inputs, and how their files were read."""
     folder = Path()
     if isinstance(config, str | os.PathLike):
-        folder, config = Path(config).expanduser().parent, _read_toml(Path(config).expanduser())
+        folder, config = user_path(config).parent, _read_toml(user_path(config))
     if not isinstance(config, Mapping):
         raise InputError("A sweep's configuration must be the path of a TOML file, or a mapping.")
     model: Any = config.get("model")
@@ -235,7 +243,7 @@ def _load_input(name: str, kind: str, spec: Mapping[str, Any], folder: Path) -> 
     from structstab.datasets._files import load_environments, load_matrix, load_network, load_web
     from structstab.datasets._formats import Dialect, Layout
 
-    path, transpose = folder / Path(str(spec["file"])).expanduser(), spec.get("transpose", False)
+    path, transpose = folder / user_path(str(spec["file"])), spec.get("transpose", False)
     if not isinstance(transpose, bool):
         raise InputError(f"transpose must be true or false, not {transpose!r}.")
     options: dict[str, Any] = {key: str(spec[key]) for key in _FILE_KEYS if key in spec}

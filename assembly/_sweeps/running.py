@@ -15,7 +15,15 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Seed, resolve_seed, worker_count
-from structstab._core import InputWarning, Progress, StructstabWarning, Summarised, Summary, warn
+from structstab._core import (
+    InputWarning,
+    Progress,
+    StructstabWarning,
+    Summarised,
+    Summary,
+    user_path,
+    warn,
+)
 from structstab._storage import FilePath
 from structstab._webs import Reading, notes_of
 from structstab.assembly._sweeps import workers
@@ -136,7 +144,7 @@ def run_design(
     )
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
-        store = stack.enter_context(claimed(folder.expanduser().absolute(), design, inputs))
+        store = stack.enter_context(claimed(user_path(folder).absolute(), design, inputs))
         design, journal = store.design, store.journal
         done = sum(journal.succeeded(task.seed) for task in journal.ended(design))
         waiting = (task for task in design.tasks() if not journal.succeeded(task.seed))

@@ -34,6 +34,7 @@ from structstab._storage import (
     file_checksum,
     inert,
     json_text,
+    locked,
     next_archive,
     read_record,
     staging_in,
@@ -53,11 +54,13 @@ class Journal:
         self.path = folder / JOURNAL
         self._places: dict[int, int] = {}
         self.failed: set[int] = set()
-        self._end, self._synced = 0, time.monotonic()
+        self._end = self._size = 0  # Of the whole lines, and of the file.
+        self._synced = time.monotonic()
         self.damaged = False
         if self.path.exists():
             with self.path.open("rb") as file:
                 for line in file:
+                    self._size += len(line)
                     if line.endswith(b"\n"):
                         try:
                             self._note(json.loads(line))
@@ -85,6 +88,8 @@ class Journal:
     def add(self, row: Row) -> None:
         line = (json.dumps(row) + "\n").encode()
         with self.path.open("ab") as file:
+            if file.tell() != self._size:  # On a disk without locks, only this reveals a rival.
+                raise FileError(f"{self.path} is in use: another sweep or program has changed it.")
             if file.tell() > self._end:
                 file.truncate(self._end)
             file.write(line)
@@ -93,7 +98,7 @@ class Journal:
                 os.fsync(file.fileno())
                 self._synced = time.monotonic()
         self._note(row)
-        self._end += len(line)
+        self._end = self._size = self._end + len(line)
 
     def rows(self, design: Design) -> Iterator[Row]:
         """The finished runs in the order of the grid."""
@@ -170,7 +175,7 @@ def _table_length(folder: Path) -> int:
 
 
 class SweepFolder:
-    """The folder of a sweep, while this process holds its lock."""
+    """The folder of a sweep, while this process has claimed it."""
 
     def __init__(self, folder: Path, design: Design, record: Mapping[str, Any]) -> None:
         self._folder, self.design, self.journal = folder, design, Journal(folder)
@@ -259,13 +264,13 @@ def _sync(path: Path) -> None:
 
 @contextlib.contextmanager
 def claimed(folder: Path, design: Design, inputs: Mapping[str, Any]) -> Iterator[SweepFolder]:
-    """Lock a folder for this sweep."""
+    """Take a folder for this sweep, and lock it if its disk allows."""
     check_destination(folder)
     try:
         if folder.exists():
             _settled(folder, design, inputs)  # A folder that is not this sweep's gets no lock.
         folder.mkdir(parents=True, exist_ok=True)
-        with filelock.FileLock(folder / ".lock", timeout=0):
+        with locked(folder / ".lock"):
             clear_abandoned(folder)
             yield SweepFolder(folder, *_settled(folder, design, inputs))
     except filelock.Timeout:

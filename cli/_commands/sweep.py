@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import structstab as ss
-from structstab._core import InputError, StructstabWarning
+from structstab._core import InputError, StructstabWarning, user_path
 from structstab.assembly._models import MODELS
 from structstab.cli._options import Format, Help, JobsOption, SchedulerOption, option
 from structstab.cli._terminal import note, progress_bar
@@ -96,7 +96,7 @@ def sweep(
 
     summary = {"model": found.model, "runs": found.runs, "failed": found.failed, "seed": found.seed}
     if format is Format.csv:
-        with (out.expanduser() / "table.csv").open(encoding="utf-8") as table:
+        with (user_path(out) / "table.csv").open(encoding="utf-8") as table:
             shutil.copyfileobj(table, sys.stdout)
     else:
         print(

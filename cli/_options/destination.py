@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from structstab._core import InputError, StructstabError
+from structstab._core import InputError, StructstabError, user_path
 from structstab._storage import (
     ARRAYS,
     RECORD,
@@ -35,7 +35,7 @@ TABLES = {
 def check_out(command: str, out: Path, inputs: Iterable[Path]) -> None:
     """Refuse a folder that cannot be saved in, or in which saving would move an input."""
     check_result_folder(out)
-    folder = out.expanduser()
+    folder = user_path(out)
     if not folder.exists():
         return
     tables = [f"{name}.csv" for name in TABLES[command].split()]

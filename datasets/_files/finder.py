@@ -24,6 +24,7 @@ from structstab._core import (
     natural_order,
     suggestion,
     tidy_name,
+    user_path,
 )
 from structstab._storage import FilePath, saved_files
 from structstab.datasets._files.parts import PartReader, is_aside
@@ -138,7 +139,7 @@ class Finder(PartReader):
     ) -> None:
         super().__init__(dialect, square)
         self._species = functools.partial(fewest_species, dialect=dialect) if square else species
-        self._exclude = {Path(path).expanduser().resolve() for path in exclude}
+        self._exclude = {user_path(path).resolve() for path in exclude}
 
     def sources(self, paths: Iterable[FilePath]) -> Iterator[Source]:
         files = {}
@@ -161,7 +162,7 @@ class Finder(PartReader):
         """The files that a path, a folder or a pattern stands for."""
         if not isinstance(given, str | os.PathLike):
             raise InputError(f"Expected the path of a file, not a {type(given).__name__}.")
-        path = Path(given).expanduser()
+        path = user_path(given)
         try:
             if path.is_dir():
                 inside = [file.relative_to(path).as_posix() for file in self._walk(path)]

@@ -9,7 +9,15 @@ from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 
-from structstab._core import InputError, Progress, WriteError, listing, suggestion
+from structstab._core import (
+    FileError,
+    InputError,
+    Progress,
+    WriteError,
+    listing,
+    suggestion,
+    user_path,
+)
 from structstab._storage import FilePath
 from structstab._webs import Survey
 from structstab.datasets._formats import Dialect, Layout
@@ -40,8 +48,14 @@ class Dataset:
     def folder(self, cache: FilePath | None = None) -> Path:
         import pooch
 
-        root = cache or os.environ.get("STRUCTSTAB_DATA_DIR") or pooch.os_cache("structstab")
-        return Path(root).expanduser() / self.name
+        if root := cache or os.environ.get("STRUCTSTAB_DATA_DIR"):
+            return user_path(root) / self.name
+        try:
+            return Path(pooch.os_cache("structstab")).expanduser() / self.name
+        except RuntimeError:
+            raise FileError(
+                "There is no home folder to keep datasets in. Set STRUCTSTAB_DATA_DIR to a folder."
+            ) from None
 
     def missing(self, cache: FilePath | None = None) -> list[str]:
         """The files that the cache lacks, or holds in a damaged form."""

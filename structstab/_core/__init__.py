@@ -6,6 +6,7 @@ from structstab._core.arguments import (
     number_between,
     one_of,
     positive_number,
+    user_path,
     whole_number,
 )
 from structstab._core.errors import (
@@ -76,6 +77,7 @@ __all__ = [
     "split_names",
     "suggestion",
     "tidy_name",
+    "user_path",
     "warn",
     "whole_number",
 ]

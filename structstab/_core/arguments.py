@@ -2,9 +2,11 @@
 
 import math
 import numbers
+import os
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
-from structstab._core.errors import InputError, listing
+from structstab._core.errors import FileError, InputError, listing
 
 Progress = Callable[[int, int], None]
 
@@ -37,3 +39,17 @@ def number_between(name: str, value: object, low: float, high: float) -> float:
 def one_of(name: str, value: object, options: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {listing(options, 20)}, not {value!r}.")
+
+
+def user_path(given: str | os.PathLike[str]) -> Path:
+    """A path with its leading ``~`` expanded, unless that only starts the name of a file."""
+    path = Path(given)
+    try:
+        return path.expanduser()
+    except RuntimeError:
+        if path.parts[0] != "~" and os.path.lexists(path.parts[0]):
+            return path
+        raise FileError(
+            f"Cannot find {path}: no home folder is known for {path.parts[0]!r}. Give the full "
+            "path."
+        ) from None

@@ -2,14 +2,13 @@
 
 import importlib
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from structstab._compute import Seed, resolve_seed
-from structstab._core import InputError, Progress, Summarised, Summary, one_of
+from structstab._core import InputError, Progress, Summarised, Summary, one_of, user_path
 from structstab._reproductions.study import Study
 from structstab._storage import FilePath
 from structstab._webs import Reading
@@ -93,7 +92,7 @@ def reproduce(
     one_of("paper", paper, _PAPERS)
     if data is not None and paper != "medeiros2021":
         raise InputError("data (--data) is for medeiros2021.")
-    source, folder = (None if path is None else Path(path).expanduser() for path in (data, out))
+    source, folder = (None if path is None else user_path(path) for path in (data, out))
     study = Study(full, resolve_seed(seed), jobs, scheduler, source, folder, progress)
     importlib.import_module(f"structstab._reproductions.{paper}").reproduce(study)
     return Reproduction(

@@ -15,7 +15,7 @@ from typing import Any, get_args, get_origin
 import numpy as np
 import pandas as pd
 
-from structstab._core import FileError, InputError
+from structstab._core import FileError, InputError, user_path
 
 FilePath = str | os.PathLike[str]
 FORMAT_VERSION = 1
@@ -89,7 +89,7 @@ def file_checksum(path: Path) -> str:
 
 def folder_of(result: FilePath) -> Path:
     """A saved result may be named by its folder or by its record."""
-    path = Path(result).expanduser()
+    path = user_path(result)
     return path.parent if path.name == RECORD else path
 
 
@@ -150,7 +150,7 @@ def own_record(folder: Path) -> dict[str, Any]:
 
 def is_saved_run(path: Path) -> bool:
     """Whether a path is the folder, or the record, of a simulation."""
-    if path.name != RECORD and not os.path.isfile(path.expanduser() / RECORD):  # noqa: PTH113
+    if path.name != RECORD and not os.path.isfile(user_path(path) / RECORD):  # noqa: PTH113
         return False
     return bool(read_record(path)["kind"] == "assembly")
 

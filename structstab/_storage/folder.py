@@ -8,12 +8,14 @@ import os
 import platform
 import secrets
 import shutil
+import sys
+import tempfile
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from structstab import __version__
-from structstab._core import FileError, InputError, WriteError
+from structstab._core import FileError, InputError, WriteError, user_path
 from structstab._storage.files import (
     ARRAYS,
     FORMAT_VERSION,
@@ -32,7 +34,7 @@ _DAY = 86_400
 
 def check_destination(folder: FilePath) -> None:
     """Refuse, before any work is done, a place where nothing could be saved."""
-    path = Path(folder).expanduser().absolute()
+    path = user_path(folder).absolute()
     existing = next(place for place in (path, *path.parents) if os.path.lexists(place))
     if not existing.is_dir():
         raise FileError(f"Cannot save to {folder}: {existing} is a file, not a folder.")
@@ -43,27 +45,48 @@ def check_destination(folder: FilePath) -> None:
 def check_result_folder(folder: FilePath) -> None:
     """Refuse a place that a `ResultFolder` could not use."""
     check_destination(folder)
-    if own_record(Path(folder).expanduser()).get("kind") == "sweep":
+    if own_record(user_path(folder)).get("kind") == "sweep":
         raise InputError(f"{folder} holds a sweep. Choose another folder.")
+
+
+@contextlib.contextmanager
+def locked(path: Path) -> Iterator[bool]:
+    """Hold a lock for the block, or give False on a disk that has no locks, as some shared ones.
+
+    Raises `filelock.Timeout`, an OSError, if another process holds it.
+    """
+    import filelock
+
+    possible = _has_locks(path.parent)
+    with filelock.FileLock(path, timeout=0) if possible else contextlib.nullcontext():
+        yield possible
+
+
+def _has_locks(folder: Path) -> bool:
+    """Asked of the system, since some releases of filelock take any refusal for a held lock."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with tempfile.TemporaryFile(dir=folder) as file:
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError:
+                return False
+    return True
 
 
 @contextlib.contextmanager
 def staging_in(parent: Path) -> Iterator[Path]:
     """An empty, hidden folder that lasts for the block. If the process is killed meanwhile, a later
     `clear_abandoned` removes it."""
-    import filelock
-
     shell = parent / f".new-{secrets.token_hex(4)}"
     shell.mkdir(parents=True)
-    lock = filelock.FileLock(shell / "lock", timeout=0)
-    try:
-        with contextlib.suppress(OSError, NotImplementedError):  # Some shared disks have no locks.
-            lock.acquire()
+    with contextlib.ExitStack() as stack:
+        stack.callback(shutil.rmtree, shell, ignore_errors=True)
+        with contextlib.suppress(OSError):
+            stack.enter_context(locked(shell / "lock"))
         (staging := shell / _this_computer()).mkdir()
         yield staging
-    finally:
-        lock.release()
-        shutil.rmtree(shell, ignore_errors=True)
 
 
 def clear_abandoned(parent: Path) -> None:
@@ -71,16 +94,16 @@ def clear_abandoned(parent: Path) -> None:
 
     A free lock proves this only on the computer that took it. Any other folder is given a day.
     """
-    import filelock
-
     with contextlib.suppress(OSError):
         for shell in list(parent.glob(".new-" + "[0-9a-f]" * 8)):
-            with contextlib.suppress(OSError, NotImplementedError):
+            with contextlib.suppress(OSError):
                 ours = (shell / _this_computer()).is_dir()
-                if not shell.is_symlink() and (ours or time.time() - shell.stat().st_mtime > _DAY):
-                    with filelock.FileLock(shell / "lock", timeout=0):
+                old = time.time() - shell.stat().st_mtime > _DAY
+                if not shell.is_symlink() and (ours or old):
+                    with locked(shell / "lock") as free:
                         pass
-                    shutil.rmtree(shell)
+                    if free or old:
+                        shutil.rmtree(shell)
 
 
 def _this_computer() -> str:
@@ -119,7 +142,7 @@ class ResultFolder:
     """
 
     def __init__(self, folder: FilePath, record: Mapping[str, object]) -> None:
-        self._folder = Path(folder).expanduser().resolve()
+        self._folder = user_path(folder).resolve()
         self._record = record
         self.earlier: Path | None = None
         self.excel_copies: list[str] = []

@@ -1,5 +1,8 @@
 """Which sweeps a folder takes for its own."""
 
+import errno
+import fcntl
+import os
 import shutil
 from pathlib import Path
 
@@ -61,3 +64,29 @@ def test_format_1_opens_and_resumes(tmp_path):
         sweep(TINY, tmp_path / "out")
     for name in ("runs.jsonl", "table.csv"):
         assert (tmp_path / "out" / name).read_bytes() == (saved / name).read_bytes()
+
+
+@pytest.fixture(params=["ENOSYS", "ENOLCK", "EOPNOTSUPP"])
+def no_locks(request, monkeypatch):
+    def refuse(*_):
+        raise OSError(code := getattr(errno, request.param), os.strerror(code))
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_sweep_runs_and_resumes_on_a_disk_without_locks(tmp_path, no_locks):
+    (tmp_path / ".lock").touch()
+    assert sweep(TINY, tmp_path, jobs=1).finished == 2
+    assert sweep({**TINY, "replicates": 2}, tmp_path, jobs=1).finished == stored(tmp_path) == 4
+    assert not list(tmp_path.glob(".new-*"))
+
+
+def test_without_locks_one_of_two_sweeps_stops_and_no_run_is_lost(tmp_path, no_locks):
+    def rival(done, _):
+        if done == 1:
+            sweep({**TINY, "replicates": 2}, tmp_path, jobs=1)
+
+    with pytest.raises(ss.FileError, match="in use"):
+        sweep(TINY, tmp_path, jobs=1, progress=rival)
+    assert ss.assembly.load(tmp_path).finished == stored(tmp_path) == 4
