@@ -2,26 +2,23 @@
 
 import contextlib
 import errno
-import functools
 import io
-import json
 import os
 import resource
 import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from sweeps import TINY, stored
+from sweeps import stored
 
 import structstab as ss
 from structstab.assembly import sweep
 from structstab.assembly._sweeps import workers as sweep_workers
-from structstab.assembly._sweeps.design import read_design
-from structstab.cli._display import draw
 
 CONFIG = """
 model = "sequential"
@@ -29,7 +26,7 @@ seed = 5
 replicates = 4
 
 [parameters]
-max_equilibria = 60
+max_equilibria = 40
 
 [grid]
 shares = 0.25
@@ -63,7 +60,7 @@ def test_each_row_is_the_run_that_its_seed_gives(serial):
     row = table.iloc[37]
     options = row[["competition", "mutualism", "uniqueness", "seed"]].to_dict()
     assert (
-        ss.assembly.sequential(**options, max_equilibria=60).steady_richness == row.steady_richness
+        ss.assembly.sequential(**options, max_equilibria=40).steady_richness == row.steady_richness
     )
     ax = ss.plot.ternary(table, "steady_richness", Figure().add_subplot())
     assert (
@@ -73,17 +70,12 @@ def test_each_row_is_the_run_that_its_seed_gives(serial):
     )
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
-def test_a_killed_sweep_resumes_to_the_same_table(serial, tmp_path, cli, monkeypatch, how):
-    def draw_richness(drawing, path):  # test_folder.py draws every kind of figure.
-        if path.name.startswith("steady_richness"):
-            draw(drawing, path)
-        else:
-            path.touch()
-
-    monkeypatch.setattr("structstab.cli._display.draw", draw_richness)
+# test_folder.py shows that workers end with a parent that is killed, and draws every figure.
+@pytest.mark.parametrize(("how", "jobs"), [(signal.SIGKILL, 1), (signal.SIGINT, 2)])
+def test_a_killed_sweep_resumes_to_the_same_table(serial, tmp_path, cli, monkeypatch, how, jobs):
+    monkeypatch.setattr("structstab.cli._display.draw", lambda _, path: path.touch())
     with subprocess.Popen(
-        command("sweep", serial[0], "--out", tmp_path, "--jobs", 2), stdout=subprocess.PIPE
+        command("sweep", serial[0], "--out", tmp_path, "--jobs", jobs), stdout=subprocess.PIPE
     ) as process:
         wait_for(lambda: stored(tmp_path) >= 5)
         process.send_signal(signal.SIGSTOP)  # So that it cannot finish in the meantime.
@@ -108,36 +100,20 @@ def dask_cluster(folder):
     """A real scheduler and two worker processes, all on loopback."""
     import distributed
 
-    def start(name, *options):
-        arguments = [
-            sys.executable,
-            "-m",
-            f"distributed.cli.dask_{name}",
-            *options,
-            "--host=127.0.0.1",
-            "--no-dashboard",
-        ]
-        stack.callback(
-            (process := subprocess.Popen(arguments, stderr=subprocess.DEVNULL, cwd=folder)).wait
-        )
-        stack.callback(process.kill)
-        return process
-
     with contextlib.ExitStack() as stack:
-        options = ["--scheduler-file=scheduler.json", "--dashboard-address=127.0.0.1:0"]
-        start("scheduler", "--port=0", *options)
-        wait_for(
-            lambda: (
-                (folder / "scheduler.json").exists()
-                and (folder / "scheduler.json").read_text().endswith("}")
-            )
+        local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+        cluster = stack.enter_context(
+            distributed.LocalCluster(n_workers=0, scheduler_kwargs={"dashboard": False}, **local)
         )
-        address = json.loads((folder / "scheduler.json").read_text())["address"]
-        workers = [
-            start("worker", address, options[1], "--nthreads=2", "--no-nanny") for _ in range(2)
-        ]
-        with distributed.Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
+        address, workers = cluster.scheduler_address, []
+        arguments = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--nthreads=2"]
+        arguments += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0"]
+        arguments += ["--no-dashboard", "--no-nanny"]
+        for _ in range(2):
+            worker = subprocess.Popen(arguments, stderr=subprocess.DEVNULL, cwd=folder)
+            workers.append(stack.enter_context(worker))
+            stack.callback(worker.kill)
+        cluster.wait_for_workers(2, timeout=120)
         yield address, workers
 
 
@@ -159,15 +135,18 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_results(serial, tmp_p
             assert remote.code == 0 and remote.out == cli("rank", source, *options).out
 
 
-def test_a_run_that_kills_its_worker_fails_alone():
+def test_a_run_that_kills_its_worker_fails_alone(monkeypatch):
     def job(task):
-        if task.replicate == 1:
+        if task.seed == 1:
             os.kill(os.getpid(), signal.SIGKILL)
         return {"seed": task.seed, "error": ""}
 
-    design, *_ = read_design({**TINY, "grid": {}, "replicates": 5})
-    rows = {row["seed"]: row["error"] for row in sweep_workers.in_processes(job, design.tasks(), 2)}
-    assert [bool(rows[task.seed]) for task in design.tasks()] == [False, True, False, False, False]
+    # So that none of the many workers has to import the package.
+    monkeypatch.setattr(sweep_workers, "_prepare_worker", lambda _: None)
+    tasks = (SimpleNamespace(seed=seed) for seed in range(5))
+    rows = sweep_workers.in_processes(job, tasks, 2)
+    failed = sorted((row["seed"], bool(row["error"])) for row in rows)
+    assert failed == list(enumerate([False, True, False, False, False]))
 
 
 def test_a_failed_run_is_recorded_and_the_exit_status_says_so(cli, write, tmp_path):
@@ -188,13 +167,14 @@ def test_a_failed_run_is_recorded_and_the_exit_status_says_so(cli, write, tmp_pa
     assert "cannot exceed 1" in table.error[1]
 
 
-def test_a_full_disk_keeps_the_finished_runs(serial, tmp_path):
-    limit = functools.partial(resource.setrlimit, resource.RLIMIT_FSIZE, (20_000, 20_000))
-    arguments = command("sweep", serial[0], "--out", tmp_path, "--jobs", 1)
-    stopped = subprocess.run(
-        arguments, preexec_fn=limit, capture_output=True, text=True, check=False
-    )
-    assert stopped.returncode == 1 and os.strerror(errno.EFBIG) in stopped.stderr
+def test_a_full_disk_keeps_the_finished_runs(serial, tmp_path, cli):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, limits[1]))
+    try:
+        stopped = cli("sweep", serial[0], "--out", tmp_path, "--jobs", 1)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert stopped.code == 1 and os.strerror(errno.EFBIG) in stopped.err
     kept, seen = stored(tmp_path), []
     sweep(serial[0], tmp_path, jobs=1, progress=lambda done, _: seen.append(done))
     assert seen[0] == kept > 10

@@ -50,13 +50,16 @@ def test_what_is_too_large_is_refused_before_it_is_parsed(write, tmp_path, monke
     header = "{'descr': '<f8', 'fortran_order': False, 'shape': (9000, 9000)}\n"
     write(b"\x93NUMPY\x01\x00" + struct.pack("<H", len(header)) + header.encode(), "huge.npy")
     row = "0," * 5999 + "0\n"
-    write(zipped({"a.csv": row * 5000, "b.csv": row * 5000}), "two.zip")
+    write(zipped({"a.csv": row * 100, "b.csv": row * 100}), "two.zip")
     monkeypatch.setattr("structstab.datasets._files.finder.read_text", None)
-    for name in ("far.xlsx", "huge.npy", "two.zip"):
+    for name in ("far.xlsx", "huge.npy"):
         with pytest.raises(ss.InputError, match="too large"):
             read_survey(tmp_path / name)
     with pytest.raises(ss.InputError, match="limit is 5,000"):
         read_matrix(write(row * 6000))
+    monkeypatch.setattr(_limits, "MOST_CELLS", 1_000_000)  # Each member alone is within it.
+    with pytest.raises(ss.InputError, match="unpacked, is too large"):
+        read_survey(tmp_path / "two.zip")
     monkeypatch.setattr(_limits, "MOST_CELLS", 8)
     with pytest.raises(ss.InputError, match="too large"):
         read_web(save_workbook(tmp_path / "book.ods", {"a": ROWS}))

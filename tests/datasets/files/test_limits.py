@@ -30,8 +30,8 @@ def stop(*_):
     raise LoadedError
 
 
-def matrix_text(layout, size):
-    """A whole matrix, whose rows are all alike."""
+def matrix_text(layout, size, height=100):
+    """The first rows of a matrix, which are all alike."""
     title, corner, name, end, last = {
         "bare": ("", None, "", "", ""),
         "named": ("", ",", "s{},", "", ""),
@@ -42,21 +42,34 @@ def matrix_text(layout, size):
     names = [name.format(k + 1) for k in range(size)]
     header = "" if corner is None else corner + "".join(names)[:-1] + end + "\n"
     row = "0," * (size - 1) + "0" + last + "\n"
-    return title + header + "".join(name + row for name in names)
+    return title + header + "".join(name + row for name in names[:height])
+
+
+@pytest.fixture
+def short_files(monkeypatch):
+    """Only a large file is judged by its first lines. This makes a hundred rows large."""
+    monkeypatch.setattr(_files, "MOST_SPECIES", 500)
+    monkeypatch.setattr(_files, "read_text", stop)
 
 
 @pytest.mark.parametrize("layout", ["bare", "named", "R", "codes", "margins"])
-def test_the_first_lines_tell_5001_species_from_5000(layout, write, monkeypatch):
-    monkeypatch.setattr(_files, "read_text", stop)
+def test_the_first_lines_tell_5001_species_from_5000(layout, write, short_files):
     with pytest.raises(ss.InputError, match="has 5,001 species, and the limit is 5,000"):
         read_matrix(write(matrix_text(layout, 5001)))
     with pytest.raises(LoadedError):
-        read_matrix(path := write(matrix_text(layout, 5000)))
+        read_matrix(write(matrix_text(layout, 5000)))
+
+
+def test_so_they_do_in_whole_files(write, monkeypatch):
+    monkeypatch.setattr(_files, "read_text", stop)
+    with pytest.raises(ss.InputError, match="has 5,001 species"):
+        read_matrix(write(matrix_text("bare", 5001, 5001)))
+    with pytest.raises(LoadedError):
+        read_matrix(path := write(matrix_text("margins", 5000, 5000)))
     path.unlink()
 
 
-def test_every_command_refuses_a_matrix_by_its_first_lines(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(_files, "read_text", stop)
+def test_every_command_refuses_a_matrix_by_its_first_lines(cli, tmp_path, short_files):
     path = tmp_path / "matrix.zip"
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("matrix.csv", matrix_text("named", 5001).encode("utf-16"))
@@ -65,15 +78,13 @@ def test_every_command_refuses_a_matrix_by_its_first_lines(cli, tmp_path, monkey
         assert outcome.code == 2 and "5,001 species" in outcome.err
 
 
-def test_a_web_is_refused_by_its_first_lines_only_where_it_needs_a_matrix(cli, write, monkeypatch):
-    monkeypatch.setattr(_files, "read_text", stop)
+def test_a_web_is_refused_by_its_first_lines_only_where_it_needs_a_matrix(cli, write, short_files):
     path = write(matrix_text("named", 5001).replace(",0", ",1"))
     for command in ("omega --web", "rank"):
         assert re.search("competition matrix.*5,001 species", cli(*command.split(), path).err)
     for read in (read_web, ss.datasets.read_survey):
         with pytest.raises(LoadedError):
             read(path)
-    path.unlink()
 
 
 def test_a_stack_is_refused_by_its_header(cli, write):
