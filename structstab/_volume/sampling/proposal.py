@@ -12,10 +12,29 @@ from structstab._volume.sampling.weights import REPLICATES, Keys, log_weights
 _NO_STATES = np.zeros((0, 0, 0))
 # How many times its own remaining spread a later abundance must follow an earlier one.
 _STEEP = 10.0
+# The five binary digits of each replicate's number, over and over.
+_FLIPS = (np.arange(REPLICATES) * 0x42108421).astype(np.uint32)
 
 
 def scrambling_keys(size: int, rng: np.random.Generator) -> Keys:
-    return rng.integers(2**32, size=(2, size, REPLICATES), dtype=np.uint32)
+    """Keys for independent replicates: each has its own scramble, and flips no digits before it."""
+    keys = np.zeros((3, size, REPLICATES), dtype=np.uint32)
+    keys[:2] = rng.integers(2**32, size=(2, size, REPLICATES), dtype=np.uint32)
+    return keys
+
+
+def interleaving_keys(size: int, rng: np.random.Generator) -> Keys:
+    """Keys for replicates that share out each coordinate, as in a Latin hypercube.
+
+    A replicate has one of its n points in each n-th of a coordinate. Where the weights follow a few
+    coordinates, as with a hub, the outermost n-th holds most of the error, and independent
+    replicates often all miss its far end, and then agree on a wrong value. These share a scramble
+    and differ in any five successive digits, so at every n one of them lies in each 32nd of it.
+    """
+    keys = np.empty((3, size, REPLICATES), dtype=np.uint32)
+    keys[:2], keys[2] = rng.integers(2**32, size=(2, size, 1), dtype=np.uint32), _FLIPS
+    rng.permuted(keys[2], axis=1, out=keys[2])
+    return keys
 
 
 @dataclass(frozen=True)

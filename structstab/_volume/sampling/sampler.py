@@ -10,7 +10,7 @@ from structstab._compute import Floats
 from structstab._volume.cone import Cone
 from structstab._volume.expansion.block import Block
 from structstab._volume.sampling.common_level import by_common_level
-from structstab._volume.sampling.proposal import proposal_for, scrambling_keys
+from structstab._volume.sampling.proposal import interleaving_keys, proposal_for
 from structstab._volume.sampling.sobol import SobolSequence
 from structstab._volume.sampling.weights import REPLICATES, Weigh
 
@@ -46,7 +46,7 @@ def _tail_index(largest: Floats, samples: int) -> float:
 
 
 class Tally:
-    """Running sums of importance weights, in independent replicates.
+    """Running sums of importance weights, in replicates.
 
     `expected` is another estimate of the logarithm of their mean, to set against an unreliable one.
     """
@@ -59,7 +59,7 @@ class Tally:
         expected: float | None = None,
     ) -> None:
         self.size, self._weigh, self._expected = size, weigh, expected
-        self._keys = scrambling_keys(size, rng)
+        self._keys = interleaving_keys(size, rng)
         self._sobol = SobolSequence(size)
         self._log_unit = -sys.float_info.max
         self._sums = np.zeros(REPLICATES)

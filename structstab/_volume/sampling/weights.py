@@ -15,6 +15,7 @@ from structstab._volume.tables import aligned_zeros, table
 from structstab._volume.truncated import draw
 
 REPLICATES = 32
+# By coordinate and replicate: a scramble's shift and multiplier, and the digits to flip before it.
 Keys = NDArray[np.uint32]
 # From points and scrambling keys to the logarithms of their weights.
 Weigh = Callable[[Floats, Keys], Floats]
@@ -114,7 +115,8 @@ def _weigh(
         for k in range(size):  # Until it is drawn, a coordinate holds its uniform number.
             digits = _reverse_bits(numba.int64(points[p, k] * 2.0**32))
             for r in range(REPLICATES):
-                work[k, r] = (_scramble(digits, keys[0, k, r], keys[1, k, r]) + 0.5) * 2.0**-32
+                scrambled = _scramble(digits ^ keys[2, k, r], keys[0, k, r], keys[1, k, r])
+                work[k, r] = (scrambled + 0.5) * 2.0**-32
         total, product = filled(x[0], constant), filled(x[0], 1.0)
         for k in range(size):
             above, e = x[k], filled(total, centre[k])
