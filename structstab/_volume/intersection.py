@@ -27,6 +27,9 @@ from structstab._volume.sampling.weights import REPLICATES, Keys
 _BUDGET = 4e9
 # A constraint that cuts less deeply than this, as an angle, is taken to touch and not to cut.
 _TOUCHING = 1e-11
+# A sliver that holds a few samples' worth of the volume may get none, and the replicates then agree
+# without it. So the error is at least this many; twice as many are all missed in 2% of runs.
+_UNSEEN = 2.0
 _SHARES_TRIED = (0.9, 0.7, 0.45, 0.2)
 
 
@@ -94,7 +97,11 @@ def restricted_volume(
     # The pilots are thrown away, since choosing the luckiest would bias the estimate.
     tally = Tally(candidates[int(np.argmax([pilot.effective for pilot in pilots]))], size, rng)
     cost = REPLICATES * (sample_cost(size) + 20 * len(rows))
-    while not (tally.reliable and tally.points >= 256 and tally.variance <= tolerance**2):
+
+    def error() -> float:
+        return math.sqrt(tally.variance + (_UNSEEN / tally.effective) ** 2)
+
+    while not (tally.reliable and tally.points >= 256 and error() <= tolerance):
         if 2 * tally.points * cost > _BUDGET:
             break
         tally.refine()
@@ -103,7 +110,7 @@ def restricted_volume(
             "The shared part of these cones is not empty, but is too thin, or has too many faces, "
             "to be measured reliably."
         )
-    return _sampled(tally.log_integral, math.sqrt(tally.variance), tally.reliable)
+    return _sampled(tally.log_integral, error(), tally.reliable)
 
 
 def half_space_volume(constraints: Floats, tolerance: float, rng: np.random.Generator) -> Volume:
