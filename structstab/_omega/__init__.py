@@ -6,9 +6,10 @@ from structstab._omega.single import (
     Omega,
     omega,
     omega_with_error,
+    outcome,
     sample_to,
     sampled_omega,
-    shortfall,
+    sampling_estimate,
 )
 
 __all__ = [
@@ -18,7 +19,8 @@ __all__ = [
     "omega",
     "omega_stack",
     "omega_with_error",
+    "outcome",
     "sample_to",
     "sampled_omega",
-    "shortfall",
+    "sampling_estimate",
 ]

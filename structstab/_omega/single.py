@@ -31,6 +31,8 @@ BUDGET = 1e10
 # No cone has a larger log Ω than this, though an estimate of one can.
 HALF_SPACE = -math.log(2)
 _REJECTION_DRAWS = 5 * 10**7
+# Rounding that can move ω by this share shows in its third digit, however small ω is.
+_VISIBLE_ROUNDING = 1e-3
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,6 +45,7 @@ class Omega(Summarised):
         ω = 2 Ω^(1/S). It is 1 without interactions, and can exceed 1 under facilitation.
     std_error
         The standard error of `value`: 0 if it is exact, and an estimated error for the expansion.
+        Unless it is exact, this includes what rounding does to a nearly singular matrix.
     log_volume
         The natural logarithm of Ω; −∞ only for a singular matrix.
     method
@@ -130,7 +133,7 @@ def omega(
     -----
     AccuracyWarning
         If the samples run out before `tolerance` is reached, or the matrix is so nearly singular
-        that the rounding of its entries moves ω by more.
+        that the rounding of its entries could move ω by more, or by a thousandth of itself.
 
     Examples
     --------
@@ -153,26 +156,28 @@ def omega(
         dependent = tuple(species[index] for index in cone.dependent)
         return Omega(0.0, 0.0, -math.inf, "exact", species, dependent, 0, seed)
 
-    reliable = True
+    missed = ""
     if method == "rejection":
         used, draws = "rejection", max_samples or _REJECTION_DRAWS // size
         log_volume, error, samples = hit_or_miss(binary_scale(matrix, 0)[0], tolerance, draws, rng)
+        missed = _shortfall(omega_with_error(log_volume, error, size)[1], tolerance)
     elif not cone.blocks:
         used, log_volume, error, samples = "exact", cone.known, 0.0, 0
     elif method == "expansion":
         used, log_volume, error, samples = "expansion", cone.expansion, cone.expansion_error, 0
     else:
         sampler = sample_to(tolerance, cone, rng, max_samples)
-        used, log_volume, error = "monte-carlo", sampler.log_volume, sampler.error
-        samples, reliable = sampler.samples, sampler.reliable
+        used, log_volume, error = "monte-carlo", sampler.log_volume, sampler.total_error
+        samples = sampler.samples
+        missed = _shortfall(sampling_estimate(sampler)[1], tolerance, sampler.reliable)
 
     log_volume = min(log_volume, HALF_SPACE)
     value, std_error = omega_with_error(log_volume, error, size)
-    if samples and (message := shortfall(std_error, tolerance, reliable)):
-        advice = f"Raise max_samples above {samples:,} to go further."
-        warn(f"{message} {advice}", AccuracyWarning)
-    if value * cone.rounding / size > tolerance:
-        warn(_rounding_message(cone, species), AccuracyWarning)
+    if missed:
+        warn(f"{missed} Raise max_samples above {samples:,} to go further.", AccuracyWarning)
+    if effect := _rounding_effect(cone, value, tolerance):
+        names = listing(species[index] for index in cone.dependent)
+        warn(f"The matrix is nearly singular (species {names}). {effect}", AccuracyWarning)
     return Omega(value, std_error, log_volume, used, species, (), samples, seed)
 
 
@@ -184,13 +189,18 @@ def omega_with_error(log_volume: float, error: float, size: int) -> tuple[float,
     return value, value * error / size
 
 
+def sampling_estimate(sampler: Sampler) -> tuple[float, float]:
+    """ω so far, and the part of its error that more samples would lessen."""
+    return omega_with_error(sampler.log_volume, sampler.error, sampler.cone.size)
+
+
 def sample_to(
     tolerance: float, cone: Cone, rng: np.random.Generator, max_samples: int | None = None
 ) -> Sampler:
     """Sample until the standard error of ω is within the tolerance, or the budget ends."""
     sampler = Sampler(cone, rng)
     sampler.refine_until(
-        lambda: omega_with_error(sampler.log_volume, sampler.error, cone.size)[1] <= tolerance,
+        lambda: sampling_estimate(sampler)[1] <= tolerance,
         BUDGET if max_samples is None else math.inf,
         max_samples or math.inf,
     )
@@ -200,13 +210,20 @@ def sample_to(
 def sampled_omega(
     matrix: Floats, tolerance: float, rng: np.random.Generator
 ) -> tuple[float, float, str]:
-    """ω of a checked matrix, its standard error, and its `shortfall`."""
-    sampler = sample_to(tolerance, analyse(matrix), rng)
-    value, error = omega_with_error(sampler.log_volume, sampler.error, len(matrix))
-    return value, error, shortfall(error, tolerance, sampler.reliable)
+    """The `outcome` of sampling a checked matrix."""
+    return outcome(sample_to(tolerance, analyse(matrix), rng), tolerance)
 
 
-def shortfall(std_error: float, tolerance: float, reliable: bool) -> str:
+def outcome(sampler: Sampler, tolerance: float) -> tuple[float, float, str]:
+    """ω, its standard error, and what the user should be warned of, which may be empty."""
+    value, error = omega_with_error(sampler.log_volume, sampler.total_error, sampler.cone.size)
+    problem = _shortfall(sampling_estimate(sampler)[1], tolerance, sampler.reliable)
+    if effect := _rounding_effect(sampler.cone, value, tolerance):
+        problem = f"The matrix is nearly singular. {effect} {problem}".strip()
+    return value, error, problem
+
+
+def _shortfall(std_error: float, tolerance: float, reliable: bool = True) -> str:
     """What to tell the user about a sampled ω that missed its target; empty if it met it."""
     if not reliable:
         return (
@@ -221,9 +238,13 @@ def shortfall(std_error: float, tolerance: float, reliable: bool) -> str:
     return ""
 
 
-def _rounding_message(cone: Cone, species: tuple[Hashable, ...]) -> str:
-    names = listing(species[index] for index in cone.dependent)
+def _rounding_effect(cone: Cone, value: float, tolerance: float) -> str:
+    """What to tell the user about the rounding of the entries; empty if it does not matter."""
+    share = cone.rounding / cone.size
+    if share <= _VISIBLE_ROUNDING and value * share <= tolerance:
+        return ""
+    amount = f"up to {100 * share:.2g}%" if share < 0.5 else "as much as its own size, or more"
     return (
-        f"The matrix is nearly singular (species {names}). ω is for the entries exactly as given, "
-        "and a change in their last digit could move it by more than the tolerance."
+        "ω is for the entries exactly as given, and a change in their last digit could move it by "
+        f"{amount}."
     )

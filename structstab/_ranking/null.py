@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from structstab._compute import Floats, Indices
-from structstab._omega import omega_with_error, sample_to, shortfall
+from structstab._omega import outcome, sample_to, sampling_estimate
 from structstab._volume import (
     LOOSE,
     TIGHT,
@@ -134,10 +134,9 @@ def place(
         contest.find_ties()
         contest.settle_close_calls(counts / len(subsets), calibrated)
         contest.sample_inaccurate(float(contest.values[copies].std()))
-    value, error = contest.estimate(contest.observed)
+    value, error, warning = outcome(contest.observed, tolerance)
     null = np.where(contest.tied | contest.undecided, value, contest.values)[copies]
     null.flags.writeable = False
-    warning = shortfall(error, tolerance, contest.observed.reliable)
     return Placement(value, error, null, exact, int(counts[contest.undecided].sum()), warning)
 
 
@@ -162,7 +161,7 @@ class _Contest:
         rng: np.random.Generator,
     ) -> None:
         self._subsets, self._matrices, self._rng = subsets, matrices, rng
-        self._expander, self._size = expander, len(observed)
+        self._expander, self._matrix = expander, observed
         self.observed = sample_to(tolerance, analyse(observed), rng)
         self.values, self._errors = self._expand(subsets, LOOSE)
         self.tied, self.undecided, self._sampled = np.zeros((3, len(subsets)), dtype=bool)
@@ -173,9 +172,6 @@ class _Contest:
         self._expansion = float(values[0]), float(errors[0])
         return values[1:], errors[1:]
 
-    def estimate(self, sampler: Sampler) -> tuple[float, float]:
-        return omega_with_error(sampler.log_volume, sampler.error, self._size)
-
     def find_ties(self) -> None:
         own, error = self._expansion
         near = np.flatnonzero(np.abs(self.values - own) <= self._errors + error + _TIE * own)
@@ -185,12 +181,12 @@ class _Contest:
 
     def settle_close_calls(self, weights: Floats, calibrated: bool) -> None:
         """Sample the closest alternatives first, until the rest are safely far."""
-        ratios = [_error_ratio(self._expansion, self.estimate(self.observed))]
+        ratios = [_error_ratio(self._expansion, sampling_estimate(self.observed))]
         while True:
             measured = [ratio for ratio in ratios if ratio]
             floor = _SEPARATION if len(measured) < _CALIBRATION else 1.0
             factor = max(floor, 3 * max(ratios))
-            value, error = self.estimate(self.observed)
+            value, error = sampling_estimate(self.observed)
             margin = np.abs(self.values - value) - _SEPARATION * error - factor * self._errors
             if calibrated and factor <= _SEPARATION:
                 own, own_error = self._expansion
@@ -212,7 +208,7 @@ class _Contest:
         for index in np.flatnonzero(poor):
             sampler = self._sampler(int(index))
             sampler.refine_until(lambda: True, _LARGEST_CLOSE_CALL)
-            value, error = self.estimate(sampler)
+            value, error = sampling_estimate(sampler)
             if error < self._errors[index]:
                 self.values[index] = value
 
@@ -224,7 +220,12 @@ class _Contest:
         """Sample one alternative and the observed matrix until their order is plain."""
         rival = self._sampler(index)
         while True:
-            (value, error), (own, own_error) = self.estimate(rival), self.estimate(self.observed)
+            value, error = sampling_estimate(rival)
+            own, own_error = sampling_estimate(self.observed)
+            rounding = value * rival.cone.least_error + own * self.observed.cone.least_error
+            if abs(value - own) + error + own_error < rounding / rival.cone.size:
+                self.undecided[index] = True
+                break
             apart = abs(value - own) > _SEPARATION * math.hypot(error, own_error) + _TIE * own
             if apart and rival.reliable:
                 break

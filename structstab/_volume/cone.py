@@ -19,6 +19,8 @@ _GRAM_CONDITION = 1e3
 # Cosines this small are the rounding error of a right angle.
 _RIGHT_ANGLE = 1e-15
 _BLUR = 1e-8
+# The error that doubles and the fitted special functions leave in log J, for each species.
+_ARITHMETIC = 1e-13
 
 
 @dataclass
@@ -41,9 +43,14 @@ class Cone:
         return self.known + sum(block.log_integral for block in self.blocks)
 
     @property
+    def least_error(self) -> float:
+        """The error in log Ω that no sampling removes. A closed form is exact for its entries."""
+        return self.rounding + _ARITHMETIC * self.size if self.blocks else 0.0
+
+    @property
     def expansion_error(self) -> float:
         """An estimate of the error in `expansion`."""
-        return sum(block.error for block in self.blocks)
+        return self.least_error + sum(block.error for block in self.blocks)
 
 
 def omega_from(log_volume: Floats | float, size: int) -> Floats:
@@ -139,10 +146,13 @@ def _add_part(cone: Cone, part: Floats, found: Determinant, tolerance: float) ->
             known, block = _blurred(part, found, tolerance)
             blocks = [block]
             break
+    else:
+        # Where a cone is wide, J makes up for a change in the determinant. That accounts for no
+        # more of the rounding than this, and the rest comes from directions in which it is thin.
+        width = math.sqrt(sum(block.covariance.trace() for block in blocks)) if found.rounding else 0
+        cone.rounding += max(0.0, found.rounding - 4 * math.ulp(1.0) * len(part) * width)
     cone.known += known
     cone.blocks += blocks
-    if all(block.gram is not None for block in blocks):
-        cone.rounding += found.rounding
 
 
 def _blurred(part: Floats, found: Determinant, tolerance: float) -> tuple[float, Block]:

@@ -50,7 +50,7 @@ def cone_volume(edges: Floats, tolerance: float, rng: np.random.Generator) -> Vo
         return Volume(0.0, 0.0)
     sampler = Sampler(analyse(edges), rng)
     sampler.refine_until(lambda: sampler.error <= tolerance, _BUDGET / max(1, len(edges) / 4))
-    return _sampled(sampler.log_volume, sampler.error, sampler.reliable)
+    return _sampled(sampler.log_volume, sampler.total_error, sampler.reliable)
 
 
 def _sampled(log: float, error: float, reliable: bool) -> Volume:

@@ -117,7 +117,7 @@ class Sampler:
     """An estimate of log Ω for one cone, with its standard error."""
 
     def __init__(self, cone: Cone, rng: np.random.Generator) -> None:
-        self._known, self._rng = cone.known, rng
+        self.cone, self._rng = cone, rng
         self._blocks = [self._tally(block) for block in cone.blocks]
         self._not_rivalled = dict(enumerate(cone.blocks))
 
@@ -139,11 +139,16 @@ class Sampler:
 
     @property
     def log_volume(self) -> float:
-        return self._known + sum(block.log_integral for block in self._blocks)
+        return self.cone.known + sum(block.log_integral for block in self._blocks)
 
     @property
     def error(self) -> float:
+        """The part of the error that more samples would lessen."""
         return math.sqrt(sum(block.variance for block in self._blocks))
+
+    @property
+    def total_error(self) -> float:
+        return math.hypot(self.error, self.cone.least_error)
 
     @property
     def reliable(self) -> bool:
