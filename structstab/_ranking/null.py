@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from structstab._compute import Floats, Indices
 from structstab._omega import outcome, sample_to, sampling_estimate
@@ -22,6 +23,7 @@ from structstab._volume import (
     analyse,
     expand,
     expand_subsets,
+    unit_columns,
 )
 
 # The expansion, to a tolerance, of the observed community and then of each row of species.
@@ -30,6 +32,8 @@ Expander = Callable[[Indices, float], tuple[Floats, Floats]]
 MOST_SAMPLES = 1_000_000
 # The expansion is deterministic, so equivalent matrices agree to this relative difference.
 _TIE = 1e-9
+# Values, or cosines between columns, that are this close differ only by rounding.
+_SAME = 16 * math.ulp(1.0)
 # Errors by which two values must differ for their order to be taken as known.
 _SEPARATION = 4.0
 # Matrices sampled before the expansion's measured error replaces its estimated one.
@@ -50,7 +54,7 @@ class Placement:
     omega_se: float
     null: Floats
     exact: bool
-    # Ties that may be small differences, which the sampler could not tell from none.
+    # Ties that may be small differences, which could not be told from none.
     undecided: int
     warning: str
 
@@ -177,7 +181,17 @@ class _Contest:
         near = np.flatnonzero(np.abs(self.values - own) <= self._errors + error + _TIE * own)
         if len(near):
             self.values[near], self._errors[near] = self._expand(self._subsets[near], TIGHT)
-            self.tied[near] = np.abs(self.values[near] - self._expansion[0]) <= _TIE * own
+            gaps = np.abs(self.values[near] - self._expansion[0])
+            self._tie(near[gaps <= _TIE * own], gaps[gaps <= _TIE * own] > _SAME * own)
+
+    def _tie(self, indices: Indices, unequal: NDArray[np.bool_]) -> None:
+        """Record ties. Those with `unequal` values are certain only if their cones are congruent:
+        in a nearly neutral pool, real differences are as small as the arithmetic's."""
+        self.tied[indices] = True
+        if unequal.any():
+            own = _cosines(self._matrix)
+            for index in indices[unequal]:
+                self.undecided[index] = np.abs(_cosines(self._rival(index)) - own).max() > _SAME
 
     def settle_close_calls(self, weights: Floats, calibrated: bool) -> None:
         """Sample the closest alternatives first, until the rest are safely far."""
@@ -212,9 +226,12 @@ class _Contest:
             if error < self._errors[index]:
                 self.values[index] = value
 
+    def _rival(self, index: int) -> Floats:
+        return np.asarray(self._matrices(self._subsets[index : index + 1])[0])
+
     def _sampler(self, index: int) -> Sampler:
         self._sampled[index] = True
-        return Sampler(analyse(self._matrices(self._subsets[index : index + 1])[0]), self._rng)
+        return Sampler(analyse(self._rival(index)), self._rng)
 
     def _separate(self, index: int, budget: float) -> tuple[float, float]:
         """Sample one alternative and the observed matrix until their order is plain."""
@@ -230,7 +247,7 @@ class _Contest:
             if apart and rival.reliable:
                 break
             if error == own_error == 0:
-                self.tied[index] = True
+                self._tie(np.array([index]), np.array([abs(value - own) > _SAME * own]))
                 break
             # The observed value takes part in every comparison, so it may cost more.
             if own_error > error and self.observed.refine(4 * budget):
@@ -240,6 +257,12 @@ class _Contest:
                 break
         self.values[index] = value
         return value, error
+
+
+def _cosines(matrix: Floats) -> Floats:
+    """Between the columns, sorted so that the order of the species does not matter."""
+    columns = unit_columns(matrix)
+    return np.sort(np.sort(columns.T @ columns, axis=1), axis=0)
 
 
 def _error_ratio(expansion: tuple[float, float], sampled: tuple[float, float]) -> float:

@@ -85,7 +85,8 @@ def restricted_volume(
         return (
             Volume(math.log(share), 0.0) if share > 1e-15 * abs(np.linalg.det(columns)) else EMPTY
         )
-    if analyse(edges).known == -math.inf or not _has_interior(rows):
+    cone = analyse(edges)
+    if cone.known == -math.inf or not _has_interior(rows):
         return EMPTY
 
     rows /= np.linalg.norm(rows, axis=1, keepdims=True)
@@ -110,7 +111,7 @@ def restricted_volume(
             "The shared part of these cones is not empty, but is too thin, or has too many faces, "
             "to be measured reliably."
         )
-    return _sampled(tally.log_integral, error(), tally.reliable)
+    return _sampled(tally.log_integral, math.hypot(error(), cone.least_error), tally.reliable)
 
 
 def half_space_volume(constraints: Floats, tolerance: float, rng: np.random.Generator) -> Volume:
