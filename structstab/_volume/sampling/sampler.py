@@ -23,8 +23,9 @@ _LONGEST_TAIL, _CHUNKS_KEPT = 1024, 4
 _EVEN = 0.99
 # A proposal that is still unreliable at this many points is set against a cautious one.
 _PATIENCE = 128
-# Replicates are few and skewed, so their plain standard error covers 93% at ±2 and not 95%.
-_SMALL_SAMPLE_FACTOR = 1.1
+# Replicates are few and skewed, so their plain standard error covers 93% at ±2 and not 95%. Those
+# of very few points are more skewed. ``benchmarks/accuracy.py`` checks both, the second on hubs.
+_SMALL_SAMPLE_FACTOR, _FEW_POINTS = 1.1, 2.4
 _CHUNK_CELLS = 1 << 17
 
 
@@ -102,7 +103,8 @@ class Tally:
             return
         self.log_integral = self._log_unit + math.log(total / (end * REPLICATES))
         gaps = self._sums / total - 1 / REPLICATES
-        spread = _SMALL_SAMPLE_FACTOR**2 * float(gaps @ gaps) * REPLICATES / (REPLICATES - 1)
+        factor = max(_SMALL_SAMPLE_FACTOR, 1 + _FEW_POINTS / end)
+        spread = factor**2 * float(gaps @ gaps) * REPLICATES / (REPLICATES - 1)
         # Doubling the points can halve the error at best. A steeper fall is luck.
         self.variance, self._spread = max(spread, self._spread / 4), spread
         self.effective = total**2 / self._squares
