@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
-from scipy import linalg
 
 from structstab._compute import Floats, Seed, resolve_seed, stream
 from structstab._core import (
     AccuracyWarning,
+    ComputationError,
     InputError,
     Summarised,
     Summary,
@@ -26,6 +27,7 @@ from structstab._volume import (
     cutting,
     half_space_volume,
     restricted_volume,
+    unit_columns,
 )
 
 # A whole domain is cheap to measure beside a part of one, so it is measured this much better.
@@ -116,7 +118,7 @@ def _described(
     part: Volume, size: int, tolerance: float
 ) -> tuple[float, float, float, float, float]:
     if part.error > tolerance:
-        message = f"Sampling ended with a relative error of {part.error:.2g}, above {tolerance:g}."
+        message = f"The volume has a relative error of {part.error:.2g}, above {tolerance:g}."
         warn(message, AccuracyWarning, stacklevel=3)
     volume = math.exp(part.log)
     return volume, volume * part.error, part.log, *omega_with_error(part.log, part.error, size)
@@ -125,6 +127,19 @@ def _described(
 def _share(part: Volume, whole: Volume) -> tuple[float, float]:
     share = min(1.0, math.exp(part.log - whole.log))
     return share, 0.0 if part is whole else share * math.hypot(part.error, whole.error)
+
+
+def _blur(matrix: Floats, faces: Floats, name: str) -> float:
+    """What rounding could add to or take from a thin cone by moving its faces, as a share."""
+    edges = unit_columns(matrix)
+    heights = np.einsum("ij,ji->i", faces, edges)
+    blur = math.ulp(1.0) * float((np.abs(faces / heights[:, None]) @ np.abs(edges)).sum())
+    if not blur < 1:
+        raise ComputationError(
+            f"{name} is so nearly singular that rounding decides where the faces of its "
+            "feasibility domain lie, so the overlap cannot be measured."
+        )
+    return blur
 
 
 def overlap(
@@ -156,17 +171,23 @@ def overlap(
     matrices = [first, second[labelling.matching_peers(others, species, "B", "A")]]
 
     # Draws come from the smaller domain, which also makes the order of A and B irrelevant.
-    order = sorted((0, 1), key=lambda k: (analyse(matrices[k]).expansion, matrices[k].tobytes()))
+    cones = [analyse(matrix) for matrix in matrices]
+    order = sorted((0, 1), key=lambda k: (cones[k].expansion, matrices[k].tobytes()))
     wholes = {
         k: cone_volume(matrices[k], _WHOLE * tolerance, stream(seed, order.index(k))) for k in order
     }
-    faces = [linalg.inv(matrix) for matrix in matrices]
-    inside = [k for k in order if not len(cutting(matrices[k], faces[1 - k]))]
+    # Inverted by rows, a face passes through its edges to within rounding, however thin the cone.
+    faces = [np.linalg.inv(matrix.T).T for matrix in matrices]
+    sharp = [not cone.rounding or np.array_equal(*matrices) for cone in cones]
+    inside = [k for k in order if sharp[1 - k] and not len(cutting(matrices[k], faces[1 - k]))]
     if inside:
         part = wholes[inside[0]]
         wholes |= dict.fromkeys(inside, part)
     else:
-        part = restricted_volume(matrices[order[0]], faces[order[1]], tolerance, stream(seed))
+        small, large = order
+        blur = 0.0 if sharp[large] else _blur(matrices[large], faces[large], "AB"[large])
+        part = restricted_volume(matrices[small], faces[large], tolerance, stream(seed))
+        part = Volume(part.log, math.hypot(part.error, blur))
     shares = *_share(part, wholes[0]), *_share(part, wholes[1])
     return Overlap(*_described(part, len(species), tolerance), seed, *shares)
 
