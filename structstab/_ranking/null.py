@@ -104,9 +104,14 @@ def draw_subsets(
         return np.array(list(itertools.combinations(range(pool_size), richness)), np.intp), True
     subsets = np.empty((samples, richness), dtype=np.intp)
     step = max(1, _CHUNK_CELLS // pool_size)
+    # A lot carries its species in its last bits, since `argpartition` is far slower.
+    last_bits = (1 << pool_size.bit_length()) - 1
     for start in range(0, samples, step):
-        lots = rng.random((min(step, samples - start), pool_size))
-        subsets[start : start + step] = np.argpartition(lots, richness, axis=1)[:, :richness]
+        lots = rng.random((min(step, samples - start), pool_size)).view(np.int64)
+        lots &= ~last_bits
+        lots |= np.arange(pool_size)
+        lots.partition(richness, axis=1)
+        subsets[start : start + step] = lots[:, :richness] & last_bits
     return subsets, False
 
 

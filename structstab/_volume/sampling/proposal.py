@@ -12,8 +12,11 @@ from structstab._volume.sampling.weights import REPLICATES, Keys, log_weights
 _NO_STATES = np.zeros((0, 0, 0))
 # How many times its own remaining spread a later abundance must follow an earlier one.
 _STEEP = 10.0
-# The five binary digits of each replicate's number, over and over.
-_FLIPS = (np.arange(REPLICATES) * 0x42108421).astype(np.uint32)
+# The five binary digits of each replicate's number, over and over; in many orders, since looking
+# one up is far quicker than shuffling.
+_FLIPS = np.random.default_rng(0).permuted(
+    np.tile((np.arange(REPLICATES) * 0x42108421).astype(np.uint32), (1024, 1)), axis=1
+)
 
 
 def scrambling_keys(size: int, rng: np.random.Generator) -> Keys:
@@ -32,8 +35,8 @@ def interleaving_keys(size: int, rng: np.random.Generator) -> Keys:
     and differ in any five successive digits, so at every n one of them lies in each 32nd of it.
     """
     keys = np.empty((3, size, REPLICATES), dtype=np.uint32)
-    keys[:2], keys[2] = rng.integers(2**32, size=(2, size, 1), dtype=np.uint32), _FLIPS
-    rng.permuted(keys[2], axis=1, out=keys[2])
+    lots = (rng.random((3, size, 1)) * 2**32).astype(np.uint32)
+    keys[:2], keys[2] = lots[:2], _FLIPS[lots[2, :, 0] % len(_FLIPS)]
     return keys
 
 
