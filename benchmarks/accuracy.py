@@ -2,6 +2,7 @@
 
 from _measure import timed  # isort: skip
 
+import itertools
 import warnings
 
 import numpy as np
@@ -9,11 +10,14 @@ from matrices import (
     EXACT,
     equal_benefits,
     facilitative,
+    hubs,
     line_omega,
     matrix_of,
     random_benefits,
     random_matrix,
     random_web,
+    transposed_hubs,
+    turned,
     uneven_benefits,
 )
 
@@ -24,6 +28,7 @@ SEEDS, MATRICES = 100, 40
 # Fewer seeds for the sizes that take longer.
 WIDE_SEEDS = {4: 100, 10: 100, 30: 60, 100: 30, 300: 10, 1000: 2}
 WIDE_TOTALS = (0.5, 0.7, 0.8, 0.9, 0.99, 0.999, 0.9999, 0.999999)
+HUB_SIZES, HUB_STRENGTHS = (8, 20, 60), {"harm": (0.1, 0.5, 2), "benefit": (-0.1, -0.5)}
 
 
 def wide_cone(family, size, total, rng):
@@ -66,6 +71,46 @@ def wide_cones():
     )
 
 
+def report(family, cases):
+    """`cases` has a row of errors, in standard errors, for each matrix."""
+    gaps = np.abs(cases)
+    print(
+        f"  {family:<28} {gaps.size:>5} runs: {np.mean(gaps <= 2):.3f} within 2 s.e., lowest "
+        f"{np.mean(gaps <= 2, axis=1).min():.2f}; at most {gaps.max():.1f} s.e. out",
+        flush=True,
+    )
+
+
+def hub_cones():
+    print(f"Hubs among 8, 20 and 60 species, {SEEDS} seeds for each matrix")
+    rng = np.random.default_rng(0)
+
+    def scores(matrix, truth):
+        tolerance = 1e-5 if matrix.min() >= 0 else 1e-4
+        runs = [ss.omega(matrix, seed=rng, tolerance=tolerance) for _ in range(SEEDS)]
+        return [(run.value - truth) / run.std_error for run in runs]
+
+    for family, count, kind in itertools.product((hubs, transposed_hubs), (1, 2, 3), HUB_STRENGTHS):
+        cases = itertools.product(HUB_SIZES, HUB_STRENGTHS[kind])
+        rows = [scores(*family(size, strength, count)) for size, strength in cases]
+        report(f"{count} {family.__name__.replace('_', ' ')}, {kind}", rows)
+    for count in (1, 2, 3):
+        cases = [hubs(size, rng.normal(0.2, 0.3, size - count), count) for size in HUB_SIZES]
+        report(f"{count} hubs, uneven", [scores(*case) for case in cases])
+
+
+def near_overlaps():
+    print(f"Overlap of the orthant with itself turned by 1e-6 to 1e-2, {SEEDS} seeds for each")
+    rng = np.random.default_rng(0)
+    for size in (4, 10):
+        rows = []
+        for angle in (1e-6, 1e-4, 3e-4, 1e-3, 1e-2):
+            matrix, share = turned(size, angle)
+            runs = [ss.overlap(np.eye(size), matrix, seed=rng) for _ in range(SEEDS)]
+            rows.append([(run.volume - share / 2**size) / run.std_error for run in runs])
+        report(f"{size} species", rows)
+
+
 def main():
     print(f"Sampler, {SEEDS} seeds for each exact value: share within 2 standard errors")
     for kind, tolerance in (("competition", 1e-5), ("facilitation", 1e-4)):
@@ -101,4 +146,6 @@ def main():
 
 if __name__ == "__main__":
     main()
+    hub_cones()
+    near_overlaps()
     wide_cones()

@@ -149,7 +149,9 @@ def _add_part(cone: Cone, part: Floats, found: Determinant, tolerance: float) ->
     else:
         # Where a cone is wide, J makes up for a change in the determinant. That accounts for no
         # more of the rounding than this, and the rest comes from directions in which it is thin.
-        width = math.sqrt(sum(block.covariance.trace() for block in blocks)) if found.rounding else 0
+        width = (
+            math.sqrt(sum(block.covariance.trace() for block in blocks)) if found.rounding else 0
+        )
         cone.rounding += max(0.0, found.rounding - 4 * math.ulp(1.0) * len(part) * width)
     cone.known += known
     cone.blocks += blocks

@@ -127,3 +127,62 @@ def uniform_omega(size, strength):
     )[0]
     stretch = 1 + size * strength / (1 - strength)
     return math.exp((saddle.fun + math.log(stretch * area / math.sqrt(2 * math.pi))) / size)
+
+
+def hubs(size, strength, count=1):
+    """A matrix whose first `count` species each have `strength` on all the others, and its ω.
+
+    There may be one strength for each of the others. Given the hubs' total, they are independent.
+    """
+    matrix = np.eye(size)
+    matrix[count:, :count] = np.reshape(strength, (-1, 1))
+    nodes, weights = special.roots_sh_legendre(30)
+
+    def density(total, terms):  # Of a sum of half-normal variables.
+        if terms == 1:
+            return math.sqrt(2 / math.pi) * np.exp(-(total**2) / 2)
+        part = total[..., None] * nodes
+        return total * (density(part, terms - 1) * density(total[..., None] - part, 1) @ weights)
+
+    edges = np.append(0, np.geomspace(1e-4, 25, 40))
+    widths = np.diff(edges)[:, None]
+    totals = edges[:-1, None] + widths * nodes
+    others = special.log_ndtr(-totals[..., None] * matrix[count:, 0]).sum(axis=2)
+    log_mean = special.logsumexp(others, b=density(totals, count) * widths * weights)
+    return matrix, 2 * math.exp((log_mean - count * math.log(2)) / size)
+
+
+def transposed_hubs(size, strength, count=1):
+    """A matrix in which all the others have `strength` on the first `count` species, and its ω.
+
+    The density of the others' total is the inverse transform of a power, once it has been tilted
+    towards the totals that matter.
+    """
+    matrix, others = np.eye(size), size - count
+    matrix[:count, count:] = strength
+
+    def mills(x):
+        return math.sqrt(2 / math.pi) / special.erfcx(x / math.sqrt(2))
+
+    tilt = optimize.brentq(
+        lambda t: t - count * strength * mills(strength * others * (mills(t) - t)), -20, 500
+    )
+    totals, step = np.linspace(0, (4 * others + 30) * (mills(tilt) - tilt), 2**15, retstep=True)
+    turns = 2j * math.pi * np.fft.rfftfreq(len(totals), step)
+    masses = np.fft.irfft((mills(tilt) / mills(tilt + turns)) ** others)
+    logs = tilt * totals + count * special.log_ndtr(-strength * totals)
+    log_mean = special.logsumexp(logs, b=masses) + others * math.log(mills(0) / mills(tilt))
+    return matrix, 2 * math.exp((log_mean - others * math.log(2)) / size)
+
+
+def niche_kernel(size, width):
+    """Gaussian competition between evenly spaced niches."""
+    niches = np.linspace(0, 1, size)
+    return np.exp(-(np.subtract.outer(niches, niches) ** 2) / (2 * width**2))
+
+
+def turned(size, angle):
+    """The identity with each pair of axes turned, and the share of the orthant left in its cone."""
+    cos, sin = math.cos(angle), math.sin(angle)
+    matrix = np.kron(np.eye(size // 2), [[cos, -sin], [sin, cos]])
+    return matrix, (1 - 2 * angle / math.pi) ** (size // 2)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from counting import case, inside, matches
-from matrices import random_matrix, uniform
+from matrices import niche_kernel, random_matrix, turned, uniform
 from scipy import stats
 
 import structstab as ss
@@ -14,11 +14,11 @@ import structstab as ss
 @pytest.mark.parametrize("size", [2, 3, 4, 6])
 def test_overlap_matches_counting_and_is_symmetric(size):
     (first, directions), (second, _) = case(size), case(size, 1)
-    found, turned = ss.overlap(first, second, seed=1), ss.overlap(second, first, seed=1)
+    found, swapped = ss.overlap(first, second, seed=1), ss.overlap(second, first, seed=1)
     in_first, in_second = inside(first, directions), inside(second, directions)
     assert matches(found.volume, found.std_error, in_first & in_second)
     assert matches(found.share_a, found.share_a_se, in_second[in_first])
-    assert (found.volume, found.share_a) == (turned.volume, turned.share_b)
+    assert (found.volume, found.share_a) == (swapped.volume, swapped.share_b)
 
 
 def test_overlap_with_itself_within_another_and_apart():
@@ -30,6 +30,20 @@ def test_overlap_with_itself_within_another_and_apart():
     assert (nested.share_b, nested.share_b_se) == (1, 0) and nested.share_a < 1e-5
     for size in (2, 5):
         assert ss.overlap(np.tri(size), np.tri(size).T).volume == 0
+
+
+@pytest.mark.parametrize("angle", [1e-7, 3e-5, 1e-4])
+def test_a_sliver_that_no_sample_finds_is_within_the_error(angle):
+    matrix, share = turned(6, angle)
+    runs = [ss.overlap(np.eye(6), matrix, seed=seed) for seed in range(10)]
+    assert np.mean([abs(run.volume - share / 64) <= 2 * run.std_error for run in runs]) >= 0.9
+
+
+def test_the_overlap_of_thin_cones_is_not_left_to_rounding():
+    matrix = niche_kernel(30, 0.09)
+    assert ss.overlap(matrix, matrix, seed=1).share_a == 1
+    with pytest.raises(ss.ComputationError, match="rounding decides"):
+        ss.overlap(niche_kernel(30, 0.15), niche_kernel(30, 0.151), seed=1)
 
 
 def test_overlap_at_twenty_species_where_it_is_known_exactly():

@@ -56,6 +56,23 @@ def test_equivalent_sets_tie_whatever_the_sampling_noise():
     assert (twins.null == twins.omega).sum() == 2
 
 
+@pytest.mark.parametrize("richness", [3, 5])
+@pytest.mark.parametrize(("mean", "spread"), [(0, 1e-8), (0, 1e-12), (0.3, 1e-10)])
+def test_close_calls_in_a_nearly_neutral_pool_widen_the_error(richness, mean, spread):
+    noise = random_matrix(np.random.default_rng(0), 8, 0, 1) - np.eye(8)
+    # To first order, ω falls with the sum of a set's interactions.
+    sums = np.array([block.sum() for block in every_block(noise, richness)])
+    truth = (1 + np.sign(sums - sums[0]).mean()) / 2
+    found = ss.rank(uniform(8, mean) + spread * noise, range(richness), seed=1)
+    assert abs(found.percentile - truth) <= found.percentile_se + 1e-12
+
+
+def test_sets_that_differ_only_in_order_and_units_are_certain_ties():
+    rng = np.random.default_rng(0)
+    found = ss.rank(uniform(9, 0.9) * rng.uniform(0.1, 10, 9), range(5), seed=1)
+    assert (found.percentile, found.percentile_se) == (0.5, 0)
+
+
 def test_the_guard_orders_what_the_expansion_gets_wrong():
     # The rival is chosen to lie between the chain's true ω and its expansion.
     truth = 2 * (math.comb(40, 20) / 4**20) ** (1 / 20)

@@ -36,7 +36,7 @@ def test_a_stack_agrees_with_its_matrices_one_by_one():
 
 @pytest.mark.parametrize("z", [-300, -25, -4.5, -3.9, 0, 2.5, 7])
 def test_truncated_moments_match_quadrature(z):
-    with mpmath.workdps(40):
+    with mpmath.workdps(20):
         edges = [0, 1 / max(1, -z), 10 / max(1, -z), 100 / max(1, -z)]
 
         def mean_of(function):

@@ -11,7 +11,12 @@ from scipy import stats
 import structstab as ss
 from structstab._volume import analyse, truncated
 from structstab._volume.sampling.common_level import by_common_level
-from structstab._volume.sampling.proposal import proposal_for, scrambling_keys
+from structstab._volume.sampling.proposal import (
+    Proposal,
+    interleaving_keys,
+    proposal_for,
+    scrambling_keys,
+)
 from structstab._volume.sampling.sobol import SobolSequence
 from structstab._volume.tables import table
 
@@ -60,7 +65,21 @@ def test_each_weight_is_the_integrand_over_the_density_of_its_draw(size):
     assert logs[0, ::5] == pytest.approx(plain, abs=1e-9)
 
 
-@pytest.mark.parametrize(("size", "total"), [(4, 0.5), (6, 0.8), (40, 0.9), (200, 0.99)])
+@pytest.mark.parametrize("count", [8, 64])
+def test_interleaved_replicates_are_stratified_alone_and_together(count):
+    size, zeros = 5, np.zeros(5)
+    half_normal = Proposal.build(np.eye(size), zeros, zeros, zeros, np.arange(size))
+    keys = interleaving_keys(size, np.random.default_rng(0))
+    shares = 2 * stats.norm.sf(half_normal.draw(SobolSequence(size).take(count), keys)[1])
+    for points in (shares.reshape(count, -1), shares.reshape(-1, size)):
+        strata = np.sort(points * len(points), axis=0).astype(int)
+        assert (np.arange(len(points)) == strata.T).all()
+
+
+@pytest.mark.parametrize(
+    ("size", "total"),
+    [(4, 0.5), (6, 0.8), (40, 0.9), pytest.param(200, 0.99, marks=pytest.mark.slow)],
+)
 def test_drawing_the_common_level_first_gives_the_true_volume(size, total):
     rng = np.random.default_rng(0)
     matrix, truth = equal_benefits(size, total)
@@ -84,6 +103,7 @@ def test_other_cones_keep_the_usual_proposal(matrix):
     assert by_common_level(analyse(matrix).blocks[0]) is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "total"), [(4, 0.7), (6, 0.8), (10, 0.9)])
 def test_errors_are_honest_for_a_few_species_with_moderate_benefits(size, total):
     cases = equal_benefits(size, total), uneven_benefits(size, total, np.random.default_rng(0))
@@ -93,6 +113,7 @@ def test_errors_are_honest_for_a_few_species_with_moderate_benefits(size, total)
     assert gaps.max() < 4
 
 
+@pytest.mark.slow
 def test_errors_are_honest_for_one_pair_of_mutualists_among_weak_competitors():
     gaps = []
     for total in (0.3, 0.45, 0.6):

@@ -10,6 +10,7 @@ import pytest
 from matrices import (
     chain,
     equicorrelated_volume,
+    niche_kernel,
     random_matrix,
     uniform,
 )
@@ -20,7 +21,8 @@ from structstab._volume import determinant
 
 
 @pytest.mark.parametrize(
-    ("size", "gap"), [(3, 1e-12), (8, 1e-2), (8, 1e-5), (8, 1e-13), (200, 1e-3)]
+    ("size", "gap"),
+    [(3, 1e-12), (8, 1e-2), (8, 1e-5), (8, 1e-13), pytest.param(200, 1e-3, marks=pytest.mark.slow)],
 )
 def test_facilitation_at_the_edge_of_singularity(size, gap):
     strength = -(1 - gap) / (size - 1)
@@ -72,6 +74,30 @@ def test_an_omega_that_rounding_decides_comes_with_a_warning():
     matrix[:, 3] = matrix[:, 5] + 1e-13 * matrix[:, 3]
     with pytest.warns(ss.AccuracyWarning, match="nearly singular"):
         assert ss.omega(matrix, seed=1).value > 0
+
+
+@pytest.mark.parametrize("width", [0.1, 0.15])
+def test_a_smooth_niche_kernel_owns_up_to_its_rounding(width):
+    matrix = niche_kernel(30, width)
+    with mpmath.workdps(80):  # The cone is so thin that Ω is its determinant times a steady factor.
+        exact = mpmath.matrix(30)
+        for i, j in np.ndindex(30, 30):
+            exact[i, j] = mpmath.exp(-((mpmath.mpf(i - j) / 29 / width) ** 2) / 2)
+        ratio = float(abs(mpmath.det(exact) / mpmath.det(mpmath.matrix(matrix.tolist()))))
+    with pytest.warns(ss.AccuracyWarning, match="last digit"):
+        found, rough = ss.omega(matrix, seed=1), ss.omega(matrix, method="expansion")
+    with pytest.warns(ss.AccuracyWarning, match="last digit"):
+        ranked = ss.rank(matrix, range(30), seed=1)
+    stack = ss.omega_stack([matrix])
+    errors = found.std_error, rough.std_error, ranked.omega_se, ranked.omega_pool_se
+    assert min(*errors, *stack.std_errors) >= found.value * abs(ratio ** (1 / 30) - 1)
+
+
+def test_rounding_still_counts_when_the_cone_is_wide_in_another_direction():
+    matrix = linalg.block_diag(niche_kernel(20, 0.25), uniform(4, -0.9999 / 3))
+    matrix[0, -1] = 1e-6
+    with pytest.warns(ss.AccuracyWarning, match="last digit"):
+        ss.omega(matrix, seed=1)
 
 
 def test_a_singular_matrix_is_zero_and_names_the_dependent_species():

@@ -12,6 +12,9 @@ from structstab._volume.cone import analyse
 from structstab._volume.expansion import block
 from structstab._volume.sampling import sampler
 
+# Past 150 species the fit takes another route.
+LARGE = [160, pytest.param(300, marks=pytest.mark.slow)]
+
 
 @pytest.mark.parametrize(
     ("size", "total", "omega"),
@@ -21,12 +24,14 @@ def test_the_reference_integral_gives_known_values(size, total, omega):
     assert equal_benefits(size, total)[1] == pytest.approx(omega, abs=1e-6)
 
 
-def test_a_stack_of_one_very_wide_cone():
-    matrix, truth = equal_benefits(300, 0.999999)
+@pytest.mark.parametrize("size", LARGE)
+def test_a_stack_of_one_very_wide_cone(size):
+    matrix, truth = equal_benefits(size, 0.999999)
     found = ss.omega_stack([matrix], seed=0)
     assert abs(found.values[0] - truth) <= 4 * found.std_errors[0] <= 8e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tolerance", [1e-3, 1e-5])
 def test_a_large_wide_cone_at_any_tolerance(tolerance):
     matrix, truth = equal_benefits(300, 0.9999)
@@ -34,16 +39,17 @@ def test_a_large_wide_cone_at_any_tolerance(tolerance):
     assert abs(found.value - truth) <= 4 * found.std_error <= 4 * tolerance
 
 
-def test_random_benefits_agree_with_lines_along_the_axis():
+@pytest.mark.parametrize("size", [40, pytest.param(320, marks=pytest.mark.slow)])
+def test_random_benefits_agree_with_lines_along_the_axis(size):
     rng = np.random.default_rng(0)
-    matrix = random_benefits(320, 0.99999, rng)
+    matrix = random_benefits(size, 0.99999, rng)
     truth, error = line_omega(matrix, rng, 10_000)
     found = ss.omega(matrix, seed=rng, tolerance=1e-3)
     assert abs(found.value - truth) <= 4 * math.hypot(found.std_error, error)
 
 
-@pytest.mark.parametrize("size", [4, 10])
-@pytest.mark.parametrize("total", [0.9999, 0.99999])
+@pytest.mark.parametrize("size", [4, pytest.param(10, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("total", [pytest.param(0.9999, marks=pytest.mark.slow), 0.99999])
 def test_the_thin_layer_that_is_not_feasible_is_never_missed(size, total):
     matrix, truth = equal_benefits(size, total)
     runs = [ss.omega(matrix, seed=seed) for seed in range(150)]
@@ -61,12 +67,13 @@ def test_the_expansion_owns_up_to_a_wide_cone(size, total):
     assert found.values[0] <= 2 * 0.5 ** (1 / size) + 1e-12
 
 
-def test_alternatives_that_repeat_a_large_wide_community_tie_with_it():
-    pool = uniform(301, -0.999999 / 299)
-    found = ss.rank(pool, range(300), seed=0, tolerance=1e-2)
+@pytest.mark.parametrize("size", LARGE)
+def test_alternatives_that_repeat_a_large_wide_community_tie_with_it(size):
+    pool = uniform(size + 1, -0.999999 / (size - 1))
+    found = ss.rank(pool, range(size), seed=0, tolerance=1e-2)
     assert (found.percentile, found.percentile_se) == (0.5, 0)
-    assert abs(found.omega - equal_benefits(300, 0.999999)[1]) <= 4 * found.omega_se
-    assert ss.rank(pool, range(300), samples=2, seed=0, tolerance=1e-2).p_value == 1
+    assert abs(found.omega - equal_benefits(size, 0.999999)[1]) <= 4 * found.omega_se
+    assert ss.rank(pool, range(size), samples=2, seed=0, tolerance=1e-2).p_value == 1
 
 
 def test_a_fit_that_does_not_settle_is_not_called_singular(monkeypatch):
