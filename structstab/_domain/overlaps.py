@@ -178,7 +178,7 @@ def overlap(
     }
     # Inverted by rows, a face passes through its edges to within rounding, however thin the cone.
     faces = [np.linalg.inv(matrix.T).T for matrix in matrices]
-    sharp = [not cone.rounding or np.array_equal(*matrices) for cone in cones]
+    sharp = [not cone.rounding or np.array_equal(matrices[0], matrices[1]) for cone in cones]
     inside = [k for k in order if sharp[1 - k] and not len(cutting(matrices[k], faces[1 - k]))]
     if inside:
         part = wholes[inside[0]]
