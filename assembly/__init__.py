@@ -6,7 +6,8 @@ The function takes the parameters as keywords, or an instance of the class and c
 
 from typing import TYPE_CHECKING
 
-from structstab._core import lazy_names
+import lazy_loader
+
 from structstab.assembly._models import MODELS as _MODELS
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     from structstab.assembly._models.stages.simulation import stages as stages
     from structstab.assembly._runs import (
         Interrupted as Interrupted,
+        RankedRun as RankedRun,
         Run as Run,
         RunRanking as RunRanking,
     )
@@ -61,7 +63,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "_dynamics": "Community",
     "_loading": "load",
-    "_runs": "Interrupted Run RunRanking",
+    "_runs": "Interrupted RankedRun Run RunRanking",
     "_sweeps": "Sweep SweepEstimate estimate_sweep sweep",
     **{
         f"_models.{model.name}.{module}": names
@@ -69,9 +71,6 @@ _HOMES = {
         for module, names in model.exports.items()
     },
 }
-__all__ = sorted(name for names in _HOMES.values() for name in names.split())
-__getattr__ = lazy_names(__name__, _HOMES)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__, submod_attrs={module: names.split() for module, names in _HOMES.items()}
+)

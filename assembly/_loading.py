@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, InputWarning, warn
+from structstab._core import InputError, Origin, Reading, inform, warn
 from structstab._storage import (
     ARRAYS,
     FilePath,
@@ -21,6 +21,7 @@ from structstab._storage import (
     plain,
     read_record,
 )
+from structstab._webs import Mutualism
 from structstab.assembly._models import MODELS
 
 # These come from eigenvalues, in which another computer's rounding can be greatly magnified.
@@ -41,10 +42,10 @@ def load(folder: FilePath) -> Any:
             f"{folder} holds the result of {record.get('model', record['kind'])!r}, which is "
             "not an assembly run that this release knows. Its tables are plain CSV."
         )
-    return _open_run(path, record)
+    return _open_run(folder, path, record)
 
 
-def _open_run(folder: Path, record: Mapping[str, Any]) -> Any:
+def _open_run(name: FilePath, folder: Path, record: Mapping[str, Any]) -> Any:
     model = MODELS[record["model"]]
     try:
         check_entries(record, {"parameters": dict, "seed": int, "facts": dict, "measures": dict})
@@ -55,11 +56,30 @@ def _open_run(folder: Path, record: Mapping[str, Any]) -> Any:
         with (folder / ARRAYS).open("rb") as file, np.load(file, allow_pickle=False) as stored:
             arrays = dict(stored)
         run = model.run_class(parameters, record["seed"], arrays, record["facts"])
+        run._made_from(_origin(record))
         if not _belongs(run, folder, record):
             raise InputError(f"{ARRAYS} is not the one that was saved with this record.")
     except _DAMAGE as error:
         raise InputError(f"The run in {folder} is damaged or incomplete: {error}") from None
+    how = f"a saved {run.model} run with seed {run.seed}"
+    object.__setattr__(run, "_saved", Reading(str(name), file_checksum(folder / ARRAYS), how))
+    inform(f"Read {name}: {how}.")
     return run
+
+
+def _origin(record: Mapping[str, Any]) -> Origin:
+    """How the run was made, as far as its record says."""
+    optional = {"inputs": list[dict], "notes": list[str], "arguments": dict}  # type: ignore[type-arg]
+    check_entries(record, {key: kind for key, kind in optional.items() if key in record})
+    readings = tuple(
+        Reading(given["source"], given["checksum"], given["description"], tuple(given["notes"]))
+        for given in record.get("inputs", ())
+    )
+    origin = Origin("", readings, tuple(record.get("notes", ())), record.get("arguments", {}))
+    if model := record.get("mutualism"):
+        method = Mutualism(model["competition"], model["trade_off"], model["strength"]).method()
+        origin |= Origin(methods=(method,), record={"mutualism": model})
+    return origin
 
 
 def _belongs(run: Any, folder: Path, record: Mapping[str, Any]) -> bool:
@@ -91,4 +111,4 @@ def _compare_table(table: pd.DataFrame, path: Path) -> None:
         return
     if saved.shape != numbers.shape or not np.allclose(saved, numbers, equal_nan=True):
         message = f"{path} does not match {ARRAYS}: it was edited, or the arrays are another run's."
-        warn(message, InputWarning, stacklevel=5)
+        warn(message)

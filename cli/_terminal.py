@@ -4,6 +4,7 @@ import contextlib
 import contextvars
 import io
 import os
+import re
 import sys
 import threading
 import warnings
@@ -11,29 +12,46 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from structstab._core import (
+    Audience,
     ComputationError,
+    Note,
+    Remedy,
     StructstabError,
     StructstabWarning,
     WriteError,
-    offering,
+    audience,
+    message_of,
+    printable,
+    setting,
 )
 
 # The options of the command that is running, once it is known.
-offered = contextvars.ContextVar[frozenset[str] | None]("offered", default=None)
+offered = contextvars.ContextVar[frozenset[str]]("offered", default=frozenset())
 
 on_first_compilation = contextvars.ContextVar[Callable[[], None]]("compiling", default=lambda: None)
 
 
-def printable(text: object) -> str:
-    """Text that cannot steer a terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in str(text))
+def flag(name: str, value: object = None) -> str:
+    """An option as it is typed."""
+    words = [f"--{name.replace('_', '-')}"]
+    if value is not None and value is not True:
+        words.append(str(value) if re.fullmatch(r"[\w.,-]+", str(value)) else f'"{value}"')
+    return " ".join(words)
+
+
+def _spelling(remedy: Remedy) -> str | None:
+    return flag(remedy.argument, remedy.value) if flag(remedy.argument) in offered.get() else None
+
+
+def wants_progress() -> bool:
+    return sys.stderr.isatty()
 
 
 def note(text: str) -> None:
-    if (options := offered.get()) is not None:
-        text = offering(text, options.__contains__)
+    # A bar that is showing makes way for the line.
+    write = sys.modules["tqdm"].tqdm.write if "tqdm" in sys.modules else print
     try:
-        print(printable(text), file=sys.stderr, flush=True)
+        write(printable(Note(text).spelt(_spelling)), file=sys.stderr)
     except OSError:  # Nobody is reading, which is no reason to stop the work.
         _discard(sys.stderr)
 
@@ -47,20 +65,19 @@ def _discard(stream: Any) -> None:
 @contextlib.contextmanager
 def reporting() -> Iterator[None]:
     """Show warnings and errors as plain sentences, and turn errors into exit codes."""
-    offered.set(None)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Redirected output would otherwise take a code page that cannot hold users' names.
             stream.reconfigure(
                 encoding=None if stream.isatty() else "utf-8", errors="backslashreplace"
             )
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), setting(audience, Audience(note, _spelling)):
         warnings.simplefilter("always", StructstabWarning)
-        warnings.showwarning = lambda message, *_, **__: note(f"Warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: note("Warning: " + message_of(message))
         try:
             yield
         except StructstabError as error:
-            note(f"Error: {error}")
+            note("Error: " + message_of(error))
             raise SystemExit(1 if isinstance(error, ComputationError | WriteError) else 2) from None
         except MemoryError:
             note("Error: there is not enough memory for a job of this size.")
@@ -90,25 +107,3 @@ def announce_compilation() -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
-
-
-@contextlib.contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
-    """Gives a callback for the work done and its total. Only a terminal sees the bar."""
-    if not sys.stderr.isatty():
-        yield lambda done, total: None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    with progress.Progress(
-        progress.TextColumn(description),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeRemainingColumn(),
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-    ) as bar:
-        task = bar.add_task(description, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)

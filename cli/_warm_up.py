@@ -30,7 +30,7 @@ def compile_ahead() -> None:
     gc.disable()
     import numpy as np
 
-    from structstab._ranking import compile_swaps
+    from structstab._selection import compile_swaps
     from structstab._volume import blocks_of, compile_sampler
 
     compile_sampler()

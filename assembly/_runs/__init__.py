@@ -1,17 +1,5 @@
 """What the results of all models share: saving, Ctrl-C, ranking, diversity and some figures."""
 
 from structstab.assembly._runs.diversity import diversity_table
-from structstab.assembly._runs.ranking import Ranker, Row, RunRanking
+from structstab.assembly._runs.ranking import RankedRun, Ranker, Row, RunRanking
 from structstab.assembly._runs.run import Interrupted, Run, finished, interruptible, plain_names
-
-__all__ = [
-    "Interrupted",
-    "Ranker",
-    "Row",
-    "Run",
-    "RunRanking",
-    "diversity_table",
-    "finished",
-    "interruptible",
-    "plain_names",
-]

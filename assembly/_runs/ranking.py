@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,6 @@ from structstab._core import (
     AccuracyWarning,
     InputError,
     Progress,
-    Summarised,
     Summary,
     positive_number,
     warn,
@@ -20,13 +19,16 @@ from structstab._core import (
 )
 from structstab._omega import sampled_omega
 from structstab._ranking import MOST_SAMPLES, draw_subsets, place
+from structstab._results import FigureFormat, Result
+from structstab._storage import FilePath
 from structstab._volume import Matrices
+from structstab.assembly._runs.account import RunAccount, RunRanksAccount
 
 Row = dict[str, Any]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class RunRanking(Summarised):
+class RunRanking(Result):
     """The ranks of a run's communities.
 
     Beside the columns of `structstab.Rank`, `table` has `null_mean`, and `null_low` and
@@ -36,6 +38,7 @@ class RunRanking(Summarised):
 
     table: pd.DataFrame
     seed: int
+    _run: ClassVar[Any] = None  # `Ranker.ranking` gives each its own.
 
     @property
     def measures(self) -> dict[str, float]:
@@ -50,6 +53,9 @@ class RunRanking(Summarised):
             },
         }
 
+    def _account(self) -> RunRanksAccount:
+        return RunRanksAccount(self)
+
     def __repr__(self) -> str:
         above = (self.table["percentile"] > 0.5).sum()
         return (
@@ -58,6 +64,32 @@ class RunRanking(Summarised):
 
     def _summary(self) -> Summary:
         return Summary("Ranks of a run", {**self.measures, "seed": self.seed}, "table")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class RankedRun(Result):
+    """A `run` with its `ranking`. The main table is that of the ranks, and `load` opens the run."""
+
+    run: Any
+    ranking: RunRanking
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The ranks."""
+        return self.ranking.table
+
+    def save(self, folder: FilePath, *, figures: FigureFormat = "png", **shown: int) -> None:
+        """As `Run.save`."""
+        self._save(RunAccount(self, self.run, self.ranking, shown), folder, figures)
+
+    def _account(self) -> RunAccount:
+        return RunAccount(self, self.run, self.ranking)
+
+    def __repr__(self) -> str:
+        return f"RankedRun({self.run!r}, {self.ranking!r})"
+
+    def _summary(self) -> Summary:
+        return self.ranking._summary()
 
 
 class Ranker:
@@ -97,6 +129,11 @@ class Ranker:
             **dict(zip(("null_low", "null_high"), np.quantile(null, [0.025, 0.975]), strict=True)),
         }
 
+    def ranking(self, run: Any, table: pd.DataFrame) -> RunRanking:
+        ranking = RunRanking(table, self.seed)
+        object.__setattr__(ranking, "_run", run)
+        return ranking
+
     def table(
         self,
         function: Callable[..., Row | list[Row]],
@@ -115,5 +152,5 @@ class Ranker:
             if problems := list(filter(None, table.pop(column))):
                 which = column.removesuffix("warning").rstrip("_") or "omega"
                 message = f"For {which} of {len(problems)} of the communities: {max(problems)}"
-                warn(message, AccuracyWarning, stacklevel=4)
+                warn(message, AccuracyWarning)
         return table

@@ -1,28 +1,40 @@
 """The base of every model's result, which can be saved, and survives Ctrl-C."""
 
 import contextlib
+import inspect
 import signal
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
-import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, Summarised, Summary
-from structstab._storage import ARRAYS, FilePath, ResultFolder, csv_text, write_text
+from structstab._core import (
+    InputError,
+    Origin,
+    Reading,
+    Summary,
+    inform,
+    option,
+    refuse_unused,
+    with_origin,
+)
+from structstab._results import FigureFormat, Result
+from structstab._storage import FilePath
+from structstab.assembly._runs.account import RunAccount
+from structstab.assembly._runs.ranking import RankedRun, RunRanking
 from structstab.assembly._schema import Parameters
 
 Settings = TypeVar("Settings", bound=Parameters)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Run(Summarised, Generic[Settings]):
+class Run(Result, Generic[Settings]):
     """The result of a simulation. All that it shows derives from the fields that `save` stores."""
 
     model: ClassVar[str]
+    _saved: ClassVar[Reading | None] = None  # A loaded run is given the folder that it came from.
     parameters: Settings
     seed: int
     _arrays: Mapping[str, Any]
@@ -48,32 +60,61 @@ class Run(Summarised, Generic[Settings]):
         """The main table."""
         return next(iter(self.tables.values()))
 
-    def save(self, folder: FilePath) -> None:
-        """Save the run, for `load`, with its tables as CSV."""
-        with ResultFolder(folder, self._record()).writing() as staging:
-            self._write_arrays(staging)
-            for name, table in self.tables.items():
-                write_text(staging / f"{name}.csv", csv_text(table))
+    def save(self, folder: FilePath, *, figures: FigureFormat = "png", **shown: int) -> None:
+        """Save the run, for `load`, with its tables, figures and report. See `Result.save`.
+
+        `shown` chooses what is drawn: for a sequential run, the equilibrium of its `invasion`.
+        """
+        self._save(RunAccount(self, shown=shown), folder, figures)
+
+    def with_ranks(self, **options: Any) -> RankedRun:
+        """The run together with its ranks, to be described and saved as one.
+
+        The options are those of its ``rank``, with the run's own seed by default.
+        """
+        ranking = self._ranked(**{"seed": self.seed, **options})
+        ranked = RankedRun(self, ranking)
+        ranked._made_from(self._origin | Origin(notes=ranking.notes))
+        return ranked
+
+    def _ranked(self, **options: Any) -> RunRanking:
+        """``rank``, for a caller that does not know the model."""
+        if not hasattr(self, "rank"):
+            raise InputError(f"A run of the {self.model} model has no communities to rank by ω.")
+        known = inspect.signature(self.rank).parameters
+        unused = {name: True for name in options if name not in known}
+        refuse_unused(f"does not apply to a run of the {self.model} model", **unused)
+        return cast(RunRanking, self.rank(**options))
+
+    def interaction_matrix(self, equilibrium: int | None = None) -> pd.DataFrame:
+        """The matrix A that stands for the run, with competition positive.
+
+        It is that of the survivors at an `equilibrium` of a sequential run, by default the last; of
+        the mainland of islands; or of the first pool of a Lotka–Volterra assembly.
+        """
+        matrix, meaning = (
+            self._interactions() if equilibrium is None else self._interactions_at(equilibrium)
+        )
+        inform(f"The matrix is that of {meaning}.")
+        methods = (f"The matrix was that of {meaning}, in a run of the {self.model} model.",)
+        step = Origin(parameters={"equilibrium": equilibrium}, methods=methods)
+        return with_origin(matrix, self._as_input | step)
+
+    @property
+    def _as_input(self) -> Origin:
+        """Where an analysis of the run has it from."""
+        saved = () if self._saved is None else (self._saved,)
+        return Origin(readings=saved or self._origin.readings, notes=self._origin.notes)
 
     def _interactions(self) -> tuple[pd.DataFrame, str]:
         """The interaction matrix that stands for the run, and words for what it is."""
         raise InputError(f"A run of the {self.model} model has no Lotka–Volterra matrix.")
 
     def _interactions_at(self, equilibrium: int) -> tuple[pd.DataFrame, str]:
-        raise InputError("--equilibrium is for runs of the sequential model.")
+        raise InputError(option("equilibrium") + " is for runs of the sequential model.")
 
-    def _record(self) -> dict[str, object]:
-        return {
-            "kind": "assembly",
-            "model": self.model,
-            "parameters": vars(self.parameters),
-            "seed": self.seed,
-            "facts": self._facts,
-            "measures": self.measures,
-        }
-
-    def _write_arrays(self, folder: Path) -> None:
-        np.savez_compressed(folder / ARRAYS, allow_pickle=False, **self._arrays)
+    def _account(self) -> RunAccount:
+        return RunAccount(self)
 
     def __repr__(self) -> str:
         shown = [

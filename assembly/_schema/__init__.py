@@ -9,14 +9,3 @@ from structstab.assembly._schema.fields import (
 )
 from structstab.assembly._schema.model import Input, Model
 from structstab.assembly._schema.saturating import SaturatingParameters
-
-__all__ = [
-    "Input",
-    "Model",
-    "Parameters",
-    "SaturatingParameters",
-    "check_shares",
-    "checked_value",
-    "parameter",
-    "share",
-]

@@ -10,7 +10,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Self, get_args
 
-from structstab._core import InputError, InputWarning, check_keys, listing, warn
+from structstab._core import InputError, check_keys, listing, warn
 
 
 def parameter(
@@ -63,7 +63,7 @@ class Parameters:
         for field in dataclasses.fields(self):
             expected = field.default, sizes.get(field.name)
             if field.name in unused and getattr(self, field.name) not in expected:
-                warn(unused[field.name], InputWarning, stacklevel=3)
+                warn(unused[field.name])
         return self._changed(self, sizes)
 
     @classmethod

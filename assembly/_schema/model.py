@@ -30,7 +30,7 @@ class Model:
     summary
         The help of its command.
     examples, usual
-        For that help: the command's arguments for each purpose, and the parameters to list first.
+        For that help: the command's options for each purpose, and the parameters to list first.
     exports
         The public names in each of its modules, which load on first use.
     tables
@@ -49,8 +49,8 @@ class Model:
 
     package: str
     summary: str
-    examples: Mapping[str, str] = field(
-        default_factory=lambda: {"Run it with its defaults": "--seed 1 --out run"}
+    examples: Mapping[str, Mapping[str, object]] = field(
+        default_factory=lambda: {"Run it with its defaults": {"seed": 1, "out": "run"}}
     )
     usual: str = ""
     parameters: type[Parameters]

@@ -7,7 +7,6 @@ import json
 import math
 import os
 import random
-import re
 import tomllib
 from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,15 +19,17 @@ import numpy as np
 from structstab._core import (
     FileError,
     InputError,
+    Note,
+    Reading,
+    Remedy,
     check_keys,
-    offering,
+    message_of,
     one_of,
     user_path,
     whole_number,
 )
 from structstab._inputs import as_frame
 from structstab._storage import RECORD, FilePath, check_entries, json_text
-from structstab._webs import Reading
 from structstab.assembly._models import MODELS
 from structstab.assembly._schema import checked_value
 from structstab.assembly._sweeps.grid import Axis, read_axis
@@ -226,16 +227,16 @@ def _read_input(name: str, kind: str, value: Any, folder: Path) -> tuple[Any, Re
 
     def reworded(message: str) -> str:
         """A sweep has keys where other commands have options."""
-        return re.sub(
-            rf"(?<![^\s(])--({'|'.join(keys)})\b",
-            r"the input's key \1",
-            offering(message, keys.__contains__),
-        )
+        return Note(message).spelt(as_key)
+
+    def as_key(remedy: Remedy) -> str | None:
+        value = "" if remedy.value is None else f" = {json.dumps(remedy.value)}"
+        return f"the input's key {remedy.argument}{value}" if remedy.argument in keys else None
 
     try:
         found, reading = _load_input(name, kind, spec, folder)
     except InputError as error:
-        raise InputError(reworded(str(error))) from None
+        raise InputError(reworded(message_of(error))) from None
     return found, dataclasses.replace(reading, notes=tuple(map(reworded, reading.notes)))
 
 

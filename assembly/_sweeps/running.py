@@ -5,35 +5,40 @@ import dataclasses
 import functools
 import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from structstab._compute import Seed, resolve_seed, worker_count
 from structstab._core import (
-    InputWarning,
+    Origin,
     Progress,
     StructstabWarning,
     Summarised,
     Summary,
+    inform,
+    notes_of,
+    one_of,
+    remark,
     user_path,
     warn,
 )
+from structstab._results import FigureFormat, Result, analysis, write_report
 from structstab._storage import FilePath
-from structstab._webs import Reading, notes_of
 from structstab.assembly._sweeps import workers
-from structstab.assembly._sweeps.design import Design, read_design
+from structstab.assembly._sweeps.account import SweepAccount
+from structstab.assembly._sweeps.design import Design, Row, read_design
 from structstab.assembly._sweeps.store import Journal, claimed
 
 _TRIAL_SECONDS, _MOST_TRIALS = 5, 30
 
 
-class Sweep(Summarised):
+class Sweep(Result):
     """The runs of a sweep.
 
     Attributes
@@ -47,6 +52,7 @@ class Sweep(Summarised):
 
     def __init__(self, design: Design, journal: Journal) -> None:
         self._design, self._journal = design, journal
+        self._kept: list[Row] | None = None  # The rows, if no folder holds them.
         self.model, self.seed, self.runs = design.model, design.seed, len(design)
         failures = [task.seed in journal.failed for task in journal.ended(design)]
         self.failed, self.finished = sum(failures), len(failures)
@@ -55,10 +61,25 @@ class Sweep(Summarised):
     def table(self) -> pd.DataFrame:
         """A row for each run: the grid's values, `replicate`, `seed`, the model's measures, and
         any `warnings` and `error`."""
-        table = pd.DataFrame(
-            self._journal.rows(self._design), columns=self._journal.columns(self._design)
-        )
+        table = pd.DataFrame(self._rows())
+        table = table[sorted(table, key=lambda name: name in ("warnings", "error"))]
         return table.astype({name: float for name in table if table[name].isna().all()})
+
+    def _rows(self) -> Iterator[Row]:
+        return self._journal.rows(self._design) if self._kept is None else iter(self._kept)
+
+    def save(self, folder: FilePath, *, figures: FigureFormat = "png") -> None:
+        """Save the sweep as if it had been run into this folder, where it can then be resumed."""
+        one_of("figures", figures, get_args(FigureFormat))
+        with claimed(user_path(folder).absolute(), self._design, {}) as store:
+            for row in self._rows():
+                if not store.journal.succeeded(row["seed"]):
+                    store.journal.add(row)
+            store.write_table()
+            store.publish(functools.partial(write_report, self._account(), figures=figures))
+
+    def _account(self) -> SweepAccount:
+        return SweepAccount(self)
 
     def __repr__(self) -> str:
         counts = f"{self.finished:,} of {self.runs:,} runs, {self.failed:,} failed"
@@ -81,6 +102,7 @@ class SweepEstimate(Summarised):
         return Summary("Estimated cost of a sweep", vars(self))
 
 
+@analysis
 def sweep(
     config: FilePath | Mapping[str, Any],
     out: FilePath | None = None,
@@ -89,6 +111,7 @@ def sweep(
     jobs: int | None = None,
     scheduler: Any = None,
     progress: Progress | None = None,
+    figures: FigureFormat = "png",
 ) -> Sweep:
     """Run any model over a grid, with replicates and, if asked, ranking.
 
@@ -107,6 +130,8 @@ def sweep(
         The address of a Dask scheduler, or a `distributed.Client`, to use in their place.
     progress
         Called with the number of runs finished, and their total.
+    figures
+        The format of those that are saved in `out`, with the report. See `Result.save`.
 
     Examples
     --------
@@ -115,27 +140,8 @@ def sweep(
     >>> ss.assembly.sweep(config, jobs=1)
     Sweep('stages', 4 of 4 runs, 0 failed, seed=1)
     """
-    design, inputs, readings = read_design(config)
-    return run_design(
-        design, inputs, readings, out, seed=seed, jobs=jobs, scheduler=scheduler, progress=progress
-    )
-
-
-def run_design(
-    design: Design,
-    inputs: dict[str, Any],
-    readings: list[Reading],
-    out: FilePath | None,
-    *,
-    seed: Seed,
-    jobs: int | None,
-    scheduler: Any,
-    progress: Progress | None,
-    extra: Callable[[Sweep, Path], None] | None = None,
-) -> Sweep:
-    """`sweep`, for a configuration that has been read. `extra` writes further files to save."""
-    for note in notes_of(readings):
-        warn(note, InputWarning, stacklevel=3)
+    one_of("figures", figures, get_args(FigureFormat))
+    design, inputs, origin = _read(config)
     if seed is not None:
         design = dataclasses.replace(design, seed=resolve_seed(seed))
     count, job = (
@@ -154,40 +160,45 @@ def run_design(
             rows = workers.in_processes(job, waiting, min(count, len(design) - done))
         else:
             rows = workers.in_this_process(job, waiting)
-        if progress:
+        if callable(progress):
             progress(done, len(design))
         try:
             with contextlib.closing(rows):
                 for row in rows:
                     journal.add(row)
                     done += 1
-                    if progress:
+                    if callable(progress):
                         progress(done, len(design))
         except KeyboardInterrupt:
             store.write_table()
             raise KeyboardInterrupt from None  # A run's own `Interrupted` is not the sweep's.
         store.write_table()
         result = Sweep(design, journal)
-        if extra:
-            store.publish(functools.partial(extra, result))
+        result._made_from(origin)
         if out is None:
-            _ = result.table  # It must be read before the temporary folder goes.
+            result._kept = list(journal.rows(design))
+        else:
+            store.publish(functools.partial(write_report, result._account(), figures=figures))
     if result.failed:
         warn(
             f"{result.failed:,} of {result.runs:,} runs failed. See the column 'error'.",
             StructstabWarning,
-            stacklevel=3,
         )
     return result
 
 
+def _read(config: FilePath | Mapping[str, Any]) -> tuple[Design, dict[str, Any], Origin]:
+    design, inputs, readings = read_design(config)
+    for reading in readings:
+        inform(f"Read {reading.source}: {reading.description}.")
+    for note in (notes := notes_of(readings)):
+        remark(note, warning=True)
+    return design, inputs, Origin(readings=tuple(readings), notes=tuple(notes))
+
+
 def estimate_sweep(config: FilePath | Mapping[str, Any]) -> SweepEstimate:
     """Check a configuration, and time a few of its runs, chosen at random. Nothing is stored."""
-    design, inputs, _ = read_design(config)
-    return estimate_design(design, inputs)
-
-
-def estimate_design(design: Design, inputs: dict[str, Any]) -> SweepEstimate:
+    design, inputs, _ = _read(config)
     design = dataclasses.replace(design, seed=design.seed or 0)
     chosen = np.random.default_rng(0).choice(
         len(design), min(len(design), _MOST_TRIALS), replace=False

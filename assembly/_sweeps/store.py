@@ -23,7 +23,7 @@ import filelock
 
 from structstab import __version__
 from structstab._compute import resolve_seed
-from structstab._core import FileError, InputError, InputWarning, WriteError, listing, warn
+from structstab._core import FileError, InputError, WriteError, listing, warn
 from structstab._storage import (
     FORMAT_VERSION,
     RECORD,
@@ -136,7 +136,7 @@ def open_sweep(folder: Path, record: Mapping[str, Any]) -> tuple[Design, Journal
     except OSError as error:
         raise FileError(f"Cannot read {folder / JOURNAL}: {error.strerror}.") from None
     if loss := _loss(record, design, journal):
-        warn(f"{loss} Run the sweep again to make the rest.", InputWarning, stacklevel=3)
+        warn(f"{loss} Run the sweep again to make the rest.")
     return design, journal
 
 
@@ -185,9 +185,7 @@ class SweepFolder:
         self._archive = next_archive(folder)
         if self._version != __version__:
             warn(
-                f"This sweep began with structstab {self._version}, and its finished runs are "
-                "kept.",
-                InputWarning,
+                f"This sweep began with structstab {self._version}, and its finished runs are kept."
             )
         if record:
             self._recognise(record)
@@ -198,7 +196,7 @@ class SweepFolder:
         """Settle which files hold nothing that the journal could not give again."""
         earlier = saved_design(record)
         if loss := _loss(record, earlier, self.journal):
-            warn(f"{loss} They are made again.", InputWarning)
+            warn(f"{loss} They are made again.")
             self._checksums = dict.fromkeys(self._checksums, "")
         elif "checksums" not in record and (self._folder / TABLE).exists():
             with staging_in(self._folder) as staging:
@@ -235,7 +233,7 @@ class SweepFolder:
                 del self._checksums[retire]
         self._write_record()
         if moved:
-            warn(f"To make way, {listing(moved)} moved to {self._archive}.", InputWarning)
+            warn(f"To make way, {listing(moved)} moved to {self._archive}.")
 
     def _untouched(self, name: str) -> bool:
         path = self._folder / name

@@ -9,29 +9,36 @@ from typing import Annotated, Any
 
 import typer
 
+import structstab as ss
+from structstab._core import (
+    InputError,
+    Origin,
+    StructstabError,
+    message_of,
+    refuse_unused,
+    whole_number,
+)
 from structstab.assembly._models import MODELS
 from structstab.assembly._schema import Model
 from structstab.cli._options import (
-    AtOption,
-    ConventionOption,
-    EveryOption,
     FileOptions,
     Help,
-    MutualismOptions,
-    NullOption,
+    MatrixOptions,
     Output,
     PagedGroup,
     SeedOption,
     ShapeOptions,
-    TradeOffOption,
     add_command,
-    mutualism_option,
+    given,
+    inputs,
     option,
-    refuse_unused,
+    ranking as shared,
     typed,
     with_help,
 )
+from structstab.cli._terminal import flag, note, wants_progress
 
+_INTERRUPTED = 130
 _FIRST = next(iter(MODELS))
 _HELP = Help(
     {
@@ -62,7 +69,7 @@ class Ranking:
         if not wanted:
             samples = self.samples != Ranking.samples
             refuse_unused("needs --rank", samples=samples, tolerance=self.tolerance, **more)
-        return {**vars(self), **more} if wanted else None
+        return given(self, **more) if wanted else None
 
 
 RankFlag = Annotated[bool, option("Rank the communities that form.", panel="Ranking")]
@@ -71,7 +78,7 @@ TransposeFlag = Annotated[
 ]
 MutualisticFlag = Annotated[
     bool,
-    mutualism_option(
+    inputs.mutualism_option(
         "The pool is the plants and mutualists of --web. Then --competition is ρ, 0 by default, "
         "and --strength is γ₀ as a share of the critical strength, 0.5 by default.",
         "--mutualistic",
@@ -81,29 +88,29 @@ MutualisticFlag = Annotated[
 
 def _takes_mutualism(model: Model) -> bool:
     """A mutualistic web reaches a model as its matrix."""
-    return {"matrix", "web"} <= {given.kind for given in model.inputs}
+    return {"matrix", "web"} <= {data.kind for data in model.inputs}
 
 
 def _share_options(model: Model, values: dict[str, Any]) -> None:
     """Give a mutualistic web the two options that are idle with a pool of one's own."""
-    shared = {}
+    lent = {}
     for name in typed.get() & {"competition", "strength"} if values["mutualistic"] else ():
-        shared[name], values[name] = values[name], getattr(model.parameters, name)
-    values["web_model"] = MutualismOptions(
-        values["mutualistic"], trade_off=values["trade_off"], **shared
+        lent[name], values[name] = values[name], getattr(model.parameters, name)
+    values["web_model"] = MatrixOptions(
+        values["mutualistic"], trade_off=values["trade_off"], **lent
     )
 
 
 def _options(model: Model) -> Iterator[tuple[str, Any, Any]]:
     """The name, annotation and default of each option, or group of options, of a model."""
-    kinds, required = {given.kind for given in model.inputs}, inspect.Parameter.empty
-    for given in model.inputs:
-        yield given.option, Annotated[Path | None, option(given.help, metavar="FILE")], None
+    kinds, required = {data.kind for data in model.inputs}, inspect.Parameter.empty
+    for data in model.inputs:
+        yield data.option, Annotated[Path | None, option(data.help, metavar="FILE")], None
     if "matrix" in kinds:
-        yield "convention", ConventionOption, None
+        yield "convention", inputs.ConventionOption, None
     if _takes_mutualism(model):
         yield "mutualistic", MutualisticFlag, False
-        yield "trade_off", TradeOffOption, None
+        yield "trade_off", inputs.TradeOffOption, None
     if "network" in kinds:
         yield "transpose", TransposeFlag, False
     yield "seed", SeedOption, None
@@ -111,7 +118,13 @@ def _options(model: Model) -> Iterator[tuple[str, Any, Any]]:
     if model.ranking is not None:
         yield "rank", RankFlag, model.ranks_by_default
         for name in model.ranking:
-            yield name, {"every": EveryOption, "null": NullOption, "at": AtOption}[name], None
+            yield (
+                name,
+                {"every": shared.EveryOption, "null": shared.NullOption, "at": shared.AtOption}[
+                    name
+                ],
+                None,
+            )
         yield "ranking", Ranking, required
     for name, (default, text) in model.figure_options.items():
         yield name, Annotated[int, option(text, panel="Output", metavar="N")], default
@@ -122,24 +135,76 @@ def _options(model: Model) -> Iterator[tuple[str, Any, Any]]:
         yield "files", FileOptions, required
 
 
-def _command(model: Model) -> Callable[..., None]:
-    def command(**values: Any) -> None:
-        from structstab.cli._reading import model_inputs
-        from structstab.cli._results.runs import simulate
+def _data(model: Model, values: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of a model's function that come from the files among a command's options."""
+    named = [data for data in model.inputs if values[data.option]]
+    tables = [flag(data.option) for data in named if data.kind != "environments"]
+    files = values.get("files", FileOptions())
+    shape = values.get("shape", ShapeOptions(transpose=values.get("transpose", False)))
+    if len(tables) > 1 and "shape" in values:
+        raise InputError(f"{tables[1]} cannot go with {tables[0]}.")
+    if not tables:
+        needed = " or ".join(flag(d.option) for d in model.inputs if d.kind != "environments")
+        refuse_unused(f"needs {needed}", **given(shape), **({} if named else given(files)))
+    refuse_unused("needs --web FILE", mutualistic=values.get("mutualistic") and not values["web"])
+    readers: dict[str, Callable[[Path], Any]] = {
+        "environments": lambda path: inputs.growth_from(path, files),
+        "network": lambda path: ss.datasets.read_network(path, **given(shape, files)),
+        "matrix": lambda path: inputs.matrix_from(path, MatrixOptions(), shape, files),
+        "web": lambda path: inputs.web_from(path, shape, files),
+        "food web": lambda path: inputs.web_from(path, shape, files, "food web"),
+    }
+    arguments, pool = {}, next((data for data in model.inputs if data.kind == "matrix"), None)
+    if pool:
+        arguments["convention"] = inputs.convention_of(values[pool.option], values["convention"])
+    for data in named:
+        path = values[data.option]
+        if pool and data.kind == "web" and values["mutualistic"]:
+            arguments[pool.argument] = inputs.matrix_from(path, values["web_model"], shape, files)
+        else:
+            arguments[data.argument] = readers[data.kind](path)
+    return arguments
 
-        inputs, readings = model_inputs(model, values)
-        ranking = None
+
+def _ranked(run: Any, options: dict[str, Any]) -> tuple[Any, int]:
+    """The run with its ranks or, so that it is not lost, without them; and the exit status."""
+    try:
+        return run.with_ranks(**options, progress=wants_progress()), 0
+    except KeyboardInterrupt:
+        reason, status = "The ranking was interrupted, so there are no ranks.", _INTERRUPTED
+    except StructstabError as error:
+        reason = "Error: the run could not be ranked: " + message_of(error)
+        status = 2 if isinstance(error, InputError) else 1
+    note(reason)
+    run._made_from(run._origin | Origin(notes=(reason,)))
+    return run, status
+
+
+def _command(model: Model) -> Callable[..., None]:
+    def command(*, output: Output, seed: int | None, parameters: Any, **values: Any) -> None:
+        from structstab.assembly._runs import Ranker
+
+        data, options, status = _data(model, values), None, 0
         if model.ranking is not None:
-            own = {name: values[name] for name in model.ranking}
-            ranking = values["ranking"].options(values["rank"], **own)
-        simulate(
-            model,
-            {**vars(values["parameters"]), "seed": values["seed"], **inputs},
-            values["output"],
-            ranking,
-            readings=readings,
-            figure_options={name: values[name] for name in model.figure_options},
-        )
+            options = values["ranking"].options(
+                values["rank"], **{name: values[name] for name in model.ranking}
+            )
+        if options:  # Bad options are better found before the run than after it.
+            Ranker(options["samples"], 0, options.get("tolerance", 1))
+            whole_number("every", options.get("every", 1), minimum=1)
+        try:
+            run = model.function(**vars(parameters), **data, seed=seed, progress=wants_progress())
+        except ss.assembly.Interrupted as interruption:
+            run, options, status = interruption.run, None, _INTERRUPTED
+            note(
+                "Interrupted. This is the run so far."
+                + ("" if output.out else " Use --out to keep one.")
+            )
+        if options:
+            run, status = _ranked(run, options)
+        output.deliver(run, **{name: values[name] for name in model.figure_options})
+        if status:
+            raise SystemExit(status)
 
     command.__doc__ = model.summary
     command.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
@@ -152,12 +217,24 @@ def _command(model: Model) -> Callable[..., None]:
 
 
 def _help(model: Model) -> Help:
-    inputs = " ".join(given.option for given in model.inputs)
-    rank = "rank" * (model.ranking is not None)
-    kinds = {given.kind for given in model.inputs}
-    hidden = "diagonal " * ("matrix" not in kinds)
-    hidden += "" if kinds & {"web", "food web"} else "resource consumer weight synonyms"
-    return Help(model.examples, f"{inputs} {model.usual} {rank} seed out format", hidden)
+    kinds = {data.kind for data in model.inputs}
+    usual = [
+        *(data.option for data in model.inputs),
+        model.usual,
+        "" if model.ranking is None else "rank",
+    ]
+    hidden = [] if "matrix" in kinds else ["diagonal"]
+    hidden += [] if kinds & {"web", "food web"} else ["resource consumer weight synonyms"]
+    examples = {
+        purpose: " ".join(flag(*item) for item in options.items())
+        for purpose, options in model.examples.items()
+    }
+    return Help(
+        examples,
+        " ".join([*usual, "seed out format"]),
+        " ".join(hidden),
+        f"{model.tables} arrays.npz",
+    )
 
 
 for _model in MODELS.values():

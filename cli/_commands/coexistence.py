@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
+import structstab as ss
 from structstab.cli._options import (
-    ConventionOption,
     FileOptions,
     Help,
     JobsOption,
@@ -16,8 +16,11 @@ from structstab.cli._options import (
     Output,
     SeedOption,
     ShapeOptions,
+    given,
+    inputs,
     option,
 )
+from structstab.cli._terminal import wants_progress
 
 
 class Model(enum.StrEnum):
@@ -44,7 +47,24 @@ class FitOptions:
     growth: Annotated[
         Path | None, option("Each species' r or lambda, if the fits lack it.", metavar="FILE")
     ] = None
-    convention: ConventionOption = None
+    convention: inputs.ConventionOption = None
+
+    def read(
+        self,
+        path: Path,
+        source: MatrixOptions,
+        shape: ShapeOptions,
+        files: FileOptions,
+        **more: object,
+    ) -> "ss.Fits":
+        options = given(self, **more, convention=inputs.convention_of(path, self.convention))
+        if inputs.is_plain(path, source):
+            return ss.datasets.read_fits(path, **options, **shape.for_matrices(), **given(files))
+        matrix = inputs.matrix_from(path, source, shape, files)
+        for_rates = given(
+            decimal=files.decimal, encoding=files.encoding, where=self.rates and shape.where
+        )
+        return ss.datasets.read_fits(matrix, **options, **for_rates)
 
 
 SUBSETS_HELP = Help(
@@ -55,6 +75,7 @@ SUBSETS_HELP = Help(
         ),
     },
     usual="by model rates growth draws sizes seed out format",
+    saves="subsets draws",
 )
 
 
@@ -86,16 +107,11 @@ def subsets(
     files: FileOptions,
 ) -> None:
     """Niche difference, fitness difference and feasibility of every pair and larger set."""
-    from structstab.cli._display import deliver
-    from structstab.cli._reading import fits_from
-    from structstab.cli._results.subsets import subsets_result
-
-    given = {**vars(fitted), "draws": draws, "skip_missing": skip_missing}
-    loaded, readings = fits_from(fits, given, source, files, shape)
-    how = {"sizes": sizes, "tolerance": tolerance, "pair_samples": pair_samples}
-    parameters = {**given, **how, **vars(source), **vars(shape), **vars(files)}
-    work = {**how, "seed": seed, "jobs": jobs}
-    deliver(subsets_result(loaded, work, parameters, readings, output), output)
+    data = fitted.read(fits, source, shape, files, draws=draws, skip_missing=skip_missing)
+    options = given(
+        sizes=sizes, tolerance=tolerance, pair_samples=pair_samples, seed=seed, jobs=jobs
+    )
+    output.deliver(ss.subsets(data, **options, progress=wants_progress()))
 
 
 INVASIONS_HELP = Help(
@@ -104,6 +120,7 @@ INVASIONS_HELP = Help(
         "From the fits of one treatment": "fits.csv --where treatment=dry --model ricker",
     },
     usual="growth model rates where out format",
+    saves="nodes edges summary",
 )
 
 
@@ -117,10 +134,4 @@ def invasions(
     files: FileOptions,
 ) -> None:
     """The invasion graph: which communities can be invaded, and whether all species persist."""
-    from structstab.cli._display import deliver
-    from structstab.cli._reading import fits_from
-    from structstab.cli._results.invasions import invasions_result
-
-    loaded, readings = fits_from(file, vars(fitted), source, files, shape)
-    parameters = {**vars(fitted), **vars(source), **vars(shape), **vars(files)}
-    deliver(invasions_result(loaded, parameters, readings, output), output)
+    output.deliver(ss.invasions(fitted.read(file, source, shape, files)))

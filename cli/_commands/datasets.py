@@ -4,8 +4,11 @@ from typing import Annotated
 
 import typer
 
-from structstab.cli._options import Help
-from structstab.cli._terminal import note, progress_bar
+import structstab as ss
+from structstab.cli._options import (
+    Help,
+)
+from structstab.cli._terminal import note, wants_progress
 
 HELP = Help(
     {
@@ -31,9 +34,8 @@ def list_datasets() -> None:
 
 def fetch(name: Annotated[str, typer.Argument(help="The dataset.")] = "chamela") -> None:
     """Download a survey, check it, and print the folder that holds it."""
-    from structstab.datasets._surveys import fetch as download, find_dataset
+    from structstab.datasets._surveys import find_dataset
 
-    with progress_bar("Downloading") as progress:
-        folder = download(name, progress=progress)
+    folder = ss.datasets.fetch(name, progress=wants_progress())
     note(find_dataset(name).credit)
     print(folder)

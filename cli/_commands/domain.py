@@ -4,17 +4,17 @@ import enum
 from pathlib import Path
 from typing import Annotated
 
+import structstab as ss
 from structstab.cli._options import (
-    ConventionOption,
     FileOptions,
-    GrowthOption,
     Help,
-    MatrixFile,
     MatrixOptions,
     Output,
     SamplesOption,
     SeedOption,
     ShapeOptions,
+    given,
+    inputs,
     option,
 )
 
@@ -30,13 +30,14 @@ HELP = Help(
         "How near one environment is to losing a species": "matrix.csv --growth growth.csv",
     },
     usual="growth web overlap seed out format",
+    saves="species partition transitions summary",
 )
 
 
 def domain(
-    file: MatrixFile,
+    file: inputs.MatrixFile,
     *,
-    growth: GrowthOption = None,
+    growth: inputs.GrowthOption = None,
     overlap: Annotated[
         Path | None, option("A second matrix, to measure what the domains share.", metavar="FILE")
     ] = None,
@@ -51,7 +52,7 @@ def domain(
         Environments, option("The K over which persistence and invasion are counted.")
     ] = Environments.positive,
     samples: SamplesOption = None,
-    convention: ConventionOption = None,
+    convention: inputs.ConventionOption = None,
     seed: SeedOption = None,
     source: MatrixOptions,
     output: Output,
@@ -59,22 +60,17 @@ def domain(
     files: FileOptions,
 ) -> None:
     """Describe the feasibility domain: which species is lost first, and how soon."""
-    from structstab.cli._display import deliver
-    from structstab.cli._reading import convention_of, growth_from, matrix_and_growth, source_matrix
-    from structstab.cli._results.domain import domain_result
-
-    convention = convention_of(file, convention)
-    loaded = matrix_and_growth(file, growth, source, files, shape)
-    if overlap:
-        loaded["B"] = source_matrix(overlap, source, files, shape)
-    if constraints:
-        loaded["constraints"] = growth_from(constraints, files)
-    how: dict[str, object] = {
-        "environments": str(environments),
-        "samples": samples,
-        "convention": convention,
-    }
-    how |= {} if transitions is None else {"transitions": transitions}
-    deliver(
-        domain_result(loaded, how, seed, {**vars(source), **vars(shape), **vars(files)}), output
+    convention = inputs.convention_of(file, convention)
+    result = ss.domain(
+        *inputs.matrix_and_growth(file, growth, source, shape, files),
+        overlap=overlap and inputs.matrix_from(overlap, source, shape, files),
+        constraints=inputs.growth_from(constraints, files),
+        **given(
+            transitions=transitions,
+            environments=environments,
+            samples=samples,
+            convention=convention,
+            seed=seed,
+        ),
     )
+    output.deliver(result)

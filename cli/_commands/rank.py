@@ -1,40 +1,41 @@
 """``structstab rank``: its options, and which of its forms they ask for."""
 
+import csv
 import dataclasses
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from structstab._core import InputError
+import structstab as ss
+from structstab._core import InputError, refuse_unused
 from structstab.cli._options import (
-    WAYS_TO_GIVE_POOLS,
-    AnyNull,
-    AtOption,
-    EveryOption,
-    FieldOptions,
     FileOptions,
     Help,
-    Links,
+    MatrixOptions,
     MutualismOptions,
-    NullOptions,
     Output,
-    PoolOptions,
-    RankOptions,
-    Scaling,
     ShapeOptions,
-    TwinOptions,
+    given,
+    inputs,
     option,
-    refuse_scaling,
-    refuse_unused,
+    ranking,
 )
-from structstab.cli._terminal import note
+from structstab.cli._terminal import note, wants_progress
 
 _NOT_FOR_POOLS = "is not for pools. Rank each web on its own, with --null degrees or --null links"
 _OTHER_WAYS = (
     "Leave it out to rank the web against its rearrangements, or give --pool-web or a survey"
 )
 
+
+_WAYS_TO_GIVE_POOLS = """The ways to give communities and pools:
+  structstab rank WEB                                  no pool: rearrangements of the web itself
+  structstab rank WEB --pool-web REGIONAL_WEB          a web of the whole region
+  structstab rank FOLDER --names "{plot}_{year}" --pool-by year   a survey, a file for each web
+  structstab rank TABLE --by plot,year --pool-by year  a survey in one table
+  structstab rank --matrix POOL --species a,b,c        a pool's interaction matrix
+  structstab rank --example                            a simulated survey, to try it out"""
 
 HELP = Help(
     {
@@ -45,6 +46,8 @@ HELP = Help(
         "A community within a pool's interaction matrix": "--matrix pool.csv --species a,b,c",
     },
     usual="example by names pool_by group_by pool_web matrix species samples seed out format",
+    saves="communities tests anova twin_tests twin_webs sensitivity "
+    "near_duplicates ranks mutualism",
 )
 
 
@@ -68,14 +71,14 @@ def rank(
     species: Annotated[
         str | None, option("The community within --matrix, with commas between.", metavar="NAMES")
     ] = None,
-    options: RankOptions,
-    every: EveryOption = None,
-    at: AtOption = None,
-    nulls: NullOptions,
+    options: ranking.RankOptions,
+    every: ranking.EveryOption = None,
+    at: ranking.AtOption = None,
+    nulls: ranking.NullOptions,
     mutualism: MutualismOptions,
-    fields: FieldOptions,
-    pools: PoolOptions,
-    twin: TwinOptions,
+    fields: ranking.FieldOptions,
+    pools: ranking.PoolOptions,
+    twin: ranking.TwinOptions,
     output: Output,
     shape: ShapeOptions,
     files: FileOptions,
@@ -86,69 +89,42 @@ def rank(
     One web, or each web with --null, is ranked against rearrangements of its own links.
     """
     forms = {"PATH": paths, "--example": example, "--dataset": dataset, "--matrix": matrix}
-    given = [name for name, value in forms.items() if value]
-    if len(given) > 1:
-        raise InputError(f"Give one of {' and '.join(given)}, not several.")
-    if twin.twins == 0:
-        refuse_unused("has no effect with --twins 0", site=twin.site, plants=twin.plants)
+    chosen, null = [name for name, value in forms.items() if value], nulls.null
+    if len(chosen) > 1:
+        raise InputError(f"Give one of {' and '.join(chosen)}, not several.")
     if matrix is None:
         refuse_unused("needs --matrix POOL", species=species)
-    if not given:
-        raise InputError(
-            "There is nothing to rank. The ways to give communities and pools:\n"
-            f"{WAYS_TO_GIVE_POOLS}"
-        )
-
-    null = nulls.null
-    if null is not AnyNull.entries:
+    if not chosen:
+        raise InputError(f"There is nothing to rank. {_WAYS_TO_GIVE_POOLS}")
+    if null != "entries":
         refuse_unused("needs --null entries", keep_pairs=nulls.keep_pairs)
-    if mutualism.model():
-        refuse_scaling(options.scaling)
+    scaled = options.scaling is not inputs.Scaling.column_sum
+    if mutualism.mutualistic:
+        refuse_unused("does not go with --mutualistic", scaling=scaled)
     else:
         refuse_unused("needs --mutualistic", keep=nulls.keep)
+    common = given(samples=options.samples, tolerance=options.tolerance, seed=options.seed)
+    work = given(jobs=options.jobs, scheduler=options.scheduler, progress=wants_progress())
+    for_pools = given(pools, twin, links=options.links is not ranking.Links.local and options.links)
+    for_webs = given(fields, **for_pools, scaling=scaled, mutualistic=mutualism.mutualistic)
 
-    from structstab._storage import is_saved_run
-    from structstab.cli._display import deliver
-    from structstab.cli._results import shuffles
-    from structstab.cli._results.rank import of_dataset, of_files, of_matrix, ready_survey
-
-    for_pools = {**vars(pools), **vars(twin), "links": options.links is not Links.local}
-    for_webs = {
-        **vars(fields),
-        **for_pools,
-        "scaling": options.scaling is not Scaling.column_sum,
-        "mutualistic": mutualism.mutualistic,
-    }
-    if paths and len(paths) == 1 and is_saved_run(paths[0]):
-        from structstab.cli._results.runs import ranking_result
-
-        refuse_unused("is not for saved runs", **for_webs, **vars(shape), **vars(files))
+    if paths and len(paths) == 1 and inputs.is_run(paths[0]):
+        refuse_unused("is not for saved runs", **for_webs, **given(shape, files))
         refuse_unused(f"{null} is not for saved runs", null=null and null.shuffles)
-        how = {key: value for key, value in vars(options).items() if key not in for_webs}
-        deliver(ranking_result(paths[0], {**how, "every": every, "null": null, "at": at}), output)
-        return
+        run = ss.assembly.load(paths[0])
+        return output.deliver(run._ranked(**common, **work, **given(every=every, null=null, at=at)))
     refuse_unused("is for saved runs", every=every, at=at)
     refuse_unused(f"{null} is for saved runs", null=null and not null.shuffles)
-    if options.tolerance is None:
-        options = dataclasses.replace(options, tolerance=1e-5)
+
     if matrix is not None:
         refuse_unused("is for webs, not for --matrix", **for_webs, scheduler=options.scheduler)
-        if null is AnyNull.entries:
-            refuse_unused(
-                "does not go with --null entries, which shuffles the whole matrix", species=species
-            )
-            result = shuffles.of_matrix(matrix, options, nulls, shape, files)
-        elif null:
-            raise InputError(f"--null {null} is for webs. For --matrix, use --null entries.")
-        elif species is None:
-            raise InputError(
-                "--matrix needs the community's members, as in --species a,b,c; or --null entries."
-            )
-        else:
-            result = of_matrix(matrix, species, options, shape, files)
-        return deliver(result, output)
+        members = _members(species, null)
+        pool = inputs.matrix_from(matrix, MatrixOptions(), shape, files)
+        if null:
+            return output.deliver(ss.rank_shuffled(pool, **given(nulls), **common, **work))
+        return output.deliver(ss.rank(pool, members, **common))
 
-    if null is AnyNull.entries:
+    if null == "entries":
         raise InputError("--null entries needs --matrix FILE. For a web, use degrees or links.")
     if null:
         refuse_unused(
@@ -157,36 +133,74 @@ def rank(
         )
     elif pools.pool_web or not paths:
         refuse_unused(_NOT_FOR_POOLS, mutualistic=mutualism.mutualistic)
-    reading = {**vars(fields), **vars(shape), **vars(files)}
-    if not paths:
+    if paths:
+        survey = ss.datasets.read_survey(
+            paths,
+            **given(fields, files, set=fields.constants()),
+            **shape.for_webs(),
+            kind="mutualism" if mutualism.mutualistic else "herbivory",
+            related=not (null or mutualism.mutualistic),
+            exclude=filter(None, [pools.pool_web, twin.plants]),
+        )
+    else:
         refuse_unused(
-            f"is for your own files, not for {given[0]}", **reading, pool_web=pools.pool_web
+            f"is for your own files, not for {chosen[0]}",
+            **given(fields, shape, files),
+            pool_web=pools.pool_web,
         )
-        survey, source = ready_survey(dataset), {"dataset": dataset or "simulated example"}
-        if null:
-            return deliver(shuffles.of_webs(survey, options, nulls, mutualism, source), output)
-        return deliver(of_dataset(survey, source, options, pools, twin), output)
+        survey, design = _ready_survey(dataset, pools.group_by)
+        for_pools = design | for_pools
+    common |= {"scaling": options.scaling.value, **work}
 
-    from structstab.cli._reading import survey_from
+    if null or (len(survey) == 1 and not pools.pool_web):
+        if not null:
+            refuse_unused(f"needs a pool, and one web has none. {_OTHER_WAYS}", **for_pools)
+            note(
+                "Note: one web has no pool, so it is ranked with --null degrees. That asks about "
+                "the arrangement of links, and not the choice of species, which needs --pool-web "
+                "REGIONAL_WEB or a survey."
+            )
+        return output.deliver(ss.rank_shuffled(survey, **given(nulls, mutualism), **common))
 
-    survey = survey_from(
-        paths,
-        fields,
-        files,
-        shape,
-        exclude=filter(None, [pools.pool_web, twin.plants]),
-        related=not (null or mutualism.mutualistic),
-        mutualistic=mutualism.mutualistic,
-    )
-    if not null and len(survey) == 1 and not pools.pool_web:
-        refuse_unused(f"needs a pool, and one web has none. {_OTHER_WAYS}", **for_pools)
-        note(
-            "Note: one web has no pool, so it is ranked with --null degrees. That asks about the "
-            "arrangement of links, and not the choice of species, which needs --pool-web "
-            "REGIONAL_WEB or a survey."
-        )
-        nulls = dataclasses.replace(nulls, null=AnyNull.degrees)
-    if nulls.null:
-        return deliver(shuffles.of_webs(survey, options, nulls, mutualism, reading), output)
     refuse_unused(_NOT_FOR_POOLS, mutualistic=mutualism.mutualistic)
-    return deliver(of_files(survey, reading, options, pools, twin, shape, files), output)
+    for_pools |= {name: None for name in ("pool_by", "group_by") if for_pools.get(name) == ""}
+    if pools.pool_web:  # --sheet and --where choose the communities, and not their region.
+        whole = dataclasses.replace(shape, where=None), dataclasses.replace(files, sheet=None)
+        for_pools["pool_web"] = inputs.web_from(pools.pool_web, *whole)
+    if twin.plants:
+        for_pools["plants"] = ss.datasets.read_census(twin.plants, synonyms=shape.synonyms)
+    return output.deliver(ss.rank_survey(survey, **for_pools, **common))
+
+
+def _members(species: str | None, null: ranking.AnyNull | None) -> list[str]:
+    if null == "entries":
+        refuse_unused(
+            "does not go with --null entries, which shuffles the whole matrix", species=species
+        )
+    elif null:
+        raise InputError(f"--null {null} is for webs. For --matrix, use --null entries.")
+    elif species is None:
+        raise InputError(
+            "--matrix needs the community's members, as in --species a,b,c; or --null entries."
+        )
+    names = next(csv.reader([species or ""], skipinitialspace=True), [])
+    return [name.strip() for name in names if name.strip()]
+
+
+def _ready_survey(dataset: str | None, group_by: str | None) -> tuple["ss.Survey", dict[str, Any]]:
+    """A published survey or the simulated one, and the design of Medeiros et al. (2021)."""
+    from structstab.datasets._surveys import load_dataset
+
+    design = {"pool_by": "stage,year", "group_by": "stage"}
+    if dataset is None:
+        survey = ss.datasets.example_survey()
+        note(f"A simulated survey of {len(survey)} webs. These are not field data.")
+        return survey, design
+    survey = load_dataset(dataset, None, None, wants_progress())
+    if group_by in (None, "stage") and set(survey.fields.get("stage", ())) == {
+        "initial",
+        "middle",
+        "late",
+    }:
+        design["order"] = "initial,middle,late"
+    return survey, design

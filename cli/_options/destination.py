@@ -7,7 +7,6 @@ from pathlib import Path
 
 from structstab._core import InputError, StructstabError, user_path
 from structstab._storage import (
-    ARRAYS,
     RECORD,
     check_result_folder,
     excel_name,
@@ -15,32 +14,16 @@ from structstab._storage import (
     is_saved_run,
     saved_files,
 )
-from structstab.assembly._models import MODELS
-
-# The tables that each command may save. Its figures and its report cannot be anyone's input.
-TABLES = {
-    "rank": "communities tests anova twin_tests twin_webs sensitivity near_duplicates ranks "
-    "mutualism",
-    "omega": "omega grid",
-    "domain": "species partition transitions summary",
-    "subsets": "subsets draws",
-    "invasions": "nodes edges summary",
-    "stability": "stability eigenvalues equilibrium jacobian lyapunov_weights",
-    "prune": "species components",
-    "reproduce": "claims",
-    **{name: model.tables for name, model in MODELS.items()},
-}
 
 
-def check_out(command: str, out: Path, inputs: Iterable[Path]) -> None:
+def check_out(tables: str, out: Path, inputs: Iterable[Path]) -> None:
     """Refuse a folder that cannot be saved in, or in which saving would move an input."""
     check_result_folder(out)
     folder = user_path(out)
     if not folder.exists():
         return
-    tables = [f"{name}.csv" for name in TABLES[command].split()]
-    names = {RECORD, *tables, *map(excel_name, tables), *saved_files(folder)}
-    names |= {ARRAYS} if command in MODELS else set()
+    files = [name if "." in name else f"{name}.csv" for name in tables.split()]
+    names = {RECORD, *files, *map(excel_name, files), *saved_files(folder)}
     in_the_way = [folder / name for name in sorted(names) if os.path.exists(folder / name)]  # noqa: PTH110
     for given in inputs if in_the_way else ():
         if is_saved_run(given):

@@ -31,11 +31,14 @@ class Help:
         The options to list first, named as parameters; for a group, its commands.
     hidden
         Options that come with a shared group, and that this command can only refuse.
+    saves
+        The tables that it may save, so that ``--out`` is checked before any work.
     """
 
     examples: Mapping[str, str]
     usual: str = ""
     hidden: str = ""
+    saves: str = ""
 
 
 class _Paged:

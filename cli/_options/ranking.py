@@ -5,23 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from structstab.cli._options.shared import (
-    JobsOption,
-    Scaling,
-    ScalingOption,
-    SchedulerOption,
-    SeedOption,
-    mutualism_option,
-    option,
-)
-
-WAYS_TO_GIVE_POOLS = """\
-  structstab rank WEB                                  no pool: rearrangements of the web itself
-  structstab rank WEB --pool-web REGIONAL_WEB          a web of the whole region
-  structstab rank FOLDER --names "{plot}_{year}" --pool-by year   a survey, a file for each web
-  structstab rank TABLE --by plot,year --pool-by year  a survey in one table
-  structstab rank --matrix POOL --species a,b,c        a pool's interaction matrix
-  structstab rank --example                            a simulated survey, to try it out"""
+from structstab._core import InputError
+from structstab.cli._options.inputs import Scaling, ScalingOption, mutualism_option
+from structstab.cli._options.output import JobsOption, SchedulerOption, SeedOption, option
 
 
 class Links(enum.StrEnum):
@@ -47,6 +33,20 @@ class FieldOptions:
     set: Annotated[
         list[str] | None, _survey_option("A field for every web, such as year=2016.", "FIELD=VALUE")
     ] = None
+
+    def constants(self) -> dict[str, str] | None:
+        constants: dict[str, str] = {}
+        for setting in self.set or ():
+            several = setting.count("=") > 1 and "," in setting
+            for pair in setting.split(",") if several else [setting]:
+                name, _, value = (part.strip() for part in pair.partition("="))
+                if not name or not value:
+                    raise InputError(
+                        f"--set needs a field and its value, as in year=2016, not {pair!r}."
+                    )
+                if constants.setdefault(name, value) != value:
+                    raise InputError(f"--set gives {name!r} two values.")
+        return constants or None
 
 
 @dataclass(frozen=True)

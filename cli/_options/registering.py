@@ -12,7 +12,7 @@ import typer
 
 from structstab._core import InputError
 from structstab.cli._options.help_page import Help, PagedCommand, with_help
-from structstab.cli._options.shared import Output, option
+from structstab.cli._options.output import Output, option
 from structstab.cli._terminal import announce_compilation, offered
 
 # The parameters that stand on the command line, as against those left at their defaults.
@@ -30,7 +30,7 @@ def _annotated(field: "dataclasses.Field[Any]") -> Any:
 class _Command(PagedCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Refuse an option that is repeated, since only its last value would count."""
-        offered.set(frozenset(name[2:] for p in self.get_params(ctx) for name in p.opts))
+        offered.set(frozenset(name for p in self.get_params(ctx) for name in p.opts))
         given = self.make_parser(ctx).parse_args(list(args))[2]
         typed.set(frozenset(str(parameter.name) for parameter in given))
         for parameter in given:
@@ -82,7 +82,7 @@ def add_command(
         if Output in groups.values() and values["out"] is not None:
             from structstab.cli._options.destination import check_out
 
-            check_out(name, values["out"], _input_paths(values))
+            check_out(page.saves, values["out"], _input_paths(values))
         if prepare:
             prepare(values)
         for key, group in groups.items():

@@ -15,36 +15,9 @@ from structstab.datasets._files.matrices import read_square, refuse_edge_options
 from structstab.datasets._files.side_tables import (
     MetadataLike,
     SynonymsLike,
-    read_census,
+    load_census,
     read_metadata,
     read_synonyms,
 )
+from structstab.datasets._files.telling import told
 from structstab.datasets._files.webs import describe_webs, most_consumers, read_webs, web_frame
-
-__all__ = [
-    "Finder",
-    "MetadataLike",
-    "Source",
-    "SynonymsLike",
-    "describe_webs",
-    "field_names",
-    "fits_header",
-    "load_environments",
-    "load_matrix",
-    "load_mutualism",
-    "load_network",
-    "load_rates",
-    "load_square",
-    "load_web",
-    "most_consumers",
-    "only_table",
-    "read_census",
-    "read_fitted",
-    "read_metadata",
-    "read_square",
-    "read_synonyms",
-    "read_webs",
-    "refuse_edge_options",
-    "web_frame",
-    "without_growth",
-]

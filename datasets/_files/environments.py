@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError
-from structstab._webs import Reading
+from structstab._core import InputError, Reading
 from structstab.datasets._files.finder import Source
 from structstab.datasets._formats import Array, Dialect
 from structstab.datasets._layouts import Table, data_rows, matrix_table, read_grid

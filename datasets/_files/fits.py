@@ -8,10 +8,10 @@ import pandas as pd
 
 from structstab._coexistence import Fits
 from structstab._compute import Indices
-from structstab._core import InputError, collected_warnings, listing, only_options
+from structstab._core import InputError, Reading, collected_warnings, listing, only_options
 from structstab._inputs import edge_lists
 from structstab._storage import FilePath
-from structstab._webs import Filter, Reading
+from structstab._webs import Filter
 from structstab.datasets._files.edges import selected
 from structstab.datasets._files.finder import Finder, Source, only_table
 from structstab.datasets._formats import Dialect, Layout, Sheet, column_names

@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, check_richness, listing
+from structstab._core import InputError, Reading, check_richness, listing
 from structstab._inputs import both_guilds, edge_lists
 from structstab._storage import FilePath
-from structstab._webs import Reading
 from structstab.datasets._files.edges import read_edges
 from structstab.datasets._files.environments import read_environments
 from structstab.datasets._files.finder import Finder, only_table

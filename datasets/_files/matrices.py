@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, listing, name_key
+from structstab._core import InputError, Reading, listing, name_key
 from structstab._inputs import as_square, edge_lists
-from structstab._webs import Reading
 from structstab.datasets._files.edges import read_edges
 from structstab.datasets._files.finder import Source
 from structstab.datasets._formats import Array, Dialect, Layout, Sheet

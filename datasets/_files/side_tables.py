@@ -7,9 +7,8 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, listing, offering, only_options
+from structstab._core import InputError, Note, Reading, listing, only_options
 from structstab._storage import FilePath
-from structstab._webs import Reading
 from structstab.datasets._files.finder import Finder, only_table
 from structstab.datasets._formats import Dialect, Sheet
 from structstab.datasets._layouts import (
@@ -29,7 +28,7 @@ def _plain_sheet(path: FilePath, role: str) -> tuple[Sheet, list[Reading]]:
     sheet = source.table
     if not isinstance(sheet, Sheet):
         raise InputError(f"{sheet.label} must be a table of text, to serve as {role}.")
-    notes = tuple(offering(note, ().__contains__) for note in sheet.notes)
+    notes = tuple(Note(note).offering(lambda _: False) for note in sheet.notes)
     return sheet, [Reading(sheet.label, source.checksum, f"{role}; {sheet.format}", notes)]
 
 
@@ -67,7 +66,7 @@ def read_metadata(given: FilePath | pd.DataFrame) -> tuple[pd.DataFrame, str, li
     return _text_table(given, "metadata")
 
 
-def read_census(path: FilePath, synonyms: SynonymsLike = None) -> tuple[pd.DataFrame, Reading]:
+def load_census(path: FilePath, synonyms: SynonymsLike = None) -> tuple[pd.DataFrame, Reading]:
     """A long table of fields and "plant". Rows that give a plant's amount as 0 are left out."""
     table, label, (reading,) = _text_table(path, "a census of plants")
     words = {name: vocabulary.word(name) for name in table.columns}
@@ -86,7 +85,9 @@ def read_census(path: FilePath, synonyms: SynonymsLike = None) -> tuple[pd.DataF
             table = table[~none]
     rename = read_synonyms(synonyms)[0]
     plants = table.pop(named[0]).map(rename)
-    return table.assign(plant=plants), dataclasses.replace(reading, notes=tuple(notes))
+    census = table.assign(plant=plants)
+    how = f"{reading.description}; {len(census):,} rows of {', '.join(census.columns)}"
+    return census, dataclasses.replace(reading, description=how, notes=tuple(notes))
 
 
 @only_options()

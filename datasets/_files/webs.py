@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, check_cells, listing
+from structstab._core import InputError, Reading, check_cells, listing
 from structstab._inputs import as_counts
-from structstab._webs import Filter, Reading
+from structstab._webs import Filter
 from structstab.datasets._files.edge_webs import as_long_table
 from structstab.datasets._files.finder import Source
 from structstab.datasets._formats import Array, Dialect, Layout, Sheet
@@ -36,6 +36,7 @@ class FoundWebs:
 
     webs: Webs
     reading: Reading
+    layout: str
 
 
 def read_webs(
@@ -68,9 +69,13 @@ def read_webs(
     if merged:
         table.notes.append(f"merged the repeats of {listing(dict.fromkeys(merged))}.")
     table.notes += doubts_within_webs([web for _, web in webs])
-    shape = describe_webs([web.values for _, web in webs]) if webs else "no rows selected"
+    shape = (
+        describe_webs([web.values for _, web in webs], layout.nouns) if webs else "no rows selected"
+    )
     how = f"{shape}; {description}; {table.format}"
-    return FoundWebs(webs, Reading(table.label, source.checksum, how, tuple(table.notes)))
+    return FoundWebs(
+        webs, Reading(table.label, source.checksum, how, tuple(table.notes)), description
+    )
 
 
 def most_consumers(dialect: Dialect, layout: Layout, synonyms: Synonyms, sheet: Sheet) -> int:
@@ -88,10 +93,10 @@ def web_frame(web: Grid, label: str) -> pd.DataFrame:
     return pd.DataFrame(values, web.rows, web.columns, copy=False)
 
 
-def describe_webs(webs: list[Any]) -> str:
+def describe_webs(webs: list[Any], nouns: tuple[str, str]) -> str:
     """The species that have links, as in "52 plants × 22 herbivores"."""
     sides = []
-    for axis, noun in ((1, "plant"), (0, "herbivore")):
+    for axis, noun in zip((1, 0), nouns, strict=True):
         counts = [int(linked(web, axis).sum()) for web in webs]
         low, high = min(counts), max(counts)
         sides.append(f"{low if low == high else f'{low}–{high}'} {noun}{'s' * (high != 1)}")
@@ -116,7 +121,7 @@ def _matrix(table: Sheet | Array, dialect: Dialect, layout: Layout) -> tuple[Web
     unnamed = [f"no {side} names" for side, names in sides if isinstance(names[0], int)]
     if layout.transpose:
         grid = Grid(grid.values.T, grid.columns, grid.rows)
-    way = f"a matrix with plants in {'columns' if layout.transpose else 'rows'}"
+    way = f"a matrix with {layout.nouns[0]}s in {'columns' if layout.transpose else 'rows'}"
     return [({}, grid)], ", ".join([way, *unnamed])
 
 

@@ -61,6 +61,7 @@ class Layout:
     where: tuple[str, ...] = ()
     blank_names: BlankNames | None = None
     nodes: FilePath | None = None
+    nouns: tuple[str, str] = ("plant", "herbivore")
 
 
 def column_names(columns: Columns) -> tuple[str, ...]:

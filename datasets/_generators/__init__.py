@@ -10,15 +10,3 @@ from structstab.datasets._generators.pools import (
     random_web,
 )
 from structstab.datasets._generators.surveys import SimulatedSurvey, simulate_survey
-
-__all__ = [
-    "SimulatedSurvey",
-    "benefit_signs",
-    "cooperation_matrices",
-    "example_survey",
-    "niche_pool",
-    "niche_web",
-    "random_pool",
-    "random_web",
-    "simulate_survey",
-]

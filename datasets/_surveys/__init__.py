@@ -8,12 +8,3 @@ from structstab.datasets._surveys.download import (
     load_dataset,
 )
 from structstab.datasets._surveys.loading import load_survey
-
-__all__ = [
-    "DATASETS",
-    "chamela",
-    "fetch",
-    "find_dataset",
-    "load_dataset",
-    "load_survey",
-]

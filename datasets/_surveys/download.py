@@ -14,12 +14,15 @@ from structstab._core import (
     InputError,
     Progress,
     WriteError,
+    inform,
     listing,
+    progress_bar,
     suggestion,
     user_path,
 )
 from structstab._storage import FilePath
 from structstab._webs import Survey
+from structstab.datasets._files import told
 from structstab.datasets._formats import Dialect, Layout
 from structstab.datasets._surveys.loading import load_survey
 
@@ -131,11 +134,14 @@ def fetch(
     logger = pooch.get_logger()
     disabled, logger.disabled = logger.disabled, True
     try:
-        for done, file in enumerate(missing, 1):
-            downloader = functools.partial(_download, checksums[file])
-            pooch.retrieve(f"{base}/{file}", checksums[file], file, folder, downloader=downloader)
-            if progress:
-                progress(done, len(missing))
+        with progress_bar(progress, "Downloading") as advance:
+            for done, file in enumerate(missing, 1):
+                downloader = functools.partial(_download, checksums[file])
+                pooch.retrieve(
+                    f"{base}/{file}", checksums[file], file, folder, downloader=downloader
+                )
+                if callable(advance):
+                    advance(done, len(missing))
     except (OSError, ValueError) as error:
         damaged = (
             f"The copy in {folder} differs from the published one, and not in line endings alone. "
@@ -196,7 +202,21 @@ def load_dataset(
     dataset = find_dataset(name)
     folder = fetch(name, cache=cache, url=url, progress=progress)
     files = [folder / file for file in dataset.checksums()]
-    return load_survey(files, Dialect(), Layout(), names=dataset.names, credit=dataset.credit)
+    survey, overview = load_survey(
+        files, Dialect(), Layout(), names=dataset.names, credit=dataset.credit
+    )
+    recorded = {"dataset": dataset.name}
+    told(
+        survey,
+        name,
+        survey.readings,
+        recorded,
+        notes=survey.notes,
+        overview=overview,
+        warning=False,
+    )
+    inform(dataset.credit)
+    return survey
 
 
 def chamela(

@@ -16,6 +16,7 @@ from structstab.datasets._files import (
     MetadataLike,
     Source,
     SynonymsLike,
+    describe_webs,
     most_consumers,
     read_metadata,
     read_synonyms,
@@ -31,6 +32,8 @@ from structstab.datasets._layouts import (
     vocabulary,
 )
 from structstab.datasets._surveys.fields import NamePattern, metadata_fields, source_names
+
+_MOST_LISTED = 6
 
 
 @dataclass
@@ -58,17 +61,18 @@ def load_survey(
     credit: str = "",
     projected: bool = True,
     related: bool = True,
-) -> Survey:
+) -> tuple[Survey, str]:
     """Webs that are to be `projected` are refused if their first rows show too many consumers.
 
-    Species are matched across the webs only if these are `related`.
+    Species are matched across the webs only if these are `related`. The text sums up the
+    readings, if they are too many to list.
     """
     pattern = NamePattern(names) if names is not None else None
     aside = [p for p in (metadata, synonyms, layout.nodes) if isinstance(p, str | os.PathLike)]
     rename, extra = read_synonyms(synonyms)
     count = partial(most_consumers, dialect, layout, rename) if projected else None
     finder = Finder(dialect, exclude=[*aside, *exclude], species=count)
-    found, readings, ignored = [], [], set[str]()
+    found, readings, layouts, ignored = [], [], [], set[str]()
     where, passed_over = Filter(layout.where), 0
     for source in finder.sources([paths] if isinstance(paths, str | os.PathLike) else paths):
         outside = pattern.fields(source) if pattern else {}
@@ -82,6 +86,7 @@ def load_survey(
         result = read_webs(source, dialect, replace(layout, ignore=here), rename, where)
         applied = where.take_applied()
         readings.append(result.reading)
+        layouts.append(result.layout)
         for own, web in result.webs:
             community = _community(source, web_frame(web, source.table.label), own, outside)
             _add_fields(community, constants or {}, "--set")
@@ -130,7 +135,7 @@ def load_survey(
     for name, kind in kinds.items():
         if isinstance(kind, pd.CategoricalDtype) and name_key(name) in spelling:
             described = described.astype({spelling[name_key(name)]: kind})
-    return Survey(
+    survey = Survey(
         webs,
         described,
         readings=readings + extra,
@@ -138,6 +143,10 @@ def load_survey(
         near_duplicates=pairs,
         credit=credit,
     )
+    if len(survey.readings) <= _MOST_LISTED:
+        return survey, ""
+    shapes = describe_webs([web.to_numpy() for web in survey.webs.values()], layout.nouns)
+    return survey, "; ".join([shapes, *list(dict.fromkeys(layouts))[:3]])
 
 
 def _passes(name: str, community: _Community, where: Filter) -> bool:

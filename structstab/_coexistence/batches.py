@@ -13,7 +13,6 @@ from structstab._coexistence.models import Systems
 from structstab._compute import Floats, Indices, map_tasks, stream
 from structstab._core import (
     AccuracyWarning,
-    InputWarning,
     Progress,
     listing,
     warn,
@@ -75,10 +74,12 @@ class Measurer:
         ends = self._done + np.cumsum(
             [len(d) * sum(len(r) for _, r in parts) for d, parts in tasks]
         )
-        report = self._progress
-        map_tasks(
-            run, tasks, self._jobs, report and (lambda k, _: report(int(ends[k - 1]), self._total))
-        )
+
+        def advance(finished: int, _: int) -> None:
+            if callable(self._progress):
+                self._progress(int(ends[finished - 1]), self._total)
+
+        map_tasks(run, tasks, self._jobs, advance)
         self._done = int(ends[-1])
         return {name: columns[name] for name in MEASURES if name in columns}
 
@@ -139,10 +140,10 @@ class Measurer:
                 f"{len(singular):,} subset(s) are singular, so their ω is 0 and they count as not "
                 f"feasible: {listing(singular, 4)}."
             )
-            warn(message, InputWarning, stacklevel=3)
+            warn(message)
         if self._problems:
             message = f"For {len(self._problems):,} row(s): {max(self._problems)}"
-            warn(message, AccuracyWarning, stacklevel=3)
+            warn(message, AccuracyWarning)
 
 
 def _blocks(

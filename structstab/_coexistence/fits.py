@@ -11,16 +11,21 @@ from structstab._coexistence.pair_table import RATES, PairTable, word
 from structstab._compute import Floats
 from structstab._core import (
     InputError,
-    InputWarning,
     Names,
+    Origin,
     Summarised,
     Summary,
     listing,
     name_key,
+    noting,
     one_of,
+    option,
+    origin_of,
+    refuse_unused,
+    setting_of,
     warn,
 )
-from structstab._inputs import Convention, as_vectors
+from structstab._inputs import Convention, as_frame, as_vectors, edge_lists
 from structstab._webs import FieldNames
 
 
@@ -32,7 +37,8 @@ class Fits(Summarised):
     table
         A row for each pair, with columns for the focal species (the one affected), its competitor
         or neighbour, and alpha. It may also have the focal species' lambda (or r), germination g
-        and seed survival s. Other columns are passed over.
+        and seed survival s. Other columns are passed over. Or an interaction matrix, with the same
+        names on both sides.
     model
         "lotka-volterra", "annual-plant" or "ricker". See `lotka_volterra_form`.
     by
@@ -82,24 +88,57 @@ class Fits(Summarised):
         convention: Convention | None = None,
         skip_missing: bool = False,
     ) -> None:
+        options: dict[str, Any] = {
+            "model": model,
+            "by": by,
+            "draws": draws,
+            "rates": rates,
+            "growth": growth,
+        }
+        options |= {"convention": convention, "skip_missing": skip_missing}
+        with noting() as notes:
+            self._read(table, **options)
+        recorded = {name: setting_of(value) for name, value in options.items()}
+        own = Origin(notes=tuple(notes), parameters=recorded)
+        self._origin = origin_of(table) | origin_of(growth) | origin_of(rates) | own
+
+    def _read(
+        self,
+        table: pd.DataFrame,
+        model: Model | None,
+        by: FieldNames,
+        draws: str | None,
+        rates: pd.DataFrame | None,
+        growth: Any,
+        convention: Convention | None,
+        skip_missing: bool,
+    ) -> None:
         for name, given in (
             ("table", table),
             ("rates", pd.DataFrame() if rates is None else rates),
         ):
             if not isinstance(given, pd.DataFrame):
                 raise InputError(f"{name} must be a DataFrame, not a {type(given).__name__}.")
+        if table.index.equals(table.columns):
+            reason = (
+                "needs a table of fits, with columns for the focal species, its competitor and "
+                "alpha"
+            )
+            refuse_unused(reason, by=by, draws=draws, skip_missing=skip_missing)
+            table = _pairs_of(table)
         pairs = PairTable(table, by, draws)
         sources = {name: pairs.rate(name, rates) for name in RATES}
         if rates is not None and all(found is None or found[2] for found in sources.values()):
             raise InputError(
-                "The rates (--rates) have no column lambda, r, g or s. Their columns are "
+                "The rates have no column lambda, r, g or s. Their columns are "
                 f"{listing(rates.columns)}."
             )
         if growth is not None:
             if twice := sources["lambda"]:
                 raise InputError(
-                    f"Both column {twice[1]!r} and growth (--growth) give the growth rates. "
-                    "Drop one."
+                    f"Both column {twice[1]!r} and "
+                    + option("growth")
+                    + " give the growth rates. Drop one."
                 )
             sources["lambda"] = _spread(growth, pairs), "growth", False
         self.groups = pairs.groups
@@ -113,7 +152,7 @@ class Fits(Summarised):
             if gaps and not skip_missing:
                 raise InputError(
                     f"The fits{place} lack {gaps}. A missing value is never taken as 0. To leave "
-                    "out the subsets that need one, give skip_missing (--skip-missing)."
+                    "out the subsets that need one, give " + option("skip_missing", True) + "."
                 )
             system = converted(
                 model or "lotka-volterra", species, sign * pairs.alphas[index], *own.values()
@@ -121,14 +160,13 @@ class Fits(Summarised):
             self._systems.append(system)
             notes = [f"Subsets{place} that need {gaps} are left out."] if gaps else []
             for note in [*notes, *notes_on(system, place)]:
-                warn(note, InputWarning)
+                warn(note)
 
         rate = sources["lambda"]
         if rate and not model and not re.fullmatch(r"[rk]i?|.*growth.*", word(rate[1])):
             warn(
                 f"No model was given, so {rate[1]!r} is taken as r in Lotka–Volterra dynamics. "
-                "If it counts seeds, give model (--model) as annual-plant or ricker.",
-                InputWarning,
+                "If it counts seeds, give " + option("model") + " as annual-plant or ricker."
             )
         counts = [f"{max(map(len, pairs.species))} species"]
         counts += (
@@ -170,13 +208,43 @@ class Fits(Summarised):
         system = self._systems[group]
         if system.K is None:
             raise InputError(
-                "There are no growth rates. Give growth (--growth), or a column called lambda or r."
+                "There are no growth rates. Give "
+                + option("growth")
+                + ", or a column called lambda or r."
             )
         return pd.Series(_one_draw(system.K, draw), list(system.species), name="K", copy=True)
 
     def _summary(self) -> Summary:
         groups = "groups" if len(self.groups.columns) else None
         return Summary("Fitted coefficients", {"read as": self.description}, groups)
+
+
+def _pairs_of(matrix: pd.DataFrame) -> pd.DataFrame:
+    names = np.array(matrix.columns, dtype=object)
+    ends = {"focal": names.repeat(len(names)), "neighbour": np.tile(names, len(names))}
+    return pd.DataFrame({**ends, "alpha": matrix.to_numpy().ravel()})
+
+
+def fits_in(data: Any, K: Any, convention: Convention | None) -> Fits | None:
+    """The fits that an analysis was given, as such or as a table with its own growth rates."""
+    if isinstance(data, Fits):
+        if K is not None or convention is not None:
+            raise InputError("Fits hold their own K and sign, so give neither K nor convention.")
+        return data
+    if K is not None or not isinstance(data, pd.DataFrame) or set(data.index) == set(data.columns):
+        return None
+    if edge_lists.names_fitted_ends(set(map(word, data.columns))):
+        return Fits(data, convention=convention)
+    rates = [
+        name
+        for name in data.columns.difference(data.index)
+        if re.fullmatch(RATES["lambda"], word(name))
+    ]
+    if len(rates) != 1 or data.shape[1] != len(data) + 1:
+        return None
+    matrix = as_frame(data.drop(columns=rates), "The matrix")
+    growth = data[rates[0]] if set(data.index) == set(matrix.index) else data[rates[0]].to_numpy()
+    return Fits(matrix, growth=growth, convention=convention)
 
 
 def _one_draw(stack: Floats, draw: int | None) -> Any:
@@ -225,8 +293,11 @@ def _sign(alphas: list[Floats], convention: Convention | None) -> int:
     if len(signs) > 1 or 0 in signs:
         raise InputError(
             "The species' effects on themselves are neither all positive nor all negative, so the "
-            "sign of competition is unknown. Give convention (--convention): 'competition' if it "
-            "is positive, or 'growth' if it is negative."
+            "sign of competition is unknown. Give "
+            + option("convention", "competition")
+            + " if it is positive, or "
+            + option("convention", "growth")
+            + " if it is negative."
         )
     return -1 if -1 in signs else 1
 

@@ -7,11 +7,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from structstab._coexistence.invasions_account import InvasionsAccount
 from structstab._coexistence.models import systems_of
 from structstab._compute import Floats
-from structstab._core import InputError, Names, Summarised, Summary, joined_names, listing
+from structstab._core import (
+    InputError,
+    Names,
+    Summary,
+    community_label,
+    joined_names,
+    listing,
+)
 from structstab._equilibria import NOT_SHOWN, diagonal_stability, growth_rates, interior_equilibria
 from structstab._inputs import Convention, MatrixLike
+from structstab._results import Result, analysis
 from structstab._volume import blocks_of
 
 if TYPE_CHECKING:
@@ -21,7 +30,7 @@ _MOST_SPECIES, _MOST_EDGES = 16, 1_000_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class InvasionGraph(Summarised):
+class InvasionGraph(Result):
     """Which communities can turn into which, through the invasion of rare species.
 
     Attributes
@@ -52,6 +61,24 @@ class InvasionGraph(Summarised):
     table: pd.DataFrame
     species: Names
 
+    def _account(self) -> InvasionsAccount:
+        return InvasionsAccount(self, self._tables(), {"invasions": ("", self)})
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        def only(first: Names, second: Names) -> str:
+            return joined_names(name for name in first if name not in second)
+
+        edges = [
+            (community_label(one), community_label(other), only(other, one), only(one, other))
+            for one, other in self.graph.edges
+        ]
+        verdict = {name: getattr(self, name) for name in ("acyclic", "permanent", "verdict")}
+        return {
+            "nodes": self.table,
+            "edges": pd.DataFrame(edges, columns=["from", "to", "gained", "lost"]),
+            "summary": pd.DataFrame([{"communities": len(self.graph), **verdict}]),
+        }
+
     def __repr__(self) -> str:
         return (
             f"InvasionGraph({len(self.graph)} communities, acyclic={self.acyclic}, "
@@ -63,6 +90,7 @@ class InvasionGraph(Summarised):
         return Summary("Invasion graph", facts, "table")
 
 
+@analysis
 def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = None) -> InvasionGraph:
     """The invasion graph of dN/dt ∝ N (K − A N), for up to 16 species.
 
@@ -105,7 +133,7 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
             },
         )
     graph.add_edges_from((nodes[one], nodes[other]) for one, other in edges)
-    acyclic, closed = nx.is_directed_acyclic_graph(graph), ~(rates > 0).any(axis=1)
+    acyclic, closed = nx.is_directed_acyclic_graph(graph), rates.max(axis=1) <= 0
     uninvadable = list(itertools.compress(nodes, closed))
 
     if len(level := np.argwhere((rates == 0) & ~present)):
@@ -128,15 +156,13 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
     columns = {
         "species": list(map(community_label, nodes)),
         "richness": present.sum(axis=1),
-        "invaders": [joined_names(itertools.compress(species, row)) for row in rates > 0],
+        "invaders": [
+            joined_names(itertools.compress(species, row)) for row in (rates > 0).tolist()
+        ],
         "uninvadable": closed,
     }
     table = pd.DataFrame(columns)
     return InvasionGraph(graph, acyclic, not obstacle, verdict, uninvadable, table, species)
-
-
-def community_label(node: Names) -> str:
-    return joined_names(node) or "(none)"
 
 
 def _equilibria(matrix: Floats, growth: Floats) -> Floats:
@@ -153,7 +179,9 @@ def _equilibria(matrix: Floats, growth: Floats) -> Floats:
         scaled /= np.maximum(np.abs(scaled).max(axis=2, keepdims=True), 1e-300)
         regular = np.linalg.svd(scaled, compute_uv=False)[:, -1] > 1e-13
         rows, blocks = rows[regular], blocks[regular]
-        solved = np.array(interior_equilibria(blocks, np.linalg.inv(blocks), growth[rows]))
+        solved = np.array(
+            interior_equilibria(blocks, np.asarray(np.linalg.inv(blocks), float), growth[rows])
+        )
         feasible = (solved[0] > 0).all(axis=1)
         states = np.zeros((2, feasible.sum(), size))
         np.put_along_axis(states, rows[None, feasible], solved[:, feasible], axis=2)

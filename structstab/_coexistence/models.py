@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats
-from structstab._core import InputError, Names, listing, one_of
+from structstab._core import InputError, Names, listing, one_of, option
 from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
 
 Model = Literal["lotka-volterra", "annual-plant", "ricker"]
@@ -29,6 +29,11 @@ class Systems:
     K: Floats | None
     pace: Floats | None = None
 
+    def typical(self) -> "Systems":
+        """The median of each entry over the draws, as a single draw."""
+        growth = None if self.K is None else np.median(self.K, axis=0, keepdims=True)
+        return Systems(self.species, np.median(self.A, axis=0, keepdims=True), growth)
+
 
 def converted(
     model: Model,
@@ -42,8 +47,9 @@ def converted(
     if model == "lotka-volterra":
         if germination is not None or survival is not None:
             raise InputError(
-                "Germination and seed survival are for a model with a seed bank. Give model "
-                "(--model) as annual-plant or ricker."
+                "Germination and seed survival are for a model with a seed bank. Give "
+                + option("model")
+                + " as annual-plant or ricker."
             )
         return Systems(species, alpha, growth)
     if (germination is None) != (survival is None):

@@ -12,9 +12,11 @@ from structstab._compute import Floats, Indices
 from structstab._core import (
     InputError,
     Names,
+    advice,
     check_cells,
     listing,
     name_key,
+    option,
     suggestion,
 )
 from structstab._inputs import edge_lists
@@ -35,8 +37,8 @@ class PairTable:
 
     def __init__(self, table: pd.DataFrame, by: FieldNames, draws: str | None) -> None:
         names = ([by] if by in list(table) else by.split(",")) if isinstance(by, str) else by or ()
-        self._by = [_column(table, name, "by (--by)") for name in names]
-        self._draw = None if draws is None else _column(table, draws, "draws (--draws)")
+        self._by = [_column(table, name, option("by")) for name in names]
+        self._draw = None if draws is None else _column(table, draws, option("draws"))
         rates = [_heading([name], "|".join(RATES.values()), "") for name in table.columns]
         headings = ["" if name in [*self._by, self._draw, *rates] else name for name in table]
         found = edge_lists.coefficient_columns(headings, "The table of fits")
@@ -93,12 +95,15 @@ class PairTable:
             rows = part[cells == cells[repeated.argmax()]]
             focal, neighbour, alpha = self.headings
             differ = [name for name in rows if name != alpha and rows[name].nunique() > 1]
-            advice = f" They differ in {listing(differ)}." if differ else ""
+            hint = f" They differ in {listing(differ)}." if differ else ""
             raise InputError(
                 f"The fits{self.place(group)} have {len(rows):,} rows for the effect of "
-                f"{listing(rows[neighbour][:1])} on {listing(rows[focal][:1])}.{advice} Name a "
-                "treatment with by (--by), or keep only some rows (--where). For posterior draws, "
-                "name their column with --draws."
+                f"{listing(rows[neighbour][:1])} on {listing(rows[focal][:1])}.{hint} Name a "
+                "treatment with "
+                + option("by")
+                + advice(", or keep only some rows with " + option("where"))
+                + "."
+                + advice(" For posterior draws, name their column with " + option("draws") + ".")
             )
 
     def rate(self, name: str, rates: pd.DataFrame | None) -> tuple[list[Floats], str, bool] | None:
@@ -187,7 +192,9 @@ def _column(table: pd.DataFrame, name: str, argument: str) -> str:
         if name_key(column) == name_key(name):
             return column  # type: ignore[no-any-return]
     raise InputError(
-        f"Unknown column {name!r} in {argument}. The columns are {listing(table.columns, 20)}."
+        f"Unknown column {name!r} in "
+        + argument
+        + f". The columns are {listing(table.columns, 20)}."
         f"{suggestion(name, table.columns)}"
     )
 

@@ -4,31 +4,34 @@ import itertools
 import math
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
+from structstab._coexistence.account import SubsetsAccount
 from structstab._coexistence.batches import MEASURES, Measurer
-from structstab._coexistence.fits import Fits, notes_on
+from structstab._coexistence.fits import Fits, fits_in, notes_on
 from structstab._coexistence.models import Systems, systems_of
 from structstab._compute import Floats, Indices, Seed, resolve_seed
 from structstab._core import (
     InputError,
-    InputWarning,
     Progress,
-    Summarised,
     Summary,
     joined_names,
     listing,
     number_between,
+    option,
+    origin_of,
     positive_number,
     warn,
     whole_number,
+    with_origin,
 )
 from structstab._inputs import Convention, MatrixLike
+from structstab._results import Result, analysis
 
 Sizes = int | str | Iterable[int] | None
 MOST_ROWS = 2_000_000
@@ -37,7 +40,7 @@ _EFFORT = ((500, 1e-5, 1 << 18), (5_000, 1e-4, 1 << 15), (MOST_ROWS, 1e-3, 1 << 
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Subsets(Summarised):
+class Subsets(Result):
     """The coexistence table. ``docs/coexistence.md`` defines its columns.
 
     Attributes
@@ -57,6 +60,12 @@ class Subsets(Summarised):
     by: tuple[str, ...]
     level: float
     seed: int
+    _typical: ClassVar[
+        Sequence[tuple[list[Any], Systems]]
+    ] = ()  # Each result is given its own, to draw.
+
+    def _account(self) -> SubsetsAccount:
+        return SubsetsAccount(self)
 
     def __repr__(self) -> str:
         known = "feasible" in self.table
@@ -69,6 +78,7 @@ class Subsets(Summarised):
         return Summary("Coexistence of subsets", facts, "table")
 
 
+@analysis
 def subsets(
     A: MatrixLike | Fits,
     K: Any = None,
@@ -87,7 +97,8 @@ def subsets(
     Parameters
     ----------
     A
-        An interaction matrix; or `Fits`, which hold K as well, and may have groups and draws.
+        An interaction matrix, or a table of focal, competitor and alpha; either may have a column
+        r. Or `Fits`, which hold K as well, and may have groups and draws.
     K
         A growth rate for each species. Without it, the table has what A alone gives.
     sizes
@@ -117,10 +128,8 @@ def subsets(
     3  0 + 1 + 2              0.30               24.11     False
     """
     level, seed = number_between("level", level, 0, 1), resolve_seed(seed)
-    if isinstance(A, Fits):
-        if K is not None or convention is not None:
-            raise InputError("Fits hold their own K and sign, so give neither K nor convention.")
-        fields, groups, draws = A.groups, A._systems, A._draws
+    if fits := fits_in(A, K, convention):
+        fields, groups, draws = fits.groups, fits._systems, fits._draws
     else:
         fields, groups, draws = (
             pd.DataFrame(index=[0]),
@@ -128,7 +137,7 @@ def subsets(
             None,
         )
         for note in notes_on(groups[0], ""):
-            warn(note, InputWarning)
+            warn(note)
     names = [*fields.columns, *([draws[0].name] if draws else [])]
     if taken := {"species", "richness", *MEASURES}.intersection(names):
         raise InputError(f"Column {listing(sorted(taken))} has the name of a result. Rename it.")
@@ -156,7 +165,13 @@ def subsets(
     table = pd.concat(tables, ignore_index=True)
     work.tell(table)
     each = pd.concat(details, ignore_index=True) if details else None
-    return Subsets(table, each, tuple(fields.columns), level, seed)
+    result = Subsets(table, each, tuple(fields.columns), level, seed)
+    object.__setattr__(
+        result,
+        "_typical",
+        list(zip(fields.to_numpy().tolist(), map(Systems.typical, groups), strict=True)),
+    )
+    return with_origin(result, origin_of(fits))
 
 
 def _sizes(sizes: Sizes, largest: int) -> list[int]:
@@ -167,12 +182,12 @@ def _sizes(sizes: Sizes, largest: int) -> list[int]:
             re.fullmatch(r"\s*(\d{1,6})\s*(?:[-–:]\s*(\d{1,6})\s*)?", s) for s in sizes.split(",")
         ]
         if not all(spans):
-            raise InputError(f"sizes (--sizes) must be like 2,3 or 2-4, not {sizes!r}.")
+            raise InputError(option("sizes") + f" must be like 2,3 or 2-4, not {sizes!r}.")
         sizes = [k for m in spans if m for k in range(int(m[1]), int(m[2] or m[1]) + 1)]
     listed = list(sizes) if isinstance(sizes, Iterable) else [sizes]
     if not listed:
-        raise InputError("sizes (--sizes) needs at least one number of species.")
-    return sorted({whole_number("sizes (--sizes)", k, minimum=1, maximum=largest) for k in listed})
+        raise InputError(option("sizes") + " needs at least one number of species.")
+    return sorted({whole_number(option("sizes"), k, minimum=1, maximum=largest) for k in listed})
 
 
 def _checked_count(groups: list[Systems], sizes: list[int]) -> int:
@@ -184,8 +199,8 @@ def _checked_count(groups: list[Systems], sizes: list[int]) -> int:
         )
         repeated = f", or {rows} rows over all groups and draws" * (total > max(counts))
         raise InputError(
-            f"There are {count} subsets{repeated}, and the limit is {MOST_ROWS:,}. Choose fewer "
-            "with sizes, as in --sizes 2,3."
+            f"There are {count} subsets{repeated}, and the limit is {MOST_ROWS:,}. Choose fewer, "
+            "as with " + option("sizes", "2,3") + "."
         )
     return total
 

@@ -9,21 +9,3 @@ from structstab._compute.parallel import (
     worker_count,
 )
 from structstab._compute.seeds import Seed, below, bit_source, resolve_seed, stream
-
-__all__ = [
-    "OPTIONS",
-    "Floats",
-    "Indices",
-    "Seed",
-    "below",
-    "bit_source",
-    "cluster",
-    "kernel",
-    "lost_cluster",
-    "map_tasks",
-    "one_blas_thread",
-    "resolve_seed",
-    "routine",
-    "stream",
-    "worker_count",
-]

@@ -83,7 +83,7 @@ def map_tasks(
             outcomes = (function(*task) for task in tasks)
         for result in outcomes:
             results.append(result)
-            if progress:
+            if callable(progress):
                 progress(len(results), len(tasks))
     return results
 

@@ -1,11 +1,10 @@
-"""Errors, limits, names and checks of arguments. Nothing here imports NumPy."""
+"""Errors, messages, limits, names and checks of arguments. Nothing here imports NumPy."""
 
-from structstab._core.advice import offering, only_options
 from structstab._core.arguments import (
-    Progress,
     number_between,
     one_of,
     positive_number,
+    refuse_unused,
     user_path,
     whole_number,
 )
@@ -19,19 +18,21 @@ from structstab._core.errors import (
     StructstabWarning,
     WriteError,
     check_keys,
-    collected_warnings,
+    errors_about,
     listing,
+    only_options,
     suggestion,
-    warn,
 )
-from structstab._core.lazy import lazy_names
 from structstab._core.limits import MOST_CELLS, MOST_SPECIES, check_cells, check_richness
+from structstab._core.messages import Note, Remedy, advice, join, message_of, option
 from structstab._core.names import (
     Names,
+    community_label,
     held_apart,
     joined_names,
     name_key,
     natural_order,
+    printable,
     respelling_note,
     respellings,
     species_key,
@@ -39,45 +40,26 @@ from structstab._core.names import (
     tidy_name,
 )
 from structstab._core.notebooks import Summarised, Summary, plus_minus
-
-__all__ = [
-    "MOST_CELLS",
-    "MOST_SPECIES",
-    "AccuracyWarning",
-    "ComputationError",
-    "FileError",
-    "InputError",
-    "InputWarning",
-    "Names",
-    "Progress",
-    "StructstabError",
-    "StructstabWarning",
-    "Summarised",
-    "Summary",
-    "WriteError",
-    "check_cells",
-    "check_keys",
-    "check_richness",
-    "collected_warnings",
-    "held_apart",
-    "joined_names",
-    "lazy_names",
-    "listing",
-    "name_key",
-    "natural_order",
-    "number_between",
-    "offering",
-    "one_of",
-    "only_options",
-    "plus_minus",
-    "positive_number",
-    "respelling_note",
-    "respellings",
-    "species_key",
-    "split_names",
-    "suggestion",
-    "tidy_name",
-    "user_path",
-    "warn",
-    "whole_number",
-]
+from structstab._core.origins import (
+    UNKNOWN,
+    Origin,
+    Reading,
+    notes_of,
+    origin_of,
+    setting_of,
+    with_origin,
+)
+from structstab._core.telling import (
+    Audience,
+    Progress,
+    audience,
+    collected_warnings,
+    inform,
+    noting,
+    progress_bar,
+    remark,
+    setting,
+    showing_bar,
+    spelt,
+    warn,
+)

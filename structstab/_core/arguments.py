@@ -3,12 +3,11 @@
 import math
 import numbers
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from structstab._core.errors import FileError, InputError, listing
-
-Progress = Callable[[int, int], None]
+from structstab._core.messages import option
 
 
 def whole_number(name: str, value: object, *, minimum: int, maximum: int | None = None) -> int:
@@ -18,27 +17,27 @@ def whole_number(name: str, value: object, *, minimum: int, maximum: int | None 
         if number >= minimum and (maximum is None or number <= maximum):
             return int(number)
     allowed = f"of at least {minimum}" if maximum is None else f"from {minimum} to {maximum:,}"
-    raise InputError(f"{name} must be a whole number {allowed}, not {value!r}.")
+    raise InputError(name + f" must be a whole number {allowed}, not {value!r}.")
 
 
 def positive_number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not float(value) > 0:
-        raise InputError(f"{name} must be a number above 0, not {value!r}.")
+        raise InputError(name + f" must be a number above 0, not {value!r}.")
     if math.isinf(value):
-        raise InputError(f"{name} must be finite.")
+        raise InputError(name + " must be finite.")
     return float(value)
 
 
 def number_between(name: str, value: object, low: float, high: float) -> float:
     number = float(value) if isinstance(value, numbers.Real) else math.nan
     if isinstance(value, bool) or not low <= number <= high:
-        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}.")
+        raise InputError(name + f" must be a number from {low:g} to {high:g}, not {value!r}.")
     return number
 
 
 def one_of(name: str, value: object, options: Sequence[str]) -> None:
     if not isinstance(value, str) or value not in options:
-        raise InputError(f"{name} must be one of {listing(options, 20)}, not {value!r}.")
+        raise InputError(name + f" must be one of {listing(options, 20)}, not {value!r}.")
 
 
 def user_path(given: str | os.PathLike[str]) -> Path:
@@ -53,3 +52,14 @@ def user_path(given: str | os.PathLike[str]) -> Path:
             f"Cannot find {path}: no home folder is known for {path.parts[0]!r}. Give the full "
             "path."
         ) from None
+
+
+def refuse_unused(reason: str, **options: object) -> None:
+    """Stop at an option that would have no effect, since its user expects one."""
+    for name, value in options.items():
+        if (
+            value is not None
+            and value is not False
+            and not (isinstance(value, list | tuple) and not value)
+        ):
+            raise InputError(option(name) + " " + reason + ".")

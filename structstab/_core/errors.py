@@ -1,13 +1,20 @@
 """The exceptions and warnings of the package, and the wording that their messages share."""
 
 import contextlib
-import contextvars
 import difflib
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 
+from structstab._core.messages import Remedy, message_of
 
-class StructstabError(Exception):
+
+class _Advising(Exception):
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        """The options that the message names. Each has an `argument`, and a `value` or None."""
+        return message_of(self).remedies
+
+
+class StructstabError(_Advising):
     """Base class of every error that structstab raises."""
 
 
@@ -27,7 +34,7 @@ class ComputationError(StructstabError, ValueError):
     """A computation on valid input gave no answer that can be trusted."""
 
 
-class StructstabWarning(UserWarning):
+class StructstabWarning(_Advising, UserWarning):
     """Base class of every warning that structstab gives."""
 
 
@@ -39,26 +46,24 @@ class InputWarning(StructstabWarning):
     """The input was used, but may not mean what was intended."""
 
 
-_collector = contextvars.ContextVar[list[str] | None]("collector", default=None)
-
-
-def warn(message: str, category: type[StructstabWarning], stacklevel: int = 2) -> None:
-    """`warnings.warn`, unless this thread is collecting warnings."""
-    if (messages := _collector.get()) is None:
-        warnings.warn(message, category, stacklevel=stacklevel + 1)
-    else:
-        messages.append(message)
+@contextlib.contextmanager
+def only_options(*names: str) -> Iterator[None]:
+    """Fit the errors about a file to which only these options apply."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (message_of(error).offering(lambda remedy: remedy.argument in names),)
+        raise
 
 
 @contextlib.contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Unlike `warnings.catch_warnings`, this is safe while other threads run other work."""
-    messages: list[str] = []
-    token = _collector.set(messages)
+def errors_about(name: str) -> Iterator[None]:
+    """Say which of several webs or files an error is about."""
     try:
-        yield messages
-    finally:
-        _collector.reset(token)
+        yield
+    except StructstabError as error:
+        error.args = (f"{name}: " + message_of(error),)
+        raise
 
 
 def listing(names: Iterable[object], limit: int = 8) -> str:

@@ -73,6 +73,10 @@ def joined_names(names: Iterable[Hashable], mark: str = " + ") -> str:
     return mark.join(_quoted(str(name), mark) for name in names)
 
 
+def community_label(species: Iterable[Hashable]) -> str:
+    return joined_names(species) or "(none)"
+
+
 @functools.lru_cache(maxsize=1 << 12)
 def _quoted(name: str, mark: str) -> str:
     plain = mark not in f" {name} " and not name.startswith('"') and name not in ("", "(none)")
@@ -89,3 +93,8 @@ def natural_order(name: Hashable) -> tuple[list[tuple[str, int, str]], str]:
     """A sort key that puts "plot 2" before "plot 10"."""
     runs = re.findall(r"([^0-9]*)0*([0-9]*)", str(name).casefold())
     return [(text, len(digits), digits) for text, digits in runs], str(name)
+
+
+def printable(text: object) -> str:
+    """Text that cannot steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in str(text))

@@ -19,27 +19,3 @@ from structstab._domain.local_stability import (
 )
 from structstab._domain.overlaps import Constrained, Overlap, overlap
 from structstab._domain.probabilities import Estimates, Exclusion, checked_samples, counted
-
-__all__ = [
-    "Constrained",
-    "Distances",
-    "DomainStability",
-    "Environments",
-    "Estimates",
-    "Exclusion",
-    "FeasibilityDomain",
-    "Overlap",
-    "Spectrum",
-    "Stability",
-    "all_compositions",
-    "check_unique",
-    "checked_samples",
-    "composition_cone",
-    "counted",
-    "decays",
-    "environment_constraints",
-    "overlap",
-    "sorted_spectrum",
-    "spectrum_table",
-    "stability",
-]

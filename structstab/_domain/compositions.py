@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from structstab._compute import Floats, Seed, resolve_seed, stream
-from structstab._core import InputError, InputWarning, Names, listing, one_of, warn
+from structstab._core import InputError, Names, listing, one_of, warn
 from structstab._domain.probabilities import (
     Estimates,
     batches,
@@ -72,7 +72,7 @@ def check_unique(matrix: Floats, species: Names) -> None:
             f"The equilibrium need not be unique: global stability is not shown, {advice}"
         )
     message = "Each K has one uninvadable equilibrium, but the dynamics are not shown to reach it."
-    warn(message, InputWarning, stacklevel=4)
+    warn(message)
 
 
 def _exact(matrix: Floats, constraints: Floats) -> Floats:

@@ -13,29 +13,32 @@ from structstab._compute import Floats, Seed, resolve_seed
 from structstab._core import (
     AccuracyWarning,
     InputError,
-    InputWarning,
     Names,
+    Origin,
     Summarised,
     Summary,
     check_cells,
     listing,
     number_between,
+    origin_of,
     positive_number,
     warn,
     whole_number,
 )
 from structstab._domain import compositions, species_risks
+from structstab._domain.account import PartAccount
 from structstab._domain.compositions import Environments
 from structstab._domain.overlaps import Constrained, constrained
 from structstab._domain.probabilities import Estimates, Exclusion
 from structstab._domain.singularity import check_regular
 from structstab._equilibria import interior_equilibria
 from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
+from structstab._results import Result, analysis
 from structstab._volume import angle_between, uniform_draws, unit_columns
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Distances(Summarised):
+class Distances(Result):
     """Angles, in radians, from one K.
 
     Attributes
@@ -67,6 +70,9 @@ class Distances(Summarised):
     def nearest(self) -> Any:
         """The species that is closest to exclusion or, from outside, farthest beyond it."""
         return self.table["species"].tolist()[self.table["boundary"].argmin()]
+
+    def _account(self) -> PartAccount:
+        return PartAccount(self)
 
     def __repr__(self) -> str:
         return (
@@ -106,9 +112,11 @@ class FeasibilityDomain(Summarised):
     def __init__(self, A: MatrixLike, *, convention: Convention | None = None) -> None:
         matrix, species = as_interactions(A, convention)
         self._matrix, self._species = matrix.copy(), species
+        self._origin = origin_of(A)
         if check_regular(matrix, species) > 1e10:
             message = "The matrix is nearly singular, so angles and equilibria may be inaccurate."
             warn(message, AccuracyWarning)
+            self._origin |= Origin(notes=(message,))
 
     def __repr__(self) -> str:
         return f"FeasibilityDomain({len(self.species)} species)"
@@ -177,7 +185,7 @@ class FeasibilityDomain(Summarised):
         """N = A⁻¹K, with a warning if it is not positive."""
         abundances = self._solved(K)[1]
         if problem := self._infeasible(abundances):
-            warn(problem, InputWarning)
+            warn(problem)
         return self._series(abundances, "abundance")
 
     def sample(self, count: int = 1000, *, seed: Seed = None) -> pd.DataFrame:
@@ -204,6 +212,7 @@ class FeasibilityDomain(Summarised):
         """The mean of the unit vertices, at unit length (Saavedra et al. 2017)."""
         return self._series(unit_columns(self._columns.sum(axis=1)), "centroid")
 
+    @analysis
     def distances(self, K: Any) -> Distances:
         """The signed angles from K to each boundary, and those to each vertex and the centroid."""
         growth, abundances = self._solved(K)
@@ -230,11 +239,13 @@ class FeasibilityDomain(Summarised):
         }
         return Distances(pd.DataFrame(table), float(angle_between(point, self.centroid.to_numpy())))
 
+    @analysis
     def exclusion_probabilities(self, *, tolerance: float = 1e-3, seed: Seed = None) -> Exclusion:
         """The share of the domain nearest each species' boundary, and the anisotropy index."""
         geometry = self._columns, self._normals, self.incenter.to_numpy()
         return species_risks.exclusion(*geometry, self.species, *_checked(tolerance, seed))
 
+    @analysis
     def invasion_probabilities(
         self, environments: Environments = "positive", *, tolerance: float = 1e-3, seed: Seed = None
     ) -> Estimates:
@@ -246,10 +257,12 @@ class FeasibilityDomain(Summarised):
             self._matrix, self.species, environments, *_checked(tolerance, seed)
         )
 
+    @analysis
     def contributions(self, *, tolerance: float = 3e-4, seed: Seed = None) -> Estimates:
         """ω of the community less ω without each species."""
         return species_risks.contributions(self._matrix, self.species, *_checked(tolerance, seed))
 
+    @analysis
     def partition(
         self,
         environments: Environments = "positive",
@@ -278,6 +291,7 @@ class FeasibilityDomain(Summarised):
             self._matrix, self.species, beta, *_checked(tolerance, seed)
         )
 
+    @analysis
     def persistence_probabilities(
         self,
         environments: Environments = "positive",
@@ -288,6 +302,7 @@ class FeasibilityDomain(Summarised):
         """The probability that each species persists. As `partition`, but for any number."""
         return compositions.persistence(self._matrix, self.species, environments, samples, seed)
 
+    @analysis
     def constrained(
         self, constraints: Any, *, tolerance: float = 5e-3, seed: Seed = None
     ) -> Constrained:

@@ -2,27 +2,33 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any, ClassVar, overload
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from structstab._compute import Floats, Seed, resolve_seed
-from structstab._core import Summarised, Summary, plus_minus
+from structstab._core import Summary, plus_minus
+from structstab._domain.account import StabilityAccount
 from structstab._domain.feasibility import FeasibilityDomain
 from structstab._domain.probabilities import batches, checked_samples, counted
 from structstab._equilibria import diagonal_stability
 from structstab._inputs import Convention, MatrixLike
+from structstab._results import Result, analysis
 from structstab._volume import uniform_draws
 
 Spectrum = NDArray[np.complex128]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class _Global(Summarised):
+class _Global(Result):
     global_stability: str
     lyapunov_weights: pd.Series | None
+    _matrix: ClassVar[pd.DataFrame | None] = None  # Each result is given its own, to draw.
+
+    def _account(self) -> StabilityAccount:
+        return StabilityAccount(self)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -94,6 +100,11 @@ class DomainStability(_Global):
     std_error: float
     seed: int
 
+    @property
+    def table(self) -> pd.DataFrame:
+        """The result as one row."""
+        return self.tables["stability"]
+
     def __repr__(self) -> str:
         return (
             f"DomainStability(stable_share={self.stable_share:.4g}, "
@@ -133,6 +144,7 @@ def stability(
 ) -> DomainStability: ...
 @overload
 def stability(A: MatrixLike, K: Any, *, convention: Convention | None = None) -> Stability: ...
+@analysis
 def stability(
     A: MatrixLike,
     K: Any = None,
@@ -153,6 +165,14 @@ def stability(
     Stability(is_stable=True, full_recovery=0.5, global_stability='diagonal dominance')
     """
     domain = FeasibilityDomain(A, convention=convention)
+    result = _stability(domain, K, samples, seed)
+    object.__setattr__(result, "_matrix", domain.matrix)
+    return result
+
+
+def _stability(
+    domain: FeasibilityDomain, K: Any, samples: int | None, seed: Seed
+) -> Stability | DomainStability:
     matrix, names = domain._matrix, list(domain.species)
     abundances = None if K is None else domain._feasible(K)[1]
     evidence = diagonal_stability(matrix)

@@ -1,7 +1,7 @@
 """The part of a feasibility domain that lies within another, or within linear constraints."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 import pandas as pd
@@ -11,15 +11,16 @@ from structstab._core import (
     AccuracyWarning,
     ComputationError,
     InputError,
-    Summarised,
     Summary,
     plus_minus,
     positive_number,
     warn,
 )
+from structstab._domain.account import PartAccount
 from structstab._domain.singularity import check_regular
 from structstab._inputs import Convention, MatrixLike, as_interactions, labelling
 from structstab._omega import omega_with_error
+from structstab._results import Result, analysis
 from structstab._volume import (
     Volume,
     analyse,
@@ -35,7 +36,7 @@ _WHOLE = 0.1
 
 
 @dataclass(frozen=True, repr=False)
-class _Part(Summarised):
+class _Part(Result):
     volume: float
     std_error: float
     log_volume: float
@@ -46,7 +47,10 @@ class _Part(Summarised):
     @property
     def table(self) -> pd.DataFrame:
         """The result as one row."""
-        return pd.DataFrame([vars(self)]).drop(columns="seed")
+        return pd.DataFrame([asdict(self)]).drop(columns="seed")
+
+    def _account(self) -> PartAccount:
+        return PartAccount(self)
 
     def __repr__(self) -> str:
         return (
@@ -119,7 +123,7 @@ def _described(
 ) -> tuple[float, float, float, float, float]:
     if part.error > tolerance:
         message = f"The volume has a relative error of {part.error:.2g}, above {tolerance:g}."
-        warn(message, AccuracyWarning, stacklevel=3)
+        warn(message, AccuracyWarning)
     volume = math.exp(part.log)
     return volume, volume * part.error, part.log, *omega_with_error(part.log, part.error, size)
 
@@ -142,6 +146,7 @@ def _blur(matrix: Floats, faces: Floats, name: str) -> float:
     return blur
 
 
+@analysis
 def overlap(
     A: MatrixLike,
     B: MatrixLike,

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats
-from structstab._core import Summarised, Summary, plus_minus, whole_number
+from structstab._core import Summary, plus_minus, whole_number
+from structstab._domain.account import PartAccount
+from structstab._results import Result
 
 # Counting takes little memory, but this many draws take hours even for a few species.
 _MOST_DRAWS = 1_000_000_000
@@ -16,7 +18,7 @@ _CELLS_AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Estimates(Summarised):
+class Estimates(Result):
     """Values by name. `estimates[name]` gives one, and `numpy.asarray(estimates)` all.
 
     Attributes
@@ -56,6 +58,9 @@ class Estimates(Summarised):
             members = set(name)
             name = next((n for n in names if len(n) == len(name) and set(n) == members), name)
         return float(dict(zip(names, self.values, strict=True))[name])
+
+    def _account(self) -> PartAccount:
+        return PartAccount(self)
 
     def __repr__(self) -> str:
         values = np.array2string(self.values, precision=4, threshold=8, separator=", ")

@@ -3,11 +3,3 @@
 from structstab._equilibria.global_stability import NOT_SHOWN, diagonal_stability
 from structstab._equilibria.interior import growth_rates, interior_equilibria
 from structstab._equilibria.saturated import saturated_equilibria
-
-__all__ = [
-    "NOT_SHOWN",
-    "diagonal_stability",
-    "growth_rates",
-    "interior_equilibria",
-    "saturated_equilibria",
-]

@@ -32,3 +32,9 @@ def literal(name: object, longest: int = _LONGEST_LABEL) -> str:
     text = "".join(letter if letter.isprintable() else " " for letter in str(name))
     text = text if len(text) <= longest else text[: longest - 1] + "…"
     return text.replace("$", r"\$")
+
+
+def marked(ax: Axes, simulated: bool) -> Axes:
+    if simulated:
+        ax.set_title("Simulated data", loc="left", color=GREY, fontsize="medium")
+    return ax

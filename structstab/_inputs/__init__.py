@@ -13,18 +13,3 @@ from structstab._inputs.matrices import (
     as_web,
     both_guilds,
 )
-
-__all__ = [
-    "Convention",
-    "MatrixLike",
-    "as_aligned",
-    "as_counts",
-    "as_frame",
-    "as_interactions",
-    "as_square",
-    "as_vectors",
-    "as_web",
-    "both_guilds",
-    "edge_lists",
-    "labelling",
-]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats, Indices
-from structstab._core import InputError, check_richness, listing, name_key
+from structstab._core import InputError, advice, check_richness, listing, name_key, option
 
 SOURCES, TARGETS = (
     frozenset(form.format(end) for end in ends for form in ("{}", "{}id", "node{}", "{}node"))
@@ -91,7 +91,9 @@ def coefficient_columns(headings: Sequence[object], what: str) -> tuple[int, int
         if len(found) > 1:
             raise InputError(
                 f"{what} can be read in two ways: {listing(headings[j] for j in found)} may each "
-                f"be its column {name!r}. Leave out all but one (--ignore)."
+                f"be its column {name!r}. Leave out all but one"
+                + advice(" with " + option("ignore"))
+                + "."
             )
     if not alphas:
         raise InputError(f"{what} has no column of numbers for the effects. Call one 'alpha'.")
@@ -203,7 +205,7 @@ def dense(
             names = listing(edges.species[index] for index in missing)
             note = (
                 f"no edge gives the effect of {names} on itself, so it is taken as {diagonal:g}. "
-                "Add such edges, or for a file give --diagonal."
+                "Add such edges" + advice(", or read them with " + option("diagonal")) + "."
             )
     elif not np.isfinite(diagonal):
         raise InputError(f"diagonal must be a finite number, not {diagonal}.")
@@ -224,6 +226,12 @@ def _check_complete(edges: Edges, what: str, *, own: bool) -> None:
         raise InputError(
             f"{what} does not give the effect of neighbour {neighbour} on focal {focal}"
             f"{f', or of {more:,} more pair(s)' * bool(more)}. Add a row for each, with 0 if there "
-            "is no effect. In a file, --where leaves species out, and --diagonal gives the effect "
-            "of each on itself."
+            "is no effect."
+            + advice(
+                " When reading, "
+                + option("where")
+                + " leaves species out, and "
+                + option("diagonal")
+                + " gives the effect of each on itself."
+            )
         )

@@ -4,7 +4,6 @@ Input without labels is taken by position, and input with labels is matched by n
 readings differ and either could be meant, a warning says which was taken.
 """
 
-import inspect
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Indices
-from structstab._core import InputError, InputWarning, Names, listing, name_key, warn
+from structstab._core import InputError, Names, listing, name_key, warn
 
 
 class Positions(Names):
@@ -81,7 +80,7 @@ def matching(labels: Names, species: Names, what: str, other: str = "the matrix"
         unnamed = isinstance(species, Positions) or (counts_from_zero(species) and not exact)
         if isinstance(labels, Positions) or (unnamed and not keyed):
             bare, named = (other, what) if unnamed else (what, other)
-            note(
+            warn(
                 f"There are no names in {bare}, and {named} has the labels "
                 f"{listing(labels if unnamed else species)}. These were matched with the "
                 f"positions in {bare}, counted from 0. To go by order instead, leave them out; "
@@ -92,7 +91,7 @@ def matching(labels: Names, species: Names, what: str, other: str = "the matrix"
     if _is_numbering(labels):
         doubtful = not (isinstance(labels, Positions) or _is_numbering(species))
         if doubtful and share_a_name(labels, species):
-            note(
+            warn(
                 f"The labels of {what}, {listing(labels)}, were taken for a numbering, and its "
                 f"values in the order of {other}: {listing(species)}."
             )
@@ -123,15 +122,7 @@ def _check_count(labels: Names, species: Names, what: str) -> None:
 
 
 def note_order(labels: Names, what: str, other: str) -> None:
-    note(
+    warn(
         f"The names in {what} ({listing(labels)}) are not in {other}, so the two were matched by "
         "position. Check that their orders agree, or give both the same names."
     )
-
-
-def note(message: str) -> None:
-    """Warn at the line of the user's code, however deep the call."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("structstab."):
-        frame, level = frame.f_back, level + 1
-    warn(message, InputWarning, stacklevel=level)

@@ -12,13 +12,14 @@ import pandas as pd
 from structstab._compute import Floats
 from structstab._core import (
     InputError,
-    InputWarning,
     Names,
+    advice,
     check_cells,
     check_richness,
     listing,
     name_key,
     one_of,
+    option,
     warn,
 )
 from structstab._inputs import edge_lists, labelling
@@ -26,6 +27,11 @@ from structstab._inputs import edge_lists, labelling
 # An array, nested lists, a DataFrame or, for a square matrix, an edge list or a networkx graph.
 MatrixLike: TypeAlias = Any
 Convention = Literal["competition", "growth"]
+_IF_A_WEB = advice(
+    " If it is a web of resources by consumers, use "
+    + option("web", True, call="competition_matrix")
+    + "."
+)
 # The headings under which R and pandas write a vector, and the number each gives its first row.
 _UNNAMED_VECTORS: dict[Names, int] = {("x",): 1, ("0",): 0}
 
@@ -40,7 +46,7 @@ def as_square(
     if edges := edge_lists.from_object(data, what):
         values, species, note = edge_lists.dense(edges, diagonal, what)
         if note:
-            warn(f"{what}: {note}", InputWarning, stacklevel=3)
+            warn(f"{what}: " + note)
         return values, species
     shape: tuple[int, ...] = getattr(data, "shape", ())
     if len(shape) == 2 and shape[0] == shape[1]:
@@ -48,9 +54,8 @@ def as_square(
     values, rows, columns = _labelled(data, what)
     if len(rows) != len(columns):
         raise InputError(
-            f"{what} is not square: it has {len(rows):,} rows and {len(columns):,} columns. "
-            "If it is a web of resources by consumers, turn it into a competition matrix first "
-            "(--web, or competition_matrix)."
+            f"{what} is not square: it has {len(rows):,} rows and {len(columns):,} columns."
+            + _IF_A_WEB
         )
     check_richness(len(rows), what)
     for names, side in ((rows, "row"), (columns, "column")):
@@ -63,7 +68,7 @@ def as_square(
         numbers, species = (rows, columns) if labelling.counts_from_zero(rows) else (columns, rows)
         order = labelling.by_name(numbers, species)
         if order is not None and (np.diff(order) < 0).any() and type(numbers) is tuple:
-            labelling.note(
+            warn(
                 f"{what} has the species {listing(species)} on one side, and counts from 0 on the "
                 "other. Both sides were taken to be in that order."
             )
@@ -76,16 +81,16 @@ def as_square(
             f"{what} names different species in its rows and columns. Only in the rows: "
             f"{listing(name for name in rows if name_key(name) not in known) or 'none'}. "
             "Only in the columns: "
-            f"{listing(name for name in columns if name_key(name) not in position) or 'none'}. "
-            "If it is a web of resources by consumers, use --web or competition_matrix."
+            f"{listing(name for name in columns if name_key(name) not in position) or 'none'}."
+            + _IF_A_WEB
         )
     sides = (f"the {side} of {what.replace('The ', 'the ', 1)}" for side in ("index", "header"))
     return values[labelling.matching(rows, columns, *sides)], tuple(columns)
 
 
-def as_frame(data: MatrixLike, what: str) -> pd.DataFrame:
-    """A network of benefits or losses, in which self-effects are 0 unless they are given."""
-    matrix, species = as_square(data, what, diagonal=0)
+def as_frame(data: MatrixLike, what: str, diagonal: float | None = 0) -> pd.DataFrame:
+    """`as_square`, with its names. In a network of benefits, self-effects are 0 unless given."""
+    matrix, species = as_square(data, what, diagonal)
     return pd.DataFrame(matrix, list(species), list(species))
 
 
@@ -112,8 +117,11 @@ def as_interactions(
     elif not ((diagonal > 0).all() or (diagonal < 0).all()):
         raise InputError(
             f"{what} has a diagonal that is neither all positive nor all negative, so its sign "
-            "convention is unknown. Give convention (--convention): 'competition' for "
-            "N (K − A N), or 'growth' for N (r + A N)."
+            "convention is unknown. Give "
+            + option("convention", "competition")
+            + " for N (K − A N), or "
+            + option("convention", "growth")
+            + " for N (r + A N)."
         )
     negate = convention == "growth" if convention else diagonal[0] < 0
     return -matrix if negate else matrix, species
@@ -139,7 +147,7 @@ def as_vectors(data: Any, species: Names, what: str = "K") -> Floats:
     elif rows in _UNNAMED_VECTORS and (np.diff(order) < 0).any():
         first = _UNNAMED_VECTORS[rows]
         if labels == tuple(str(first + k) for k in range(len(labels))):
-            labelling.note(
+            warn(
                 f"The labels of {what}, {listing(labels)}, were matched by name with the species "
                 f"{listing(species)}. If they only number the rows, leave them out."
             )
@@ -151,12 +159,12 @@ def _note_stray_names(values: Floats, rows: Names, species: Names, what: str) ->
     if labelling.counts_from_zero(species):
         return
     if not labelling.counts_from_zero(rows) and labelling.by_name(rows, species) is not None:
-        labelling.note(
+        warn(
             f"The rows of {what} are named like the species, but it is read with a column for "
             "each species. Transpose it if it has a row for each."
         )
     elif {f"{value:.15g}" for value in values[0]} == set(species):
-        labelling.note(
+        warn(
             f"The first row of {what} was read as numbers, though it holds the names of the "
             "species. If it is a header, add a first column that names the rows."
         )
@@ -210,7 +218,7 @@ def _labelled(data: MatrixLike, what: str) -> tuple[Floats, Names, Names]:
     if isinstance(data, list | tuple):
         indexes = [row.index for row in data if isinstance(row, pd.Series)]
         if not all(index.equals(indexes[0]) for index in indexes):
-            labelling.note(
+            warn(
                 f"{what} is a list of Series whose labels differ, and was read by position. To "
                 "match them by name, make it a DataFrame."
             )

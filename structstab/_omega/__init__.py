@@ -11,16 +11,3 @@ from structstab._omega.single import (
     sampled_omega,
     sampling_estimate,
 )
-
-__all__ = [
-    "TOLERANCE",
-    "Omega",
-    "OmegaStack",
-    "omega",
-    "omega_stack",
-    "omega_with_error",
-    "outcome",
-    "sample_to",
-    "sampled_omega",
-    "sampling_estimate",
-]

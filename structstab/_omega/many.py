@@ -10,7 +10,6 @@ from structstab._compute import Floats, Seed, map_tasks, resolve_seed, stream
 from structstab._core import (
     AccuracyWarning,
     InputError,
-    Summarised,
     Summary,
     listing,
     number_between,
@@ -18,12 +17,14 @@ from structstab._core import (
     warn,
 )
 from structstab._inputs import MatrixLike, as_square
+from structstab._omega.account import StackAccount
 from structstab._omega.single import HALF_SPACE, sampled_omega
+from structstab._results import Result, analysis
 from structstab._volume import expand, omega_from
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class OmegaStack(Summarised):
+class OmegaStack(Result):
     """ω of each matrix in a stack.
 
     Attributes
@@ -59,6 +60,9 @@ class OmegaStack(Summarised):
         table = pd.DataFrame({"omega": self.values, "omega_se": self.std_errors})
         return table.rename_axis("matrix").reset_index()
 
+    def _account(self) -> StackAccount:
+        return StackAccount(self)
+
     def __repr__(self) -> str:
         low, high = self.interval
         return (
@@ -75,6 +79,7 @@ class OmegaStack(Summarised):
         return Summary(f"ω of {len(self.values):,} matrices", facts, "table")
 
 
+@analysis
 def omega_stack(
     matrices: Iterable[MatrixLike],
     *,

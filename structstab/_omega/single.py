@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
+import pandas as pd
 
 from structstab._compute import Floats, Seed, resolve_seed
 from structstab._core import (
     AccuracyWarning,
     ComputationError,
     InputError,
-    Summarised,
     Summary,
     listing,
     one_of,
@@ -22,6 +22,8 @@ from structstab._core import (
     whole_number,
 )
 from structstab._inputs import MatrixLike, as_square
+from structstab._omega.account import OmegaAccount
+from structstab._results import Result, analysis
 from structstab._volume import Cone, Sampler, analyse, binary_scale, hit_or_miss, omega_from
 
 Method = Literal["auto", "expansion", "rejection"]
@@ -36,7 +38,7 @@ _VISIBLE_ROUNDING = 1e-3
 
 
 @dataclass(frozen=True, repr=False)
-class Omega(Summarised):
+class Omega(Result):
     """The structural stability of a community.
 
     Attributes
@@ -79,8 +81,16 @@ class Omega(Summarised):
         """The number of species, S."""
         return len(self.species)
 
+    @property
+    def table(self) -> pd.DataFrame:
+        """The result as one row."""
+        return self.tables["omega"]
+
     def __float__(self) -> float:
         return self.value
+
+    def _account(self) -> OmegaAccount:
+        return OmegaAccount(self)
 
     def __repr__(self) -> str:
         singular = f", dependent=[{listing(self.dependent)}]" if self.dependent else ""
@@ -101,6 +111,7 @@ class Omega(Summarised):
         return Summary("Structural stability", facts)
 
 
+@analysis
 def omega(
     A: MatrixLike,
     *,

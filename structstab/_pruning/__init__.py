@@ -1,5 +1,3 @@
 """Who survives in a network of benefits, by Perron–Frobenius theory (Tu et al. 2018)."""
 
 from structstab._pruning.cascade import Pruning, checked_start, prune
-
-__all__ = ["Pruning", "checked_start", "prune"]

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from structstab._compute import Floats
-from structstab._core import InputError, Names, Summarised, Summary, listing
+from structstab._core import InputError, Names, Summary, listing, option
 from structstab._inputs import (
     MatrixLike,
     as_square,
@@ -18,11 +18,13 @@ from structstab._inputs import (
     edge_lists,
     labelling,
 )
+from structstab._pruning.account import PruningAccount
 from structstab._pruning.perron_limit import TIE, Structure, removal_rounds
+from structstab._results import Result, analysis
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Pruning(Summarised):
+class Pruning(Result):
     """The cascade of unsupported species, and the community that remains in the long run.
 
     Attributes
@@ -77,6 +79,9 @@ class Pruning(Summarised):
         """w with wM = αw, summing to 1: how much each species feeds the long-run growth."""
         return self.table.set_index("species")["influence"]
 
+    def _account(self) -> PruningAccount:
+        return PruningAccount(self)
+
     def __repr__(self) -> str:
         return (
             f"Pruning({len(self.survivors):,} of {len(self.table):,} survive, "
@@ -92,6 +97,7 @@ class Pruning(Summarised):
         return Summary("Pruning", facts, "table")
 
 
+@analysis
 def prune(M: MatrixLike, *, web: bool = False, start: Any = None) -> Pruning:
     """Prune a network of benefits, and find the limit of its dynamics (equation 5).
 
@@ -172,7 +178,11 @@ def _benefits(data: MatrixLike) -> tuple[sparse.csr_array, Names]:
         matrix = sparse.csr_array((edges.weights, (edges.targets, edges.sources)), (size, size))
     elif sparse.issparse(data):
         if data.ndim != 2 or data.shape[0] != data.shape[1] or not data.shape[0]:
-            raise InputError(f"M is not square: its shape is {data.shape}. For a web, use --web.")
+            raise InputError(
+                f"M is not square: its shape is {data.shape}. For a web, give "
+                + option("web", True)
+                + "."
+            )
         matrix = sparse.csr_array(data, dtype=float, copy=True)
         species = labelling.Positions(range(data.shape[0]))
     else:

@@ -12,7 +12,7 @@ from structstab._core import (
     AccuracyWarning,
     InputError,
     Names,
-    Summarised,
+    Origin,
     Summary,
     listing,
     name_key,
@@ -22,30 +22,18 @@ from structstab._core import (
     suggestion,
     warn,
     whole_number,
+    with_origin,
 )
 from structstab._inputs import MatrixLike, as_square, labelling
 from structstab._omega import TOLERANCE, sampled_omega
 from structstab._ranking.null import MOST_SAMPLES, Placement, draw_subsets, place
+from structstab._ranking.result import rank_table, summarise
+from structstab._results import Account, Result, analysis
 from structstab._volume import blocks_of
-
-COLUMNS = (
-    "richness",
-    "pool_richness",
-    "omega",
-    "omega_se",
-    "omega_pool",
-    "percentile",
-    "percentile_se",
-    "p_value",
-    "effect_size",
-    "null_size",
-    "null_exact",
-    "omega_pool_se",
-)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Rank(Summarised):
+class Rank(Result):
     """A community's ω beside that of other sets of as many species from its pool.
 
     A community as large as its pool has no alternatives: `null` is empty, and `percentile`,
@@ -120,6 +108,16 @@ class Rank(Summarised):
         """The result as one row."""
         return rank_table([self])
 
+    def _account(self) -> Account[Any]:
+        """That of a survey with this one community."""
+        whole = self._alone({self._origin.name or "community": self}, pd.DataFrame(index=[0]))
+        whole._made_from(self._origin)
+        return whole._account()
+
+    @staticmethod
+    def _alone(ranks: "dict[str, Rank]", fields: pd.DataFrame) -> Result:
+        return summarise(ranks, fields, [])
+
     def __repr__(self) -> str:
         return (
             f"Rank(omega={self.omega:.6g}, percentile={self.percentile:.3g}, "
@@ -139,11 +137,7 @@ class Rank(Summarised):
         return Summary("Rank among alternatives", facts)
 
 
-def rank_table(ranks: Iterable[Rank]) -> pd.DataFrame:
-    rows = [[getattr(result, column) for column in COLUMNS] for result in ranks]
-    return pd.DataFrame(rows, columns=list(COLUMNS))
-
-
+@analysis
 def rank(
     A_pool: MatrixLike,
     species: Iterable[Hashable],
@@ -193,7 +187,7 @@ def rank(
     result, problems = with_pool(placed, community, matrix, tolerance, seed, stream(seed, "pool"))
     for problem in problems:
         warn(problem, AccuracyWarning)
-    return result
+    return with_origin(result, Origin(parameters={"species": community}))
 
 
 def with_pool(
@@ -239,7 +233,7 @@ def _positions(species: Any, names: Names) -> Indices:
         positions.append(found[0])
     as_text = all(isinstance(name, str) for name in wanted)
     if as_text and labelling.counts_from_zero(names) and 0 not in positions:
-        labelling.note(
+        warn(
             f"The pool has no names, so species {listing(wanted)} were taken as positions counted "
             "from 0, and not from 1."
         )

@@ -9,7 +9,6 @@ import pandas as pd
 from structstab._compute import Floats, Indices
 from structstab._core import (
     InputError,
-    InputWarning,
     check_cells,
     check_richness,
     listing,
@@ -79,7 +78,7 @@ def spelt_as(regional: pd.DataFrame, webs: Collection[pd.DataFrame]) -> pd.DataF
         for axis in (0, 1)
     )
     if rows or columns:
-        warn(f"In the regional web, {respelling_note(rows | columns)}", InputWarning, stacklevel=4)
+        warn(f"In the regional web, {respelling_note(rows | columns)}")
     return regional.rename(index=rows, columns=columns)
 
 

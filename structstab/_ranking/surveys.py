@@ -1,8 +1,7 @@
 """The rank of every community in a survey, and the tests across them."""
 
 import functools
-from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,22 +10,25 @@ from structstab._compute import Floats, Indices, Seed, map_tasks, resolve_seed, 
 from structstab._core import (
     AccuracyWarning,
     InputError,
-    InputWarning,
     Progress,
-    Summarised,
-    Summary,
-    listing,
     one_of,
+    option,
     positive_number,
+    refuse_unused,
+    remark,
+    showing_bar,
     warn,
     whole_number,
 )
 from structstab._inputs import MatrixLike, as_web
 from structstab._omega import TOLERANCE
-from structstab._ranking.community import COLUMNS, Rank, rank_table, with_pool
-from structstab._ranking.group_tests import TEST_COLUMNS, anova, group_tests
+from structstab._ranking.community import Rank, with_pool
 from structstab._ranking.null import MOST_SAMPLES, draw_subsets, place
 from structstab._ranking.pools import Region, check_within, spelt_as
+from structstab._ranking.result import SurveyRanking, check_fields, summarise
+from structstab._ranking.study import Links, Study
+from structstab._results import analysis
+from structstab._selection import MOST_TWINS, TWINS, CensusLike, plants_of
 from structstab._webs import (
     FieldNames,
     Scaling,
@@ -40,48 +42,8 @@ from structstab._webs import (
     scaled_blocks,
 )
 
-Links = Literal["local", "pool"]
-_RESERVED = {"community", "richness_ratio", *COLUMNS}
 
-
-@dataclass(frozen=True, repr=False, eq=False)
-class SurveyRanking(Summarised):
-    """The ranks of a survey's communities.
-
-    Communities without alternatives are in `table`, and stay out of `tests` and `anova`.
-
-    Attributes
-    ----------
-    table
-        One row for each community: its name, its fields and the values of its `Rank`.
-    tests
-        One row for each group: the communities, those above the median and their share with an
-        exact two-sided 95% interval, the one-sided binomial p-value, and the mean and SD of pool ω
-        and of the richness ratio s/S.
-    anova
-        One-way ANOVA across the groups, for each of those two measures that varies within groups.
-    ranks
-        Each community's `Rank`, which holds its null distribution.
-    """
-
-    table: pd.DataFrame
-    tests: pd.DataFrame
-    anova: pd.DataFrame
-    ranks: dict[str, Rank]
-    group_by: tuple[str, ...]
-    seed: int
-    simulated: bool
-
-    def __repr__(self) -> str:
-        kind = "simulated communities" if self.simulated else "communities"
-        above, ranked = self.tests["above_median"].sum(), self.tests["communities"].sum()
-        return f"SurveyRanking({above} of {ranked} {kind} above the median, seed={self.seed})"
-
-    def _summary(self) -> Summary:
-        title = f"Ranks of {len(self.table):,} {'simulated ' * self.simulated}communities"
-        return Summary(title, {"seed": self.seed}, "tests")
-
-
+@analysis
 def rank_survey(
     survey: Survey,
     *,
@@ -97,6 +59,9 @@ def rank_survey(
     progress: Progress | None = None,
     scheduler: Any = None,
     order: FieldNames = None,
+    site: FieldNames = None,
+    plants: CensusLike | None = None,
+    twins: int = TWINS,
 ) -> SurveyRanking:
     """Rank each web's consumers against other sets from its pool (Medeiros et al. 2021).
 
@@ -105,7 +70,8 @@ def rank_survey(
     scaled afresh.
 
     This compares each community with uniform draws from its pool. Surveys in which no species
-    affects another also rank high, so a high rank does not show selection. `twin_test` can.
+    affects another also rank high, so a high rank does not show selection. The result's
+    `twin_test` can.
 
     Parameters
     ----------
@@ -137,6 +103,8 @@ def rank_survey(
     order
         Values of the `group_by` fields, in the order in which groups are shown. An ordered
         categorical field gives its own order.
+    site, plants, twins
+        As in `twin_test`, for the result's own. With ``twins=0`` it has none.
 
     Examples
     --------
@@ -149,21 +117,65 @@ def rank_survey(
     survey = checked_survey(survey)
     one_of("links", links, get_args(Links))
     one_of("scaling", scaling, get_args(Scaling))
-    pools = chosen_fields(survey.fields, pool_by, "pool_by (--pool-by)")
-    groups = chosen_fields(survey.fields, group_by, "group_by (--group-by)")
+    pools = chosen_fields(survey.fields, pool_by, "pool_by")
+    groups = chosen_fields(survey.fields, group_by, "group_by")
+    order = order if order is None or isinstance(order, str) else list(order)
     fields = in_order(survey.fields, groups, order)
-    if taken := _RESERVED.intersection(survey.fields.columns) | {*TEST_COLUMNS} & {*groups}:
-        raise InputError(f"Field {listing(sorted(taken))} has the name of a result. Rename it.")
+    check_fields(fields, groups)
+    # A slip in the options of the twin test is found now, though the test is made later.
+    if not whole_number("twins", twins, minimum=0, maximum=MOST_TWINS):
+        refuse_unused("has no effect with " + option("twins", 0), site=site, plants=plants)
+    sites = None if site is None else chosen_fields(fields, site or None, "site")
+    census = (
+        None if plants is None else dict(zip(survey.webs, plants_of(survey, plants), strict=True))
+    )
+    if not pools and pool_web is None and len(survey) > 1:
+        remark("without " + option("pool_by") + f", all {len(survey)} webs form one regional pool.")
     seed = resolve_seed(seed)
-    rank_one = functools.partial(
-        _rank_community,
+    rank = functools.partial(
+        _rank_survey,
+        survey,
+        fields,
+        groups,
+        pool_web,
         samples=whole_number("samples", samples, minimum=1, maximum=MOST_SAMPLES),
         tolerance=positive_number("tolerance", tolerance),
-        links=links,
-        scaling=scaling,
         seed=seed,
+        jobs=jobs,
+        scheduler=scheduler
+        if isinstance(scheduler, str)
+        else None,  # A client may be closed later.
     )
-    regions = _regions(survey, pools, pool_web)
+    ranking = rank(
+        pool_by=pools, links=links, scaling=scaling, scheduler=scheduler, progress=progress
+    )
+    for_twins: dict[str, Any] = {
+        "site": sites,
+        "plants": census,
+        "twins": twins,
+        "seed": seed,
+        "jobs": jobs,
+    }
+    for_twins |= {"group_by": groups, "order": order}
+    study = Study(survey, rank, links, scaling, pools, for_twins, showing_bar(progress))
+    object.__setattr__(ranking, "_study", study)
+    return ranking
+
+
+def _rank_survey(
+    survey: Survey,
+    fields: pd.DataFrame,
+    groups: list[str],
+    pool_web: MatrixLike | None,
+    *,
+    pool_by: FieldNames,
+    jobs: int | None,
+    scheduler: Any,
+    progress: Progress | None,
+    **options: Any,
+) -> SurveyRanking:
+    rank_one = functools.partial(_rank_community, **options)
+    regions = _regions(survey, chosen_fields(fields, pool_by, "pool_by"), pool_web)
     tasks = [(name, web, regions[name]) for name, web in survey.webs.items()]
     results = dict(
         zip(survey.webs, map_tasks(rank_one, tasks, jobs, progress, scheduler), strict=True)
@@ -173,17 +185,6 @@ def rank_survey(
             warn(f"{name}: {problem}", AccuracyWarning)
     ranks = {name: result for name, (result, _) in results.items()}
     return summarise(ranks, fields, groups, simulated=survey.simulated)
-
-
-def summarise(
-    ranks: dict[str, Rank], fields: pd.DataFrame, group_by: list[str], *, simulated: bool = False
-) -> SurveyRanking:
-    """Gather ranks that share a seed. `fields` has a row for each, in the same order."""
-    names = pd.DataFrame({"community": list(ranks)})
-    table = pd.concat([names, fields.reset_index(drop=True), rank_table(ranks.values())], axis=1)
-    seed = next(iter(ranks.values())).seed
-    tests = group_tests(table, group_by), anova(table, group_by)
-    return SurveyRanking(table, *tests, ranks, tuple(group_by), seed, simulated)
 
 
 def _regions(survey: Survey, pool_by: list[str], pool_web: MatrixLike | None) -> dict[str, Region]:
@@ -201,7 +202,9 @@ def _regions(survey: Survey, pool_by: list[str], pool_web: MatrixLike | None) ->
         return regions
 
     if pool_by:
-        raise InputError("Give either pool_by (--pool-by) or pool_web (--pool-web), not both.")
+        raise InputError(
+            "Give either " + option("pool_by") + " or " + option("pool_web") + ", not both."
+        )
     counts, resources, consumers = as_web(pool_web, "The regional web")
     regional = pd.DataFrame(counts, list(resources), list(consumers))
     regional = spelt_as(regional, survey.webs.values())
@@ -215,12 +218,12 @@ def _regions(survey: Survey, pool_by: list[str], pool_web: MatrixLike | None) ->
                 f"{name}: the regional web has no names, so this web's labels were taken as "
                 "positions in it, counted from 0."
             )
-            warn(message, InputWarning, stacklevel=3)
+            warn(message)
         if count := region.lacks(web):
             message = (
                 f"{name}: its pool also takes the {count} link(s) that the regional web lacks."
             )
-            warn(message, InputWarning, stacklevel=3)
+            warn(message)
     return dict.fromkeys(names, region)
 
 

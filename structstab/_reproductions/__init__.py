@@ -1,5 +1,3 @@
 """Each paper's figures and claims, as a script on the public library alone."""
 
 from structstab._reproductions.papers import Reproduction, reproduce
-
-__all__ = ["Reproduction", "reproduce"]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 import structstab as ss
+from structstab._core import option
 from structstab._reproductions.study import Study, mean
 
 # For each ρ: pool ω and s/S as mean and SD, and the share above the median.
@@ -38,7 +39,9 @@ def reproduce(study: Study) -> None:
     except ss.FileError as error:
         if study.data:
             raise
-        study.incomplete = f"The empirical half is left out. {error} Or give them with --data."
+        study.incomplete = (
+            f"The empirical half is left out. {error} Or give them with " + option("data") + "."
+        )
     else:
         _field(study, survey)
 

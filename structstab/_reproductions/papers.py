@@ -1,23 +1,34 @@
 """Running one paper's script, and what comes of it."""
 
 import importlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from structstab._compute import Seed, resolve_seed
-from structstab._core import InputError, Progress, Summarised, Summary, one_of, user_path
+from structstab._core import (
+    InputError,
+    Origin,
+    Progress,
+    Reading,
+    Summary,
+    one_of,
+    option,
+    user_path,
+    with_origin,
+)
+from structstab._reproductions.account import ReproductionAccount
 from structstab._reproductions.study import Study
+from structstab._results import Result, analysis
 from structstab._storage import FilePath
-from structstab._webs import Reading
 
 _PAPERS = ("medeiros2021", "qian2019", "tu2018", "gross2008", "chawla2021")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Reproduction(Summarised):
+class Reproduction(Result):
     """A paper's claims, checked against a fresh run, and its figures drawn again.
 
     Attributes
@@ -37,7 +48,7 @@ class Reproduction(Summarised):
 
     paper: str
     table: pd.DataFrame
-    figures: dict[str, Figure]
+    figures: dict[str, Figure] = field()
     design: str
     remarks: tuple[str, ...]
     incomplete: str
@@ -47,6 +58,9 @@ class Reproduction(Summarised):
     @property
     def _agreed(self) -> int:
         return int((self.table["verdict"] == "agrees").sum())
+
+    def _account(self) -> ReproductionAccount:
+        return ReproductionAccount(self)
 
     def __repr__(self) -> str:
         return f"Reproduction({self.paper}: {self._agreed} of {len(self.table)} claims agree)"
@@ -61,6 +75,7 @@ class Reproduction(Summarised):
         return Summary(f"Reproduction of {self.paper}", facts, "table")
 
 
+@analysis
 def reproduce(
     paper: str,
     *,
@@ -91,11 +106,11 @@ def reproduce(
     """
     one_of("paper", paper, _PAPERS)
     if data is not None and paper != "medeiros2021":
-        raise InputError("data (--data) is for medeiros2021.")
+        raise InputError(option("data") + " is for medeiros2021.")
     source, folder = (None if path is None else user_path(path) for path in (data, out))
     study = Study(full, resolve_seed(seed), jobs, scheduler, source, folder, progress)
     importlib.import_module(f"structstab._reproductions.{paper}").reproduce(study)
-    return Reproduction(
+    reproduction = Reproduction(
         paper=str(paper),
         table=study.claims,
         figures=study.figures,
@@ -105,3 +120,5 @@ def reproduce(
         readings=tuple(study.readings),
         seed=study.seed,
     )
+    options = {"paper": paper, "design": study.design}
+    return with_origin(reproduction, Origin(readings=reproduction.readings, parameters=options))

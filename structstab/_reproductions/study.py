@@ -47,7 +47,7 @@ class Study:
     scheduler: str | None
     data: Path | None
     out: Path | None
-    progress: Callable[[int, int], None] | None = None
+    progress: Callable[[int, int], None] | bool | None = None
     design: str = ""
     incomplete: str = ""
     remarks: list[str] = field(default_factory=list)
@@ -86,7 +86,7 @@ class Study:
         label = f"{name}-{'full' if self.full else 'default'}-seed-{self.seed}"
         folder = self.out and self.out / "sweeps" / label
         options = {"jobs": self.jobs, "scheduler": self.scheduler, "progress": self.progress}
-        found = ss.assembly.sweep(config, folder, seed=self.seed, **options)  # type: ignore[arg-type]
+        found = ss.assembly.sweep(config, folder, seed=self.seed, figures="none", **options)  # type: ignore[arg-type]
         if found.failed:
             self.incomplete = f"{found.failed} runs of the sweep {name!r} failed, and are left out."
         return found.table[found.table["error"] == ""]

@@ -13,9 +13,10 @@ import tempfile
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from structstab import __version__
-from structstab._core import FileError, InputError, WriteError, user_path
+from structstab._core import FileError, InputError, WriteError, inform, user_path
 from structstab._storage.files import (
     ARRAYS,
     FORMAT_VERSION,
@@ -141,15 +142,14 @@ class ResultFolder:
     same byte for byte, and so does any file with a name that is needed. Other files stay.
     """
 
-    def __init__(self, folder: FilePath, record: Mapping[str, object]) -> None:
-        self._folder = user_path(folder).resolve()
-        self._record = record
-        self.earlier: Path | None = None
-        self.excel_copies: list[str] = []
+    def __init__(self, folder: FilePath) -> None:
+        self._name, self._folder = folder, user_path(folder).resolve()
+        self.record: Mapping[str, Any] = {}
+        self._said = [f"Saved in {folder}."]
 
     @contextlib.contextmanager
     def writing(self) -> Iterator[Path]:
-        """Gives the folder to write the files in."""
+        """Gives the folder to write the files in. `record` is to be set before the block ends."""
         folder = self._folder
         check_result_folder(folder)
         for place in (folder, folder.parent):
@@ -168,14 +168,16 @@ class ResultFolder:
         except OSError as error:
             reason = error.strerror or error
             raise WriteError(f"Cannot save to {folder}: {reason}. Nothing changed.") from None
+        inform(" ".join(self._said))
 
     def _complete(self, staging: Path) -> list[str]:
         """Add the copies for Excel and the record. Gives every name, with the record's last."""
         copies = map(write_excel_copy, sorted(staging.glob("*.csv")))
-        self.excel_copies = [copy.name for copy in copies if copy]
+        if names := ", ".join(copy.name for copy in copies if copy):
+            self._said.append(f"In Excel, open {names}.")
         files = sorted(path.name for path in staging.iterdir())
         record = {"format_version": FORMAT_VERSION, "structstab_version": __version__}
-        record |= {**self._record, "files": files}
+        record |= {**self.record, "files": files}
         if ARRAYS in files:
             record["checksums"] = {ARRAYS: file_checksum(staging / ARRAYS)}
         write_text(staging / RECORD, json_text(record))
@@ -186,6 +188,14 @@ class ResultFolder:
         if filecmp.cmpfiles(folder, staging, names, shallow=False)[0] == names:
             return
         old = {name for name in {*saved_files(folder), *names} if os.path.lexists(folder / name)}
+        sources = [given["source"] for given in self.record.get("inputs", ())]
+        for source in filter(os.path.isfile, sources):
+            if any(path.exists() and path.samefile(source) for path in map(folder.joinpath, old)):
+                raise InputError(
+                    f"{source} is an input, and saving in {self._name} would move it aside. Choose "
+                    "another folder."
+                )
         # The record leaves first and arrives last, so that it never describes a mixture.
         swap(staging, names, sorted(old, key=RECORD.__ne__), archive := next_archive(folder))
-        self.earlier = archive if old else None
+        if old:
+            self._said.append(f"What it replaced is in {Path(self._name, archive.name)}.")

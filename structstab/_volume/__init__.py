@@ -24,31 +24,3 @@ from structstab._volume.sampling.rejection import hit_or_miss
 from structstab._volume.sampling.sampler import Sampler
 from structstab._volume.stack import Matrices, blocks_of, expand, expand_consumers, expand_subsets
 from structstab._volume.warm_up import compile_sampler
-
-__all__ = [
-    "LOOSE",
-    "TIGHT",
-    "Cone",
-    "Matrices",
-    "Sampler",
-    "Volume",
-    "analyse",
-    "angle_between",
-    "binary_scale",
-    "blocks_of",
-    "closed_form",
-    "compile_sampler",
-    "cone_volume",
-    "cutting",
-    "determinant_of",
-    "expand",
-    "expand_consumers",
-    "expand_subsets",
-    "half_space_volume",
-    "hit_or_miss",
-    "omega_from",
-    "polygon",
-    "restricted_volume",
-    "uniform_draws",
-    "unit_columns",
-]

@@ -7,9 +7,22 @@ from typing import Any
 
 import pandas as pd
 
-from structstab._core import InputError, listing, name_key, natural_order, suggestion
+from structstab._core import (
+    InputError,
+    advice,
+    listing,
+    name_key,
+    natural_order,
+    option,
+    suggestion,
+)
 
 FieldNames = str | Iterable[str] | None
+_NO_FIELDS = " The webs have no fields." + advice(
+    " Take some from the file names, with a pattern such as "
+    + option("names", "{plot}_{stage}_{year}")
+    + "."
+)
 
 
 def chosen_fields(fields: pd.DataFrame, wanted: FieldNames, argument: str) -> list[str]:
@@ -20,19 +33,25 @@ def chosen_fields(fields: pd.DataFrame, wanted: FieldNames, argument: str) -> li
     chosen = []
     for name in () if wanted is None else wanted:
         if name not in fields.columns and name_key(name) not in known:
-            advice = (
-                f"The fields are {listing(fields.columns)}.{suggestion(name, fields.columns)}"
-                if known
-                else "The webs have no fields. Take some from the file names, with a pattern such "
-                'as --names "{plot}_{stage}_{year}".'
+            hint = f" The fields are {listing(fields.columns)}.{suggestion(name, fields.columns)}"
+            raise InputError(
+                f"Unknown field {name!r} in "
+                + option(argument)
+                + "."
+                + (hint if known else _NO_FIELDS)
             )
-            raise InputError(f"Unknown field {name!r} in {argument}. {advice}")
         column = name if name in fields.columns else known[name_key(name)]
         blank = fields.index[fields[column].isna() | fields[column].eq("")]
         if len(blank):
-            raise InputError(f"Field {column!r} in {argument} is blank for {listing(blank)}.")
+            raise InputError(
+                f"Field {column!r} in " + option(argument) + f" is blank for {listing(blank)}."
+            )
         chosen.append(column)
     return list(dict.fromkeys(chosen))
+
+
+def fields_text(names: str | Iterable[str]) -> str:
+    return " and ".join(map(str.strip, names.split(",") if isinstance(names, str) else names))
 
 
 def site_fields(fields: pd.DataFrame) -> list[str]:
@@ -69,15 +88,17 @@ def in_order(fields: pd.DataFrame, group_by: list[str], order: FieldNames) -> pd
     whole = isinstance(order, str) and field_key(order) in map(field_key, values)
     listed = ([order] if whole else order.split(",")) if isinstance(order, str) else list(order)
     if not group_by:
-        raise InputError("order (--order) arranges groups, so it needs group_by (--group-by).")
+        raise InputError(
+            option("order") + " arranges groups, so it needs " + option("group_by") + "."
+        )
     places = {field_key(value): place for place, value in enumerate(listed)}
     if unknown := [value for value in listed if field_key(value) not in map(field_key, values)]:
         raise InputError(
-            f"order (--order) has {listing(unknown)}, but the values of {listing(group_by)} are "
+            option("order") + f" has {listing(unknown)}, but the values of {listing(group_by)} are "
             f"{listing(values)}.{suggestion(unknown[0], values)}"
         )
     if len(places) < len(listed):
-        raise InputError(f"order (--order) has a repeated value: {listing(listed)}.")
+        raise InputError(option("order") + f" has a repeated value: {listing(listed)}.")
     ordered = fields.copy()
     for column in group_by:
         own = fields[column]

@@ -9,7 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from structstab._core import InputError, listing, natural_order, species_key, suggestion
+from structstab._core import (
+    InputError,
+    join,
+    listing,
+    natural_order,
+    option,
+    species_key,
+    suggestion,
+)
 from structstab._webs.fields import field_key
 
 
@@ -63,13 +71,14 @@ class Filter:
             known = list(dict.fromkeys(fields))
             advice = f" It has {listing(known)}.{suggestion(idle[0].field, known)}" if known else ""
             raise InputError(
-                f'{label} has no column or field {idle[0].field!r} (--where "{idle[0].text}").'
-                f"{advice}"
+                f"{label} has no column or field {idle[0].field!r} ("
+                + option("where", idle[0].text)
+                + f").{advice}"
             )
 
     def check(self, *, kept: bool) -> list[str]:
         """Refuse rules that match nothing or leave nothing. Returns notes on unmatched values."""
-        notes = []
+        notes: list[str] = []
         for rule, seen in self._seen.items():
             keys = set(map(_key, seen))
             absent = [value for value in rule.values if _key(value) not in keys]
@@ -79,14 +88,21 @@ class Filter:
             hint = suggestion(absent[0], values)
             if len(absent) == len(rule.values):
                 raise InputError(
-                    f'--where "{rule.text}" matches nothing. The values of {rule.field!r} are '
+                    option("where", rule.text)
+                    + f" matches nothing. The values of {rule.field!r} are "
                     f"{listing(values, 12) or 'all blank'}.{hint}"
                 )
             notes.append(
-                f'In --where "{rule.text}", nothing has the value {listing(absent)}.{hint}'
+                "In "
+                + option("where", rule.text)
+                + f", nothing has the value {listing(absent)}.{hint}"
             )
         if self.rules and not kept:
-            raise InputError(f"No link is left by --where {listing(r.text for r in self.rules)}.")
+            raise InputError(
+                "No link is left by "
+                + join(" and ", (option("where", r.text) for r in self.rules))
+                + "."
+            )
         return notes
 
 
@@ -94,11 +110,12 @@ def _parse(text: str) -> Rule:
     parts = re.fullmatch(r"([^=]*?)(!=|==?)(.*)", str(text), re.DOTALL)
     if not parts or not _field(parts[1]) or parts[1].rstrip().endswith(("<", ">", "~", "!")):
         raise InputError(
-            f"--where {text!r} is not a rule. Write FIELD=VALUES or FIELD!=VALUES, with commas "
+            option("where", text)
+            + " is not a rule. Write FIELD=VALUES or FIELD!=VALUES, with commas "
             'between the values, as in year=2011,2012 or "plot!=5".'
         )
     if "=" in parts[3]:
-        raise InputError(f"--where {text!r} holds several rules. Give --where once for each.")
+        raise InputError(option("where", text) + " holds several rules. Give each on its own.")
     values = tuple(value.strip().strip("'\"") for value in parts[3].split(","))
     return Rule(text, parts[1].strip(), parts[2] == "!=", tuple(filter(None, values)) or ("",))
 

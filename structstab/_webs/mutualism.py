@@ -4,25 +4,25 @@ A = C − γ₀G. C has competition within each guild, and G the benefit of each
 of the degree of the species that gains it.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from structstab._compute import Floats, Seed, resolve_seed, stream
+from structstab._compute import Floats
 from structstab._core import (
     InputError,
-    InputWarning,
-    Progress,
+    Origin,
     check_richness,
+    noting,
     number_between,
+    origin_of,
+    remark,
     warn,
+    with_origin,
 )
 from structstab._inputs import MatrixLike, as_web, both_guilds
-from structstab._omega import omega
 
 Links = NDArray[np.bool_]
 _LARGEST_TRADE_OFF = 10
@@ -48,6 +48,15 @@ class Mutualism:
                 f"{self.strength:g}. At 1 the matrix is singular, and just beyond it benefits run "
                 "away and feasible equilibria are unstable."
             )
+
+    def method(self) -> str:
+        """A sentence for a paper."""
+        return (
+            "Plants and their mutualists formed one interaction matrix (Rohr et al. 2014), with "
+            f"competition ρ = {self.competition:g} within each guild, a trade-off δ = "
+            f"{self.trade_off:g}, and benefits γ₀ at {self.strength:g} of the strength at which "
+            "the matrix becomes singular."
+        )
 
     def _benefits(self, links: Links) -> tuple[Floats, Floats]:
         """The blocks of G: for plants from animals, and for animals from plants."""
@@ -101,7 +110,7 @@ class Mutualism:
                 f"oscillations at {share:.3g} of the critical strength, before benefits run away. "
                 "Beyond that, feasible equilibria need not be stable."
             )
-            warn(message, InputWarning, stacklevel=3)
+            warn(message)
         return critical
 
     def _first_unstable(self, links: Links, critical: float) -> float | None:
@@ -137,7 +146,12 @@ def _without_zero_eigenvalues(matrix: Floats, scale: float) -> Floats:
 
 
 def mutualism_matrix(
-    web: MatrixLike, *, competition: float = 0.0, trade_off: float = 0.0, strength: float = 0.5
+    web: MatrixLike,
+    *,
+    competition: float = 0.0,
+    trade_off: float = 0.0,
+    strength: float = 0.5,
+    benefits: bool = False,
 ) -> pd.DataFrame:
     """The interaction matrix of plants and their mutualists (Rohr et al. 2014).
 
@@ -156,6 +170,8 @@ def mutualism_matrix(
         δ: a species with k partners gains γ₀ / k^δ from each.
     strength
         γ₀ as a share of the critical strength; from 0 to below 1.
+    benefits
+        Give the benefits γ₀G alone, as `prune` takes them, and not A = C − γ₀G.
 
     Examples
     --------
@@ -166,48 +182,20 @@ def mutualism_matrix(
     """
     model = Mutualism(competition, trade_off, strength)
     counts, plants, animals = as_web(web)
-    critical, names = model.own_critical(counts > 0), list(both_guilds(plants, animals))
+    with noting() as notes:
+        critical, names = model.own_critical(counts > 0), list(both_guilds(plants, animals))
+        remark(
+            f"the critical strength is {critical:.4g}, and γ₀ is {strength * critical:.4g}, which "
+            f"is {strength} of it."
+        )
     frame = pd.DataFrame(model.matrix(counts > 0, strength * critical), names, names)
+    if benefits:
+        frame = (0 - frame).clip(lower=0)
     frame.attrs |= {"critical_strength": critical, "gamma": strength * critical}
-    return frame
-
-
-def mutualism_grid(
-    web: MatrixLike,
-    *,
-    competition: float = 0.0,
-    trade_offs: Iterable[float] = (0, 0.25, 0.5, 0.75, 1, 1.5),
-    strengths: Iterable[float] = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
-    tolerance: float = 1e-4,
-    seed: Seed = None,
-    progress: Progress | None = None,
-) -> pd.DataFrame:
-    """ω of a mutualistic web, in a row for each trade-off and strength. See `mutualism_matrix`.
-
-    ``attrs["seed"]`` has the seed. `progress` is called with the rows done and their total.
-
-    Examples
-    --------
-    >>> import structstab as ss
-    >>> ss.mutualism_grid([[1]], trade_offs=[0], strengths=[0, 0.5]).round(3)
-       trade_off  strength  gamma  critical_strength  omega  omega_se
-    0        0.0       0.0    0.0                1.0  1.000       0.0
-    1        0.0       0.5    0.5                1.0  1.261       0.0
-    """
-    links, seed, rows = as_web(web)[0] > 0, resolve_seed(seed), list[Any]()
-    shares = [float(Mutualism(strength=strength).strength) for strength in strengths]
-    models = [Mutualism(competition, trade_off) for trade_off in trade_offs]
-    for model in models:
-        critical, trade_off = model.own_critical(links), float(model.trade_off)
-        for share in shares:
-            matrix = model.matrix(links, share * critical)
-            found = omega(matrix, tolerance=tolerance, seed=stream(seed, trade_off, share))
-            rows.append(
-                (trade_off, share, share * critical, critical, found.value, found.std_error)
-            )
-            if progress:
-                progress(len(rows), len(models) * len(shares))
-    columns = ["trade_off", "strength", "gamma", "critical_strength", "omega", "omega_se"]
-    table = pd.DataFrame(rows, columns=columns)
-    table.attrs["seed"] = seed
-    return table
+    step = Origin(
+        notes=tuple(notes),
+        parameters={"web": True, "mutualistic": True, **vars(model)},
+        methods=(model.method(),),
+        record={"mutualism": vars(model) | frame.attrs},
+    )
+    return with_origin(frame, origin_of(web) | step)

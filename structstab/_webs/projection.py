@@ -8,11 +8,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from structstab._compute import Floats, Indices
-from structstab._core import check_richness, one_of
+from structstab._core import Origin, check_richness, one_of, origin_of, with_origin
 from structstab._inputs import MatrixLike, as_web
 from structstab._volume import LOOSE, blocks_of, expand_consumers, expand_subsets
 
 Scaling = Literal["column-sum", "stability"]
+_SCALINGS = {
+    "column-sum": "each column was divided by its sum and the diagonal set to 1",
+    "stability": "competition between species was scaled to half of the most that leaves the "
+    "matrix positive definite",
+}
 
 
 def competition_matrix(
@@ -48,7 +53,18 @@ def competition_matrix(
         counts, consumers = counts.T, resources
     check_richness(len(consumers), "The web's competition matrix")
     names = list(consumers)
-    return pd.DataFrame(scale_overlaps(overlaps(counts), scaling), index=names, columns=names)
+    matrix = pd.DataFrame(scale_overlaps(overlaps(counts), scaling), index=names, columns=names)
+    step = Origin(
+        parameters={"web": True, "scaling": scaling}, methods=(projection_method(scaling),)
+    )
+    return with_origin(matrix, origin_of(web) | step)
+
+
+def projection_method(scaling: str) -> str:
+    return (
+        "Competition between two consumers was the number of resources that they shared; "
+        f"{_SCALINGS[scaling]}."
+    )
 
 
 def overlaps(counts: NDArray[Any]) -> Floats:

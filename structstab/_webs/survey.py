@@ -7,41 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, Summarised, Summary, listing, natural_order
+from structstab._core import (
+    InputError,
+    Origin,
+    Reading,
+    Summarised,
+    Summary,
+    listing,
+    natural_order,
+    notes_of,
+    noting,
+    warn,
+    with_origin,
+)
 from structstab._inputs import MatrixLike, as_web, labelling
-
-
-@dataclass(frozen=True)
-class Reading(Summarised):
-    """How one table was read: its file, that file's SHA-256, a description and any notes."""
-
-    source: str
-    checksum: str
-    description: str
-    notes: tuple[str, ...] = ()
-
-    def _summary(self) -> Summary:
-        facts = {"source": self.source, "read as": self.description, "notes": " ".join(self.notes)}
-        return Summary("How a table was read", facts)
-
-
-@dataclass(frozen=True, kw_only=True)
-class MutualisticReading(Reading):
-    """A web that became a mutualistic matrix: its parameters, γ₀ and critical strength."""
-
-    mutualism: Mapping[str, float]
-
-
-def notes_of(readings: Iterable[Reading]) -> list[str]:
-    """Each distinct note once, with the tables that it is about."""
-    sources: dict[str, list[str]] = {}
-    for reading in readings:
-        for note in reading.notes:
-            sources.setdefault(note, []).append(reading.source)
-    return [
-        f"{names[0]}{f' and {len(names) - 1} more' if len(names) > 1 else ''}: {note}"
-        for note, names in sources.items()
-    ]
+from structstab._results import counted
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -103,7 +83,8 @@ class Survey(Summarised):
             checked[str(name)] = pd.DataFrame(counts, list(resources), list(consumers))
         if len(checked) < len(webs):
             raise InputError("Two webs of the survey have the same name.")
-        _note_unmatched(webs)
+        with noting() as unmatched:
+            _note_unmatched(webs)
         object.__setattr__(self, "webs", checked)
         object.__setattr__(self, "fields", _aligned_fields(fields, list(checked)))
         object.__setattr__(self, "simulated", simulated)
@@ -111,6 +92,9 @@ class Survey(Summarised):
         object.__setattr__(self, "notes", tuple(notes))
         object.__setattr__(self, "near_duplicates", tuple(near_duplicates))
         object.__setattr__(self, "credit", credit)
+        remarks = (*notes_of(self.readings), *self.notes, *unmatched)
+        data = f"We analysed {counted(len(self), 'simulated web' if simulated else 'web')}."
+        with_origin(self, Origin(readings=self.readings, notes=remarks, methods=(data, credit)))
 
     def __len__(self) -> int:
         return len(self.webs)
@@ -130,7 +114,7 @@ def _note_unmatched(webs: Mapping[str, MatrixLike]) -> None:
         sides = {k: labelling.labels_of(web, axis, np.shape(web)[axis]) for k, web in webs.items()}
         bare = [name for name, side in sides.items() if isinstance(side, labelling.Positions)]
         if bare and len(set(sides.values())) > 1:
-            labelling.note(
+            warn(
                 f"The {kind} of web {listing(bare)} have no names, and the webs do not all have "
                 f"the same {kind}. Their positions, counted from 0, were taken as their names."
             )

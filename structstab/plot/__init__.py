@@ -1,28 +1,18 @@
 """Figures. Each function draws on the matplotlib axes given, or on new ones, and returns them."""
 
-from structstab._figures import (
-    cascade,
-    coexistence,
-    domain,
-    exclusion,
-    invasions,
-    matrix,
-    mutualism,
-    null_distribution,
-    pair_domains,
-    percentiles,
-    pool_omega,
-    selection_arrows,
-    spectrum,
-    ternary,
-    twins,
-)
+from structstab._coexistence.figures import coexistence, invasions
+from structstab._domain.figures import domain, exclusion, matrix, pair_domains, spectrum
+from structstab._pruning.figures import cascade
+from structstab._ranking.figures import null_distribution, percentiles, pool_omega
+from structstab._selection.figures import twins
+from structstab._webs.figures import mutualism
 from structstab.assembly._models.competition.figures import realised_percentiles, realised_richness
 from structstab.assembly._models.cooperation.figures import abundance_distribution, proxy
 from structstab.assembly._models.facilitation.figures import outcome_map, pool_richness
 from structstab.assembly._models.island.figures import colonisation, link_types
 from structstab.assembly._models.sequential.figures import invasion, persistence, richness
 from structstab.assembly._runs.figures import diversity, omega_history, trajectories
+from structstab.assembly._sweeps.figures import selection_arrows, ternary
 
 __all__ = [
     "abundance_distribution",

@@ -7,8 +7,8 @@ MODEL = Model(
     package=__name__,
     summary=__doc__,
     examples={
-        "From a generated pool": "--richness 20 --mean-competition 0.1 --seed 1 --out run",
-        "From your own pool": "--matrix pool.csv --environments 50 --seed 1",
+        "From a generated pool": {"richness": 20, "mean_competition": 0.1, "seed": 1, "out": "run"},
+        "From your own pool": {"matrix": "pool.csv", "environments": 50, "seed": 1},
     },
     usual="richness mean_competition environments arrival",
     parameters=CompetitionParameters,

@@ -10,6 +10,7 @@ import pandas as pd
 from structstab._compute import Seed
 from structstab._core import Progress, joined_names, whole_number
 from structstab._equilibria import NOT_SHOWN
+from structstab._results import analysis
 from structstab._volume import blocks_of
 from structstab.assembly._models.competition.parameters import CompetitionParameters
 from structstab.assembly._runs import Ranker, Row, Run, RunRanking
@@ -89,6 +90,7 @@ class CompetitionRun(Run[CompetitionParameters]):
     def _interactions(self) -> tuple[pd.DataFrame, str]:
         return self.pool(), "the first pool"
 
+    @analysis
     def rank(
         self,
         *,
@@ -118,4 +120,4 @@ class CompetitionRun(Run[CompetitionParameters]):
         rows = ranker.table(rank_one, list(distinct), jobs, progress, scheduler)
         rows = rows.iloc[[distinct[key] for key in keys]].set_axis(kept.index)
         table = pd.concat([kept[["pool", "environment", "richness_ratio"]], rows], axis=1)
-        return RunRanking(table.reset_index(drop=True), ranker.seed)
+        return ranker.ranking(self, table.reset_index(drop=True))

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from structstab._compute import Floats, Seed, resolve_seed, stream
-from structstab._core import InputError, InputWarning, Progress, check_cells, warn
+from structstab._core import InputError, Progress, check_cells, warn
 from structstab._equilibria import NOT_SHOWN, diagonal_stability
 from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
+from structstab._results import analysis
 from structstab._webs import competition_matrix
 from structstab.assembly._models.competition.lotka_volterra import Environment
 from structstab.assembly._models.competition.parameters import CompetitionParameters
@@ -16,6 +17,7 @@ from structstab.assembly._runs import finished, interruptible, plain_names
 from structstab.datasets._generators import niche_pool, random_pool, random_web
 
 
+@analysis
 def competition(
     pool: MatrixLike | None = None,
     *,
@@ -93,15 +95,14 @@ def competition(
             outcomes.append(
                 (capacities, *Environment(pools[-1], capacities, p, exact, rng).assemble())
             )
-            if progress:
+            if callable(progress):
                 progress(len(outcomes), p.pools * p.environments)
     if not outcomes:
         raise KeyboardInterrupt
     if unproven := evidence.count(NOT_SHOWN):
         warn(
             f"Global stability is not shown for {unproven} of {len(evidence)} pool(s). Their "
-            "dynamics were integrated, and the outcome may depend on the start.",
-            InputWarning,
+            "dynamics were integrated, and the outcome may depend on the start."
         )
     columns = map(np.array, zip(*outcomes, strict=True))
     arrays = dict(zip(("capacities", "abundances", "settled"), columns, strict=True))

@@ -7,8 +7,8 @@ MODEL = Model(
     package=__name__,
     summary=__doc__,
     examples={
-        "On a generated network": "--exploitation-connectance 0.2 --individuals 5000 --seed 1",
-        "On your own network": "--matrix benefits.csv --out run",
+        "On a generated network": {"exploitation_connectance": 0.2, "individuals": 5000, "seed": 1},
+        "On your own network": {"matrix": "benefits.csv", "out": "run"},
     },
     usual="richness cooperation_connectance exploitation_connectance individuals",
     parameters=CooperationParameters,

@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from structstab._figures import Drawing, axes, colour, spectrum
+from structstab._domain.figures import spectrum
+from structstab._figures import Drawing, axes, colour
 from structstab.assembly._models.cooperation.run import CooperationRun
 from structstab.assembly._runs.figures import trajectories
 

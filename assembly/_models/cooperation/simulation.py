@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from structstab._compute import Floats, Seed, resolve_seed, stream
-from structstab._core import InputError, InputWarning, Names, Progress, check_cells, listing, warn
+from structstab._core import InputError, Names, Progress, check_cells, listing, warn
 from structstab._inputs import MatrixLike, as_aligned, as_square
 from structstab._pruning import checked_start, prune
+from structstab._results import analysis
 from structstab.assembly._models.cooperation.parameters import CooperationParameters
 from structstab.assembly._models.cooperation.run import NEGATIVE, CooperationRun
 from structstab.assembly._models.cooperation.voter import MeanField, jump
@@ -20,6 +21,7 @@ _EVENTS_AT_ONCE = 500_000
 _VOID = "A negative birth rate voids the model"
 
 
+@analysis
 def cooperation(
     M: MatrixLike | None = None,
     L: MatrixLike | None = None,
@@ -84,7 +86,7 @@ def cooperation(
             f"{_VOID}: the individuals met one, and stopped after time {times[len(counts) - 1]:g}."
         )
     for problem in problems:
-        warn(problem, InputWarning)
+        warn(problem)
     arrays = {"M": benefits, "L": exploits, "times": times, "trajectory": trajectory}
     facts |= {"species": plain_names(species), "settled": settled, "smallest_birth_rate": lowest}
     return finished(
@@ -170,7 +172,7 @@ def _process(
             facts["events"] += events
             if time == end:
                 rows.append(counts[:-1].copy())
-                if progress:
+                if callable(progress):
                     progress(len(rows), len(times))
     facts["interrupted"] = interrupt.is_set()
     return np.array(rows), facts

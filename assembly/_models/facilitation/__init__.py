@@ -7,8 +7,8 @@ MODEL = Model(
     package=__name__,
     summary=__doc__,
     examples={
-        "Ten random pools": "--scenario structured --pools 10 --seed 1",
-        "Two species": "--scenario pair --out run",
+        "Ten random pools": {"scenario": "structured", "pools": 10, "seed": 1},
+        "Two species": {"scenario": "pair", "out": "run"},
     },
     usual="scenario pools richness arrival",
     parameters=FacilitationParameters,

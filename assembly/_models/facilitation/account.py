@@ -39,7 +39,7 @@ def finding(run: FacilitationRun) -> list[str]:
         ]
     if (ends == "still changing").any():
         sentences.append(
-            "A pool that was still changing may lose more species in a longer run (--duration)."
+            "A pool that was still changing may lose more species in a run of longer duration."
         )
     if outcome := run.measures.get("outcome"):
         sentences.append(f"The outcome that theory gives for this pair is “{outcome}”.")

@@ -8,6 +8,7 @@ import numpy as np
 from structstab._compute import Floats, Seed, resolve_seed, stream
 from structstab._core import InputError, Progress
 from structstab._domain import sorted_spectrum
+from structstab._results import analysis
 from structstab.assembly._dynamics import (
     FAILED,
     NO_TRACE,
@@ -30,6 +31,7 @@ _ATOL, _AT_REST = 1e-7, 1e-9
 _TRACE_ROWS = 1000
 
 
+@analysis
 def facilitation(
     parameters: FacilitationParameters | None = None,
     /,
@@ -67,7 +69,7 @@ def facilitation(
             densities = np.exp(state[:-1]) * (state[:-1] > math.log(_EXTINCT[p.arrival]))
             ending = _end_state(system, densities, state[-1])
             outcomes.append((system.traits, densities, state[-1], ending))
-            if progress:
+            if callable(progress):
                 progress(len(outcomes), count)
     if not outcomes:
         raise KeyboardInterrupt

@@ -7,7 +7,12 @@ MODEL = Model(
     package=__name__,
     summary=__doc__,
     examples={
-        "Colonise islands, and save the run": "--connectance 0.5 --mutualism 0.6 --seed 1 --out run"
+        "Colonise islands, and save the run": {
+            "connectance": 0.5,
+            "mutualism": 0.6,
+            "seed": 1,
+            "out": "run",
+        }
     },
     usual="richness connectance competition mutualism islands immigrants",
     parameters=IslandParameters,

@@ -9,6 +9,7 @@ import pandas as pd
 
 from structstab._compute import Floats, Indices, Seed
 from structstab._core import InputError, Progress, one_of, whole_number
+from structstab._results import analysis
 from structstab._volume import blocks_of
 from structstab.assembly._dynamics import (
     POINTS,
@@ -154,6 +155,7 @@ class IslandRun(Run[IslandParameters]):
     def _interactions(self) -> tuple[pd.DataFrame, str]:
         return self.mainland.matrix, "the mainland's survivors, linearised at their equilibrium"
 
+    @analysis
     def rank(
         self,
         *,
@@ -193,4 +195,4 @@ class IslandRun(Run[IslandParameters]):
         table, step = self.history, whole_number("every", every, minimum=1)
         chosen = table[((table["equilibrium"] - 1) % step == 0) & (table["richness"] > 0)]
         tasks = list(chosen[["island", "equilibrium"]].itertuples(name=None))
-        return RunRanking(ranker.table(rank_one, tasks, jobs, progress, scheduler), ranker.seed)
+        return ranker.ranking(self, ranker.table(rank_one, tasks, jobs, progress, scheduler))

@@ -6,6 +6,7 @@ import numpy as np
 
 from structstab._compute import Floats, Seed, resolve_seed, stream
 from structstab._core import Progress
+from structstab._results import analysis
 from structstab.assembly._dynamics import (
     ATOL,
     FAILED,
@@ -23,6 +24,7 @@ from structstab.assembly._runs import finished, interruptible
 from structstab.datasets._generators import benefit_signs
 
 
+@analysis
 def island(
     parameters: IslandParameters | None = None,
     /,
@@ -61,7 +63,7 @@ def island(
                 arrivals = np.isin(np.arange(len(kept)), rng.choice(len(kept), p.immigrants, False))
                 x, oscillating = _settle(among, x + p.immigrant_share * source * arrivals, p)
                 rows.append((index, x, oscillating))
-                if progress:
+                if callable(progress):
                     progress(index * p.max_equilibria + batch + 1, p.islands * p.max_equilibria)
     arrays = {
         "effects": effects,

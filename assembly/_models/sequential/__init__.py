@@ -7,8 +7,8 @@ MODEL = Model(
     package=__name__,
     summary=__doc__,
     examples={
-        "A short run": "--mutualism 0.5 --max-equilibria 100 --seed 1 --out run",
-        "Rank some of its communities too": "--max-equilibria 100 --rank --every 25",
+        "A short run": {"mutualism": 0.5, "max_equilibria": 100, "seed": 1, "out": "run"},
+        "Rank some of its communities too": {"max_equilibria": 100, "rank": True, "every": 25},
     },
     usual="connectance competition mutualism strength max_equilibria",
     parameters=SequentialParameters,
@@ -20,7 +20,7 @@ MODEL = Model(
     tables="history species summary selection ranks",
     facts={"stop_reason": str, "steady_from": int | None, "last_failures": int},
     ranking=("every", "null", "at"),
-    figure_options={"invasion": (-1, "The equilibrium whose invasion --out draws.")},
+    figure_options={"invasion": (-1, "The equilibrium whose invasion is drawn and saved.")},
     triangle_measures=("steady_richness", "invasion_probability", "extinction_probability"),
     selection_among="community",
 )

@@ -13,10 +13,10 @@ CAPTIONS = {
     "selection.csv": "Shares of link types in the pool, the community, invaders and the extinct",
 }
 _LIMITS = {
-    "max_richness": "at the limit on richness (--max-richness)",
-    "max_equilibria": "at the limit on equilibria (--max-equilibria)",
-    "max_time": "at the limit on time (--max-time)",
-    "max_failed_invasions": "after too many failed invasions in a row (--max-failed-invasions)",
+    "max_richness": "at the limit on richness (max_richness)",
+    "max_equilibria": "at the limit on equilibria (max_equilibria)",
+    "max_time": "at the limit on time (max_time)",
+    "max_failed_invasions": "after too many failed invasions in a row (max_failed_invasions)",
 }
 
 

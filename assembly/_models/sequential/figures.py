@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from structstab._core import InputWarning, warn
+from structstab._core import warn
 from structstab._figures import GREY, Drawing, axes, colour
 from structstab.assembly._models.sequential.run import SequentialRun
 from structstab.assembly._runs import RunRanking
@@ -58,7 +58,7 @@ def invasion(run: SequentialRun, equilibrium: int = -1, ax: Axes | None = None) 
 def of_run(run: SequentialRun, **options: int) -> dict[str, Drawing]:
     shown = options["invasion"]
     if not -len(run.history) <= shown < len(run.history):
-        warn(f"The run has no equilibrium {shown}, so the last invasion is drawn.", InputWarning)
+        warn(f"The run has no equilibrium {shown}, so the last invasion is drawn.")
         shown = -1
     return {
         "richness": partial(richness, run),

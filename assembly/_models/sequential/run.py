@@ -10,6 +10,7 @@ import pandas as pd
 
 from structstab._compute import Floats, Indices, Seed, stream
 from structstab._core import InputError, Progress, one_of, whole_number
+from structstab._results import analysis
 from structstab.assembly._dynamics import (
     POINTS,
     TYPES,
@@ -252,6 +253,7 @@ class SequentialRun(Run[SequentialParameters]):
         matrix, number = self.community(equilibrium).matrix, self.history.index[equilibrium]
         return matrix, f"the survivors at equilibrium {number}, linearised there"
 
+    @analysis
     def rank(
         self,
         *,
@@ -301,7 +303,7 @@ class SequentialRun(Run[SequentialParameters]):
 
         chosen = self.history.iloc[:: whole_number("every", every, minimum=1)]
         tasks = [(position,) for position in chosen.index[chosen["survivors"] > 0]]
-        return RunRanking(ranker.table(rank_one, tasks, jobs, progress, scheduler), ranker.seed)
+        return ranker.ranking(self, ranker.table(rank_one, tasks, jobs, progress, scheduler))
 
 
 def _ratio(part: float, whole: float) -> float:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from structstab._compute import Seed, resolve_seed
-from structstab._core import InputWarning, Progress, warn
+from structstab._core import Progress, warn
+from structstab._results import analysis
 from structstab.assembly._dynamics import FAILED, NO_TRACE, TIME_UP, solver_failure
 from structstab.assembly._models.sequential.invasion import episode
 from structstab.assembly._models.sequential.parameters import SequentialParameters
@@ -16,6 +17,7 @@ from structstab.assembly._runs import finished, interruptible
 _SELECTION_SAMPLES = 100
 
 
+@analysis
 def sequential(
     parameters: SequentialParameters | None = None,
     /,
@@ -52,7 +54,7 @@ def sequential(
     if p.competition == 0 or p.connectance == 0:
         name = "competition" if p.competition == 0 else "connectance"
         message = f"With {name} = 0 nothing competes, so richness may never saturate."
-        warn(f"{message} The run ends at max_richness.", InputWarning)
+        warn(f"{message} The run ends at max_richness.")
 
     pool, constants, rules = setting(p, seed)
     species, x = founders(p, pool)
@@ -86,7 +88,7 @@ def sequential(
                     end = count + (
                         _SELECTION_SAMPLES * richness[-1] if p.selection else p.steady_window
                     )
-            if progress:
+            if callable(progress):
                 expected = max(count, p.test_window) + p.steady_window
                 progress(count, min(end if steady_from else expected, _limit(p, steady_from, end)))
             if steady_from and count >= end:

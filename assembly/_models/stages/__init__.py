@@ -7,8 +7,8 @@ MODEL = Model(
     package=__name__,
     summary=__doc__,
     examples={
-        "On a generated food web": "--connectance 0.3 --overlap 0.1 --seed 1",
-        "On your own food web": "--web foodweb.csv --out run",
+        "On a generated food web": {"connectance": 0.3, "overlap": 0.1, "seed": 1},
+        "On your own food web": {"web": "foodweb.csv", "out": "run"},
     },
     usual="richness connectance overlap max_stages",
     parameters=StagesParameters,

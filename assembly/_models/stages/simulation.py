@@ -7,6 +7,7 @@ import numpy as np
 from structstab._compute import Seed, resolve_seed, stream
 from structstab._core import InputError, Names, Progress, check_cells, check_richness, name_key
 from structstab._inputs import MatrixLike, as_counts
+from structstab._results import analysis
 from structstab.assembly._models.stages.life_cycles import LifeCycles, Mask
 from structstab.assembly._models.stages.parameters import StagesParameters
 from structstab.assembly._models.stages.run import StagesRun
@@ -33,6 +34,7 @@ def draw_life_cycles(web: Mask, p: StagesParameters, rng: np.random.Generator) -
     return LifeCycles(np.vstack(diets), stages, reproductive)
 
 
+@analysis
 def stages(
     web: MatrixLike | None = None,
     *,
@@ -70,7 +72,7 @@ def stages(
             arrivals = rng.permuted(np.tile(np.arange(size) < p.migrants, (p.islands, 1)), axis=1)
             present = cycles.survivors(present | arrivals, p.secondary_rounds)
             history.append(present)
-            if progress:
+            if callable(progress):
                 progress(len(history), p.steps)
     arrays = {"web": links, "present": np.array(history)}
     arrays |= {name: getattr(cycles, name) for name in ("diets", "stages", "reproductive")}

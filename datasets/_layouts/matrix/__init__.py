@@ -3,12 +3,3 @@
 from structstab.datasets._layouts.matrix.margins import drop_summaries, names_an_amount
 from structstab.datasets._layouts.matrix.stacked import filled_forward, has_stacked_header
 from structstab.datasets._layouts.matrix.table import fewest_species, matrix_table
-
-__all__ = [
-    "drop_summaries",
-    "fewest_species",
-    "filled_forward",
-    "has_stacked_header",
-    "matrix_table",
-    "names_an_amount",
-]

@@ -3,5 +3,3 @@
 from structstab.datasets._layouts.records.field_sheets import refuse_counts_column
 from structstab.datasets._layouts.records.observations import Webs
 from structstab.datasets._layouts.records.reading import read_records
-
-__all__ = ["Webs", "read_records", "refuse_counts_column"]

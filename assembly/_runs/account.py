@@ -1,0 +1,266 @@
+"""A run and its ranks in words. A model's own words are in its module ``account``."""
+
+import dataclasses
+import importlib
+import importlib.util
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from structstab._core import check_keys
+from structstab._ranking import draws_method
+from structstab._results import (
+    ABOUT_OMEGA,
+    Account,
+    Block,
+    frame_text,
+    omega_method,
+    settings,
+    value_text,
+)
+from structstab._storage import ARRAYS
+from structstab.assembly._schema import Model
+
+if TYPE_CHECKING:
+    from structstab.assembly._runs.ranking import RunRanking
+
+_POINTS = {"mean": "the community's mean abundance", "capacity": "carrying capacity"}
+_POOLS = {
+    "pool": "the pool",
+    "established": "the species that were ever present",
+    "both": "the pool, and separately from the species that were ever present",
+}
+_NO_TEST = (
+    "These ranks compare with uniform draws from the pool. The communities of one run are not "
+    "independent, so their share above the median is no test."
+)
+_ONE_RUN = "These are results of one simulation; another seed may give others."
+_PERCENTILE = "A community's percentile is the share of its alternatives that have a lower ω."
+# A table with more rows than this, or longer lines, is saved but not shown for reading.
+_MOST_SHOWN, _WIDEST = 12, 160
+
+
+class RunAccount(Account[Any]):
+    """A run, with or without its ranks.
+
+    Each part of a model's ``account`` is optional. ``finding(run)`` gives sentences, the chief one
+    first, and ``method(run)`` a text for a paper. ``RANKED`` adds to that if there are ranks.
+    ``CAPTIONS`` is by file name, and ``REFERENCES`` by the citation, such as "Gross 2008".
+    """
+
+    kind = "assembly"
+
+    def __init__(
+        self,
+        result: Any,
+        run: Any = None,
+        ranking: "RunRanking | None" = None,
+        shown: Mapping[str, int] | None = None,
+    ) -> None:
+        super().__init__(result)
+        self.run, self.ranking = result if run is None else run, ranking
+        self.model, self.seed = model_of(self.run), self.run.seed
+        check_keys(shown or {}, list(self.model.figure_options), "option")
+        self._shown = {
+            name: default for name, (default, _) in self.model.figure_options.items()
+        } | dict(shown or {})
+        module = f"{self.model.package}.account"
+        self._words: Any = importlib.util.find_spec(module) and importlib.import_module(module)
+        self.captions = {
+            "ranks.csv": "The rank of each community",
+            **getattr(self._words, "CAPTIONS", {}),
+        }
+        self.about = f"{_ONE_RUN} {ABOUT_OMEGA} {_PERCENTILE}" if ranking else _ONE_RUN
+
+    def title(self) -> str:
+        return f"Simulated assembly: the {self.model.name} model"
+
+    def measures(self) -> dict[str, object]:
+        return {
+            **self.run.measures,
+            **(self.ranking.measures if self.ranking else {}),
+            "seed": self.seed,
+        }
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {**({"ranks": self.ranking.table} if self.ranking else {}), **self.run.tables}
+
+    def json(self) -> dict[str, object]:
+        return {
+            "model": self.model.name,
+            **self.tables(),
+            **self.measures(),
+            "parameters": vars(self.run.parameters),
+        }
+
+    def _supplied(self) -> list[str]:
+        """The arguments that held the user's own data. An older record does not say."""
+        given = self.run._origin.parameters
+        return [own.argument for own in self.model.inputs if given.get(own.argument)]
+
+    def _used(self) -> dict[str, object]:
+        """The parameters that are known to have had an effect."""
+        given = self.run._origin.parameters
+        maybe = [own.argument for own in self.model.inputs if given.get(own.argument, True)]
+        idle = self.run.parameters._unused(maybe)
+        return {
+            name: value for name, value in vars(self.run.parameters).items() if name not in idle
+        }
+
+    def _rank_options(self) -> Mapping[str, Any]:
+        return self.ranking._origin.parameters if self.ranking else {}
+
+    def parameters(self) -> dict[str, object]:
+        return {**self._used(), **self._rank_options()}
+
+    def meanings(self) -> dict[str, str]:
+        return {
+            field.name: field.metadata.get("help", "")
+            for field in dataclasses.fields(self.run.parameters)
+        }
+
+    def works(self) -> Mapping[str, str]:
+        return getattr(self._words, "REFERENCES", {})
+
+    def record(self) -> dict[str, object]:
+        run = self.run
+        return {
+            "model": run.model,
+            "parameters": vars(run.parameters),
+            "arguments": run._origin.parameters,
+            "facts": run._facts,
+            "measures": run.measures,
+            "ranking": self.ranking and {**self._rank_options(), "seed": self.ranking.seed},
+        }
+
+    def write_more(self, folder: Path) -> None:
+        np.savez_compressed(folder / ARRAYS, allow_pickle=False, **self.run._arrays)
+
+    def drawings(self) -> dict[str, Any]:
+        figures = self.model.figures
+        return {
+            **figures.of_run(self.run, **self._shown),
+            **(figures.of_ranks(self.ranking) if self.ranking else {}),
+        }
+
+    def listing(self) -> str:
+        short = [frame_text(t) for t in self.run.tables.values() if 0 < len(t) <= _MOST_SHOWN]
+        return "\n\n".join(text for text in short if len(text.partition("\n")[0]) < _WIDEST)
+
+    def finding(self) -> list[str]:
+        if hasattr(self._words, "finding"):
+            return [*self._words.finding(self.run), *self._rank_finding()]
+        first = [
+            f"{name} {value_text(value)}" for name, value in list(self.run.measures.items())[:3]
+        ]
+        return [f"This run gave: {', '.join(first).replace('_', ' ')}.", *self._rank_finding()]
+
+    def _rank_finding(self) -> list[str]:
+        if self.ranking is None:
+            return []
+        table = self.ranking.table
+        # With two nulls each community has two rows, which must not be counted together.
+        nulls = (
+            dict(iter(table.groupby("null", sort=False))) if "null" in table else {"pool": table}
+        )
+        sentences = [_above_median(part, _POOLS[str(null)]) for null, part in nulls.items()]
+        return [*sentences, _NO_TEST] if self.ranking.measures["ranked"] else sentences
+
+    def report(self) -> Iterator[Block]:
+        if self.run.interrupted:
+            yield Block(
+                "warning",
+                "This run was interrupted. Everything below describes only the part that had "
+                "finished.",
+            )
+        yield from super().report()
+
+    def methods(self) -> list[str]:
+        run, model, used, supplied = self.run, self.model, self._used(), self._supplied()
+        general = f"We simulated the {model.name} model. {model.summary.strip().splitlines()[0]}"
+        listed = ", ".join(f"{name.replace('_', ' ')} = {v}" for name, v in settings(used).items())
+        sentences = [
+            self._words.method(run) if hasattr(self._words, "method") else general,
+            "The run was interrupted before it had finished." if run.interrupted else "",
+            f"The settings were: {listed}." if listed else "",
+            "Any others had their defaults." if None in used.values() else "",
+            f"We supplied our own {' and '.join(supplied)}." if supplied else "",
+        ]
+        if self.ranking is None:
+            return sentences
+        options = self._rank_options()
+        every, point = options.get("every", 1), _POINTS.get(options.get("at", ""))
+        return [
+            *sentences,
+            omega_method(options.get("tolerance")),
+            f"We ranked one equilibrium in every {every:,}." if every > 1 else "",
+            draws_method(self.ranking.table, _POOLS[options.get("null", "pool")]),
+            f"All sets were linearised with every species at {point}." if point else "",
+            getattr(self._words, "RANKED", ""),
+        ]
+
+
+class RunRanksAccount(RunAccount):
+    """The ranks alone, with a seed of their own."""
+
+    kind = "rank"
+
+    def __init__(self, result: "RunRanking") -> None:
+        super().__init__(result, result._run, result)
+        self.seed = result.seed
+
+    def title(self) -> str:
+        return f"Simulated communities ranked by ω: the {self.model.name} model"
+
+    def measures(self) -> dict[str, object]:
+        return {**self.result.measures, "seed": self.seed}
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"ranks": self.result.table}
+
+    def json(self) -> dict[str, object]:
+        return {"communities": self.result.table, **self.measures()}
+
+    def record(self) -> dict[str, object]:
+        return {"parameters": self._rank_options()}
+
+    def write_more(self, folder: Path) -> None:
+        """The run stays where it is."""
+
+    def drawings(self) -> dict[str, Any]:
+        return dict(self.model.figures.of_ranks(self.result))
+
+    def listing(self) -> str:
+        table = self.result.table
+        return frame_text(table.drop(columns=table.filter(regex="_se$|^null_|^pool_").columns))
+
+    def finding(self) -> list[str]:
+        return self._rank_finding()
+
+    def methods(self) -> list[str]:
+        return [
+            *super().methods(),
+            f"The simulation had random seed {self.run.seed}, and was ranked afterwards.",
+        ]
+
+
+def model_of(run: Any) -> Model:
+    """A run's class lies in the folder of its model."""
+    model: Model = importlib.import_module(type(run).__module__.rpartition(".")[0]).MODEL
+    return model
+
+
+def _above_median(table: pd.DataFrame, pool: str) -> str:
+    ranks = table["percentile"].dropna()
+    if ranks.empty:
+        return f"No community has a rank, since no other set of its size can be drawn from {pool}."
+    rest = len(table) - len(ranks)
+    return (
+        f"{(ranks > 0.5).sum():,} of {len(ranks):,} ranked communities have a higher ω than the "
+        f"median set of their size from {pool} (mean percentile {ranks.mean():.2f})."
+    ) + (
+        f" With no other set of their size to compare, {rest:,} more have no rank." if rest else ""
+    )

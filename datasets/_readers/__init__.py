@@ -1,0 +1,1 @@
+"""The public readers. ``docs/input.md`` shows every shape that they take."""

@@ -1,0 +1,120 @@
+"""The reader of fitted coefficients."""
+
+import os
+from dataclasses import replace
+from typing import Any, Unpack
+
+import pandas as pd
+
+from structstab._coexistence import Fits, Model
+from structstab._core import (
+    UNKNOWN,
+    collected_warnings,
+    inform,
+    listing,
+    only_options,
+    origin_of,
+    refuse_unused,
+    with_origin,
+)
+from structstab._inputs import Convention
+from structstab._storage import FilePath
+from structstab.datasets._files import (
+    Finder,
+    field_names,
+    fits_header,
+    load_environments,
+    load_rates,
+    only_table,
+    read_fitted,
+    read_square,
+    told,
+    without_growth,
+)
+from structstab.datasets._formats import BlankNames, Columns, Dialect, column_names
+from structstab.datasets._readers.options import DialectOptions, Rules, layout_of, settings
+
+
+def read_fits(
+    path: Any,
+    *,
+    model: Model | None = None,
+    by: Columns = None,
+    draws: str | None = None,
+    rates: FilePath | pd.DataFrame | None = None,
+    growth: Any = None,
+    convention: Convention | None = None,
+    skip_missing: bool = False,
+    ignore: Columns = None,
+    where: Rules = None,
+    transpose: bool = False,
+    diagonal: float | None = None,
+    blank_names: BlankNames | None = None,
+    nodes: FilePath | None = None,
+    **dialect: Unpack[DialectOptions],
+) -> Fits:
+    """Read fitted coefficients, for `structstab.subsets` and `structstab.invasions`.
+
+    The options up to `skip_missing` are those of `structstab.Fits`, and the rest are those of
+    `read_matrix`. Species, groups and draws are text. An error gives the row's number in the file.
+
+    Parameters
+    ----------
+    path
+        A row for each focal species and competitor, or whatever `read_matrix` takes, with any
+        growth rates beside it.
+    growth
+        As in `structstab.Fits`, or their file.
+    rates
+        A table, or its file, with a row for each species. A rule of `where` applies to that file
+        too, if it has the column.
+    """
+    unfitted: dict[str, Any] = {"transpose": transpose, "blank_names": blank_names, "nodes": nodes}
+    layout, how = layout_of(ignore=ignore, where=where, **unfitted), Dialect(**dialect)
+    fields = {"by": by if isinstance(by, str) else column_names(by), "draws": draws}
+    files, readings = {"rates": rates, "growth": growth}, []
+    if isinstance(growth, str | os.PathLike):
+        with only_options("decimal", "encoding"):
+            growth, reading = load_environments(
+                growth, Dialect(decimal=how.decimal, encoding=how.encoding)
+            )
+        readings.append(reading)
+    if rates is not None and not isinstance(rates, pd.DataFrame):
+        rates, reading = load_rates(rates, how, layout, field_names(fields))
+        readings.append(reading)
+    options = {"model": model, "rates": rates, "growth": growth, "convention": convention}
+    options |= {"skip_missing": skip_missing, **fields}
+
+    if origin_of(path) is not UNKNOWN and path.index.equals(path.columns):  # It has been read.
+        refuse_unused(
+            "is not for a matrix that has been read",
+            **unfitted,
+            diagonal=diagonal,
+            ignore=ignore,
+            where=rates is None and where,
+        )
+        fits = Fits(path, **options)
+        inform(f"In the matrix, {fits._meaning}.")
+        return told(fits, path, readings, files)
+    finder = Finder(how, square=True)
+    source = only_table(finder, path)
+    if not how.labels and fits_header(source) is not None:
+        refuse_unused("is not for a table of fits", **unfitted, diagonal=diagonal)
+        fits, reading = read_fitted(source, finder, layout, **options)
+    else:
+        square = read_square(source, how, layout, diagonal)
+        matrix, reading = (
+            (square.matrix, square.reading) if growth is None else without_growth(square)
+        )
+        description = reading.description
+        if growth is None and len(square.growth):
+            options["growth"] = square.growth
+            description += f"; growth rates in {listing(square.growth.index)}"
+        with collected_warnings() as doubts:
+            fits = Fits(matrix, **options)
+        notes = (*finder.notes, *reading.notes, *doubts)
+        reading = replace(reading, description=f"{description}; {fits._meaning}", notes=notes)
+    # The warnings of the fits are among the notes of their reading.
+    origin = replace(origin_of(fits), notes=())
+    recorded = settings(layout, how, diagonal=diagonal) | dict(origin.parameters)
+    return told(with_origin(fits, origin), path, [reading, *readings], recorded | files)

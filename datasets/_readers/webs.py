@@ -1,0 +1,162 @@
+"""Readers of webs, surveys and censuses."""
+
+from collections.abc import Iterable, Mapping
+from typing import Unpack
+
+import pandas as pd
+
+from structstab._storage import FilePath
+from structstab._webs import Survey
+from structstab.datasets._files import (
+    MetadataLike,
+    SynonymsLike,
+    load_census,
+    load_web,
+    told,
+)
+from structstab.datasets._formats import BlankNames, Columns, Dialect
+from structstab.datasets._readers.options import DialectOptions, Kind, Rules, layout_of, settings
+from structstab.datasets._surveys import load_survey
+
+
+def read_web(
+    path: FilePath,
+    *,
+    transpose: bool = False,
+    resource: str | None = None,
+    consumer: str | None = None,
+    weight: str | None = None,
+    ignore: Columns = None,
+    where: Rules = None,
+    blank_names: BlankNames | None = None,
+    nodes: FilePath | None = None,
+    synonyms: SynonymsLike = None,
+    kind: Kind | None = None,
+    **dialect: Unpack[DialectOptions],
+) -> pd.DataFrame:
+    """Read one web as link counts, with resources in rows and consumers in columns.
+
+    Totals and effort are dropped and repeated names are merged, each with an `InputWarning`.
+    The options of `read_matrix` from `ignore` on apply here too.
+
+    Parameters
+    ----------
+    path
+        A matrix, a long table, a field sheet or an edge table, in any kind of file that
+        `read_matrix` takes.
+    transpose
+        The matrix has consumers in rows.
+    resource, consumer, weight
+        The columns of a long table, unless they have usual names. `resource` alone marks a field
+        sheet, which has a column for each consumer. In an edge table, either of the first two
+        says which end is which.
+    synonyms
+        A mapping, or a file of two columns, from names to the names to use for them.
+    kind
+        "herbivory", "mutualism" or "food web", which gives the two sides their names in messages.
+        A web of herbivory with more consumers than a matrix may have is refused unread.
+    """
+    layout, how = (
+        layout_of(
+            kind,
+            transpose=transpose,
+            resource=resource,
+            consumer=consumer,
+            weight=weight,
+            ignore=ignore,
+            where=where,
+            blank_names=blank_names,
+            nodes=nodes,
+        ),
+        Dialect(**dialect),
+    )
+    web, reading = load_web(path, how, layout, synonyms, projected=kind == "herbivory")
+    return told(web, path, [reading], settings(layout, how, synonyms=synonyms))
+
+
+def read_survey(
+    paths: FilePath | Iterable[FilePath],
+    *,
+    names: str | None = None,
+    by: Columns = None,
+    set: Mapping[str, object] | None = None,
+    metadata: MetadataLike = None,
+    transpose: bool = False,
+    resource: str | None = None,
+    consumer: str | None = None,
+    weight: str | None = None,
+    ignore: Columns = None,
+    where: Rules = None,
+    blank_names: BlankNames | None = None,
+    nodes: FilePath | None = None,
+    synonyms: SynonymsLike = None,
+    kind: Kind | None = None,
+    related: bool = True,
+    exclude: Iterable[FilePath] = (),
+    **dialect: Unpack[DialectOptions],
+) -> Survey:
+    """Read many webs and their fields. Fields that come from files are text.
+
+    The options of `read_web` apply here too, and `where` also selects webs by their fields.
+
+    Parameters
+    ----------
+    paths
+        Files, folders or zip archives. Each sheet of a workbook is read as a table of its own.
+    names
+        A pattern that takes fields from file or sheet names, such as "{plot}_{stage}_{year}".
+    by
+        The columns that split a long table or a field sheet into webs. They become fields.
+    set
+        Fields that hold for every web, such as ``{"year": 2016}``.
+    metadata
+        A table, or its file, with a column of file or sheet names and a column for each field.
+    related
+        Match species across the webs. Without that, each web stands alone, as for `rank_shuffled`.
+    exclude
+        Files within `paths` that are not webs, such as a census.
+    """
+    layout, how = (
+        layout_of(
+            kind,
+            by=by,
+            transpose=transpose,
+            resource=resource,
+            consumer=consumer,
+            weight=weight,
+            ignore=ignore,
+            where=where,
+            blank_names=blank_names,
+            nodes=nodes,
+        ),
+        Dialect(**dialect),
+    )
+    survey, overview = load_survey(
+        paths,
+        how,
+        layout,
+        names=names,
+        constants=set,
+        metadata=metadata,
+        synonyms=synonyms,
+        exclude=exclude,
+        projected=kind == "herbivory",
+        related=related,
+    )
+    recorded = settings(layout, how, names=names, set=set, metadata=metadata, synonyms=synonyms)
+    return told(survey, paths, survey.readings, recorded, notes=survey.notes, overview=overview)
+
+
+def read_census(source: FilePath, *, synonyms: SynonymsLike = None) -> pd.DataFrame:
+    """Read a census of plants, for `plants` in `structstab.rank_survey` and `structstab.twin_test`.
+
+    Parameters
+    ----------
+    source
+        A long table of some of a survey's fields, and a column of plants. Rows that give a plant's
+        amount as 0 are left out.
+    synonyms
+        As in `read_web`.
+    """
+    census, reading = load_census(source, synonyms)
+    return told(census, source, [reading])

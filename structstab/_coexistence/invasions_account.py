@@ -1,0 +1,94 @@
+"""Invasion graphs in words."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from structstab._coexistence.account import conversion_method
+from structstab._core import remark
+from structstab._results import (
+    Account,
+    first_rows,
+)
+
+if TYPE_CHECKING:
+    from structstab._coexistence.invasions import InvasionGraph
+
+
+MOST_FIGURES, _MOST_DRAWN, _EDGES_SHOWN = 12, 130, 60
+_CAPTIONS = {
+    "invasions.png": "Each box is a community with an equilibrium, and each arrow an invasion.",
+    "nodes.csv": "Each community with a positive equilibrium",
+    "edges.csv": "Each invasion",
+}
+
+
+class InvasionsAccount(Account[Any]):
+    kind = "invasions"
+    about = "A community is permanent if all its species persist from any positive start."
+    captions = _CAPTIONS
+
+    def __init__(
+        self,
+        result: Any,
+        tables: dict[str, pd.DataFrame],
+        graphs: Mapping[str, tuple[str, "InvasionGraph"]],
+    ) -> None:
+        """`graphs` are those that may be drawn, each with its title."""
+        super().__init__(result)
+        self._tables, self._graphs = tables, graphs
+        summary = tables["summary"]
+        self._groups = summary.iloc[:, : summary.columns.get_loc("communities")]
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return dict(self._tables)
+
+    def measures(self) -> dict[str, object]:
+        return {}
+
+    def json(self) -> dict[str, object]:
+        single = {} if len(self._groups.columns) else self._tables["summary"].iloc[0].to_dict()
+        return {**single, **self._tables}
+
+    def drawings(self) -> dict[str, Any]:
+        from structstab._coexistence.figures import invasions
+
+        drawings = {
+            name: partial(invasions, graph, title=title)
+            for name, (title, graph) in self._graphs.items()
+            if len(graph.table) <= _MOST_DRAWN
+        }
+        if undrawn := len(self._groups) - len(drawings):
+            remark(
+                f"{undrawn:,} graph(s) are not drawn. Figures are for the first {MOST_FIGURES} "
+                f"groups, and for up to {_MOST_DRAWN} communities."
+            )
+        return drawings
+
+    def listing(self) -> str:
+        edges = self._tables["edges"].drop(columns=["gained", "lost"])
+        return f"{first_rows(self._tables['nodes'])}\n\n{first_rows(edges, most=_EDGES_SHOWN)}"
+
+    def finding(self) -> list[str]:
+        verdicts = zip(
+            self._groups.to_numpy().tolist(), self._tables["summary"]["verdict"], strict=True
+        )
+        sentences = [
+            f"{', '.join(map(str, group))}: {text}" if group else text for group, text in verdicts
+        ]
+        if conversion_method(self.origin.parameters):
+            sentences.append(
+                "Verdicts are for the Lotka–Volterra dynamics that have the fitted model's "
+                "equilibria."
+            )
+        return sentences
+
+    def methods(self) -> list[str]:
+        return [
+            conversion_method(self.origin.parameters),
+            "We built the invasion graph of Hofbauer and Schreiber (2022). Permanence was taken as "
+            "shown if it had no cycle, every smaller community could be invaded, no invasion rate "
+            "was 0, and abundances were bounded.",
+        ]

@@ -1,0 +1,193 @@
+"""Every analysis of one feasibility domain, less what is too large or has no meaning."""
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from structstab._compute import Seed, resolve_seed
+from structstab._core import (
+    StructstabError,
+    Summary,
+    collected_warnings,
+    community_label,
+    joined_names,
+    message_of,
+    remark,
+)
+from structstab._domain import overlaps
+from structstab._domain.account import DomainAccount
+from structstab._domain.compositions import Environments, environment_constraints
+from structstab._domain.feasibility import FeasibilityDomain
+from structstab._domain.probabilities import Exclusion, checked_samples
+from structstab._inputs import Convention, MatrixLike, as_vectors
+from structstab._omega import omega
+from structstab._results import Result, analysis
+
+Value = TypeVar("Value")
+# Each of the analyses by species takes about a minute at this size.
+_LARGEST_BY_SPECIES = 200
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DomainOverview(Result):
+    """A feasibility domain, analysed in every way that suits it. Angles are in radians.
+
+    Attributes
+    ----------
+    table
+        A row for each species: its place in the incenter, its chances of exclusion, persistence and
+        invasion, its contribution to ω and, given K, its abundance and distances.
+    measures
+        ω, the inradius, the anisotropy, and whatever else describes the domain as a whole.
+    partition, transitions
+        The chance of each composition, and of each move between two; None if not computed.
+    left_out
+        Why each analysis that is missing was not made.
+    """
+
+    table: pd.DataFrame
+    measures: dict[str, Any]
+    partition: pd.DataFrame | None
+    transitions: pd.DataFrame | None
+    left_out: dict[str, str]
+    seed: int
+    _domain: FeasibilityDomain
+    _growth: Any
+    _exclusion: Exclusion | None
+
+    def _account(self) -> DomainAccount:
+        return DomainAccount(self)
+
+    def __repr__(self) -> str:
+        return f"DomainOverview({len(self.table)} species, omega={self.measures['omega']:.4g})"
+
+    def _summary(self) -> Summary:
+        return Summary("The feasibility domain", self.measures, "table")
+
+
+@analysis
+def domain(
+    A: MatrixLike,
+    K: Any = None,
+    *,
+    overlap: MatrixLike | None = None,
+    constraints: Any = None,
+    transitions: float | None = None,
+    environments: Environments = "positive",
+    samples: int | None = None,
+    convention: Convention | None = None,
+    seed: Seed = None,
+) -> DomainOverview:
+    """Describe a feasibility domain: which species is lost first, and how soon.
+
+    It gathers the methods of `FeasibilityDomain` (Saavedra et al. 2017; Medeiros et al. 2021). One
+    that does not apply, or would take over a minute, is left out with a note.
+
+    Parameters
+    ----------
+    A, convention
+        As in `FeasibilityDomain`.
+    K
+        One environment, from which to measure the distances to the boundaries.
+    overlap
+        A second matrix, to measure what the two domains share.
+    constraints
+        Rows c, to find ω among the K with every c · K ≥ 0.
+    transitions
+        β, to add the chances of moving between compositions.
+    environments, samples
+        The K over which persistence and invasion are counted, "positive" or "all", and how many.
+    seed
+        As in `omega`.
+
+    Returns
+    -------
+    DomainOverview
+        A row for each species, and the measures of the whole.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> overview = ss.domain([[1, 0.5], [0.5, 1]], [1, 0.8])
+    >>> overview.measures["feasible"], overview.measures["nearest"]
+    (True, 1)
+    """
+    samples, seed = None if samples is None else checked_samples(samples), resolve_seed(seed)
+    cone = FeasibilityDomain(A, convention=convention)
+    environment_constraints(environments, 1)  # A slip is refused, and not taken for a limit.
+    table = pd.DataFrame({"species": cone.species, "incenter": cone.incenter.to_numpy()})
+    measures: dict[str, Any] = {"richness": len(table), "inradius": cone.inradius}
+    if K is not None:
+        K = as_vectors(K, cone.species)  # Once, so that a note comes once.
+        table, at_growth = _at_growth(cone, K, table)
+        measures |= at_growth
+    moves = None if transitions is None else _long(cone.transitions(transitions, seed=seed))
+    parts: dict[str, Any] = {}
+    if overlap is not None:
+        parts["overlap"] = overlaps.overlap(A, overlap, seed=seed, convention=convention)
+    if constraints is not None:
+        parts["constrained"] = cone.constrained(constraints, seed=seed)
+    whole = omega(cone.matrix, seed=seed)
+    measures = {"omega": whole.value, "omega_se": whole.std_error, **measures}
+    left_out: dict[str, str] = {}
+
+    def attempt(name: str, method: Callable[..., Value], **options: Any) -> Value | None:
+        left_out[name] = (
+            f"Above {_LARGEST_BY_SPECIES} species it is slow; `FeasibilityDomain` has it."
+        )
+        try:
+            if len(table) <= _LARGEST_BY_SPECIES:
+                estimate = method(**options, seed=seed)
+                del left_out[name]
+                return estimate
+        except StructstabError as error:
+            left_out[name] = message_of(error)
+        remark(f"left out the {name}. " + left_out[name])
+        return None
+
+    counting = {"environments": environments, "samples": samples}
+    exclusion = attempt("exclusion", cone.exclusion_probabilities)
+    estimates = {
+        "exclusion": exclusion,
+        "persistence": attempt("persistence", cone.persistence_probabilities, **counting),
+        "invasion": attempt(
+            "invasion", cone.invasion_probabilities, environments=environments, tolerance=5e-3
+        ),
+        "contribution": attempt("contribution", cone.contributions),
+    }
+    for name, estimate in estimates.items():
+        if estimate:
+            table[name], table[f"{name}_se"] = estimate.values, estimate.std_error
+    if exclusion:
+        measures |= {"anisotropy": exclusion.anisotropy, "anisotropy_se": exclusion.anisotropy_se}
+    partition = None
+    if chances := attempt("partition", cone.partition, **counting):
+        names = [joined_names(group, "; ") for group in chances.table["composition"]]
+        partition = chances.table.assign(composition=names)
+    for name, part in parts.items():
+        measures |= {f"{name}_{k}": v for k, v in dataclasses.asdict(part).items() if k != "seed"}
+    measures["seed"] = seed
+    return DomainOverview(table, measures, partition, moves, left_out, seed, cone, K, exclusion)
+
+
+def _at_growth(
+    cone: FeasibilityDomain, K: Any, table: pd.DataFrame
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    distances = cone.distances(K)
+    with collected_warnings() as reasons:
+        table = table.assign(abundance=cone.equilibrium(K).to_numpy())
+    for reason in reasons:
+        place = "outside the domain" if distances.full_resistance < 0 else "on a boundary"
+        remark(f"{reason} It lies {place}. Angles beyond a boundary are negative.")
+    names = ("nearest", "full_resistance", "partial_resistance", "centroid")
+    measures = {"feasible": not reasons} | {name: getattr(distances, name) for name in names}
+    return table.join(distances.table.drop(columns="species")), measures
+
+
+def _long(moves: pd.DataFrame) -> pd.DataFrame:
+    names = pd.Index([community_label(group) for group in moves.index])
+    ends = {"from": names.repeat(len(names)), "to": list(names) * len(names)}
+    return pd.DataFrame({**ends, "probability": moves.to_numpy().ravel()})

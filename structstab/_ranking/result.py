@@ -1,0 +1,143 @@
+"""The ranks of many communities, in one result."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar, TypeVar
+
+import pandas as pd
+
+from structstab._core import InputError, Origin, Summary, listing, noting
+from structstab._ranking.account import PoolsAccount
+from structstab._ranking.group_tests import TEST_COLUMNS, anova, group_tests
+from structstab._ranking.study import Study
+from structstab._results import Result
+from structstab._selection import TwinTest
+
+if TYPE_CHECKING:
+    from structstab._ranking.community import Rank
+
+Value = TypeVar("Value")
+_COLUMNS = (
+    "richness",
+    "pool_richness",
+    "omega",
+    "omega_se",
+    "omega_pool",
+    "percentile",
+    "percentile_se",
+    "p_value",
+    "effect_size",
+    "null_size",
+    "null_exact",
+    "omega_pool_se",
+)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SurveyRanking(Result):
+    """The ranks of a survey's communities.
+
+    Communities without alternatives are in `table`, and stay out of `tests` and `anova`.
+    `describe` needs `twin_test`, and `tables` and `save` need `sensitivity` too.
+
+    Attributes
+    ----------
+    table
+        One row for each community: its name, its fields and the values of its `Rank`.
+    tests
+        One row for each group: the communities, those above the median and their share with an
+        exact two-sided 95% interval, the one-sided binomial p-value, and the mean and SD of pool ω
+        and of the richness ratio s/S.
+    anova
+        One-way ANOVA across the groups, for each of those two measures that varies within groups.
+    ranks
+        Each community's `Rank`, which holds its null distribution.
+    """
+
+    table: pd.DataFrame
+    tests: pd.DataFrame
+    anova: pd.DataFrame
+    ranks: dict[str, "Rank"]
+    group_by: tuple[str, ...]
+    seed: int
+    simulated: bool
+
+    _study: ClassVar[Study | None] = None  # `rank_survey` gives each ranking its own.
+
+    @cached_property
+    def twin_test(self) -> TwinTest | None:
+        """The test of selection against chance, made when it is first asked for.
+
+        It is None with ``twins=0``, or if the survey is beyond the test, which a note then says.
+        """
+        test = self._later(Study.twin_test)
+        if test:
+            test._made_from(test._origin | self._origin)
+            self._made_from(self._origin | Origin(notes=test.notes))
+        return test
+
+    @cached_property
+    def sensitivity(self) -> pd.DataFrame | None:
+        """How the mean percentile and the count above the median move with the options.
+
+        The survey is ranked again under each other choice when this is first asked for.
+        """
+        if not self._variants:
+            return None
+        tables = {"as run": self.table} | {f"with {k}": v for k, v in self._variants.items()}
+        ranks = {label: table["percentile"].dropna() for label, table in tables.items()}
+        rows = [
+            [label, own.mean(), int((own > 0.5).sum()), len(own)] for label, own in ranks.items()
+        ]
+        return pd.DataFrame(
+            rows, columns=["choice", "mean_percentile", "above_median", "communities"]
+        )
+
+    @cached_property
+    def _variants(self) -> dict[str, pd.DataFrame]:
+        return self._later(Study.variants) or {}
+
+    def _later(self, step: Callable[[Study], Value]) -> Value | None:
+        with noting() as notes:
+            value = None if self._study is None else step(self._study)
+        self._made_from(self._origin | Origin(notes=tuple(notes)))
+        return value
+
+    def _account(self) -> PoolsAccount:
+        return PoolsAccount(self, self._study.survey if self._study else None)
+
+    def __repr__(self) -> str:
+        kind = "simulated communities" if self.simulated else "communities"
+        above, ranked = self.tests["above_median"].sum(), self.tests["communities"].sum()
+        return f"SurveyRanking({above} of {ranked} {kind} above the median, seed={self.seed})"
+
+    def _summary(self) -> Summary:
+        title = f"Ranks of {len(self.table):,} {'simulated ' * self.simulated}communities"
+        return Summary(title, {"seed": self.seed}, "tests")
+
+
+def check_fields(fields: pd.DataFrame, group_by: Iterable[str] = ()) -> None:
+    reserved = {"community", "richness_ratio", *_COLUMNS}
+    if taken := reserved.intersection(fields.columns) | {*TEST_COLUMNS} & {*group_by}:
+        raise InputError(f"Field {listing(sorted(taken))} has the name of a result. Rename it.")
+
+
+def rank_table(ranks: Iterable["Rank"]) -> pd.DataFrame:
+    rows = [[getattr(rank, column) for column in _COLUMNS] for rank in ranks]
+    return pd.DataFrame(rows, columns=list(_COLUMNS))
+
+
+def table_of(ranks: dict[str, "Rank"], fields: pd.DataFrame) -> pd.DataFrame:
+    """`fields` has a row for each rank, in the same order."""
+    names = pd.DataFrame({"community": list(ranks)})
+    return pd.concat([names, fields.reset_index(drop=True), rank_table(ranks.values())], axis=1)
+
+
+def summarise(
+    ranks: dict[str, "Rank"], fields: pd.DataFrame, group_by: list[str], *, simulated: bool = False
+) -> SurveyRanking:
+    """Gather ranks that share a seed."""
+    table, seed = table_of(ranks, fields), next(iter(ranks.values())).seed
+    tests = group_tests(table, group_by), anova(table, group_by)
+    return SurveyRanking(table, *tests, ranks, tuple(group_by), seed, simulated)

@@ -1,0 +1,81 @@
+"""A reproduction in words."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from structstab._core import spelt
+from structstab._results import (
+    Account,
+    Block,
+    blocks,
+    with_error,
+)
+
+if TYPE_CHECKING:
+    from structstab._reproductions.papers import Reproduction  # noqa: F401
+
+
+_CITED = {
+    "medeiros2021": "Medeiros et al. (2021)",
+    "qian2019": "Qian and Akçay (2020)",
+    "tu2018": "Tu et al. (2019)",
+    "gross2008": "Gross (2008)",
+    "chawla2021": "Chawla and Alasandagutti (2021)",
+}
+
+
+class ReproductionAccount(Account["Reproduction"]):
+    kind = "reproduce"
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"claims": self.result.table}
+
+    def record(self) -> dict[str, object]:
+        return {"remarks": self.result.remarks}
+
+    def json(self) -> dict[str, object]:
+        about = {name: getattr(self.result, name) for name in ("paper", "design", "seed")}
+        return {**about, **self.tables(), **self.record()}
+
+    def drawings(self) -> dict[str, Any]:
+        return self.result.figures
+
+    def listing(self) -> str:
+        lines = []
+        for row in self.result.table.itertuples():
+            claim = f"{row.verdict:<8} {row.claim}"
+            measured = with_error(row.measured, row.std_error)
+            lines.append(textwrap.fill(claim, 99, subsequent_indent=" " * 9))
+            lines.append(f"{'':9}published: {row.published}; measured: {measured}")
+        return "\n".join(lines)
+
+    def finding(self) -> list[str]:
+        result = self.result
+        return [
+            f"{result._agreed} of {len(result.table)} claims agree. {result.design}",
+            *result.remarks,
+        ]
+
+    def conclusion(self) -> str:
+        return "\n".join(self.finding())
+
+    def report(self) -> Iterator[Block]:
+        table = self.result.table
+        yield Block("warning", spelt(self.result.incomplete))
+        yield from blocks.finding(self.finding())
+        measured = list(map(with_error, table["measured"], table["std_error"]))
+        verdict, published, claim = (
+            (name, table[name].tolist()) for name in ("verdict", "published", "claim")
+        )
+        yield blocks.table([verdict, published, ("measured", measured), claim], (0, 3))
+        yield blocks.gallery({})
+
+    def methods(self) -> list[str]:
+        return [
+            f"We checked the claims of {_CITED[self.result.paper]} against a fresh run. "
+            f"{self.result.design} A value agreed if it lay within three combined standard errors "
+            "of the published one, and an inequality if it held by two."
+        ]

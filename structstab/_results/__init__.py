@@ -1,0 +1,21 @@
+"""What all analyses and runs share: notes, words, saving and the report."""
+
+from structstab._results import blocks
+from structstab._results.account import ABOUT_OMEGA, Account, omega_method
+from structstab._results.blocks import Block
+from structstab._results.calls import analysis
+from structstab._results.result import FigureFormat, Result, write_report
+from structstab._results.text import (
+    Columns,
+    counted,
+    first_rows,
+    frame_text,
+    joined,
+    number,
+    settings,
+    shown,
+    text_pairs,
+    text_table,
+    value_text,
+    with_error,
+)

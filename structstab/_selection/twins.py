@@ -1,0 +1,364 @@
+"""The twin test: whether a survey's webs have a higher ω than chance would give its records."""
+
+import math
+from dataclasses import dataclass, field
+from typing import ClassVar, get_args
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from structstab._compute import Floats, Indices, Seed, map_tasks, resolve_seed, stream
+from structstab._core import (
+    InputError,
+    Progress,
+    Summary,
+    check_cells,
+    listing,
+    one_of,
+    option,
+    remark,
+    whole_number,
+)
+from structstab._results import Result, analysis
+from structstab._selection.account import TwinAccount
+from structstab._selection.census import CensusLike, plants_of
+from structstab._selection.swaps import Mask, Records, records_of
+from structstab._webs import (
+    FieldNames,
+    Scaling,
+    Survey,
+    checked_survey,
+    chosen_fields,
+    expand_blocks,
+    groups_by,
+    in_order,
+    overlaps,
+    site_fields,
+)
+
+TWINS, MOST_TWINS = 199, 9_999
+# With fewer, a site's plants are little more than one web's own. benchmarks/calibration.py shows
+# the false alarms that follow.
+FEWEST_VISITS = 2
+FEWEST_SITES = 3
+# Swaps tried for each record, on the way to the hub and from there to each twin.
+_STEPS = 50
+# The expansions of equivalent matrices agree to this.
+_TIE = 1e-6
+_WEB_COLUMNS = ("richness", "omega", "omega_twins", "percentile", "movable")
+_TEST_COLUMNS = ("webs", "sites", "mean_percentile", "twins_low", "twins_high", "p_value")
+_TO_RECORD = f"a census of each plot's plants, or {FEWEST_VISITS} or more visits to each site"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TwinTest(Result):
+    """A survey beside its twins, which hold the same records in other webs.
+
+    Attributes
+    ----------
+    mean_percentile
+        The mean over webs of each one's percentile among its twins, with ties as half.
+    twins_low, twins_high
+        The range that holds this mean for 95% of the twins.
+    p_value
+        One-sided, for a mean as high as the survey's. It is NaN if the data cannot support a test.
+    advice
+        If there is no p-value: why, and what to record.
+    movable
+        The share of records that sit in another web in at least one twin.
+    table
+        One row for each web: its fields, richness, ω, the mean ω of its twins, its percentile and
+        its share of movable records. A web whose twins all have its own ω has no percentile.
+    tests
+        One row for each group: its webs with a percentile, their sites, and the first four values.
+    null
+        The mean percentile of each twin.
+    site, census
+        The fields that told sites apart, and whether a census gave the plants.
+    notes
+        What was left out of the test, and what was dropped, merged or assumed before it.
+    """
+
+    mean_percentile: float
+    twins_low: float
+    twins_high: float
+    p_value: float
+    advice: str
+    movable: float
+    table: pd.DataFrame
+    tests: pd.DataFrame
+    null: Floats
+    site: tuple[str, ...]
+    census: bool
+    notes: tuple[str, ...] = field()
+    group_by: tuple[str, ...]
+    seed: int
+    simulated: bool
+    _left_out: ClassVar[tuple[str, ...]] = ()  # Each test is given its own.
+
+    def _with_survey(self) -> pd.DataFrame:
+        """`tests` under a first row for the whole survey, with each group's name in one column."""
+        scored = self.table[self.table["percentile"].notna()]
+        sites = len(groups_by(scored, list(self.site))) if self.site else len(scored)
+        rows = [["all", len(scored), sites, *(getattr(self, name) for name in _TEST_COLUMNS[2:])]]
+        for row in self.tests.to_numpy(dtype=object) if self.group_by else ():
+            count = len(self.group_by)
+            rows.append([", ".join(map(str, row[:count])), *row[count:]])
+        return pd.DataFrame(rows, columns=["group", *_TEST_COLUMNS])
+
+    def _account(self) -> TwinAccount:
+        return TwinAccount(self)
+
+    def __repr__(self) -> str:
+        if self.advice:
+            return f"TwinTest(no p-value: {self.advice})"
+        return (
+            f"TwinTest(mean_percentile={self.mean_percentile:.3g}, p_value={self.p_value:.3g}, "
+            f"twins={len(self.null)}, seed={self.seed})"
+        )
+
+    def _summary(self) -> Summary:
+        title = "Twin test" + " of a simulated survey" * self.simulated
+        if self.advice:
+            return Summary(title, {"p-value": "none", "why": self.advice})
+        facts = {
+            "mean percentile": self.mean_percentile,
+            "95% of twins": (self.twins_low, self.twins_high),
+            "p-value": self.p_value,
+            "twins": len(self.null),
+            "notes": " ".join(self.notes),
+            "seed": self.seed,
+        }
+        return Summary(title, facts, "tests" if self.group_by else None)
+
+
+@analysis
+def twin_test(
+    survey: Survey,
+    *,
+    pool_by: FieldNames = None,
+    group_by: FieldNames = None,
+    site: FieldNames = None,
+    plants: CensusLike | None = None,
+    twins: int = TWINS,
+    seed: Seed = None,
+    jobs: int | None = None,
+    scaling: Scaling = "column-sum",
+    order: FieldNames = None,
+    progress: Progress | None = None,
+) -> TwinTest:
+    """Test whether a survey's webs have a higher ω than chance would give the same records.
+
+    A record is one herbivore in one web, with the plants on which it was found there. Twins are
+    made by swapping records with as many plants between webs of one region, where those plants
+    grow. So the test must know each web's plants: from a census, or from repeat visits to its site.
+
+    Parameters
+    ----------
+    survey, pool_by, group_by, order, scaling, seed, jobs
+        As in `rank_survey`.
+    site
+        The field, or fields, that the visits to one place share. Without a census, a site's plants
+        are those found eaten there on any visit. With one, `site` only allows for repeat visits.
+        By default it is any field called plot or site; "" makes each web a site of its own.
+    plants
+        The census: a mapping from each web's name to its plants, eaten or not. A long table also
+        serves, with a column "plant" and some of the survey's fields.
+    twins
+        The number of twins. The p-value is at least 1 / (`twins` + 1).
+    progress
+        Called with the number of webs finished and their total.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> made = ss.datasets.simulate_survey(selection=1, seed=1)
+    >>> ss.twin_test(made.survey, pool_by="year", plants=made.plants, seed=1).p_value < 0.05
+    True
+    """
+    survey = checked_survey(survey)
+    one_of("scaling", scaling, get_args(Scaling))
+    twins, seed = whole_number("twins", twins, minimum=1, maximum=MOST_TWINS), resolve_seed(seed)
+    groups = chosen_fields(survey.fields, group_by, "group_by")
+    fields = in_order(survey.fields, groups, order)
+    if taken := {"community", *_WEB_COLUMNS} & {*fields.columns} | {*_TEST_COLUMNS} & {*groups}:
+        raise InputError(f"Field {listing(sorted(taken))} has the name of a result. Rename it.")
+    census = None if plants is None else plants_of(survey, plants)
+    places = chosen_fields(fields, site_fields(fields) if site is None else site or None, "site")
+    sites = _numbers(fields, places) if places else np.arange(len(fields))
+    regions = _numbers(fields, chosen_fields(fields, pool_by, "pool_by"))
+
+    known = np.bincount(sites)[sites] >= (1 if census else FEWEST_VISITS if places else math.inf)
+    # A web whose plants are not known gets a region to itself, so that its records stay.
+    regions = np.where(known, regions, len(regions) + np.arange(len(regions)))
+    records = records_of(list(survey.webs.values()), regions, sites, census)
+    homes = _twins(records, twins if known.any() else 0, seed, jobs)
+    omegas = _omegas(records, homes, scaling, jobs, progress)
+    percentiles, movable = np.array([_percentiles(row) for row in omegas]), _movable(records, homes)
+
+    *_, mean, low, high, p_value = _test(percentiles, sites)
+    # Lists that agree over all the visits to each site were not just copied from the webs.
+    repeats = [(site, frozenset(own)) for site, own in zip(sites, census or (), strict=False)]
+    doubtful = census is not None and not len(set(repeats)) == len(set(sites)) < len(sites)
+    advice = _advice(records, homes, known, bool(places), doubtful, p_value)
+    if advice:
+        percentiles[:] = math.nan
+        mean = low = high = p_value = math.nan
+    richness = np.bincount(homes[0])
+    typical = omegas[:, 1:].mean(axis=1) if len(homes) > 1 else np.full(len(omegas), math.nan)
+    shares = np.bincount(homes[0], movable) / richness
+    columns = richness, omegas[:, 0], typical, percentiles[:, 0], shares
+    tests = [
+        [*fields[groups].iloc[rows[0]], *_test(percentiles[rows], sites[rows])]
+        for rows in groups_by(fields, groups)
+    ]
+    scored = percentiles[np.isfinite(percentiles[:, 0])]
+    left_out = fields.index[~known]
+    note = (
+        f"The twin test leaves out {listing(left_out, 5)}: a site with under {FEWEST_VISITS} "
+        "visits and no census does not show its plants."
+    )
+    if places and site is None:
+        remark(
+            f"webs with the same {' and '.join(places)} are visits to one site ("
+            + option("site")
+            + ")."
+        )
+    if not known.any():
+        remark("for a twin test, give " + option("plants") + " or " + option("site") + ".")
+    elif census and not places and not advice:
+        remark(
+            "each web counts as a site of its own. If some are repeat visits, give "
+            + option("site")
+            + "."
+        )
+    test = TwinTest(
+        mean_percentile=mean,
+        twins_low=low,
+        twins_high=high,
+        p_value=p_value,
+        advice=advice,
+        movable=float(movable.mean()),
+        table=fields.reset_index().assign(**dict(zip(_WEB_COLUMNS, columns, strict=True))),
+        tests=pd.DataFrame(tests, columns=[*groups, *_TEST_COLUMNS]),
+        null=scored[:, 1:].mean(axis=0) if len(scored) else np.empty(0),
+        site=tuple(places),
+        census=census is not None,
+        notes=(note,) if len(left_out) and not advice else (),
+        group_by=tuple(groups),
+        seed=seed,
+        simulated=survey.simulated,
+    )
+    object.__setattr__(test, "_left_out", test.notes)
+    return test
+
+
+def _numbers(fields: pd.DataFrame, columns: list[str]) -> Indices:
+    numbers = np.empty(len(fields), dtype=np.intp)
+    for number, rows in enumerate(sorted(groups_by(fields, columns))):
+        numbers[rows] = number
+    return numbers
+
+
+def _twins(records: Records, count: int, seed: int, jobs: int | None) -> Indices:
+    """The web of each record: in the survey, and then in each twin.
+
+    All lie one walk from a common hub, so under the null they are exchangeable however slowly the
+    swaps mix (Besag and Clifford 1989).
+    """
+    check_cells(count * len(records.diets), "The table of twins")
+    hub = records.walk(records.observed, _STEPS, stream(seed, "hub"))
+
+    def twin(number: int) -> Indices:
+        return records.walk(hub, _STEPS, stream(seed, "twin", number)).homes
+
+    return np.array([records.observed.homes, *map_tasks(twin, [(k,) for k in range(count)], jobs)])
+
+
+def _omegas(
+    records: Records, homes: Indices, scaling: Scaling, jobs: int | None, progress: Progress | None
+) -> Floats:
+    """ω by the expansion, with a row for each web and a column for the survey and each twin."""
+    diets = records.diets[homes.argsort(axis=1, kind="stable")]
+
+    def of_web(rows: Indices) -> Floats:
+        used, numbers = np.unique(np.sort(rows, axis=1), return_inverse=True)
+        shared = overlaps(records.menus[used].T)
+        return expand_blocks(shared, scaling, numbers.reshape(rows.shape))[0]
+
+    by_web = np.split(diets, np.bincount(homes[0]).cumsum()[:-1], axis=1)
+    return np.array(map_tasks(of_web, [(rows,) for rows in by_web], jobs, progress))
+
+
+def _percentiles(values: Floats) -> Floats:
+    """Each value's place among the others; NaN if they are all the same."""
+    if np.ptp(values) <= _TIE:
+        return np.full(len(values), math.nan)
+    ordered = np.sort(values)
+    below, up_to = ordered.searchsorted(values - _TIE), ordered.searchsorted(values + _TIE, "right")
+    return np.asarray((below + up_to - 1) / 2 / (len(values) - 1))
+
+
+def _movable(records: Records, homes: Indices) -> Floats:
+    """1 for each record that some twin lacks in its web. Identical records count as one."""
+    identities = records.rules.herbivores * len(records.menus) + records.diets
+    alike = np.unique(identities, return_inverse=True)[1]
+    held, stays = np.zeros((len(records.present), len(alike)), bool), np.ones(len(alike), bool)
+    for twin in homes[1:]:
+        held[twin, alike] = True
+        stays &= held[homes[0], alike]
+        held[twin, alike] = False
+    return np.asarray(1.0 - stays)
+
+
+def _test(percentiles: Floats, sites: Indices) -> tuple[int, int, float, float, float, float]:
+    """The values of _TEST_COLUMNS for some webs.
+
+    Twins treat visits as independent, which those to one site need not be. So the p-value is the
+    larger of the twins' own and that of a t-test on the sites' mean percentiles.
+    """
+    scored = np.isfinite(percentiles[:, 0])
+    if not scored.any():
+        return 0, 0, math.nan, math.nan, math.nan, math.nan
+    means = percentiles[scored].mean(axis=0)
+    places = np.unique(sites[scored], return_inverse=True)[1]
+    excess = np.bincount(places, percentiles[scored, 0] - 0.5) / np.bincount(places)
+    p_value = math.nan
+    if len(excess) >= FEWEST_SITES:
+        t = excess.mean() * math.sqrt(len(excess)) / max(excess.std(ddof=1), 1e-12)
+        p_value = float(max((means >= means[0] - 1e-12).mean(), special.stdtr(len(excess) - 1, -t)))
+    low, high = np.quantile(means[1:], [0.025, 0.975]).tolist()
+    return int(scored.sum()), len(excess), float(means[0]), low, high, p_value
+
+
+def _advice(
+    records: Records, homes: Indices, known: Mask, sited: bool, doubtful: bool, p_value: float
+) -> str:
+    """Why the data support no test, and what to record; empty if they do."""
+    if not known.any():
+        cause = "each site has too few visits" if sited else "no site or census was given"
+        return f"The plants of each web are not known, since {cause}: record {_TO_RECORD}."
+    if doubtful and _lists_only_eaten_plants(records, homes):
+        return (
+            "The census lists only plants that were eaten, so it adds nothing to the webs: record "
+            "the plants on which nothing was found as well."
+        )
+    if math.isnan(p_value):
+        return (
+            f"Records can be swapped between fewer than {FEWEST_SITES} sites: record more sites "
+            "that share plants and a pool."
+        )
+    return ""
+
+
+def _lists_only_eaten_plants(records: Records, homes: Indices) -> bool:
+    """Whether no plant goes uneaten in the survey, though a typical twin leaves several so."""
+    rules, uneaten = records.rules, []
+    for twin in homes:
+        left = records.present.copy()
+        left[twin.repeat(np.diff(rules.starts)), rules.plants] = False
+        uneaten.append(left.sum())
+        if uneaten[0]:
+            return False
+    return bool(np.mean(uneaten[1:]) > 2)

@@ -1,0 +1,1 @@
+"""Webs and matrices ranked against random rearrangements of themselves."""

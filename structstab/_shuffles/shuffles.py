@@ -1,0 +1,280 @@
+"""The rank of one web or matrix among rearrangements of itself."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from structstab._compute import Floats, Indices, Seed, map_tasks, resolve_seed, stream
+from structstab._core import (
+    AccuracyWarning,
+    InputError,
+    Names,
+    Origin,
+    Progress,
+    check_richness,
+    collected_warnings,
+    errors_about,
+    one_of,
+    option,
+    positive_number,
+    refuse_unused,
+    warn,
+    whole_number,
+    with_origin,
+)
+from structstab._inputs import MatrixLike, as_square, as_web, both_guilds
+from structstab._omega import TOLERANCE
+from structstab._ranking import MOST_SAMPLES, Rank, by_name, check_fields, place
+from structstab._results import analysis
+from structstab._shuffles import rearranging
+from structstab._shuffles.result import ShuffledRank, gathered
+from structstab._webs import Mutualism, Scaling, Survey, overlaps, scale_overlaps
+
+Null = Literal["degrees", "links", "entries"]
+Keep = Literal["share", "gamma"]
+
+
+@dataclass(frozen=True)
+class _Family:
+    """A matrix, and its alternatives by number."""
+
+    species: Names
+    observed: Floats
+    varies: bool
+    alternative: Callable[[int], Floats]
+    usable: Callable[[int], bool] = lambda number: True
+    strengths: dict[str, float] | None = None
+
+
+@analysis
+def rank_shuffled(
+    web_or_matrix: MatrixLike,
+    *,
+    null: Null = "degrees",
+    samples: int = 1000,
+    seed: Seed = None,
+    tolerance: float = TOLERANCE,
+    scaling: Scaling = "column-sum",
+    keep_pairs: bool = False,
+    mutualistic: bool = False,
+    competition: float = 0.0,
+    trade_off: float = 0.0,
+    strength: float = 0.5,
+    keep: Keep = "share",
+    progress: Progress | None = None,
+    jobs: int | None = None,
+    scheduler: Any = None,
+) -> Any:
+    """Rank a web, each web of a survey, or a matrix, against random rearrangements of itself.
+
+    This asks about the arrangement of the links, and not about the choice of species. There is no
+    pool, so `omega_pool` is NaN. With no other arrangement, `null` is empty and a warning says so.
+
+    Parameters
+    ----------
+    web_or_matrix
+        A web, which is made binary, or a `Survey`; or for the null "entries", a square matrix.
+    null
+        "degrees" keeps each species' number of links (Strona et al. 2014). "links" keeps the total,
+        and leaves no species without a link. "entries" shuffles the entries off the diagonal.
+    samples, seed, tolerance
+        As in `rank`.
+    scaling
+        As in `competition_matrix`.
+    keep_pairs
+        For "entries": the two effects within a pair move together.
+    mutualistic, competition, trade_off, strength
+        Score a web by `mutualism_matrix`, and not by competition among its consumers.
+    keep
+        Rearranging a mutualistic web changes its critical strength. "share" gives each alternative
+        the same share of its own. "gamma" gives it the same γ₀, and leaves it out, with a warning,
+        if that passes its critical strength.
+    progress
+        True for a bar, or a function to call with the alternatives made, or the webs of a survey
+        that are finished, and their total.
+    jobs, scheduler
+        As in `rank_survey`, for the webs of a survey.
+
+    Returns
+    -------
+    Rank or ShuffledSurvey
+        The second for a survey. A seed gives a web the same rank there as it does alone.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> web = [[1, 1, 0, 0], [1, 1, 0, 0], [0, 0, 1, 1], [0, 0, 1, 1]]
+    >>> ss.rank_shuffled(web, seed=1).percentile < 0.5
+    True
+    """
+    one_of("null", null, get_args(Null))
+    one_of("scaling", scaling, get_args(Scaling))
+    one_of("keep", keep, get_args(Keep))
+    samples = whole_number("samples", samples, minimum=1, maximum=MOST_SAMPLES)
+    tolerance, seed = positive_number("tolerance", tolerance), resolve_seed(seed)
+    model, of_matrix = Mutualism(competition, trade_off, strength), null == "entries"
+    for idle, reason in (
+        (keep_pairs and not of_matrix, "keep_pairs is for the null 'entries'"),
+        (mutualistic and of_matrix, "mutualistic is for webs, and the null 'entries' for a matrix"),
+        (
+            scaling != "column-sum" and (mutualistic or of_matrix),
+            "scaling is for competition in webs",
+        ),
+        (
+            not mutualistic and (model != Mutualism() or keep != "share"),
+            "competition, trade_off, strength and keep need mutualistic",
+        ),
+    ):
+        if idle:
+            raise InputError(f"{reason}.")
+    rank_one = functools.partial(
+        _rank_one,
+        null=null,
+        samples=samples,
+        seed=seed,
+        tolerance=tolerance,
+        scaling=scaling,
+        keep_pairs=keep_pairs,
+        model=model if mutualistic else None,
+        keep=keep,
+    )
+    if not isinstance(survey := web_or_matrix, Survey):
+        refuse_unused("is for a survey", scheduler=scheduler)
+        return rank_one(web_or_matrix, progress=progress)
+    if of_matrix:
+        raise InputError("The null 'entries' is for a matrix. For webs, use 'degrees' or 'links'.")
+    check_fields(survey.fields)
+    # The bar counts the alternatives of a single web, and otherwise the webs.
+    inner, outer = (progress, None) if len(survey) == 1 and scheduler is None else (None, progress)
+    named = functools.partial(_rank_named, functools.partial(rank_one, progress=inner))
+    outcomes = map_tasks(named, list(survey.webs.items()), jobs, outer, scheduler)
+    for name, (_, notes) in zip(survey.webs, outcomes, strict=True):
+        for note in notes:
+            warn(f"{name}: " + note)
+    ranks = {name: rank for name, (rank, _) in zip(survey.webs, outcomes, strict=True)}
+    return gathered(ranks, survey.fields, survey)
+
+
+def _rank_named(
+    rank_one: Callable[..., Rank], name: str, web: MatrixLike
+) -> tuple[Rank, Sequence[str]]:
+    with collected_warnings() as notes, errors_about(name):
+        return rank_one(web), notes
+
+
+def _rank_one(
+    data: MatrixLike,
+    *,
+    null: Null,
+    samples: int,
+    seed: int,
+    tolerance: float,
+    scaling: Scaling,
+    keep_pairs: bool,
+    model: Mutualism | None,
+    keep: Keep,
+    progress: Progress | None,
+) -> Rank:
+    of_matrix = null == "entries"
+    if of_matrix:
+        family = _of_matrix(data, keep_pairs, seed)
+    else:
+        family = _of_web(data, null, scaling, model, keep, seed)
+    numbers = [number for number in range(samples * family.varies) if family.usable(number)]
+    if not family.varies:
+        what = "matrix" if of_matrix else "web"
+        warn(f"The {what} has no other arrangement under the null {null!r}.")
+    elif len(numbers) < samples:
+        why = (
+            "this γ₀ reaches their critical strength. " + option("keep", "share") + " avoids that"
+            if keep == "gamma"
+            else "with this much competition they have no critical strength"
+        )
+        warn(
+            f"{samples - len(numbers):,} of {samples:,} rearrangements are left out, since "
+            + why
+            + "."
+        )
+    made: set[int] = set()
+
+    def matrices(rows: Indices) -> Floats:
+        made.update(wanted := rows[:, 0].tolist())
+        if callable(progress):
+            progress(len(made), len(numbers))
+        return np.array([family.alternative(number) for number in wanted])
+
+    rows = np.array(numbers, dtype=np.intp)[:, None]
+    placed = place(
+        family.observed, rows, not family.varies, matrices, tolerance, stream(seed, "rank")
+    )
+    for problem in placed.problems:
+        warn(problem, AccuracyWarning)
+    rank = ShuffledRank._of(placed, family.species, len(family.species), math.nan, math.nan, seed)
+    left_out = {"left_out": samples - len(numbers) if family.varies else 0}
+    object.__setattr__(rank, "_strengths", family.strengths and family.strengths | left_out)
+    options: dict[str, Any] = {
+        "null": null,
+        "samples": samples,
+        "tolerance": tolerance,
+        "keep_pairs": keep_pairs,
+    }
+    options |= {"keep": keep, **vars(model)} if model else {"scaling": scaling}
+    return with_origin(rank, Origin(parameters=options))
+
+
+def _of_matrix(data: MatrixLike, keep_pairs: bool, seed: int) -> _Family:
+    matrix, species = as_square(data)
+    matrix = matrix[np.ix_(by_name(species), by_name(species))]
+
+    def alternative(number: int) -> Floats:
+        return rearranging.with_entries(matrix, stream(seed, number), keep_pairs=keep_pairs)
+
+    varies = len(np.unique(matrix[~np.eye(len(matrix), dtype=bool)])) > 1
+    return _Family(species, matrix, varies, alternative)
+
+
+def _of_web(
+    data: MatrixLike, null: Null, scaling: Scaling, model: Mutualism | None, keep: Keep, seed: int
+) -> _Family:
+    counts, resources, consumers = as_web(data)
+    links = counts[np.ix_(by_name(resources), by_name(consumers))] > 0
+    walk = rearranging.with_degrees if null == "degrees" else rearranging.with_links
+    varies = rearranging.degrees_can_vary(links) if null == "degrees" else not links.all()
+    check_richness(len(consumers), "The web's competition matrix")
+    # The web and its alternatives all lie one walk from a hub, so under the null they are
+    # exchangeable even if the walk is too short to forget its start.
+    hub = walk(links, stream(seed, "hub"))
+
+    def web(number: int) -> rearranging.Links:
+        return walk(hub, stream(seed, number))
+
+    if model is None:
+        observed = scale_overlaps(overlaps(links), scaling)
+        return _Family(
+            consumers, observed, varies, lambda k: scale_overlaps(overlaps(web(k)), scaling)
+        )
+
+    own = model.own_critical(links)
+    gamma = model.strength * own
+    critical = functools.cache(lambda number: model.critical(web(number)))
+
+    def alternative(number: int) -> Floats:
+        return model.matrix(
+            web(number), gamma if keep == "gamma" else model.strength * critical(number)
+        )
+
+    def usable(number: int) -> bool:
+        return gamma < critical(number) if keep == "gamma" else math.isfinite(critical(number))
+
+    return _Family(
+        both_guilds(resources, consumers),
+        model.matrix(links, gamma),
+        varies,
+        alternative,
+        usable,
+        {"gamma": gamma, "critical_strength": own},
+    )

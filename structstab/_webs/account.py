@@ -1,0 +1,66 @@
+"""The grid of a mutualistic web's ω, in words."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from structstab._results import (
+    ABOUT_OMEGA,
+    Account,
+    frame_text,
+    number,
+    omega_method,
+)
+
+if TYPE_CHECKING:
+    from structstab._webs.grid import OmegaGrid  # noqa: F401
+
+
+class GridAccount(Account["OmegaGrid"]):
+    kind, about = "omega", ABOUT_OMEGA
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"grid": self.result.table}
+
+    def json(self) -> dict[str, object]:
+        return {**self.tables(), "competition": self.result.competition, "seed": self.seed}
+
+    def record(self) -> dict[str, object]:
+        return {
+            "mutualism": self.result.table[["trade_off", "critical_strength"]].drop_duplicates()
+        }
+
+    def drawings(self) -> dict[str, Any]:
+        from structstab._webs.figures import mutualism
+
+        return {"grid": partial(mutualism, self.result.table)}
+
+    def listing(self) -> str:
+        grid = self.result.table
+        columns = {"strength": [*map(str, grid["strength"].unique()), "critical γ₀"]}
+        for trade_off, rows in grid.groupby("trade_off"):
+            values = [*rows["omega"], rows["critical_strength"].iloc[0]]
+            columns[f"δ = {trade_off:g}"] = [number(value, ".4f") for value in values]
+        heading = "ω by strength (rows) and trade-off δ (columns):"
+        return f"{heading}\n\n{frame_text(pd.DataFrame(columns))}"
+
+    def finding(self) -> list[str]:
+        grid = self.result.table
+        return [
+            f"ω ranges from {grid['omega'].min():.4f} to {grid['omega'].max():.4f} over this grid.",
+            "γ₀ is the strength times the critical strength of its trade-off. The largest "
+            f"standard error of ω is {grid['omega_se'].max():.1g}.",
+        ]
+
+    def conclusion(self) -> str:
+        return "\n".join([*self.finding(), f"Seed: {self.seed}"])
+
+    def methods(self) -> list[str]:
+        return [
+            "Plants and their mutualists formed one interaction matrix (Rohr et al. 2014), with "
+            f"competition ρ = {self.result.competition:g} within each guild. We varied the "
+            "trade-off δ, and the benefits γ₀ as a share of the strength at which the matrix "
+            "becomes singular.",
+            omega_method(self.parameters().get("tolerance")),
+        ]
