@@ -35,7 +35,7 @@ plugins:
             show_source: false
 nav:
   - index.md
-  - Start here: [omega.md, tutorial.md, input.md, from-r.md]
+  - Start here: [omega.md, tutorial.md, input.md, library.md, from-r.md]
   - Webs from the field: [ranking.md, selection.md, single-web.md]
   - Fitted coefficients: [coexistence.md, domain.md]
   - Simulated assembly:

@@ -30,7 +30,20 @@ _DAMAGE = (OSError, ValueError, LookupError, TypeError, EOFError, zipfile.BadZip
 
 
 def load(folder: FilePath) -> Any:
-    """Open a saved run, or a sweep."""
+    """Open a saved run, or a sweep.
+
+    Returns
+    -------
+    Run or Sweep
+        As it was saved.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.assembly.sequential(max_equilibria=3).save("run", figures="none")
+    >>> len(ss.assembly.load("run").history)
+    3
+    """
     record = read_record(folder)
     path = folder_of(folder).absolute()
     if record["kind"] == "sweep":

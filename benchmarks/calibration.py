@@ -122,7 +122,7 @@ def visits():
         "Exclusion, every link seen": {"selection": 1},
     }
     print("| 12 sites | 1 visit | 2 visits | 3 visits |")
-    with mock.patch("structstab._ranking.twins.FEWEST_VISITS", 1):
+    with mock.patch("structstab._selection.twins.FEWEST_VISITS", 1):
         for name, design in designs.items():
             cells = [
                 cell([twin(survey, seed, site="plot") for seed, survey, _ in made])

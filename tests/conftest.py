@@ -8,6 +8,7 @@ from pathlib import Path
 import matplotlib
 import pytest
 
+from structstab import _figures
 from structstab.cli import main
 
 matplotlib.use("agg")
@@ -57,3 +58,18 @@ def write(tmp_path):
         return path
 
     return to_file
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _real_rendering():
+    """Drawing would take most of the tests' time, so a saved figure is a stand-in by default."""
+    real = _figures.rendered
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_figures, "rendered", lambda drawing, form: b"a figure")
+        yield real
+
+
+@pytest.fixture
+def drawing(_real_rendering, monkeypatch):
+    """Saved figures are really drawn."""
+    monkeypatch.setattr(_figures, "rendered", _real_rendering)

@@ -3,11 +3,13 @@
 import ast
 import doctest
 import importlib
+import inspect
 import pkgutil
 import re
 import shlex
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 import structstab as ss
@@ -74,9 +76,23 @@ def test_every_figure_is_shown_and_every_page_is_listed():
     assert re.findall(r"\(([\w-]+\.md)\)", (docs / "index.md").read_text("utf-8")) == nav
 
 
-def test_docstring_examples():
-    results = [doctest.testmod(module, optionflags=FLAGS) for module in modules()]
-    assert sum(result.attempted for result in results) > 10
+@pytest.mark.parametrize(
+    "package", [ss, ss.assembly, ss.datasets, ss.plot], ids=lambda p: p.__name__
+)
+def test_every_public_function_says_what_it_returns_and_has_an_example(package):
+    functions = [f for name in package.__all__ if inspect.isfunction(f := getattr(package, name))]
+    assert len(functions) > 10
+    assert [f.__name__ for f in functions if not re.search("(?s)Returns\n.*>>> ", f.__doc__)] == []
+
+
+@pytest.mark.filterwarnings("ignore::structstab.InputWarning")
+def test_docstring_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    results = []
+    for module in modules():
+        results.append(doctest.testmod(module, optionflags=FLAGS))
+        plt.close("all")
+    assert sum(result.attempted for result in results) > 100
     assert sum(result.failed for result in results) == 0
 
 

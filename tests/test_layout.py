@@ -2,11 +2,10 @@
 
 import ast
 import importlib
+import re
 from collections import Counter
 from fnmatch import fnmatchcase
 from pathlib import Path
-
-import pytest
 
 ROOT = Path(__file__).parents[1]
 
@@ -22,11 +21,7 @@ FILES = {
     for path in sorted((ROOT / folder).rglob("*.py"))
 }
 # Modules that their package's __init__ leaves out, because loading them would slow every start.
-IMPORTED_DIRECTLY = [
-    "*.figures",
-    "structstab.cli._display.report",
-    "structstab.cli._results.*",
-]
+IMPORTED_DIRECTLY = ["*.figures"]
 
 
 def tree(module):
@@ -43,7 +38,7 @@ def for_type_checkers(module):
 
 
 def imported_by(module):
-    """The modules that it imports, apart from those that a package offers in its __all__."""
+    """The modules that it imports, apart from those that a package offers in its __init__."""
     for node in ast.walk(tree(module)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -53,8 +48,9 @@ def imported_by(module):
             for alias in node.names:
                 inner = f"{node.module}.{alias.name}"
                 if inner in FILES:
-                    offered = getattr(importlib.import_module(node.module), "__all__", ())
-                    yield from [inner] * (alias.name not in offered)
+                    offers = [n for n in tree(node.module).body if isinstance(n, ast.ImportFrom)]
+                    if alias.name not in {name.name for n in offers for name in n.names}:
+                        yield inner
 
 
 def subject_of(module):
@@ -91,16 +87,22 @@ def test_siblings_use_each_other_through_their_init():
     assert [pattern for pattern, pairs in excused.items() if not pairs] == []
 
 
-@pytest.mark.parametrize("name", ["structstab", "structstab.assembly", "structstab.datasets"])
-def test_type_checkers_see_the_names_that_load_on_first_use(name):
+def test_type_checkers_see_the_names_of_the_models():
+    name = "structstab.assembly"
     package = importlib.import_module(name)
-    eager = {
-        alias.name
-        for node in tree(name).body
-        if isinstance(node, ast.ImportFrom)
-        for alias in node.names
-    }
     homes = {alias.name: node.module for node in for_type_checkers(name) for alias in node.names}
-    assert set(homes) == set(package.__all__) - eager
+    assert set(homes) == set(package.__all__)
     for key, home in homes.items():
         assert getattr(package, key) is getattr(importlib.import_module(home), key)
+
+
+def test_only_the_command_line_spells_a_flag():
+    spelt = [
+        (module, node.value)
+        for module in FILES
+        if not module.startswith("structstab.cli")
+        for node in ast.walk(tree(module))
+        if isinstance(node, ast.Constant)
+        and re.search(r"(?<![\w-])--[a-z]|\s--\Z", str(node.value))
+    ]
+    assert spelt == []

@@ -12,7 +12,17 @@ _MOST_NAMED = 7
 
 
 def trajectories(abundances: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """A line for each column of a table that is indexed by time."""
+    """A line for each column of a table that is indexed by time.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.trajectories(ss.assembly.sequential(max_equilibria=5).dynamics())
+    """
     ax = axes(ax)
     lines = [
         ax.plot(abundances.index, abundances.iloc[:, k], color=colour(k), linewidth=1)[0]
@@ -26,7 +36,17 @@ def trajectories(abundances: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 def omega_history(ranking: RunRanking, ax: Axes | None = None) -> Axes:
-    """ω at each equilibrium, against the band that holds 95% of its alternatives."""
+    """ω at each equilibrium, against the band that holds 95% of its alternatives.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.omega_history(ss.assembly.sequential(max_equilibria=2).rank(samples=9))
+    """
     ax = axes(ax)
     table = ranking.table
     if "island" in table:
@@ -46,7 +66,17 @@ def omega_history(ranking: RunRanking, ax: Axes | None = None) -> Axes:
 
 def diversity(run: Any, measure: str = "alpha", ax: Axes | None = None, **style: Any) -> Axes:
     """Alpha, beta or gamma diversity over time, in a run of islands or of life stages (Chawla and
-    Alasandagutti 2021, Figures 4–6)."""
+    Alasandagutti 2021, Figures 4–6).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.diversity(ss.assembly.stages(richness=12, steps=5), "beta")
+    """
     ax, table = axes(ax), run.diversity
     ax.plot(table.iloc[:, 0], table[measure], **{"color": colour(0), **style})
     ax.set(xlabel="Migrations", ylabel=f"{measure.capitalize()} diversity")

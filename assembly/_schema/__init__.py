@@ -1,4 +1,4 @@
-"""How a model declares itself and its parameters. It is light, since ``--help`` reads it."""
+"""How a model declares itself and its parameters. It is light, since the help reads it."""
 
 from structstab.assembly._schema.fields import (
     Parameters,

@@ -52,6 +52,16 @@ def ternary(table: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
     """A heat map of a measure's mean at each mix (Qian and Akçay 2019, Figure 1c).
 
     Select the rows of one setting first if the sweep varied other parameters too.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> design = {"model": "sequential", "parameters": {"max_equilibria": 2}, "grid": {"shares": 1}}
+    >>> ax = ss.plot.ternary(ss.assembly.sweep(design, jobs=1).table, "steady_richness")
     """
     mixes, values = _means(table, [measure])
     triangle = _ternary_axes(ax)
@@ -77,6 +87,16 @@ def selection_arrows(table: pd.DataFrame, among: str = "community", ax: Axes | N
 
     `among` begins the columns' names: "community", "invaders" or "extinct" for sequential
     assembly, and "mainland" or "island" for islands.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> design = {"model": "sequential", "parameters": {"max_equilibria": 2}, "grid": {"shares": 1}}
+    >>> ax = ss.plot.selection_arrows(ss.assembly.sweep(design, jobs=1).table)
     """
     mixes, ends = _means(table, [f"{among}_{kind}" for kind in (*_SHARES, "exploitation")])
     triangle = _ternary_axes(ax)

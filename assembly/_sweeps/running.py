@@ -129,9 +129,14 @@ def sweep(
     scheduler
         The address of a Dask scheduler, or a `distributed.Client`, to use in their place.
     progress
-        Called with the number of runs finished, and their total.
+        True for a bar, or a function to call with the runs finished, and their total.
     figures
         The format of those that are saved in `out`, with the report. See `Result.save`.
+
+    Returns
+    -------
+    Sweep
+        A row for each run.
 
     Examples
     --------
@@ -197,7 +202,19 @@ def _read(config: FilePath | Mapping[str, Any]) -> tuple[Design, dict[str, Any],
 
 
 def estimate_sweep(config: FilePath | Mapping[str, Any]) -> SweepEstimate:
-    """Check a configuration, and time a few of its runs, chosen at random. Nothing is stored."""
+    """Check a configuration, and time a few of its runs, chosen at random. Nothing is stored.
+
+    Returns
+    -------
+    SweepEstimate
+        The number of runs, and their seconds on one core.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.assembly.estimate_sweep({"model": "stages", "parameters": {"steps": 2}}).runs
+    1
+    """
     design, inputs, _ = _read(config)
     design = dataclasses.replace(design, seed=design.seed or 0)
     chosen = np.random.default_rng(0).choice(

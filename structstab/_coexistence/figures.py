@@ -23,6 +23,15 @@ def coexistence(found: Subsets, ax: Axes | None = None, *, size: int | None = No
 
     A filled mark is feasible, or is so in most draws. Bars are the intervals over draws. Up to
     30 marks are labelled, by the species' names or by numbers that a key gives.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.coexistence(ss.subsets([[1, 0.5], [0.4, 1]], [1, 0.8]))
     """
     table = found.table
     if "fitness_difference" not in table:
@@ -110,6 +119,15 @@ def invasions(found: InvasionGraph, ax: Axes | None = None, *, title: str = "") 
 
     Communities are written by the species' numbers, from 1, which a key gives. Above 80
     arrows, those that need several invaders at once are left out.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.invasions(ss.invasion_graph([[1, 0.5], [0.4, 1]], [1, 0.8]))
     """
     graph = found.graph
     if len(graph) > _MOST_NODES:

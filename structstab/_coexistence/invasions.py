@@ -97,6 +97,11 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
     There is an edge from one community to another if every species gained can invade the first,
     and every species lost cannot invade the second (Hofbauer and Schreiber 2022).
 
+    Returns
+    -------
+    InvasionGraph
+        The graph, and whether it shows that the community is permanent.
+
     Examples
     --------
     >>> import structstab as ss

@@ -103,7 +103,7 @@ def lotka_volterra_form(
     survival: Any = None,
     convention: Convention | None = None,
 ) -> tuple[pd.DataFrame, pd.Series]:
-    """The A and K that have the equilibria of a fitted model.
+    """The A and K that have the equilibria of a fitted model (Saavedra et al. 2017).
 
     Parameters
     ----------
@@ -116,6 +116,11 @@ def lotka_volterra_form(
         is no seed bank.
     convention
         "competition" or "growth", if the diagonal of `alpha` does not show its sign.
+
+    Returns
+    -------
+    pandas.DataFrame, pandas.Series
+        A and K.
 
     Examples
     --------

@@ -26,6 +26,7 @@ from structstab._core import (
     option,
     origin_of,
     positive_number,
+    remark,
     warn,
     whole_number,
     with_origin,
@@ -114,7 +115,12 @@ def subsets(
     seed, jobs
         As in `rank_survey`.
     progress
-        Called with the number of rows finished and their total.
+        True for a bar, or a function to call with the rows finished and their total.
+
+    Returns
+    -------
+    Subsets
+        A row for each group and subset, with intervals if there are draws.
 
     Examples
     --------
@@ -148,6 +154,12 @@ def subsets(
     tolerance = default[1] if tolerance is None else positive_number("tolerance", tolerance)
     samples = default[2] if pair_samples is None else pair_samples
     samples = whole_number("pair_samples", samples, minimum=0, maximum=1 << 22)
+    if groups[0].K is None:
+        remark(
+            "fitness differences and feasibility need growth rates ("
+            + option("growth", call="K")
+            + ")."
+        )
     work = Measurer(tolerance, samples, total <= _EFFORT[1][0], seed, jobs, progress, total)
 
     tables, details = [], []

@@ -77,8 +77,9 @@ class Origin:
 UNKNOWN = Origin()
 
 
-class _Description(str):
-    """Text to pandas, which copies a frame's ``attrs`` at every step and may write them as JSON."""
+class _Key(str):
+    """A key of a frame's ``attrs`` that carries its origin. To pandas, which copies them at every
+    step and may write them as JSON, it is only text."""
 
     origin = UNKNOWN
 
@@ -89,16 +90,18 @@ class _Description(str):
 def origin_of(data: Any) -> Origin:
     attrs = getattr(data, "attrs", None)
     if isinstance(attrs, dict):
-        return getattr(attrs.get("reading"), "origin", UNKNOWN)
+        return next((key.origin for key in reversed(attrs) if isinstance(key, _Key)), UNKNOWN)
     return getattr(data, "_origin", UNKNOWN)
 
 
 def with_origin(data: Data, origin: Origin) -> Data:
-    """The same data, marked in place."""
+    """The same data, marked in place. A frame without ``attrs`` gets "reading", in words."""
     attrs = getattr(data, "attrs", None)
     if isinstance(attrs, dict):
-        attrs["reading"] = _Description(origin.readings[0].description if origin.readings else "")
-        attrs["reading"].origin = origin
+        if not attrs:
+            attrs["reading"] = origin.readings[0].description if origin.readings else ""
+        key = _Key(next(iter(attrs)))
+        key.origin, attrs[key] = origin, attrs.pop(key)
     else:
         object.__setattr__(data, "_origin", origin)
     return data

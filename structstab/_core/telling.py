@@ -4,6 +4,7 @@ import contextlib
 import contextvars
 import functools
 import inspect
+import shutil
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -98,12 +99,16 @@ def progress_bar(progress: Progress | None, label: str) -> Iterator[Progress | N
         return
     from tqdm import tqdm
 
-    with tqdm(desc=label, unit="", leave=False, dynamic_ncols=True) as bar:
+    # Its own measure of a terminal that reports no size is 0, and it then draws nothing.
+    columns, lines = shutil.get_terminal_size()
+    with tqdm(desc=label, unit="", leave=False, ncols=columns - 1, nrows=lines) as bar:
         yield functools.partial(_advance, bar)
 
 
 def _advance(bar: Any, done: int, total: int) -> None:
-    bar.total = total
+    if bar.total != total:
+        bar.total = total
+        bar.refresh()
     bar.update(done - bar.n)
 
 

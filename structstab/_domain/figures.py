@@ -39,6 +39,15 @@ def domain(
     """The region of each composition, for two or three species (Medeiros et al. 2021, Figure 1).
 
     Three species are drawn on the triangle of positive K that sum to 1. `K` marks environments.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.domain([[1, 0.5], [0.4, 1]], K=[1, 0.8])
     """
     if not isinstance(feasibility, FeasibilityDomain):
         feasibility = FeasibilityDomain(feasibility)
@@ -71,7 +80,17 @@ def pair_domains(
     title: str = "",
 ) -> Axes:
     """Three species' domain and those of their pairs, on the triangle of positive K that sum to 1
-    (Saavedra et al. 2017). `K` marks environments."""
+    (Saavedra et al. 2017). `K` marks environments.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.pair_domains([[1, 0.5, 0.1], [0.4, 1, 0.2], [0.1, 0.3, 1]])
+    """
     if not isinstance(feasibility, FeasibilityDomain):
         feasibility = FeasibilityDomain(feasibility)
     matrix, species, positive = feasibility._matrix, feasibility.species, np.eye(3)
@@ -158,7 +177,17 @@ def _frame(ax: Axes, species: Names) -> None:
 
 
 def exclusion(probabilities: Estimates, ax: Axes | None = None) -> Axes:
-    """Exclusion probabilities by species, highest first, beside what equal risk would give."""
+    """Exclusion probabilities by species, highest first, beside what equal risk would give.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.exclusion(ss.FeasibilityDomain([[1, 0], [1, 1]]).exclusion_probabilities())
+    """
     ax = axes(ax)
     table = probabilities.table.sort_values("probability", ascending=False, kind="stable")
     ax.bar(range(len(table)), table["probability"], yerr=table["std_error"], color=colour(0))
@@ -170,7 +199,17 @@ def exclusion(probabilities: Estimates, ax: Axes | None = None) -> Axes:
 
 
 def matrix(A: MatrixLike, ax: Axes | None = None) -> Axes:
-    """A heat map of a matrix. The diagonal is grey, so that the interactions set the scale."""
+    """A heat map of a matrix. The diagonal is grey, so that the interactions set the scale.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.matrix([[1, 0.5], [0.4, 1]])
+    """
     ax, (values, species) = axes(ax), as_square(A)
     shown = np.ma.masked_array(values, np.eye(len(values), dtype=bool))
     top = float(np.abs(shown.filled(0)).max()) or 1.0
@@ -195,7 +234,17 @@ def _name_ticks(axis: Any, species: Names, rotation: int) -> None:
 def spectrum(
     result: Any, ax: Axes | None = None, *, series: int = 0, label: str | None = None
 ) -> Axes:
-    """A result's eigenvalues in the complex plane, with its predicted ellipse if any."""
+    """A result's eigenvalues in the complex plane, with its predicted ellipse if any.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.spectrum(ss.stability([[1, 0.5], [0.4, 1]], [1, 0.8]))
+    """
     ax = axes(ax)
     values = np.asarray(getattr(result, "eigenvalues", result))
     size = 5 if len(values) < 30 else 2

@@ -158,6 +158,11 @@ def stability(
     K must be feasible. Without it, the share of the domain that is locally stable is exact if a
     theorem settles it, and is otherwise counted over `samples` uniform draws.
 
+    Returns
+    -------
+    Stability or DomainStability
+        The first with K, and the second without. Global stability is shown as by Goh (1977).
+
     Examples
     --------
     >>> import structstab as ss

@@ -160,6 +160,11 @@ def overlap(
     It is exact up to three species, and otherwise sampled to a relative error of `tolerance`.
     Species are matched by name if both matrices have names, and otherwise by position.
 
+    Returns
+    -------
+    Overlap
+        The shared volume, and the share of each domain that it makes up.
+
     Examples
     --------
     >>> import structstab as ss

@@ -88,9 +88,14 @@ def omega_stack(
     seed: Seed = None,
     jobs: int | None = None,
 ) -> OmegaStack:
-    """ω of each of many matrices of one size, and an interval over them.
+    """ω of each of many matrices of one size, and an interval over them (Medeiros et al. 2021).
 
     All get the expansion, in one compiled call. Those whose error is above `tolerance` are sampled.
+
+    Returns
+    -------
+    OmegaStack
+        Each ω with its error, and their central interval.
 
     Examples
     --------

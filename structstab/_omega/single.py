@@ -140,6 +140,11 @@ def omega(
         The most samples to draw, though "auto" always completes a first round of up to 1,024.
         The default allows about ten seconds of work.
 
+    Returns
+    -------
+    Omega
+        ω with its standard error, and how it was computed.
+
     Warns
     -----
     AccuracyWarning

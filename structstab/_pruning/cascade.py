@@ -112,6 +112,11 @@ def prune(M: MatrixLike, *, web: bool = False, start: Any = None) -> Pruning:
     start
         Positive starting abundances, in the order of the species or by name; equal by default.
 
+    Returns
+    -------
+    Pruning
+        Each species' fate and share, and the strong components. See Tu et al. 2018.
+
     Examples
     --------
     >>> import structstab as ss

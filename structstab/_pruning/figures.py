@@ -13,6 +13,15 @@ def cascade(pruning: Pruning, ax: Axes | None = None) -> Axes:
     """The network of benefits, with each species' fate and the round in which it is removed.
 
     Above 300 species, where a network cannot be read, it counts the fates instead.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.cascade(ss.prune([("a", "b"), ("b", "c"), ("c", "b")]))
     """
     ax, table = axes(ax), pruning.table
     removed = table["round"].notna()

@@ -164,6 +164,11 @@ def rank(
     tolerance
         The standard error to reach for ω of the community and of the pool.
 
+    Returns
+    -------
+    Rank
+        The community's ω, its percentile, and the ω of its alternatives.
+
     Examples
     --------
     >>> import structstab as ss

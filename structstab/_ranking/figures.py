@@ -11,7 +11,18 @@ _MOST_IN_LEGEND = 20
 
 
 def percentiles(ranking: SurveyRanking, ax: Axes | None = None) -> Axes:
-    """Each community's percentile against s/S, by group (Medeiros et al. 2021, Figure 3C)."""
+    """Each community's percentile against s/S, by group (Medeiros et al. 2021, Figure 3C).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ranking = ss.rank_survey(ss.datasets.example_survey(), group_by="stage", samples=9)
+    >>> ax = ss.plot.percentiles(ranking)
+    """
     ax = axes(ax)
     groups = _groups(ranking)
     handles = [
@@ -40,7 +51,18 @@ def percentiles(ranking: SurveyRanking, ax: Axes | None = None) -> Axes:
 
 
 def pool_omega(ranking: SurveyRanking, ax: Axes | None = None) -> Axes:
-    """ω of each community's pool, by group (Medeiros et al. 2021, Figure 3B)."""
+    """ω of each community's pool, by group (Medeiros et al. 2021, Figure 3B).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ranking = ss.rank_survey(ss.datasets.example_survey(), group_by="stage", samples=9)
+    >>> ax = ss.plot.pool_omega(ranking)
+    """
     ax = axes(ax)
     groups = _groups(ranking)
     for index, (_, group) in enumerate(groups):
@@ -58,7 +80,17 @@ def pool_omega(ranking: SurveyRanking, ax: Axes | None = None) -> Axes:
 
 
 def null_distribution(rank: Rank, ax: Axes | None = None) -> Axes:
-    """The ω of one community's alternatives, with its own marked."""
+    """The ω of one community's alternatives, with its own marked.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.null_distribution(ss.rank([[1, 0.6, 0], [0.6, 1, 0.3], [0, 0.3, 1]], [0, 1]))
+    """
     ax = axes(ax)
     if rank.null_size:
         edges = np.histogram_bin_edges(np.append(rank.null, rank.omega).round(7), 30)

@@ -97,7 +97,7 @@ def rank_survey(
     tolerance
         The standard error to reach for ω of each community and pool.
     progress
-        Called with the number of communities finished and their total.
+        True for a bar, or a function to call with the communities finished and their total.
     scheduler
         The address of a Dask scheduler, or a `distributed.Client`, to use in place of local cores.
     order
@@ -105,6 +105,11 @@ def rank_survey(
         categorical field gives its own order.
     site, plants, twins
         As in `twin_test`, for the result's own. With ``twins=0`` it has none.
+
+    Returns
+    -------
+    SurveyRanking
+        Each rank and the tests across them, with the twin test on request.
 
     Examples
     --------

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 import structstab as ss
-from structstab._core import option
 from structstab._reproductions.study import Study, mean
 
 # For each ρ: pool ω and s/S as mean and SD, and the share above the median.
@@ -39,9 +38,7 @@ def reproduce(study: Study) -> None:
     except ss.FileError as error:
         if study.data:
             raise
-        study.incomplete = (
-            f"The empirical half is left out. {error} Or give them with " + option("data") + "."
-        )
+        study.lacks_data(f"The empirical half is left out. {error}")
     else:
         _field(study, survey)
 

@@ -102,7 +102,18 @@ def reproduce(
     out
         A folder in which the sweeps are kept, so that they resume if they are stopped.
     progress
-        Called with the runs finished and their total, for each sweep in turn.
+        True for a bar, or a function to call with the runs finished and their total, by sweep.
+
+    Returns
+    -------
+    Reproduction
+        A verdict on each claim, and the figures.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.reproduce("gross2008").table["verdict"].head(1).tolist()
+    ['agrees']
     """
     one_of("paper", paper, _PAPERS)
     if data is not None and paper != "medeiros2021":

@@ -11,6 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import structstab as ss
+from structstab._core import option
 
 # A measured value, and its standard error.
 Estimate = tuple[float, float]
@@ -80,6 +81,9 @@ class Study:
 
     def below(self, claim: str, measured: Estimate, bound: float = 0.0) -> None:
         self._add(claim, f"< {bound:g}", measured, measured[0] + 2 * measured[1] < bound)
+
+    def lacks_data(self, consequence: str) -> None:
+        self.incomplete = f"{consequence} Or give them with " + option("data") + "."
 
     def sweep(self, name: str, config: Mapping[str, Any]) -> pd.DataFrame:
         """The table of a sweep, which is kept with the results so that it can resume."""

@@ -9,7 +9,17 @@ from structstab._selection.twins import TwinTest
 
 
 def twins(test: TwinTest, ax: Axes | None = None) -> Axes:
-    """The mean percentile of the survey and of each group, against the range of its twins'."""
+    """The mean percentile of the survey and of each group, against the range of its twins'.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.twins(ss.twin_test(ss.datasets.example_survey(), twins=19))
+    """
     if test.advice:
         raise InputError(f"There is no twin test to draw. {test.advice}")
     ax, rows = axes(ax), test._with_survey()

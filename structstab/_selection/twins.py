@@ -168,7 +168,13 @@ def twin_test(
     twins
         The number of twins. The p-value is at least 1 / (`twins` + 1).
     progress
-        Called with the number of webs finished and their total.
+        True for a bar, or a function to call with the webs finished and their total.
+
+    Returns
+    -------
+    TwinTest
+        The mean percentile among twins, and its p-value by the scheme of Besag and Clifford (1989).
+        If the data support none, `advice` says why.
 
     Examples
     --------
@@ -225,7 +231,7 @@ def twin_test(
             + option("site")
             + ")."
         )
-    if not known.any():
+    if not places and census is None:
         remark("for a twin test, give " + option("plants") + " or " + option("site") + ".")
     elif census and not places and not advice:
         remark(

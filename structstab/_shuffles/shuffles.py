@@ -102,7 +102,7 @@ def rank_shuffled(
     Returns
     -------
     Rank or ShuffledSurvey
-        The second for a survey. A seed gives a web the same rank there as it does alone.
+        The second for a survey. Where that has several webs, each draws by the seed and its name.
 
     Examples
     --------
@@ -150,7 +150,9 @@ def rank_shuffled(
     check_fields(survey.fields)
     # The bar counts the alternatives of a single web, and otherwise the webs.
     inner, outer = (progress, None) if len(survey) == 1 and scheduler is None else (None, progress)
-    named = functools.partial(_rank_named, functools.partial(rank_one, progress=inner))
+    named = functools.partial(
+        _rank_named, functools.partial(rank_one, progress=inner), len(survey) > 1
+    )
     outcomes = map_tasks(named, list(survey.webs.items()), jobs, outer, scheduler)
     for name, (_, notes) in zip(survey.webs, outcomes, strict=True):
         for note in notes:
@@ -160,10 +162,10 @@ def rank_shuffled(
 
 
 def _rank_named(
-    rank_one: Callable[..., Rank], name: str, web: MatrixLike
+    rank_one: Callable[..., Rank], apart: bool, name: str, web: MatrixLike
 ) -> tuple[Rank, Sequence[str]]:
     with collected_warnings() as notes, errors_about(name):
-        return rank_one(web), notes
+        return rank_one(web, name=name if apart else None), notes
 
 
 def _rank_one(
@@ -178,8 +180,11 @@ def _rank_one(
     model: Mutualism | None,
     keep: Keep,
     progress: Progress | None,
+    name: str | None = None,
 ) -> Rank:
-    of_matrix = null == "entries"
+    """With a `name`, the web draws apart from the others of its survey."""
+    recorded, of_matrix = seed, null == "entries"
+    seed = seed if name is None else resolve_seed(stream(seed, "shuffles", name))
     if of_matrix:
         family = _of_matrix(data, keep_pairs, seed)
     else:
@@ -213,7 +218,9 @@ def _rank_one(
     )
     for problem in placed.problems:
         warn(problem, AccuracyWarning)
-    rank = ShuffledRank._of(placed, family.species, len(family.species), math.nan, math.nan, seed)
+    rank = ShuffledRank._of(
+        placed, family.species, len(family.species), math.nan, math.nan, recorded
+    )
     left_out = {"left_out": samples - len(numbers) if family.varies else 0}
     object.__setattr__(rank, "_strengths", family.strengths and family.strengths | left_out)
     options: dict[str, Any] = {

@@ -7,7 +7,17 @@ from structstab._figures import MARKERS, axes, colour
 
 
 def mutualism(grid: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """ω against strength, with a line for each trade-off, from `structstab.mutualism_grid`."""
+    """ω against strength, with a line for each trade-off, from `structstab.mutualism_grid`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.mutualism(ss.mutualism_grid([[1]]))
+    """
     ax = axes(ax)
     for index, (trade_off, rows) in enumerate(grid.sort_values("strength").groupby("trade_off")):
         style = f"-{MARKERS[index % len(MARKERS)]}"

@@ -173,6 +173,11 @@ def mutualism_matrix(
     benefits
         Give the benefits γ₀G alone, as `prune` takes them, and not A = C − γ₀G.
 
+    Returns
+    -------
+    pandas.DataFrame
+        A, with a row and a column for each plant and animal.
+
     Examples
     --------
     >>> import structstab as ss

@@ -39,6 +39,11 @@ def competition_matrix(
     transpose
         Take the rows for the consumers.
 
+    Returns
+    -------
+    pandas.DataFrame
+        A, with a row and a column for each consumer.
+
     Examples
     --------
     >>> import structstab as ss

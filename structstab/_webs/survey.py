@@ -93,7 +93,8 @@ class Survey(Summarised):
         object.__setattr__(self, "near_duplicates", tuple(near_duplicates))
         object.__setattr__(self, "credit", credit)
         remarks = (*notes_of(self.readings), *self.notes, *unmatched)
-        data = f"We analysed {counted(len(self), 'simulated web' if simulated else 'web')}."
+        size = counted(len(self), "simulated web" if simulated else "web")
+        data = f"We analysed {size}." if simulated or len(self) > 1 else ""
         with_origin(self, Origin(readings=self.readings, notes=remarks, methods=(data, credit)))
 
     def __len__(self) -> int:

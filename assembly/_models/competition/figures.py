@@ -12,7 +12,17 @@ from structstab.assembly._runs import RunRanking
 
 
 def realised_richness(run: CompetitionRun, ax: Axes | None = None) -> Axes:
-    """How many species persist, across environments (Medeiros et al. 2021, Figure 1C)."""
+    """How many species persist, across environments (Medeiros et al. 2021, Figure 1C).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.realised_richness(ss.assembly.competition(richness=5))
+    """
     ax = axes(ax)
     counts = run.communities["richness"].value_counts(normalize=True)
     ax.bar(counts.index, counts, color=colour(0))
@@ -24,7 +34,17 @@ def realised_richness(run: CompetitionRun, ax: Axes | None = None) -> Axes:
 def realised_percentiles(
     ranking: RunRanking, ax: Axes | None = None, *, series: int = 0, label: str | None = None
 ) -> Axes:
-    """Percentile against s/S for realised communities (Medeiros et al. 2021, Figure 2C)."""
+    """Percentile against s/S for realised communities (Medeiros et al. 2021, Figure 2C).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.realised_percentiles(ss.assembly.competition(richness=5).rank())
+    """
     ax = axes(ax)
     table = ranking.table
     # Richness takes few values, so points are spread a little to either side of it.

@@ -48,6 +48,11 @@ def competition(
     seed, progress
         As in `sequential`.
 
+    Returns
+    -------
+    CompetitionRun
+        The community in each environment. See Medeiros et al. 2021.
+
     Examples
     --------
     >>> import structstab as ss

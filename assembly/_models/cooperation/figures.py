@@ -12,7 +12,17 @@ from structstab.assembly._runs.figures import trajectories
 
 
 def abundance_distribution(run: CooperationRun, ax: Axes | None = None) -> Axes:
-    """The cumulative distribution of abundances (Tu et al. 2018, Figure 1)."""
+    """The cumulative distribution of abundances (Tu et al. 2018, Figure 1).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.abundance_distribution(ss.assembly.cooperation(richness=5, seed=1))
+    """
     ax, table = axes(ax), run.abundance_distribution
     ax.step(table["population"], table["share_above"], where="post", color=colour(0))
     ax.set(xlabel="Population, with the rarest species at 1", ylabel="Share of species above it")
@@ -22,7 +32,17 @@ def abundance_distribution(run: CooperationRun, ax: Axes | None = None) -> Axes:
 
 
 def proxy(run: CooperationRun, name: str = "covariance", ax: Axes | None = None) -> Axes:
-    """Entries of "covariance" or "precision" against the true interactions (Figure 5)."""
+    """Entries of "covariance" or "precision" against the true interactions (Figure 5).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.proxy(ss.assembly.cooperation(richness=5, seed=1), "precision")
+    """
     ax, off = axes(ax), ~np.eye(len(run.species), dtype=bool)
     truth = run._field.M + run._field.L
     ax.plot(

@@ -46,6 +46,11 @@ def cooperation(
     seed, progress
         As in `sequential`.
 
+    Returns
+    -------
+    CooperationRun
+        The abundances, their spectrum and their fluctuations. See Tu et al. 2018.
+
     Warns
     -----
     InputWarning

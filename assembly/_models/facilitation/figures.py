@@ -23,7 +23,17 @@ _OUTCOMES = {
 
 
 def pool_richness(run: FacilitationRun, ax: Axes | None = None) -> Axes:
-    """How many species each pool keeps (Gross 2008, Figure 5)."""
+    """How many species each pool keeps (Gross 2008, Figure 5).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.pool_richness(ss.assembly.facilitation(pools=2, richness=3))
+    """
     ax, counts = axes(ax), run.pools["richness"].value_counts()
     ax.bar(counts.index, counts, color=colour(0))
     ax.set(
@@ -36,7 +46,17 @@ def pool_richness(run: FacilitationRun, ax: Axes | None = None) -> Axes:
 
 
 def outcome_map(outcomes: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The table of `structstab.assembly.facilitation_map`, on log axes (Gross 2008, Figure 3)."""
+    """The table of `structstab.assembly.facilitation_map`, on log axes (Gross 2008, Figure 3).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.outcome_map(ss.assembly.facilitation_map([1, 2], [0.1, 0.5]))
+    """
     ax, names = axes(ax), list(_OUTCOMES)
     grid = outcomes.assign(code=outcomes["outcome"].map(names.index)).pivot(
         index="benefit_21", columns="renewal", values="code"

@@ -45,6 +45,11 @@ def facilitation(
     A seed gives the same species in every random scenario, as in the paper. See
     `FacilitationParameters`; the other arguments are those of `sequential`.
 
+    Returns
+    -------
+    FacilitationRun
+        The species that each pool keeps. See Gross 2008.
+
     Examples
     --------
     >>> import structstab as ss

@@ -155,7 +155,12 @@ def _analyse(p: FacilitationParameters) -> tuple[dict[str, Any], str, Spectrum]:
 
 
 def facilitation_pair(parameters: FacilitationParameters | None = None, /, **changes: Any) -> Pair:
-    """Analyse Gross's two-species model, which by default is that of his Figure 2a.
+    """Analyse Gross's two-species model, which by default is that of his Figure 2a (Gross 2008).
+
+    Returns
+    -------
+    Pair
+        The outcome, and the net effect of each species on the other.
 
     Examples
     --------
@@ -171,7 +176,19 @@ def facilitation_pair(parameters: FacilitationParameters | None = None, /, **cha
 def facilitation_map(
     renewals: Iterable[float], benefits: Iterable[float], **changes: Any
 ) -> pd.DataFrame:
-    """The outcome for two species at each `renewal` and `benefit_21` (Gross 2008, Figure 3)."""
+    """The outcome for two species at each `renewal` and `benefit_21` (Gross 2008, Figure 3).
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each renewal and benefit.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.assembly.facilitation_map([1, 2], [0.1, 0.5]).shape
+    (4, 3)
+    """
     base, benefits = (
         FacilitationParameters._changed(None, {**changes, "scenario": "pair"}),
         list(benefits),

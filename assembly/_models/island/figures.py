@@ -11,7 +11,17 @@ from structstab.assembly._runs.figures import diversity, omega_history
 
 
 def colonisation(run: IslandRun, ax: Axes | None = None) -> Axes:
-    """Each island's richness beside the mainland's (Chawla and Alasandagutti 2021, Figure 7)."""
+    """Each island's richness beside the mainland's (Chawla and Alasandagutti 2021, Figure 7).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.colonisation(ss.assembly.island(richness=20, islands=1))
+    """
     ax = axes(ax)
     for index, (_, rows) in enumerate(run.history.groupby("island")):
         ax.plot([0, *rows["equilibrium"]], [0, *rows["richness"]], color=colour(index), linewidth=1)
@@ -23,7 +33,17 @@ def colonisation(run: IslandRun, ax: Axes | None = None) -> Axes:
 
 
 def link_types(run: IslandRun, ax: Axes | None = None) -> Axes:
-    """The shares of competition, mutualism and exploitation at each phase."""
+    """The shares of competition, mutualism and exploitation at each phase.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.link_types(ss.assembly.island(richness=20, islands=1))
+    """
     ax, table = axes(ax), run.phases.set_index("phase").fillna(0)
     for index, kind in enumerate(table):
         left = table.iloc[:, :index].sum(axis=1)

@@ -38,6 +38,11 @@ def island(
     An island is finished when it holds every mainland species, or at `max_equilibria`. See
     `IslandParameters`; the other arguments are those of `sequential`.
 
+    Returns
+    -------
+    IslandRun
+        The mainland, and each island after each batch. See Chawla and Alasandagutti 2021.
+
     Examples
     --------
     >>> import structstab as ss

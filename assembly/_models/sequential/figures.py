@@ -14,7 +14,17 @@ from structstab.assembly._runs.figures import omega_history
 
 
 def richness(run: SequentialRun, ax: Axes | None = None, **style: Any) -> Axes:
-    """Richness at each equilibrium (Qian and Akçay 2019, Figure 1a). `style` goes to the line."""
+    """Richness at each equilibrium (Qian and Akçay 2019, Figure 1a). `style` goes to the line.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.richness(ss.assembly.sequential(max_equilibria=5))
+    """
     ax = axes(ax)
     look = {"color": colour(0), "linewidth": 0.8, **style}
     ax.plot(run.history["equilibrium"], run.history["richness"], **look)
@@ -28,7 +38,17 @@ def richness(run: SequentialRun, ax: Axes | None = None, **style: Any) -> Axes:
 
 
 def persistence(run: SequentialRun, ax: Axes | None = None, **style: Any) -> Axes:
-    """How long species last, as a share of the run (Qian and Akçay 2019, Figure 4a)."""
+    """How long species last, as a share of the run (Qian and Akçay 2019, Figure 4a).
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.persistence(ss.assembly.sequential(max_equilibria=5))
+    """
     ax = axes(ax)
     lengths, count = run.species["persistence"], len(run.history)
     width = max(1, lengths.max() // 40)  # Whole equilibria, so that no bin holds more than another.
@@ -39,7 +59,17 @@ def persistence(run: SequentialRun, ax: Axes | None = None, **style: Any) -> Axe
 
 
 def invasion(run: SequentialRun, equilibrium: int = -1, ax: Axes | None = None) -> Axes:
-    """The dynamics from one invasion to the equilibrium that follows it."""
+    """The dynamics from one invasion to the equilibrium that follows it.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.invasion(ss.assembly.sequential(max_equilibria=5))
+    """
     ax = axes(ax)
     path, kept = run.dynamics(equilibrium), run.community(equilibrium).species
     row = run.history.iloc[equilibrium]

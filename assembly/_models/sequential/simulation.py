@@ -35,7 +35,12 @@ def sequential(
     seed
         An integer or a generator. With None, a fresh seed is drawn and recorded in the run.
     progress
-        Called with the number of equilibria reached, and the number expected.
+        True for a bar, or a function to call with the equilibria reached, and the number expected.
+
+    Returns
+    -------
+    SequentialRun
+        Each equilibrium, and each species that was ever present. See Qian and Akçay 2019.
 
     Raises
     ------

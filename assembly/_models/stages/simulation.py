@@ -48,6 +48,11 @@ def stages(
     `web` has prey in rows and predators in columns, matched by name; without it, a niche-model web
     is generated. See `StagesParameters`; the other arguments are those of `sequential`.
 
+    Returns
+    -------
+    StagesRun
+        The species of each island after each migration. See Chawla and Alasandagutti 2021.
+
     Examples
     --------
     >>> import structstab as ss

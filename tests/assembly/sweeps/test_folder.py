@@ -91,15 +91,15 @@ def test_a_users_figure_is_kept_and_the_sweeps_own_are_renewed(cli, write, tmp_p
     text = 'model="sequential"\nseed=1\nparameters.max_equilibria=3\ngrid.shares=0.5\n'
     write("mine", "out/selection.png")
     write("mine too", "out/.figure.png")
-    monkeypatch.setattr("structstab.cli._display.draw", lambda _, path: path.write_text("first"))
+    monkeypatch.setattr("structstab._figures.rendered", lambda *_: b"first")
     for replicates in (1, 2):
         config = write(f"{text}replicates={replicates}", "sweep.toml")
         assert cli("sweep", config, "--out", tmp_path / "out", "--jobs", 1).code == 0
-        monkeypatch.undo()  # Only the second set of figures is really drawn.
+        monkeypatch.setattr("structstab._figures.rendered", lambda *_: b"second")
     (kept,) = tmp_path.glob("out/earlier-*/*")
     assert (kept.name, kept.read_text()) == ("selection.png", "mine")
     assert (tmp_path / "out" / ".figure.png").read_text() == "mine too"
-    assert (tmp_path / "out" / "selection.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "out" / "selection.png").read_bytes() == b"second"
 
 
 def test_the_copy_for_excel_follows_the_table(tmp_path, monkeypatch):

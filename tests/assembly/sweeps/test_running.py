@@ -73,7 +73,6 @@ def test_each_row_is_the_run_that_its_seed_gives(serial):
 # test_folder.py shows that workers end with a parent that is killed, and draws every figure.
 @pytest.mark.parametrize(("how", "jobs"), [(signal.SIGKILL, 1), (signal.SIGINT, 2)])
 def test_a_killed_sweep_resumes_to_the_same_table(serial, tmp_path, cli, monkeypatch, how, jobs):
-    monkeypatch.setattr("structstab.cli._display.draw", lambda _, path: path.touch())
     with subprocess.Popen(
         command("sweep", serial[0], "--out", tmp_path, "--jobs", jobs), stdout=subprocess.PIPE
     ) as process:

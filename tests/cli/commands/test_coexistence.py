@@ -133,7 +133,7 @@ def test_domain_measures_from_outside_and_adds_transitions(cli, write):
 
 
 def test_the_graphs_of_all_groups_together_have_a_limit(cli, write, monkeypatch):
-    monkeypatch.setattr("structstab.cli._results.invasions._MOST_ROWS", 20)
+    monkeypatch.setattr("structstab._coexistence.grouped_invasions._MOST_ROWS", 20)
     rows = [f"{t},{i},{j},{1 if i == j else 0.5},1\n" for t in "xyz" for i in "ab" for j in "ab"]
     path = write("site,focal,neighbour,alpha,r\n" + "".join(rows))
     assert cli("invasions", path, "--by", "site", "--where", "site=x,y").code == 0

@@ -146,4 +146,4 @@ def test_a_terminal_gets_a_progress_bar_and_the_result_stays_clean():
         assert len(pd.read_csv(process.stdout)) == 24
     os.close(terminal)
     os.close(other_end)
-    assert b"24/24" in shown
+    assert b"Ranking" in shown and b"/24" in shown

@@ -36,7 +36,7 @@ def test_a_neutral_survey_ranks_high_and_is_not_said_to_show_selection(cli, save
         (only,) = sentences_of_chance(text)
         assert "do not have a clearly higher ω" in only and "absent" not in text
     choices = pd.read_csv(tmp_path / "out/sensitivity.csv")["choice"].tolist()
-    assert choices == ["as run", "with --links pool", "with --scaling stability"]
+    assert choices == ["as run", "with links = pool", "with scaling = stability"]
 
 
 def test_a_census_file_gives_the_librarys_result(cli, saved, write, tmp_path):

@@ -8,7 +8,7 @@ import structstab as ss
 @pytest.mark.parametrize(
     ("paper", "figures"),
     [
-        ("gross2008", 4),
+        pytest.param("gross2008", 4, marks=pytest.mark.slow),
         *(
             pytest.param(*case, marks=pytest.mark.slow)
             for case in (("medeiros2021", 3), ("tu2018", 5), ("qian2019", 6), ("chawla2021", 9))
@@ -18,6 +18,7 @@ import structstab as ss
 def test_a_paper_is_redrawn_and_its_claims_are_judged(
     cli, tmp_path, request, monkeypatch, paper, figures
 ):
+    request.getfixturevalue("drawing")
     returned, reproduce = [], ss.reproduce
 
     def watched(*arguments, **options):

@@ -97,7 +97,10 @@ def test_the_null_says_what_it_keeps_and_what_it_left_out(run):
     assert 0 < row["left_out"] == 30 - found["communities"][0]["null_size"]
     assert json.loads(saved("run.json"))["mutualism"] == [row]
     for text in (notes, saved("report.html")):
-        assert "(--keep gamma)" in text and f"critical strength: {row['left_out']}." in text
+        assert (
+            "so its share of the critical strength varies" in text
+            and f"critical strength: {row['left_out']}." in text
+        )
     found, notes = run(command)
     assert found["keep"] == "share" and "None was left out" in notes
 

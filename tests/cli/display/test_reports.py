@@ -12,8 +12,6 @@ import pytest
 
 import structstab as ss
 from structstab.assembly._models import MODELS
-from structstab.cli._display import output
-from structstab.cli._results import runs
 
 RANK = "--rank --samples 9 --tolerance 0.01"
 STAGES = "assemble stages --richness 12 --steps 30 --islands 2"
@@ -23,9 +21,7 @@ COMPETITION = "assemble competition --matrix m.csv --environments 6"
 
 @pytest.fixture(autouse=True)
 def files(tmp_path, monkeypatch, write):
-    """Drawing takes most of the time, so each figure is a file that holds its own name."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(output, "draw", lambda _, path: path.write_text(path.name))
     write(",<i>a,b,c,d\n<i>a,1,.6,.1,0\nb,.3,1,.2,.1\nc,.1,.1,1,.4\nd,0,.2,.3,1\n", "m.csv")
     write(",w,x,y,z\np,1,1,0,0\nq,0,1,1,0\nr,1,0,1,1\n", "web.csv")
 
@@ -98,7 +94,7 @@ def test_a_saved_run_is_reported_with_both_seeds_and_the_default_tolerance(repor
     assert "ω" not in report(f"{COMPETITION} --no-rank").methods
     methods = report("rank out", out="ranks", seed=8).methods
     assert "simulation had random seed 7" in methods and "was 1e-05" in methods
-    assert "niche" not in methods and "defaults" not in methods
+    assert "niche" not in methods and "We supplied our own pool." in methods
 
 
 def test_an_interrupted_run_says_so_first(report, monkeypatch):
@@ -115,10 +111,10 @@ def test_an_interrupted_run_says_so_first(report, monkeypatch):
 
 
 def test_ranks_that_were_cut_short_are_not_in_the_methods(report, monkeypatch):
-    def stopped(*_):
+    def stopped(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(runs, "ranked", stopped)
+    monkeypatch.setattr(ss.assembly.Run, "with_ranks", stopped)
     found = report(COMPETITION, code=130)
     assert "The ranking was interrupted" in found.page and "ω" not in found.methods
 
@@ -184,7 +180,7 @@ def test_the_methods_of_a_ranking_follow_its_options(report, command, said, unsa
 def test_a_surveys_methods_credit_its_collectors_and_tell_of_any_twins(report, monkeypatch, twins):
     made = ss.datasets.simulate_survey(plots=4, years=2, herbivores=30, seed=1).survey
     survey = ss.Survey(made.webs, made.fields, credit="Collected by A & B.")
-    monkeypatch.setattr("structstab.cli._results.rank.ready_survey", lambda _: survey)
+    monkeypatch.setattr(ss.datasets, "example_survey", lambda: survey)
     options = f"--pool-by year --group-by year --samples 5 --tolerance 0.01 --twins {twins}"
     methods = report(f"rank --example {options}").methods
     assert "Collected by A & B." in methods and "the same year were merged" in methods

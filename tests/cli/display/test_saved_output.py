@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from structstab.cli._display import output as _output
+from structstab._results import result as _output
 
 SAVED = Path(__file__).parents[2] / "saved"
 NAMES = ["=HYPERLINK(1)", "<script>alert(1)</script>", "[red]$\\frac$", "../../up\x1b[2J"]
@@ -30,7 +30,11 @@ def save(cli, write, tmp_path):
 def test_the_record_holds_what_a_rerun_needs(save, tmp_path):
     save(7)
     record = json.loads((tmp_path / "out" / "run.json").read_text())
-    assert (record["format_version"], record["seed"], record["files"]) == (1, 7, ["omega.csv"])
+    assert (record["format_version"], record["seed"], record["files"]) == (
+        1,
+        7,
+        ["omega.csv", "report.html"],
+    )
     checksum = hashlib.sha256((tmp_path / "table.csv").read_bytes()).hexdigest()
     assert record["inputs"][0]["checksum"] == checksum
     assert record["parameters"]["tolerance"] == 1e-5
@@ -70,7 +74,11 @@ def test_a_failure_to_save_changes_nothing(save, tmp_path, monkeypatch, step):
     assert outcome.code == 1
     assert "No space left" in outcome.err and "ω" in outcome.out
     assert contents(tmp_path) == before
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["omega.csv", "run.json"]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
+        "omega.csv",
+        "report.html",
+        "run.json",
+    ]
 
 
 def test_a_file_in_the_way_is_refused(save, tmp_path):

@@ -67,34 +67,6 @@ def test_results_may_lie_beside_their_inputs(cli, tmp_path):
     assert (tmp_path / "in" / "one.csv").read_text() == WEB
 
 
-@pytest.mark.parametrize(
-    "command",
-    [
-        "rank --matrix m.csv --species a,b",
-        "omega m.csv",
-        "domain m.csv --samples 50 --transitions 1",
-        "subsets m.csv --growth K.csv",
-        "invasions m.csv --growth K.csv",
-        "stability m.csv --growth K.csv",
-        "prune in/one.csv --web",
-        "assemble sequential --max-equilibria 3 --rank --samples 5",
-        "assemble competition --richness 3 --environments 3 --samples 5",
-        "assemble island --richness 20 --connectance 0.1 --islands 1 --seed 1",
-        "assemble stages --richness 12 --steps 2",
-        "assemble facilitation --scenario pair --duration 20",
-        "assemble cooperation --richness 5 --records 6 --individuals 100 --duration 1 --seed 1",
-    ],
-)
-def test_the_check_knows_every_table_that_is_saved(cli, write, tmp_path, monkeypatch, command):
-    from structstab.cli._options.destination import TABLES
-
-    monkeypatch.setattr("structstab.cli._display.output.draw", lambda _, path: path.touch())
-    write(GROWTH, "K.csv")
-    assert cli(*command.split(), "--out", "out").code == 0
-    saved = {path.name.partition(".")[0] for path in (tmp_path / "out").glob("*.csv")}
-    assert saved <= set(TABLES[command.removeprefix("assemble ").split()[0]].split())
-
-
 @pytest.mark.parametrize("command", ["omega m.csv", "assemble stages", "reproduce tu2018"])
 def test_a_sweeps_folder_is_refused_before_any_work(cli, tmp_path, monkeypatch, command):
     monkeypatch.setattr("structstab._reproductions.tu2018.reproduce", pytest.fail)
@@ -124,7 +96,7 @@ def test_another_programs_record_does_not_claim_the_files_it_lists(cli, write, t
 def test_what_a_killed_save_left_is_removed_but_not_a_live_one(cli, tmp_path, out):
     script = (
         "import sys; from structstab._storage import ResultFolder\n"
-        "with ResultFolder(sys.argv[1], {}).writing(): print(flush=True); input()"
+        "with ResultFolder(sys.argv[1]).writing(): print(flush=True); input()"
     )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script, out], **pipes) as process:

@@ -77,7 +77,7 @@ def test_rates_come_from_either_table_in_any_order():
 def test_a_missing_pair_is_never_zero():
     table = long(ALPHA, r=[1, 1, 1])
     for lacking in (table.drop(index=2), table.assign(alpha=table["alpha"].mask(table.index == 2))):
-        with pytest.raises(ss.InputError, match=r"the effect of 'c' on 'a'.*--skip-missing"):
+        with pytest.raises(ss.InputError, match=r"the effect of 'c' on 'a'.*skip_missing=True"):
             ss.Fits(lacking)
         with pytest.warns(ss.InputWarning, match="left out"):
             found = ss.subsets(ss.Fits(lacking, skip_missing=True))
@@ -113,7 +113,7 @@ WHOLE = {"model": "ricker", "by": "treatment", "draws": "sample"}
         (TABLE, {"rates": RATES.drop(columns="s")}, "both germination"),
         (TABLE, {"rates": RATES[:1]}, "lack g of 'sp2'"),
         (TABLE, {"rates": RATES[["species"]]}, "no column lambda"),
-        (TABLE, {"rates": RATES, "model": None}, "--model"),
+        (TABLE, {"rates": RATES, "model": None}, "`model`"),
         (TABLE.assign(g=1), {"rates": RATES}, "Both the fits"),
     ],
 )

@@ -147,7 +147,7 @@ def test_draws_are_summarised_and_kept(monkeypatch):
 @pytest.mark.parametrize(
     ("size", "options", "message"),
     [
-        (40, {}, r"1,099,511,627,735 subsets.*--sizes"),
+        (40, {}, r"1,099,511,627,735 subsets.*sizes="),
         (2000, {}, "over 1e602 subsets"),
         (3, {"sizes": 4}, "from 1 to 3"),
         (3, {"sizes": "two"}, "like 2,3"),

@@ -21,7 +21,7 @@ RESULTS = [
     for package in (ss, ss.assembly, ss.datasets)
     for name in package.__all__
     if inspect.isclass(kind := getattr(package, name)) and not issubclass(kind, BaseException)
-    if not name.endswith("Parameters") and name != "Run"
+    if not name.endswith("Parameters") and name not in ("Run", "Result")
 ]
 WITH_NAMES = "Community Distances Estimates Exclusion FeasibilityDomain Fits InvasionGraph Pruning "
 WITH_NAMES += "Reading Reproduction Subsets Survey SurveyRanking TwinTest"
@@ -58,7 +58,12 @@ def one_of_each(folder):
         ss.subsets(A, K, seed=1),
         ss.invasion_graph(A, K),
         ss.Reproduction("tu2018", claims, {}, "A small design.", (), "", (), 1),
+        ss.domain(A, seed=1),
+        ss.invasions(A, K),
+        ss.omega_grid([[1]]),
+        ss.rank_shuffled(survey, samples=2, tolerance=0.01),
         competition,
+        competition.with_ranks(samples=5),
         competition.rank(samples=5, seed=1),
         cooperation,
         models.Ellipse(-1.0, 0.5, 0.25),

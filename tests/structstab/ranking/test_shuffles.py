@@ -9,7 +9,7 @@ from matrices import random_matrix, uniform
 from scipy import stats
 
 import structstab as ss
-from structstab._ranking import rearranging
+from structstab._shuffles import rearranging
 
 WALKS = {"degrees": rearranging.with_degrees, "links": rearranging.with_links}
 

@@ -111,8 +111,8 @@ def test_stability_scaling_reaches_the_null(example):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"pool_by": "stage,yeer"}, "Unknown field 'yeer' in pool_by.*mean 'year'"),
-        ({"group_by": ["site"]}, "Unknown field 'site' in group_by"),
+        ({"pool_by": "stage,yeer"}, "Unknown field 'yeer' in `pool_by`.*mean 'year'"),
+        ({"group_by": ["site"]}, "Unknown field 'site' in `group_by`"),
         ({"links": "all"}, "links must be"),
         ({"samples": 0}, "samples must be"),
         ({"jobs": 0}, "jobs must be"),

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import structstab as ss
-from structstab._ranking import twins as module
-from structstab._ranking.swaps import records_of
+from structstab._selection import twins as module
+from structstab._selection.swaps import records_of
 
 
 def web_of(records):
@@ -201,7 +201,7 @@ def test_data_that_cannot_support_the_test_get_advice_and_no_p_value(made):
     own = {name: web.index for name, web in sparse.survey.webs.items()}
     two_plots = ss.datasets.simulate_survey(plots=2, seed=0)
     for found, advice in [
-        (run(made, plants=None), "no site or census"),
+        (run(made, plants=None, site=""), "no site or census"),
         (run(sparse, plants=None, site="plot"), "too few visits"),
         (run(sparse, plants=own), "only plants that were eaten"),
         (run(two_plots), "fewer than 3 sites"),
