@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, listing
+from structstab._core import InputError, advice, listing, option
 from structstab._inputs import edge_lists
 from structstab._webs import Filter
 from structstab.datasets._files.edges import link_types, selected
@@ -26,8 +26,16 @@ def as_long_table(sheet: Sheet | Array, layout: Layout) -> tuple[Sheet | Array, 
     if table is None:
         if layout.nodes is not None:
             raise InputError(
-                f"--nodes is for an edge table, and {sheet.label} has no columns such as source "
-                "and target. Name its columns of ids with --resource and --consumer."
+                option("nodes")
+                + f" is for an edge table, and {sheet.label} has no columns such as source "
+                "and target."
+                + advice(
+                    " Name its columns of ids with "
+                    + option("resource")
+                    + " and "
+                    + option("consumer")
+                    + "."
+                )
             )
         return sheet, layout
     resource, consumer = _roles(table, layout)
@@ -35,7 +43,11 @@ def as_long_table(sheet: Sheet | Array, layout: Layout) -> tuple[Sheet | Array, 
     if layout.nodes is not None:
         named = with_names(table, (resource, consumer), layout.nodes)
     elif not (table.is_text(resource) or table.is_text(consumer)):
-        named.notes.append("the species are known by their ids alone; --nodes FILE names them.")
+        named.notes.append(
+            "the species are known by their ids alone"
+            + advice("; " + option("nodes") + " names them")
+            + "."
+        )
     _check_types(replace(table, sheet=named), layout, resource, consumer)
     empty = [
         table.headings[j]
@@ -81,10 +93,10 @@ def _roles(table: Table, layout: Layout) -> tuple[int, int]:
     """The columns of the resources and of the consumers."""
     sheet = table.sheet
     resource, consumer = (
-        table.find(given, option) if given else next(iter(table.known(words)), None)
-        for given, option, words in (
-            (layout.resource, "--resource", vocabulary.RESOURCES),
-            (layout.consumer, "--consumer", vocabulary.CONSUMERS),
+        table.find(given, argument) if given else next(iter(table.known(words)), None)
+        for given, argument, words in (
+            (layout.resource, "resource", vocabulary.RESOURCES),
+            (layout.consumer, "consumer", vocabulary.CONSUMERS),
         )
     )
     if resource is not None and consumer is not None:
@@ -106,8 +118,8 @@ def _check_types(table: Table, layout: Layout, resource: int, consumer: int) -> 
     words = {vocabulary.word(text) for text in types}
     if len(types) > 1:
         sheet.notes.append(
-            f"every type of interaction is a link: {listing(types)}. Keep one with --where "
-            f'"{heading}={types[0]}".'
+            f"every type of interaction is a link: {listing(types)}."
+            + advice(" Keep one with " + option("where", f"{heading}={types[0]}") + ".")
         )
     if (
         layout.resource
@@ -119,11 +131,18 @@ def _check_types(table: Table, layout: Layout, resource: int, consumer: int) -> 
     unknown = [t for t in types if vocabulary.word(t) not in _FEEDING | _MUTUAL | _UNSTATED]
     exported = layout.nodes is not None or vocabulary.word(eating) == "nodefrom"
     if unknown or not (exported or words - _UNSTATED):
+        by_rows = advice(", or leave rows out with " + option("where")) if len(types) > 1 else ""
         what = f"type {listing(unknown)} does not tell" if unknown else "nothing in it tells"
         raise InputError(
-            f"{sheet.label} is an edge table, but {what} which end is the consumer. Decide "
-            f'with --consumer "{eating}" or --consumer "{eaten}"'
-            + (", or leave rows out with --where." if len(types) > 1 else ".")
+            f"{sheet.label} is an edge table, but {what} which end is the consumer."
+            + advice(
+                " Decide with "
+                + option("consumer", eating)
+                + " or "
+                + option("consumer", eaten)
+                + by_rows
+                + "."
+            )
         )
     example = next((row for row in rows if sheet.filled[row, [resource, consumer]].all()), None)
     shown = (
@@ -134,7 +153,9 @@ def _check_types(table: Table, layout: Layout, resource: int, consumer: int) -> 
     basis = f"type {listing(types)} does not say" if types else "the table does not say"
     doubt = "Sources differ in this" if words and words <= _FEEDING else f"Check that, as {basis}"
     sheet.notes.append(
-        f'{eating!r} is taken as the consumer{shown}. {doubt}; --consumer "{eaten}" turns it round.'
+        f"{eating!r} is taken as the consumer{shown}. {doubt}"
+        + advice("; " + option("consumer", eaten) + " turns it round")
+        + "."
     )
     if len(
         both := np.intersect1d(*(pd.unique(sheet.cells[rows, j]) for j in (resource, consumer)))

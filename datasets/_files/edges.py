@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Indices
-from structstab._core import InputError, listing
+from structstab._core import InputError, advice, listing, option
 from structstab._inputs import edge_lists
 from structstab._webs import Filter
 from structstab.datasets._files.nodes import with_names
@@ -32,7 +32,7 @@ def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
     table = _headed_edges(sheet) or _bare_edges(sheet)
     if table is None:
         return None
-    ignored = [table.find(name, "--ignore") for name in layout.ignore]
+    ignored = [table.find(name, "ignore") for name in layout.ignore]
     table.columns = np.setdiff1d(table.columns, ignored)
     filtered = {vocabulary.word(rule.field) for rule in Filter(layout.where).rules}
     (source, target, weight), fitted = _columns(table, filtered)
@@ -53,8 +53,14 @@ def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
     if (blank := ~sheet.filled[:, [source, target]][rows]).any():
         i, j = np.argwhere(blank)[0]
         raise InputError(
-            f"{sheet.place(rows[i], (source, target)[j])}: the species is blank. Leave such rows "
-            "out with --blank-names drop, or take the name from above with --blank-names fill."
+            f"{sheet.place(rows[i], (source, target)[j])}: the species is blank."
+            + advice(
+                " Leave such rows out with "
+                + option("blank_names", "drop")
+                + ", or take the name from above with "
+                + option("blank_names", "fill")
+                + "."
+            )
         )
     _check_repeats(table, source, target, weight)
     weights = None
@@ -93,7 +99,7 @@ def selected(table: Table, where: Filter) -> Indices:
     keep = np.ones(len(rows), dtype=bool)
     for rule in where.rules:
         if vocabulary.word(rule.field) in words:
-            cells = table.sheet.cells[rows, table.find(rule.field, "--where")]
+            cells = table.sheet.cells[rows, table.find(rule.field, "where")]
             keep &= where.matches(rule, cells) != rule.negated
     return np.asarray(rows[keep])
 
@@ -136,7 +142,7 @@ def _columns(table: Table, filtered: set[str]) -> tuple[tuple[int, int, int | No
         return (neighbour, focal, alpha), True
     if columns := edge_lists.columns(headings, sheet.label):
         return columns, False
-    raise InputError(f"{sheet.label}: --ignore leaves out a column of species.")
+    raise InputError(f"{sheet.label}: " + option("ignore") + " leaves out a column of species.")
 
 
 def _may_hold_weights(table: Table, column: int) -> bool:
@@ -157,7 +163,7 @@ def _mend_blanks(table: Table, ends: list[int], *, fill: bool) -> None:
     sheet, rows = table.sheet, table.rows
     blank = ~sheet.filled[:, ends][rows].all(axis=1)
     if not blank.any():
-        sheet.notes.append("no name is blank, so --blank-names has no effect.")
+        sheet.notes.append("no name is blank, so " + option("blank_names") + " has no effect.")
         return
     done = "takes the one above" if fill else "is left out"
     sheet.notes.append(f"row {listing(sheet.lines[rows[blank]], 4)} lacks a name, and {done}.")
@@ -184,9 +190,10 @@ def _check_repeats(table: Table, source: int, target: int, weight: int | None) -
         if differing:
             j = min(differing, key=lambda j: len(set(cells[:, j])) - table.is_text(j) / 2)
             raise InputError(
-                f"{table.sheet.label}: the edge from {later[source]!r} to {later[target]!r} is "
-                f'repeated. Choose the rows of one matrix, as with --where "{table.headings[j]}='
-                f'{first[j]}".'
+                f"{table.sheet.label}: the edge from {later[source]!r} to {later[target]!r} "
+                "is repeated. Choose the rows of one matrix"
+                + advice(", as with " + option("where", f"{table.headings[j]}={first[j]}"))
+                + "."
             )
 
 

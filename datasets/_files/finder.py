@@ -18,10 +18,12 @@ from structstab._core import (
     MOST_SPECIES,
     FileError,
     InputError,
+    advice,
     check_cells,
     check_richness,
     listing,
     natural_order,
+    option,
     suggestion,
     tidy_name,
     user_path,
@@ -154,9 +156,9 @@ class Finder(PartReader):
                     opener = functools.partial(io.BytesIO, data := stream.read(MOST_BYTES))
                 size = len(data)
             yield from self._tables(_File(path.as_posix(), opener, size), 0)
-        for option, value in vars(self._dialect).items():
-            if value is not None and option not in self._used:
-                self.notes.append(f"--{option} has no effect on this kind of file.")
+        for name, value in vars(self._dialect).items():
+            if value is not None and name not in self._used:
+                self.notes.append(option(name) + " has no effect on this kind of file.")
 
     def files_at(self, given: FilePath) -> list[Path]:
         """The files that a path, a folder or a pattern stands for."""
@@ -349,9 +351,13 @@ def only_table(finder: Finder, path: FilePath) -> Source:
     sources = list(finder.sources([path]))
     if len(sources) > 1:
         several = len({source.file for source in sources}) > 1
-        advice = "Choose one file" if several else "Save it alone, or choose it with --sheet"
+        remedy = (
+            "Choose one file."
+            if several
+            else ("Save it alone" + advice(", or choose it with " + option("sheet")) + ".")
+        )
         raise InputError(
             f"{path} holds {len(sources)} tables ({listing(source.name for source in sources)}), "
-            f"where one is needed. {advice}."
+            f"where one is needed. " + remedy
         )
     return sources[0]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from structstab._coexistence import Fits
 from structstab._compute import Indices
-from structstab._core import InputError, Reading, collected_warnings, listing, only_options
+from structstab._core import InputError, Reading, collected_warnings, listing, only_options, option
 from structstab._inputs import edge_lists
 from structstab._storage import FilePath
 from structstab._webs import Filter
@@ -41,12 +41,14 @@ def read_fitted(
             "species, its competitor or neighbour, and alpha."
         )
     table, where = table_under(sheet, header), Filter(layout.where)
-    ignored = [table.find(name, "--ignore") for name in layout.ignore]
+    ignored = [table.find(name, "ignore") for name in layout.ignore]
     table.columns, table.rows = np.setdiff1d(table.columns, ignored), selected(table, where)
     where.require(where.take_applied(), sheet.label, filter(None, table.headings))
     sheet.notes += where.check(kept=True)
     if not len(table.rows):
-        raise InputError(f"No row of {sheet.label} is left by --where {listing(layout.where)}.")
+        raise InputError(
+            f"No row of {sheet.label} is left by " + option("where") + f" {listing(layout.where)}."
+        )
     ends = [name for name in table.headings if edge_lists.is_end(vocabulary.word(name))]
     frame = _frame(table, [*ends, *field_names(options)])
     with collected_warnings() as doubts:

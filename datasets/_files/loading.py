@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, Reading, check_richness, listing
+from structstab._core import InputError, Reading, check_richness, listing, option
 from structstab._inputs import both_guilds, edge_lists
 from structstab._storage import FilePath
 from structstab.datasets._files.edges import read_edges
@@ -109,7 +109,9 @@ def _one_web(
     finder = Finder(dialect, species=count)
     found = read_webs(only_table(finder, path), dialect, layout, rename)
     if len(found.webs) > 1:
-        raise InputError(f"--by splits {path} into {len(found.webs)} webs, where one is needed.")
+        raise InputError(
+            option("by") + f" splits {path} into {len(found.webs)} webs, where one is needed."
+        )
     web = found.webs[0][1]
     if not (consumers := int(linked(web.values, 0).sum())):
         raise InputError(f"{found.reading.source} has no links.")

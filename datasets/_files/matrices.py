@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, Reading, listing, name_key
+from structstab._core import InputError, Reading, advice, listing, name_key, option
 from structstab._inputs import as_square, edge_lists
 from structstab.datasets._files.edges import read_edges
 from structstab.datasets._files.finder import Source
@@ -56,12 +56,12 @@ def read_square(source: Source, dialect: Dialect, layout: Layout, diagonal: floa
 def refuse_edge_options(table: Sheet | Array, layout: Layout, diagonal: float | None) -> None:
     """Stop at an option that would have no effect on a matrix."""
     unused = {"diagonal": diagonal, "where": layout.where or None, "nodes": layout.nodes}
-    for option, value in unused.items():
+    for name, value in unused.items():
         if value is not None:
-            raise InputError(f"--{option} is for edge lists, and {table.label} is a matrix.")
+            raise InputError(option(name) + f" is for edge lists, and {table.label} is a matrix.")
     if isinstance(table, Array) and (layout.ignore or layout.blank_names):
-        option = "--ignore" if layout.ignore else "--blank-names"
-        raise InputError(f"{option} needs names, and {table.label} is an array, which has none.")
+        given = option("ignore" if layout.ignore else "blank_names")
+        raise InputError(given + f" needs names, and {table.label} is an array, which has none.")
 
 
 def _frames(sheet: Sheet, dialect: Dialect, layout: Layout) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -94,8 +94,11 @@ def _refuse_extras(sheet: Sheet, grid: Grid) -> None:
     if isinstance(longer[0], str) and len(longer) - len(extras) == len(shorter):
         raise InputError(
             f"{sheet.label} is not square: {listing(extras)} is only among its "
-            f"{'rows' if longer is grid.rows else 'columns'}. If it holds the growth rates, call "
-            "it 'growth'. Otherwise leave it out with --ignore, or read a web with --web."
+            f"{'rows' if longer is grid.rows else 'columns'}. If it holds the growth rates, "
+            "call it 'growth'. Otherwise leave it out"
+            + advice(" with " + option("ignore"))
+            + advice(", or read a web with " + option("web", True, call="read_web"))
+            + "."
         )
 
 

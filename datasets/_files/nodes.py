@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, listing, only_options
+from structstab._core import InputError, advice, listing, only_options, option
 from structstab._storage import FilePath
 from structstab.datasets._files.finder import Finder, only_table
 from structstab.datasets._formats import Dialect, Sheet, Texts
@@ -45,7 +45,9 @@ def with_names(table: Table, ends: tuple[int, int], path: FilePath) -> Sheet:
             i, j = divmod(int(np.argmax(codes == k)), 2)
             raise InputError(
                 f"{sheet.place(table.rows[i], ends[j])}: node {texts[k]!r} is not in column "
-                f"{listed.headings[column]!r} of {nodes.label} (--nodes)."
+                f"{listed.headings[column]!r} of {nodes.label}"
+                + advice(" (" + option("nodes") + ")")
+                + "."
             )
     found = pd.Series([known[key] for key in dict.fromkeys(wanted) if key], dtype=object)
     nodes.refuse_faults(set(found) - {"NA"})
@@ -61,7 +63,11 @@ def with_names(table: Table, ends: tuple[int, int], path: FilePath) -> Sheet:
 def _node_table(path: FilePath) -> Table:
     nodes = only_table(Finder(Dialect()), path).table
     if not isinstance(nodes, Sheet):
-        raise InputError(f"{nodes.label} must be a table of ids and names (--nodes).")
+        raise InputError(
+            f"{nodes.label} must be a table of ids and names"
+            + advice(" (" + option("nodes") + ")")
+            + "."
+        )
     return table_under(nodes, first_after_titles(nodes))
 
 
@@ -84,8 +90,10 @@ def _id_column(table: Table, wanted: set[str]) -> int:
     found = [int(j) for j in table.columns if wanted <= {"", *map(_key, cells[table.rows, j])}]
     if len(found) != 1:
         raise InputError(
-            f"{table.sheet.label} (--nodes): it is not clear which column holds the ids of the "
-            f"edges. Of {listing(table.headings)}, call one 'id'."
+            f"{table.sheet.label}"
+            + advice(" (" + option("nodes") + ")")
+            + ": it is not clear which column holds the ids of the edges. Of "
+            f"{listing(table.headings)}, call one 'id'."
         )
     return found[0]
 
@@ -106,8 +114,10 @@ def _names(table: Table, ids: int) -> tuple[Texts, str]:
         ), f"columns {listing(headings[j] for j in (genus[0], epithet[0]))}"
     if not found and len(worded) != 1:
         raise InputError(
-            f"{table.sheet.label} (--nodes): it is not clear which column holds the names. Of "
-            f"{listing(headings)}, call one 'name'."
+            f"{table.sheet.label}"
+            + advice(" (" + option("nodes") + ")")
+            + f": it is not clear which column holds the names. Of {listing(headings)}, call "
+            "one 'name'."
         )
     column = (found or worded)[0]
     return cells[:, column], f"column {headings[column]!r}"

@@ -2,13 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from structstab._core import (
-    InputError,
-    check_cells,
-    listing,
-    name_key,
-    suggestion,
-)
+from structstab._core import InputError, advice, check_cells, listing, name_key, option, suggestion
 from structstab.datasets._formats import (
     Array,
     Dialect,
@@ -69,7 +63,11 @@ class PartReader:
         names = self._chosen(book.names, label)
         aside = [name for name in names if name in book.hidden or is_aside(name)]
         if aside and len(aside) < len(names):
-            self.notes.append(f"{label}: passed over sheet {listing(aside)}; --sheet chooses one.")
+            self.notes.append(
+                f"{label}: passed over sheet {listing(aside)}"
+                + advice("; " + option("sheet") + " chooses one")
+                + "."
+            )
             names = [name for name in names if name not in aside]
         sheets = book.sheets(names, self._dialect)
         return {name: sheet for name, sheet in sheets.items() if len(sheet.cells)}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, Reading, check_cells, listing
+from structstab._core import InputError, Reading, advice, check_cells, listing, option
 from structstab._inputs import as_counts
 from structstab._webs import Filter
 from structstab.datasets._files.edge_webs import as_long_table
@@ -52,8 +52,16 @@ def read_webs(
     records = None if isinstance(table, Array) else read_records(table, layout, rules)
     if records and layout.transpose:
         raise InputError(
-            f"{table.label} is {records[1]}. --transpose is for matrices; here, choose the "
-            "columns with --resource and --consumer."
+            f"{table.label} is {records[1]}. "
+            + option("transpose")
+            + " is for matrices"
+            + advice(
+                "; here, choose the columns with "
+                + option("resource")
+                + " and "
+                + option("consumer")
+            )
+            + "."
         )
     grids, description = records or _matrix(table, dialect, layout)
     if where is None:
@@ -147,10 +155,19 @@ def _drop_labels(table: Table, names: int | None, layout: Layout) -> None:
     if labels:
         shown = listing(headings[j] or sheet.cells[table.rows[0], j] for j in sorted(set(labels)))
         raise InputError(
-            f"{sheet.place(table.rows[0], min(labels))}: this is not a plain web, since column "
-            f"{shown} holds labels and not link counts. For a field sheet give --resource COLUMN "
-            "and --by COLUMNS; for a long table, under a header, --resource and --consumer. "
-            "--ignore leaves a column out."
+            f"{sheet.place(table.rows[0], min(labels))}: this is not a plain web, since "
+            f"column {shown} holds labels and not link counts."
+            + advice(
+                " For a field sheet give "
+                + option("resource")
+                + advice(" and " + option("by"))
+                + "; for a long table, under a header, "
+                + option("resource")
+                + " and "
+                + option("consumer")
+                + "."
+            )
+            + advice(" " + option("ignore") + " leaves a column out.")
         )
 
 
@@ -158,11 +175,15 @@ def _note_corner(table: Table, names: int | None, layout: Layout) -> None:
     """What the first heading says against the way in which the table is read."""
     corner = table.headings[table.columns[0] if names is None else names]
     if names is None and corner:
-        advice = "If it names the rows, give --labels both."
-        table.sheet.notes.append(f"the first column, {corner!r}, is read as a species. {advice}")
+        table.sheet.notes.append(
+            f"the first column, {corner!r}, is read as a species."
+            + advice(" If it names the rows, give " + option("labels", "both") + ".")
+        )
     elif vocabulary.word(corner) in (
         vocabulary.RESOURCES if layout.transpose else vocabulary.CONSUMERS
     ):
         side = "herbivores" if layout.transpose else "plants"
-        advice = "--transpose switches that."
-        table.sheet.notes.append(f"the rows are headed {corner!r}, but read as {side}. {advice}")
+        table.sheet.notes.append(
+            f"the rows are headed {corner!r}, but read as {side}."
+            + advice(" " + option("transpose") + " switches that.")
+        )

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from structstab._compute import Floats, Indices
-from structstab._core import InputError, tidy_name
+from structstab._core import InputError, advice, option, tidy_name
 from structstab.datasets._formats.options import Labels
 
 Texts = NDArray[np.object_]
@@ -49,6 +49,7 @@ class Sheet:
     `labels` are the names that a matrix has, if its file says so. `missing` has the columns in
     which the file marks a value as missing. Among names the cell is blank, and among numbers it
     is "NA", so that it cannot pass for 0. `marked` has those of them with no other blanks.
+    Cells are `spaced` if only spaces separate them.
     """
 
     label: str
@@ -62,6 +63,7 @@ class Sheet:
     labels: Labels | None = None
     missing: frozenset[int] = frozenset()
     marked: frozenset[int] = frozenset()
+    spaced: bool = False
 
     def __post_init__(self) -> None:
         self.filled: Mask = self.cells != ""
@@ -153,7 +155,10 @@ class Sheet:
         if cell in self.doubtful:
             problem = (
                 f"{cell!r} can be read with a decimal mark or with a thousands separator. "
-                "Write it in another way, or decide with --decimal , or --decimal ."
+                "Write it in another way"
+                + advice(
+                    ", or decide with " + option("decimal", ",") + " or " + option("decimal", ".")
+                )
             )
         elif not cell:
             problem = "the cell is blank. An interaction matrix needs a number in every cell."
@@ -164,8 +169,12 @@ class Sheet:
         else:
             problem = f"{cell[:60]!r} is not a number."
             if header:
-                problem += f" If this row is the header, use --skip {self.lines[row] - 1}."
-        return InputError(f"{where}: {problem}")
+                problem += advice(
+                    " If this row is the header, use "
+                    + option("skip", int(self.lines[row]) - 1)
+                    + "."
+                )
+        return InputError(f"{where}: " + problem)
 
 
 def build_sheet(

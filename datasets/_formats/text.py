@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import BinaryIO
 
-from structstab._core import InputError, check_cells
+from structstab._core import InputError, advice, check_cells, option
 from structstab.datasets._formats.options import Dialect
 from structstab.datasets._formats.sheet import MISSING, Sheet, build_sheet, looks_numeric
 from structstab.datasets._formats.signatures import unknown_binary
@@ -70,6 +70,7 @@ def read_text(data: bytes, label: str, dialect: Dialect) -> Sheet:
     sheet = build_sheet(
         label, description, rows, dialect.decimal, suspect_points=delimiter == ";", gaps=gaps
     )
+    sheet.spaced = delimiter == " "
     sheet.notes += [note] if note else []
     return sheet
 
@@ -103,8 +104,10 @@ def _encoding(data: bytes, label: str, given: str | None) -> tuple[str, str]:
             line = data.count(b"\n", 0, start) + 1
             if not known and re.search(rb"\xc3[\x80-\xbf]", data):
                 raise InputError(
-                    f"{label}, line {line}: the byte {data[start]:#x} is not UTF-8, though other "
-                    "letters in the file are. Retype that character, or give --encoding."
+                    f"{label}, line {line}: the byte {data[start]:#x} is not UTF-8, though "
+                    "other letters in the file are. Retype that character"
+                    + advice(", or give " + option("encoding"))
+                    + "."
                 ) from None
             continue
         if re.search("[\x00-\x08]", text):
@@ -113,12 +116,12 @@ def _encoding(data: bytes, label: str, given: str | None) -> tuple[str, str]:
             return encoding, ""
         example = re.search(r"[A-Za-z ]{0,20}[^\x00-\x7f][\w ]{0,20}", text)
         return encoding, (
-            f"not UTF-8, so read as Windows-1252. If {example[0] if example else ''!r} looks "
-            "wrong, save the file as UTF-8, or give --encoding."
+            f"not UTF-8, so read as Windows-1252. If {example[0] if example else ''!r} "
+            "looks wrong, save the file as UTF-8" + advice(", or give " + option("encoding")) + "."
         )
     raise InputError(
-        f"{label}, line {line}: the file is not {known or 'UTF-8 or Windows-1252'} text. Save it "
-        "as UTF-8, or give its encoding with --encoding."
+        f"{label}, line {line}: the file is not {known or 'UTF-8 or Windows-1252'} text. "
+        "Save it as UTF-8" + advice(", or give its encoding with " + option("encoding")) + "."
     )
 
 

@@ -41,7 +41,7 @@ class SimulatedSurvey(Summarised):
 
     @property
     def census(self) -> pd.DataFrame:
-        """The census as a long table of plot, year and plant, as ``--plants`` reads it."""
+        """The census as a long table of plot, year and plant, as `read_census` reads it."""
         listed = self.survey.fields.assign(plant=pd.Series(self.plants))
         return listed.explode("plant", ignore_index=True)
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import listing
+from structstab._core import advice, listing, option
 from structstab.datasets._layouts.grid import Grid
 from structstab.datasets._layouts.matrix import names_an_amount
 from structstab.datasets._layouts.vocabulary import PLACEHOLDERS, SUMMARY_WORDS, WEIGHTS, word
@@ -35,14 +35,16 @@ def doubts_within_webs(webs: list[Grid]) -> list[str]:
         for web in webs
         for name in (*_sums(web.values, web.columns), *_sums(web.values.T, web.rows))
     )
-    doubts: dict[str, Sequence[object]] = {
+    suspects: dict[str, Sequence[object]] = {
         "equals the sum of the others, but is read as a species. If it is a total, call it "
         "'Total'.": list(sums),
-        "is read as a species, though the name suggests a total, an effort or a count. --ignore "
-        "leaves it out.": [name for name in summaries if name not in sums],
+        (
+            "is read as a species, though the name suggests a total, an effort or a count."
+            + advice(" " + option("ignore") + " leaves it out.")
+        ): [name for name in summaries if name not in sums],
         "is read as a species. If it means that none was found, leave the cell blank.": absences,
     }
-    return [f"{listing(found)} {text}" for text, found in doubts.items() if found]
+    return [f"{listing(names)} " + text for text, names in suspects.items() if names]
 
 
 def _sums(values: Any, columns: list[Hashable]) -> list[Hashable]:

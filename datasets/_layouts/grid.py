@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from structstab._compute import Floats, Indices
-from structstab._core import InputError, listing
+from structstab._core import InputError, advice, listing, option
 from structstab.datasets._formats import Mask, Sheet
 from structstab.datasets._layouts.header import Table
 from structstab.datasets._layouts.vocabulary import MARGINS, word
@@ -92,9 +92,15 @@ def _named(table: Table, rows: Indices, columns: Indices, named: Mask, axis: int
             side, origin = (("row", "above"), ("column", "the left"))[axis]
             raise InputError(
                 f"{sheet.place(rows[i], columns[j])}: the cell holds "
-                f"{sheet.cells[rows[i], columns[j]]!r}, but its {side} has no name. Name it, leave "
-                "it out with --blank-names drop, or take the name from "
-                f"{origin} with --blank-names fill (read as {sheet.format}; see --labels, "
-                "--delimiter)."
+                f"{sheet.cells[rows[i], columns[j]]!r}, but its {side} has no name. Name it"
+                + advice(
+                    ", leave it out with "
+                    + option("blank_names", "drop")
+                    + f", or take the name from {origin} with "
+                    + option("blank_names", "fill")
+                )
+                + f" (read as {sheet.format}"
+                + advice("; see " + option("labels") + ", " + option("delimiter"))
+                + ")."
             )
     return np.asarray((rows, columns)[axis][named])

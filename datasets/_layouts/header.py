@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from structstab._compute import Indices
-from structstab._core import InputError, listing, name_key, suggestion
+from structstab._core import InputError, advice, listing, name_key, option, suggestion
 from structstab.datasets._formats import Mask, Sheet
 from structstab.datasets._layouts.vocabulary import CORNERS, ROW_NUMBERS, word
 
@@ -22,18 +22,23 @@ class Table:
     rows: Indices
     columns: Indices
 
-    def find(self, name: str, option: str) -> int:
+    def find(self, name: str, argument: str) -> int:
         """The column that an option names."""
         for key in (str, name_key, word):
             found = [j for j, text in enumerate(self.headings) if text and key(text) == key(name)]
             if len(found) > 1:
-                raise InputError(f"{self.sheet.label} has two columns called {name!r} ({option}).")
+                raise InputError(
+                    f"{self.sheet.label} has two columns called {name!r} ("
+                    + option(argument)
+                    + ")."
+                )
             if found:
                 return found[0]
         names = [text for text in self.headings if text]
         raise InputError(
-            f"{self.sheet.label} has no column {name!r} ({option}). Its columns are "
-            f"{listing(names)}.{suggestion(name, names)}"
+            f"{self.sheet.label} has no column {name!r} ("
+            + option(argument)
+            + f"). Its columns are {listing(names)}.{suggestion(name, names)}"
         )
 
     def known(self, vocabulary: frozenset[str]) -> list[int]:
@@ -77,7 +82,7 @@ def _is_title(sheet: Sheet, row: int) -> bool:
     wordy = sheet.text[row + 1, beyond].sum() > sheet.filled[row + 1, beyond].sum() / 2
     wordy |= bool(sheet.text[row + 1, below].all()) and len(below) == 1 and len(body) > 1
     # A row of units under the header also leaves its first cell blank.
-    spaced = sheet.format.startswith("space")  # There, any sentence falls into cells.
+    spaced = sheet.spaced  # There, any sentence falls into cells.
     heads = own[0] > body[0] or (word(sheet.cells[row, own[0]]) in CORNERS and not spaced)
     unnamed_next = len(body) > 2 and not sheet.filled[row + 1, body[0]] and not heads
     if sheet.cells[row, own[0]] == "#" and len(own) == len(body) + 1 and not wordy:
@@ -116,8 +121,11 @@ def data_rows(sheet: Sheet, start: int) -> Indices:
     return np.setdiff1d(rows, comments, assume_unique=True)
 
 
-def table_under(sheet: Sheet, header: int) -> Table:
-    """The table with this header row, which is moved over if R wrote it one cell short."""
+def table_under(sheet: Sheet, header: int, *, titled: bool = True) -> Table:
+    """The table with this header row, which is moved over if R wrote it one cell short.
+
+    If it is `titled`, the rows above the header get a note.
+    """
     rows = data_rows(sheet, header + 1)
     if not len(rows):
         raise InputError(
@@ -132,7 +140,7 @@ def table_under(sheet: Sheet, header: int) -> Table:
     if _header_is_short(sheet, header, rows):
         headings = ["", *headings[:-1]]
     named = np.array([bool(text) for text in headings])
-    if header:
+    if header and titled:
         titles = listing([" ".join(filter(None, row))[:60] for row in sheet.cells[:header]], 3)
         sheet.notes.append(f"passed over {titles} above the header.")
     _check_lengths(sheet, rows, int(np.flatnonzero(named | used)[-1]) + 1, named)
@@ -167,12 +175,12 @@ def _check_lengths(sheet: Sheet, rows: Indices, width: int, named: Mask) -> None
     if not short.any():
         return
     written = np.flatnonzero(named) < lengths[:, None]
-    unplaced = sheet.format.startswith("space")  # Between spaces, a missing cell leaves no trace.
-    if unplaced or ((filled | ~written).all() and (sheet.numbers[rows] == 0).any()):
+    # Between spaces, a missing cell leaves no trace.
+    if sheet.spaced or ((filled | ~written).all() and (sheet.numbers[rows] == 0).any()):
         row = rows[short][0]
         raise InputError(
-            f"{sheet.label}, row {sheet.lines[row]}: it has {sheet.lengths[row]} cells, where the "
-            f"header has {width}. Cells are missing, or the delimiter is not the one detected "
-            f"({sheet.format}; see --delimiter)."
+            f"{sheet.label}, row {sheet.lines[row]}: it has {sheet.lengths[row]} cells, "
+            f"where the header has {width}. Cells are missing, or the delimiter is not the "
+            f"one detected ({sheet.format}" + advice("; see " + option("delimiter")) + ")."
         )
     sheet.notes.append(f"row {listing(sheet.lines[rows[short]])} ends early; the rest is blank.")

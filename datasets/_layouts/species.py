@@ -11,10 +11,12 @@ import pandas as pd
 from structstab._compute import Indices
 from structstab._core import (
     InputError,
+    advice,
     held_apart,
     listing,
     name_key,
     natural_order,
+    option,
     respelling_note,
     species_key,
     tidy_name,
@@ -152,7 +154,11 @@ def naming_notes(synonyms: Synonyms, pairs: list[tuple[str, str]]) -> list[str]:
     if pairs:
         shown = "; ".join(f"{one!r} and {other!r}" for one, other in pairs[:100])
         notes.append(
-            f"These names are alike, and are kept apart unless --synonyms merges them: {shown}"
+            (
+                "These names are alike, and are kept apart"
+                + advice(" unless " + option("synonyms") + " merges them")
+                + f": {shown}"
+            )
             + (f"; and {len(pairs) - 100} more pairs." if len(pairs) > 100 else ".")
         )
     return notes

@@ -5,13 +5,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from structstab._core import (
-    InputError,
-    Reading,
-    check_keys,
-    listing,
-    option,
-)
+from structstab._core import InputError, Reading, advice, check_keys, listing, option
 from structstab._storage import FilePath
 from structstab.datasets._files import (
     Finder,
@@ -105,8 +99,8 @@ def read_matrix_and_growth(
     names = listing(square.growth.index)
     if len(square.growth) > 1:
         raise InputError(
-            f"{square.reading.source} can be read in two ways: {names} may each be the growth "
-            "rates. Leave out all but one with " + option("ignore") + "."
+            f"{square.reading.source} can be read in two ways: {names} may each be the "
+            "growth rates. Leave out all but one" + advice(" with " + option("ignore")) + "."
         )
     beside = f"; growth rates in {names}" if len(square.growth) else ""
     reading = replace(square.reading, description=square.reading.description + beside)

@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from structstab._core import InputError, listing, name_key, tidy_name
+from structstab._core import InputError, advice, listing, name_key, option, tidy_name
 from structstab.datasets._files import Source
 
 
@@ -28,11 +28,12 @@ class NamePattern:
         literals = pieces[::2]
         if not self._fields or not all(self._fields) or re.search("[{}]", "".join(literals)):
             raise InputError(
-                f'--names "{pattern}" must name each field in braces, as in '
-                '"{plot}_{stage}_{year}". In a shell, put the pattern in double quotes.'
+                option("names", pattern)
+                + ' must name each field in braces, as in "{plot}_{stage}_{year}". In a '
+                "shell, put the pattern in double quotes."
             )
         if len(set(map(name_key, self._fields))) < len(self._fields):
-            raise InputError(f'--names "{pattern}" has a repeated field.')
+            raise InputError(option("names", pattern) + " has a repeated field.")
         escaped = [re.escape(text).replace(r"\*", ".*?") for text in literals]
         self._shortest, self._longest = (re.compile(f.join(escaped)) for f in ("(.+?)", "(.+)"))
 
@@ -47,13 +48,16 @@ class NamePattern:
                 continue
             if "*" not in self._pattern and one.groups() != other.groups():
                 raise InputError(
-                    f'{source.table.label}: the name fits --names "{self._pattern}" in two ways, '
-                    f"as {one.groups()} and as {other.groups()}. Rename the file, or give the "
-                    "fields with --metadata."
+                    f"{source.table.label}: the name fits "
+                    + option("names", self._pattern)
+                    + f" in two ways, as {one.groups()} and as {other.groups()}. Rename the "
+                    "file" + advice(", or give the fields with " + option("metadata")) + "."
                 )
             return dict(zip(self._fields, map(tidy_name, one.groups()), strict=True))
         raise InputError(
-            f'{source.table.label}: the name {names[0]!r} does not fit --names "{self._pattern}".'
+            f"{source.table.label}: the name {names[0]!r} does not fit "
+            + option("names", self._pattern)
+            + "."
         )
 
 

@@ -8,7 +8,7 @@ from functools import partial
 
 import pandas as pd
 
-from structstab._core import InputError, listing, name_key, tidy_name
+from structstab._core import InputError, listing, name_key, option, tidy_name
 from structstab._storage import FilePath
 from structstab._webs import Filter, Rule, Survey
 from structstab.datasets._files import (
@@ -89,14 +89,18 @@ def load_survey(
         layouts.append(result.layout)
         for own, web in result.webs:
             community = _community(source, web_frame(web, source.table.label), own, outside)
-            _add_fields(community, constants or {}, "--set")
+            _add_fields(community, constants or {}, option("set"))
             community.applied = set(applied)
             found.append(community)
     if not found:
         where.check(kept=False)
         raise InputError("No files were given.")
     if missing := [name for name in layout.ignore if name not in ignored]:
-        raise InputError(f"There is no column {listing(missing)} (--ignore) in any of the tables.")
+        raise InputError(
+            f"There is no column {listing(missing)} ("
+            + option("ignore")
+            + ") in any of the tables."
+        )
 
     communities = _by_name(found)
     notes = finder.notes
@@ -116,7 +120,7 @@ def load_survey(
     selected = {name: item for name, item in communities.items() if _passes(name, item, where)}
     notes += where.check(kept=bool(selected))
     if passed_over := passed_over + len(communities) - len(selected):
-        notes.append(f"--where left out {passed_over:,} whole table(s) or web(s).")
+        notes.append(option("where") + f" left out {passed_over:,} whole table(s) or web(s).")
     communities = selected
 
     webs = {name: item.web for name, item in communities.items()}
@@ -175,7 +179,7 @@ def _community(
         names = ["_".join([values, *outside.values()]), *(f"{name}_{values}" for name in names)]
     names.append("_".join([*source.file.split("/")[-2:-1], names[-1]]))
     community = _Community(web, dict(own), names, source_names(source), source.table.label)
-    _add_fields(community, outside, "--names")
+    _add_fields(community, outside, option("names"))
     return community
 
 
@@ -186,8 +190,9 @@ def _add_fields(community: _Community, fields: Mapping[str, object], origin: str
             community.fields[tidy_name(str(key))] = value
         elif name_key(present[name_key(key)]) != name_key(str(value)):
             raise InputError(
-                f"{community.label}: field {key!r} is {present[name_key(key)]!r}, but {origin} "
-                f"makes it {value!r}."
+                f"{community.label}: field {key!r} is {present[name_key(key)]!r}, but "
+                + origin
+                + f" makes it {value!r}."
             )
 
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from structstab._core import InputError, listing
+from structstab._core import InputError, advice, listing, option
 from structstab.datasets._formats import Dialect, Sheet, Texts
 from structstab.datasets._layouts.header import Table, data_rows, first_after_titles, table_under
 from structstab.datasets._layouts.vocabulary import CORNERS, REMARKS, ROW_NUMBERS, word
@@ -79,8 +79,14 @@ def _padded(cells: Texts) -> bool:
 
 def _two_ways(sheet: Sheet, what: str, as_names: str, as_numbers: str) -> InputError:
     return InputError(
-        f"{sheet.label} can be read in two ways: {what} may be names or numbers. Decide with "
-        f"--labels {as_names} (names) or --labels {as_numbers} (numbers)."
+        f"{sheet.label} can be read in two ways: {what} may be names or numbers."
+        + advice(
+            " Decide with "
+            + option("labels", as_names)
+            + " (names) or "
+            + option("labels", as_numbers)
+            + " (numbers)."
+        )
     )
 
 

@@ -77,9 +77,7 @@ def stacked_table(sheet: Sheet, layout: Layout) -> tuple[Table, int] | None:
 
     cells = sheet.cells.copy()
     cells[last, body] = _joined(tops, layout, sheet, "row")
-    # The rows above the header are no titles here, so that note is not wanted.
-    table = table_under(replace(sheet, cells=cells, notes=[]), last)
-    sheet.notes += [note for note in table.sheet.notes if not note.endswith("above the header.")]
+    table = table_under(replace(sheet, cells=cells), last, titled=False)
     cells[last] = sheet.cells[last]
     data = _rows_under(sheet, [line.index for line in across], int(body[0]))
     cells[data, names] = _joined(lefts, layout, sheet, "column")

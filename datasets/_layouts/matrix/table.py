@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from structstab._core import InputError, listing, name_key, suggestion
+from structstab._core import InputError, listing, name_key, option, suggestion
 from structstab.datasets._formats import Dialect, Layout, Sheet, Texts
 from structstab.datasets._layouts.grid import drop_margins
 from structstab.datasets._layouts.header import Table
@@ -96,7 +96,9 @@ def _ignore(table: Table, names: int | None, name: str, written: Sheet) -> None:
     if word(name) not in map(word, written.cells[: table.rows.min(initial=20), :20].flat):
         known = [text for text in table.headings if text]
         raise InputError(
-            f"{written.label} has no column {name!r} (--ignore), and no such row. Its columns are "
+            f"{written.label} has no column {name!r} ("
+            + option("ignore")
+            + "), and no such row. Its columns are "
             f"{listing(known) or 'not named'}.{suggestion(name, known)}"
         )
 
@@ -123,4 +125,4 @@ def _mend_blanks(table: Table, names: int | None, how: str, *, needed: bool) -> 
         if len(found):
             sheet.notes.append(f"{side} {listing(found, 4)} has no name, and {done}.")
     if not (needed or len(no_rows) or len(no_columns)):
-        sheet.notes.append("no name is blank, so --blank-names has no effect.")
+        sheet.notes.append("no name is blank, so " + option("blank_names") + " has no effect.")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, listing
+from structstab._core import InputError, advice, listing, option
 from structstab.datasets._formats import Texts
 from structstab.datasets._layouts import vocabulary
 from structstab.datasets._layouts.header import Table
@@ -59,8 +59,15 @@ def with_genus(table: Table, side: NameColumns, taken: list[int]) -> NameColumns
     if genus is None:
         if any(word(name) in ("sp", "spp") for name in names):
             sheet.notes.append(
-                f"{heading!r} seems to hold epithets, so species of different genera are merged. "
-                'Give --resource or --consumer both columns, as in "genus,species".'
+                f"{heading!r} seems to hold epithets, so species of different genera are "
+                "merged."
+                + advice(
+                    " Give "
+                    + option("resource")
+                    + " or "
+                    + option("consumer")
+                    + ' both columns, as in "genus,species".'
+                )
             )
         return side
     pairs = {
@@ -109,7 +116,9 @@ def _genus_column(table: Table, column: int, taken: list[int]) -> int | None:
     if len(found) > 1:
         raise InputError(
             f"{table.sheet.label}: the genus of {headings[column]!r} may be in "
-            f"{listing(headings[j] for j in found)}. Leave out the others with --ignore."
+            f"{listing(headings[j] for j in found)}. Leave out the others"
+            + advice(" with " + option("ignore"))
+            + "."
         )
     return found[0] if found else None
 

@@ -12,7 +12,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, listing
+from structstab._core import InputError, advice, listing, option
 from structstab.datasets._formats import Mask
 from structstab.datasets._layouts import vocabulary
 from structstab.datasets._layouts.records.observations import Observations
@@ -61,22 +61,29 @@ def turned_rows(records: Observations, *, chosen: bool) -> Mask:
     signs = np.array([_sign(text) for text in types])
     if not signs.any() and {resource, consumer} == {"source", "target"}:
         return turned  # A plain edge table, whose types are not GloBI's.
-    choose = f'--where "{heading}=..." chooses among them'
+    choose = advice("; " + option("where", f"{heading}=...") + " chooses among them") + "."
     if len(types) > 1 and column not in records.by:
-        notes.append(f"every type of interaction is a link: {listing(types)}; {choose}.")
+        notes.append(f"every type of interaction is a link: {listing(types)}" + choose)
     mixed = bool((signs > 0).any() and (signs < 0).any())
     if not (forward or backward):
         if mixed and not (resource in vocabulary.RESOURCES or consumer in vocabulary.CONSUMERS):
             raise InputError(
-                f"{table.sheet.label}: the types {listing(types)} run in both directions; {choose}."
+                f"{table.sheet.label}: the types {listing(types)} run in both directions" + choose
             )
         return turned
     if unknown := listing(types[signs == 0]):
         if not chosen:
             raise InputError(
-                f"{table.sheet.place(records.rows[(signs == 0)[codes]][0], column)}: the type "
-                f"{unknown} does not say which taxon is the resource. Leave it out with --where "
-                f'"{heading}!={types[signs == 0][0]}", or decide with --resource and --consumer.'
+                f"{table.sheet.place(records.rows[(signs == 0)[codes]][0], column)}: the "
+                f"type {unknown} does not say which taxon is the resource."
+                + advice(
+                    " Leave it out with "
+                    + option("where", f"{heading}!={types[signs == 0][0]}")
+                    + advice(
+                        ", or decide with " + option("resource") + " and " + option("consumer")
+                    )
+                    + "."
+                )
             )
         notes.append(f"the type {unknown} has no known direction, so it is read as you chose.")
     against = signs < 0 if forward else signs > 0

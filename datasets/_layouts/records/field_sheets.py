@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats, Indices
-from structstab._core import InputError, listing
+from structstab._core import InputError, advice, listing, option
 from structstab.datasets._formats import BlankNames
 from structstab.datasets._layouts import vocabulary
 from structstab.datasets._layouts.grid import Grid, drop_margins, read_grid
@@ -58,8 +58,14 @@ def refuse_counts_column(table: Table, columns: Indices) -> None:
     if counts and len(columns) <= 2:
         raise InputError(
             f"{table.sheet.label} looks like a long table, with counts in "
-            f"{table.headings[counts[0]]!r}. Name its columns of species with --resource and "
-            "--consumer."
+            f"{table.headings[counts[0]]!r}."
+            + advice(
+                " Name its columns of species with "
+                + option("resource")
+                + " and "
+                + option("consumer")
+                + "."
+            )
         )
 
 
@@ -95,8 +101,13 @@ def _label_columns(table: Table, resource: int, by: list[int]) -> list[int]:
     consumers = [j for j in later if j not in named and table.headings[j]]
     if not consumers:
         raise InputError(
-            f"{table.sheet.label} has no columns of consumers after {table.headings[resource]!r}. "
-            "If it has one row for each observation, name their column with --consumer."
+            f"{table.sheet.label} has no columns of consumers after "
+            f"{table.headings[resource]!r}."
+            + advice(
+                " If it has one row for each observation, name their column with "
+                + option("consumer")
+                + "."
+            )
         )
     among = [j for j in later if j in named and j < consumers[-1]]
     species = [j for j in consumers if not names_an_amount(table.headings[j])]
@@ -104,7 +115,9 @@ def _label_columns(table: Table, resource: int, by: list[int]) -> list[int]:
         raise InputError(
             f"{table.sheet.label} can be read in two ways: column "
             f"{listing(table.headings[j] for j in before)} comes before the label column "
-            f"{table.headings[among[-1]]!r}. Leave out whichever is not a species with --ignore."
+            f"{table.headings[among[-1]]!r}. Leave out whichever is not a species"
+            + advice(" with " + option("ignore"))
+            + "."
         )
     return labels + [j for j in later if j in named]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats, Indices
-from structstab._core import InputError, listing
+from structstab._core import InputError, advice, listing, option
 from structstab.datasets._formats import Layout, Texts
 from structstab.datasets._layouts import vocabulary
 from structstab.datasets._layouts.grid import Grid, sparse_links
@@ -74,7 +74,7 @@ def _weight_column(
     table: Table, given: str | None, taken: list[int], filtered: list[int]
 ) -> int | None:
     if given:
-        return table.find(given, "--weight")
+        return table.find(given, "weight")
     spare = [int(j) for j in table.columns if j not in taken and table.headings[j]]
     found = [j for j in table.known(vocabulary.WEIGHTS) if j in spare]
     if len(found) == 1:
@@ -91,13 +91,18 @@ def _weight_column(
     if doubtful := found or zeros:
         raise InputError(
             f"{table.sheet.label} can be read in two ways: column "
-            f"{listing(table.headings[j] for j in doubtful)} may hold the counts. Choose it with "
-            "--weight, or leave it out with --ignore."
+            f"{listing(table.headings[j] for j in doubtful)} may hold the counts."
+            + advice(
+                " Choose it with "
+                + option("weight")
+                + advice(", or leave it out with " + option("ignore"))
+                + "."
+            )
         )
     if numeric := [table.headings[j] for j in others if np.isfinite(sheet.numbers[rows, j]).any()]:
-        advice = "If it holds the counts, give --weight."
         sheet.notes.append(
-            f"column {listing(numeric)} is not used, so every row is a link. {advice}"
+            f"column {listing(numeric)} is not used, so every row is a link."
+            + advice(" If it holds the counts, give " + option("weight") + ".")
         )
     return None
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Indices
-from structstab._core import InputError, listing, name_key
+from structstab._core import InputError, advice, listing, name_key, option
 from structstab._webs import Filter
 from structstab.datasets._formats import BlankNames, Mask, Texts
 from structstab.datasets._layouts import vocabulary
@@ -43,7 +43,7 @@ class Observations:
         self._headers, self.blank_names, self._where = headers, blank_names, where
         self._filled_down: dict[int, Texts] = {}
         self._rules = [
-            (rule, table.find(rule.field, "--where"))
+            (rule, table.find(rule.field, "where"))
             for rule in where.rules
             if word(rule.field) in map(word, filter(None, table.headings))
         ]
@@ -64,7 +64,7 @@ class Observations:
     def note(self, which: Mask, text: str) -> None:
         if which.any():
             sheet = self.table.sheet
-            sheet.notes.append(f"row {listing(sheet.lines[self.rows[which]], 4)} {text}")
+            sheet.notes.append(f"row {listing(sheet.lines[self.rows[which]], 4)} " + text)
 
     def drop_totals(self, labels: list[int], counts: Indices) -> None:
         """Leave out rows of totals or effort, known by their labels or by being sums."""
@@ -117,7 +117,10 @@ class Observations:
             matched = np.any([self._where.matches(rule, texts) for texts in versions], axis=0)
             wanted &= matched != rule.negated
             if not rule.negated:
-                self.note(cells == "", f"has a blank {rule.field!r}, so --where leaves it out.")
+                self.note(
+                    cells == "",
+                    (f"has a blank {rule.field!r}, so " + option("where") + " leaves it out."),
+                )
         if not wanted.all():
             rules = listing(rule.text for rule, _ in self._rules)
             self.table.sheet.notes.append(f"kept only the rows with {rules}.")
@@ -132,13 +135,24 @@ class Observations:
         if unclear.any() and self.blank_names != "drop":
             i, j = np.argwhere(unclear)[0]
             ways = (
-                ", and there is none above it. Give --blank-names drop to leave such rows out."
+                (
+                    ", and there is none above it."
+                    + advice(" Give " + option("blank_names", "drop") + " to leave such rows out.")
+                )
                 if self.blank_names
-                else ". Give --blank-names drop to leave such rows out, or --blank-names fill "
-                "if a blank repeats the row above."
+                else (
+                    "."
+                    + advice(
+                        " Give "
+                        + option("blank_names", "drop")
+                        + " to leave such rows out, or "
+                        + option("blank_names", "fill")
+                        + " if a blank repeats the row above."
+                    )
+                )
             )
             place = self.table.sheet.place(self.rows[i], columns[j])
-            raise InputError(f"{place}: {self.table.headings[columns[j]]!r} is blank{ways}")
+            raise InputError(f"{place}: {self.table.headings[columns[j]]!r} is blank" + ways)
         self.note(lacking & linked, "has a blank name or field, and is dropped.")
         self.keep(~lacking)
         if not len(self.rows) and not self._rules:
@@ -148,7 +162,9 @@ class Observations:
         headings = self.table.headings
         if varied := [headings[j] for j in columns if len(pd.unique(self.cells(j))) > 1]:
             self.table.sheet.notes.append(
-                f"summed over {listing(varied)}; --by keeps a column apart."
+                f"summed over {listing(varied)}"
+                + advice("; " + option("by") + " keeps a column apart")
+                + "."
             )
 
     def groups(self, columns: list[int]) -> Indices:

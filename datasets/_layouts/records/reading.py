@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from structstab._core import InputError, listing
+from structstab._core import InputError, advice, listing, option
 from structstab._webs import Filter
 from structstab.datasets._formats import Layout, Sheet, column_names
 from structstab.datasets._layouts import vocabulary
@@ -38,14 +38,16 @@ def read_records(sheet: Sheet, layout: Layout, where: Filter) -> tuple[Webs, str
         needed = {word(name) for name in layout.by}
         header = row_with(sheet, lambda words: bool(words & resources) and needed <= words)
     table = table_under(sheet, first_after_titles(sheet) if header is None else header)
-    ignored = [table.find(name, "--ignore") for name in layout.ignore]
+    ignored = [table.find(name, "ignore") for name in layout.ignore]
     table.columns = np.setdiff1d(table.columns, ignored)
-    by = [table.find(name, "--by") for name in layout.by]
-    sides = [_name_columns(table, layout.resource, _RESOURCES, "--resource")]
+    by = [table.find(name, "by") for name in layout.by]
+    sides = [_name_columns(table, layout.resource, _RESOURCES, "resource")]
     if long:
-        sides.append(_name_columns(table, layout.consumer, _CONSUMERS, "--consumer"))
+        sides.append(_name_columns(table, layout.consumer, _CONSUMERS, "consumer"))
         if sides[0].main == sides[1].main:
-            raise InputError("--resource and --consumer name the same column.")
+            raise InputError(
+                option("resource") + " and " + option("consumer") + " name the same column."
+            )
     taken = [side.main for side in sides]
     sides = [with_genus(table, side, taken) for side in sides]
     table, starts = under_one_header(table, taken)
@@ -59,13 +61,17 @@ def _words(given: str | None, tiers: _Tiers) -> frozenset[str]:
     return frozenset().union(*tiers)
 
 
-def _name_columns(table: Table, given: str | None, tiers: _Tiers, option: str) -> NameColumns:
+def _name_columns(table: Table, given: str | None, tiers: _Tiers, argument: str) -> NameColumns:
     if given:
         whole = word(given) in map(word, table.headings)
         parts = [given] if whole else column_names(given) or [given]
-        return NameColumns(tuple(table.find(part, option) for part in parts))
+        return NameColumns(tuple(table.find(part, argument) for part in parts))
     found = next(filter(None, map(table.known, tiers)), [])
     if len(found) == 1:
         return NameColumns((found[0],))
     choices = listing(table.headings[j] for j in found or table.columns)
-    raise InputError(f"{table.sheet.label}: say which column is meant with {option}: {choices}.")
+    raise InputError(
+        f"{table.sheet.label}: say which column is meant"
+        + advice(" with " + option(argument))
+        + f": {choices}."
+    )
