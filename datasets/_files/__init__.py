@@ -1,7 +1,7 @@
-"""From paths to matrices, webs, environments and side tables, with notes on how each was read."""
+"""From inputs to matrices, webs, environments and side tables, with notes on how each was read."""
 
-from structstab.datasets._files.finder import Finder, Source, only_table
-from structstab.datasets._files.fits import field_names, fits_header, load_rates, read_fitted
+from structstab.datasets._files.finder import Finder, Source, only_table, source_name
+from structstab.datasets._files.fits import field_names, fits_table, load_rates, read_fitted
 from structstab.datasets._files.loading import (
     load_environments,
     load_matrix,
@@ -9,15 +9,13 @@ from structstab.datasets._files.loading import (
     load_network,
     load_square,
     load_web,
-    without_growth,
 )
 from structstab.datasets._files.matrices import read_square, refuse_edge_options
 from structstab.datasets._files.side_tables import (
-    MetadataLike,
     SynonymsLike,
     load_census,
     read_metadata,
     read_synonyms,
 )
-from structstab.datasets._files.telling import told
+from structstab.datasets._files.telling import frames_in, told
 from structstab.datasets._files.webs import describe_webs, most_consumers, read_webs, web_frame

@@ -32,8 +32,7 @@ def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
     table = _headed_edges(sheet) or _bare_edges(sheet)
     if table is None:
         return None
-    ignored = [table.find(name, "ignore") for name in layout.ignore]
-    table.columns = np.setdiff1d(table.columns, ignored)
+    table.leave_out(layout.ignore)
     filtered = {vocabulary.word(rule.field) for rule in Filter(layout.where).rules}
     (source, target, weight), fitted = _columns(table, filtered)
     again = np.all([sheet.cells[table.rows, j] == table.headings[j] for j in (source, target)], 0)
@@ -44,10 +43,7 @@ def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
         table.sheet = with_names(table, (source, target), layout.nodes)
     if layout.blank_names:
         _mend_blanks(table, [source, target], fill=layout.blank_names == "fill")
-    sheet, where = table.sheet, Filter(layout.where)
-    table.rows = rows = selected(table, where)
-    where.require(where.take_applied(), sheet.label, filter(None, table.headings))
-    sheet.notes += where.check(kept=bool(len(rows)))
+    sheet, rows = table.sheet, keep_rows(table, layout.where)
     if not len(rows):
         raise InputError(f"{sheet.label} has no edges.")
     if (blank := ~sheet.filled[:, [source, target]][rows]).any():
@@ -102,6 +98,15 @@ def selected(table: Table, where: Filter) -> Indices:
             cells = table.sheet.cells[rows, table.find(rule.field, "where")]
             keep &= where.matches(rule, cells) != rule.negated
     return np.asarray(rows[keep])
+
+
+def keep_rows(table: Table, rules: tuple[str, ...]) -> Indices:
+    """Narrow a table to the rows that pass the rules, each of which must name a column."""
+    where = Filter(rules)
+    table.rows = selected(table, where)
+    where.require(where.take_applied(), table.sheet.label, filter(None, table.headings))
+    table.sheet.notes += where.check(kept=bool(len(table.rows)))
+    return table.rows
 
 
 def link_types(table: Table, ignore: tuple[str, ...]) -> tuple[str, list[str]]:

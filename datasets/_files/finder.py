@@ -1,4 +1,4 @@
-"""From paths to tables: folders, archives and the kinds of file inside them."""
+"""From paths and DataFrames to tables: folders, archives and the kinds of file inside them."""
 
 import contextlib
 import functools
@@ -9,15 +9,18 @@ import math
 import os
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
+
+import pandas as pd
 
 from structstab._core import (
     MOST_SPECIES,
     FileError,
     InputError,
+    Reading,
     advice,
     check_cells,
     check_richness,
@@ -37,6 +40,8 @@ from structstab.datasets._formats import (
     Array,
     Dialect,
     Sheet,
+    TableLike,
+    cell_text,
     check_bytes,
     compression_of,
     decompressed,
@@ -48,6 +53,7 @@ from structstab.datasets._formats import (
     measure_text,
     plain_name,
     read_array,
+    read_frame,
     read_sparse,
     read_text,
     refuse_documents,
@@ -70,13 +76,24 @@ _FRINGE = 100
 
 @dataclass(frozen=True)
 class Source:
-    """A table, the file that holds it, and its name if that has several."""
+    """A table, the file that holds it, and its name if that has several.
+
+    `notes` are about finding it, and `frame` is the DataFrame that it was made from.
+    """
 
     table: Sheet | Array
     file: str
     checksum: str
     part: str | None = None
     only_part: bool = True
+    notes: tuple[str, ...] = ()
+    frame: pd.DataFrame | None = None
+
+    def reading(self, description: str) -> Reading:
+        """With the notes so far."""
+        table = self.table
+        how = f"{description}; {table.format}"
+        return Reading(table.label, self.checksum, how, (*self.notes, *table.notes))
 
     @property
     def stem(self) -> str:
@@ -143,11 +160,14 @@ class Finder(PartReader):
         self._species = functools.partial(fewest_species, dialect=dialect) if square else species
         self._exclude = {user_path(path).resolve() for path in exclude}
 
-    def sources(self, paths: Iterable[FilePath]) -> Iterator[Source]:
-        files = {}
-        for given in paths:
-            for path in self.files_at(given):
-                files[path.resolve()] = path
+    def sources(self, inputs: Iterable[TableLike], role: str = "") -> Iterator[Source]:
+        """The tables in files, and then those in DataFrames, which are named after their `role`."""
+        files, frames = dict[Path, Path](), []
+        for given in inputs:
+            if isinstance(given, pd.DataFrame | Mapping):
+                frames.append(given)
+            else:
+                files |= {path.resolve(): path for path in self.files_at(given)}
         for path in sorted(files.values(), key=natural_order):
             opener: Callable[[], Any] = functools.partial(path.open, "rb")
             size = path.stat().st_size
@@ -156,14 +176,56 @@ class Finder(PartReader):
                     opener = functools.partial(io.BytesIO, data := stream.read(MOST_BYTES))
                 size = len(data)
             yield from self._tables(_File(path.as_posix(), opener, size), 0)
+        label = f"DataFrame of {role}" if role else "DataFrame"
+        for number, given in enumerate(frames, 1):
+            yield from self._frames(given, f"{label} {number}" if len(frames) > 1 else label)
         for name, value in vars(self._dialect).items():
             if value is not None and name not in self._used:
-                self.notes.append(option(name) + " has no effect on this kind of file.")
+                self.notes.append(option(name) + " has no effect on this kind of input.")
+
+    def _frames(self, given: pd.DataFrame | Mapping[Any, Any], label: str) -> Iterator[Source]:
+        """A DataFrame, or a dict of them as the sheets of a workbook."""
+        self._used.update(("decimal", "labels"))
+        if isinstance(given, pd.DataFrame):
+            yield self._frame(given, label, None)
+            return
+        self._used.add("sheet")
+        frames = {}
+        for key, frame in given.items():
+            if not isinstance(frame, pd.DataFrame):
+                raise InputError(
+                    f"A dict of tables must hold DataFrames, but {key!r} is a "
+                    f"{type(frame).__name__}."
+                )
+            name = "_".join(map(cell_text, key if isinstance(key, tuple) else [key]))
+            if name in frames:
+                raise InputError(f"The dict of DataFrames has two keys that read as {name!r}.")
+            frames[name] = frame
+        names = self._chosen_sheets(list(frames), source_name(given), ())
+        if all(frames[name].empty for name in names):
+            raise InputError(f"{source_name(given)} holds no table.")
+        for name in names:
+            if frames[name].empty:
+                self.notes.append(f"{source_name(given)}: passed over {name!r}, which is empty.")
+            else:
+                yield self._frame(frames[name], label, name)
+
+    def _frame(self, frame: pd.DataFrame, file: str, part: str | None) -> Source:
+        label = file if part is None else f"{file} {part!r}"
+        if frame.empty:
+            raise InputError(f"{label} is empty.")
+        check_cells(frame.size, label)
+        if self._square and min(frame.shape) > MOST_SPECIES + _FRINGE:
+            check_richness(min(frame.shape), label)
+        sheet, checksum = read_frame(frame, label, self._dialect.decimal)
+        return Source(sheet, file, checksum, part, only_part=False, frame=frame)
 
     def files_at(self, given: FilePath) -> list[Path]:
         """The files that a path, a folder or a pattern stands for."""
         if not isinstance(given, str | os.PathLike):
-            raise InputError(f"Expected the path of a file, not a {type(given).__name__}.")
+            raise InputError(
+                f"Expected the path of a file or a DataFrame, not a {type(given).__name__}."
+            )
         path = user_path(given)
         try:
             if path.is_dir():
@@ -346,9 +408,15 @@ def _is_table(name: str) -> bool:
     return PurePosixPath(plain_name(name)).suffix.lower() in _SUFFIXES
 
 
-def only_table(finder: Finder, path: FilePath) -> Source:
-    """The one table at a path."""
-    sources = list(finder.sources([path]))
+def source_name(given: TableLike) -> str:
+    if isinstance(given, Mapping):
+        return "The dict of DataFrames"
+    return "DataFrame" if isinstance(given, pd.DataFrame) else str(given)
+
+
+def only_table(finder: Finder, given: TableLike, role: str = "") -> Source:
+    """The one table in an input, with the finder's notes."""
+    sources = list(finder.sources([given], role))
     if len(sources) > 1:
         several = len({source.file for source in sources}) > 1
         remedy = (
@@ -357,7 +425,16 @@ def only_table(finder: Finder, path: FilePath) -> Source:
             else ("Save it alone" + advice(", or choose it with " + option("sheet")) + ".")
         )
         raise InputError(
-            f"{path} holds {len(sources)} tables ({listing(source.name for source in sources)}), "
+            f"{source_name(given)} holds {len(sources)} tables "
+            f"({listing(source.name for source in sources)}), "
             f"where one is needed. " + remedy
         )
-    return sources[0]
+    return replace(sources[0], notes=tuple(finder.notes))
+
+
+def side_table(given: TableLike, role: str, dialect: Dialect | None = None) -> tuple[Sheet, Source]:
+    """A table of names that goes with the main input, whose options need not all apply to it."""
+    source = only_table(Finder(dialect or Dialect()), given, role)
+    if not isinstance(source.table, Sheet):
+        raise InputError(f"{source.table.label} must be a table of text, to serve as {role}.")
+    return source.table, replace(source, notes=())

@@ -8,13 +8,12 @@ import pandas as pd
 
 from structstab._coexistence import Fits
 from structstab._compute import Indices
-from structstab._core import InputError, Reading, collected_warnings, listing, only_options, option
+from structstab._core import InputError, Reading, collected_warnings, listing, only_options
 from structstab._inputs import edge_lists
-from structstab._storage import FilePath
 from structstab._webs import Filter
-from structstab.datasets._files.edges import selected
-from structstab.datasets._files.finder import Finder, Source, only_table
-from structstab.datasets._formats import Dialect, Layout, Sheet, column_names
+from structstab.datasets._files.edges import keep_rows, selected
+from structstab.datasets._files.finder import Source, side_table
+from structstab.datasets._formats import Dialect, Layout, Sheet, TableLike, column_names
 from structstab.datasets._layouts import (
     Table,
     first_after_titles,
@@ -24,41 +23,34 @@ from structstab.datasets._layouts import (
 )
 
 
-def fits_header(source: Source) -> int | None:
-    """The row that heads a table of fits, if the source is one."""
+def fits_table(source: Source) -> Table | None:
+    """The table of fits, if the source is one."""
     sheet = source.table
-    return row_with(sheet, edge_lists.names_fitted_ends) if isinstance(sheet, Sheet) else None
+    if (
+        isinstance(sheet, Sheet)
+        and (row := row_with(sheet, edge_lists.names_fitted_ends)) is not None
+    ):
+        return table_under(sheet, row)
+    return None
 
 
 def read_fitted(
-    source: Source, finder: Finder, layout: Layout, **options: Any
+    source: Source, table: Table, layout: Layout, **options: Any
 ) -> tuple[Fits, Reading]:
     """`options` are those of `Fits`, whose warnings become notes."""
-    sheet, header = source.table, fits_header(source)
-    if header is None or not isinstance(sheet, Sheet):
-        raise InputError(
-            f"{sheet.label} is not a table of fits: it needs a header with columns for the focal "
-            "species, its competitor or neighbour, and alpha."
-        )
-    table, where = table_under(sheet, header), Filter(layout.where)
-    ignored = [table.find(name, "ignore") for name in layout.ignore]
-    table.columns, table.rows = np.setdiff1d(table.columns, ignored), selected(table, where)
-    where.require(where.take_applied(), sheet.label, filter(None, table.headings))
-    sheet.notes += where.check(kept=True)
-    if not len(table.rows):
-        raise InputError(
-            f"No row of {sheet.label} is left by " + option("where") + f" {listing(layout.where)}."
-        )
+    sheet = table.sheet
+    table.leave_out(layout.ignore)
+    keep_rows(table, layout.where)
     ends = [name for name in table.headings if edge_lists.is_end(vocabulary.word(name))]
     frame = _frame(table, [*ends, *field_names(options)])
-    with collected_warnings() as doubts:
+    with collected_warnings() as warnings:
         fits = Fits(frame, **options)
     sheet.refuse_faults(pd.unique(frame[fits._labels].to_numpy().ravel()))
-    filtered = {vocabulary.word(rule.field) for rule in where.rules}
+    filtered = {vocabulary.word(rule.field) for rule in Filter(layout.where).rules}
     if spare := [name for name in fits._unused if vocabulary.word(name) not in filtered]:
         sheet.notes.append(f"passed over column {listing(spare)}.")
-    notes = (*finder.notes, *sheet.notes, *doubts)
-    return fits, Reading(sheet.label, source.checksum, f"{fits.description}; {sheet.format}", notes)
+    sheet.notes += warnings
+    return fits, source.reading(fits.description)
 
 
 def field_names(options: dict[str, Any]) -> list[str]:
@@ -69,14 +61,11 @@ def field_names(options: dict[str, Any]) -> list[str]:
 
 
 def load_rates(
-    path: FilePath, dialect: Dialect, layout: Layout, fields: Iterable[str]
+    given: TableLike, dialect: Dialect, layout: Layout, fields: Iterable[str]
 ) -> tuple[pd.DataFrame, Reading]:
     """A row for each species. The rules of `where` apply if it has their columns."""
-    finder = Finder(Dialect(decimal=dialect.decimal, encoding=dialect.encoding))
     with only_options("decimal", "encoding"):
-        source = only_table(finder, path)
-        if not isinstance(sheet := source.table, Sheet):
-            raise InputError(f"{sheet.label} has no names, and so cannot be a table of rates.")
+        sheet, source = side_table(given, "rates", dialect)
         table = table_under(sheet, first_after_titles(sheet))
         table.rows, labels = selected(table, Filter(layout.where)), list(fields)
         known = set(map(vocabulary.word, labels))
@@ -85,19 +74,13 @@ def load_rates(
         if len(worded) == 1 and not table.headings[worded[0]]:
             table.headings[worded[0]] = "species"  # R's row names.
         frame = _frame(table, labels)
-    how = f"{len(frame):,} rows of {', '.join(frame.columns)}; {sheet.format}"
-    return frame, Reading(sheet.label, source.checksum, how, tuple(sheet.notes))
+    return frame, source.reading(f"{len(frame):,} rows of {', '.join(frame.columns)}")
 
 
 def _frame(table: Table, labels: Iterable[str]) -> pd.DataFrame:
     """The headed columns, indexed by their rows in the file. Labels stay as they are written."""
     sheet, rows, words = table.sheet, table.rows, set(map(vocabulary.word, labels))
-    last = max((j for j, heading in enumerate(table.headings) if heading), default=0)
-    if (shifted := sheet.filled[rows, last + 1 :].any(axis=1)).any():
-        raise InputError(
-            f"{sheet.label}, row {sheet.lines[rows[shifted][0]]}: it has more cells than the "
-            f"header (read as {sheet.format})."
-        )
+    table.check_width()
     columns = {}
     for j in table.columns.tolist():
         if (heading := table.headings[j]) in columns:
@@ -105,7 +88,7 @@ def _frame(table: Table, labels: Iterable[str]) -> pd.DataFrame:
         if heading:
             label = vocabulary.word(heading) in words
             columns[heading] = sheet.cells[rows, j] if label else _values(sheet, rows, j, heading)
-    return pd.DataFrame(columns, index=sheet.lines[rows])
+    return pd.DataFrame(columns, index=sheet.lines[rows].tolist())
 
 
 def _values(sheet: Sheet, rows: Indices, column: int, heading: str) -> Any:

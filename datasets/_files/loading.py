@@ -7,51 +7,46 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, Reading, check_richness, listing, option
+from structstab._core import InputError, Reading, check_richness
 from structstab._inputs import both_guilds, edge_lists
-from structstab._storage import FilePath
 from structstab.datasets._files.edges import read_edges
-from structstab.datasets._files.environments import read_environments
 from structstab.datasets._files.finder import Finder, only_table
 from structstab.datasets._files.matrices import Square, read_square, refuse_edge_options
 from structstab.datasets._files.side_tables import SynonymsLike, read_synonyms
 from structstab.datasets._files.webs import most_consumers, read_webs, web_frame
-from structstab.datasets._formats import Dialect, Layout, Sheet
-from structstab.datasets._layouts import Grid, alike_names, linked, naming_notes
+from structstab.datasets._formats import Array, Dialect, Layout, Sheet, TableLike
+from structstab.datasets._layouts import (
+    Grid,
+    Table,
+    alike_names,
+    data_rows,
+    linked,
+    matrix_table,
+    naming_notes,
+    read_grid,
+)
 
 
 def load_matrix(
-    path: FilePath, dialect: Dialect, layout: Layout, diagonal: float | None = None
+    path: TableLike, dialect: Dialect, layout: Layout, diagonal: float | None = None
 ) -> tuple[pd.DataFrame, Reading]:
-    return without_growth(load_square(path, dialect, layout, diagonal))
+    return load_square(path, dialect, layout, diagonal).without_growth()
 
 
 def load_square(
-    path: FilePath, dialect: Dialect, layout: Layout, diagonal: float | None = None
+    path: TableLike, dialect: Dialect, layout: Layout, diagonal: float | None = None
 ) -> Square:
     """A matrix with any growth rates that stand beside it."""
-    finder = Finder(dialect, square=True)
-    found = read_square(only_table(finder, path), dialect, layout, diagonal)
-    notes = [*finder.notes, *found.reading.notes]
-    if len(found.matrix) > 1 and not found.matrix.to_numpy().diagonal().any():
-        notes.append(
-            "the diagonal is all 0. ω depends on self-regulation, which is often set to 1."
-        )
-    return replace(found, reading=replace(found.reading, notes=tuple(notes)))
+    square = read_square(only_table(Finder(dialect, square=True), path), dialect, layout, diagonal)
+    if len(square.matrix) < 2 or square.matrix.to_numpy().diagonal().any():
+        return square
+    note = "the diagonal is all 0. ω depends on self-regulation, which is often set to 1."
+    return replace(square, reading=replace(square.reading, notes=(*square.reading.notes, note)))
 
 
-def without_growth(found: Square) -> tuple[pd.DataFrame, Reading]:
-    """The matrix alone, with a note if growth rates stood beside it."""
-    notes = found.reading.notes
-    if len(found.growth):
-        notes += (f"left out {listing(found.growth.index)}: growth rates, not a species.",)
-    return found.matrix, replace(found.reading, notes=notes)
-
-
-def load_network(path: FilePath, dialect: Dialect, layout: Layout) -> tuple[Any, Reading]:
+def load_network(path: TableLike, dialect: Dialect, layout: Layout) -> tuple[Any, Reading]:
     """A matrix, or the edges of a list or of SciPy's sparse npz file, which stay sparse."""
-    finder = Finder(dialect, square=True)
-    source = only_table(finder, path)
+    source = only_table(Finder(dialect, square=True), path)
     table, transpose = source.table, layout.transpose
     if isinstance(table, Sheet) and not dialect.labels and (edges := read_edges(table, layout)):
         size, links = len(edges.species), len(edges.weights)
@@ -64,18 +59,40 @@ def load_network(path: FilePath, dialect: Dialect, layout: Layout) -> tuple[Any,
         network = table.values.T if transpose else table.values
         size, links = table.values.shape[0], table.values.nnz
     else:
-        matrix, reading = without_growth(read_square(source, dialect, layout, None))
-        return matrix, replace(reading, notes=(*finder.notes, *reading.notes))
-    how = f"{size:,} species; {links:,} links; {table.format}"
-    return network, Reading(table.label, source.checksum, how, (*finder.notes, *table.notes))
+        return read_square(source, dialect, layout, None).without_growth()
+    return network, source.reading(f"{size:,} species; {links:,} links")
 
 
-def load_environments(path: FilePath, dialect: Dialect) -> tuple[pd.DataFrame, Reading]:
-    return read_environments(only_table(Finder(dialect), path), dialect)
+def load_environments(path: TableLike, dialect: Dialect) -> tuple[pd.DataFrame, Reading]:
+    """A row for each environment. A Series, or a single column of values, is one environment."""
+    if isinstance(path, pd.Series):
+        path = path.to_frame().T.reset_index(drop=True).infer_objects()
+    # The options may be meant for the matrix, so one without effect here gets no note.
+    source = replace(only_table(Finder(dialect), path, "growth rates"), notes=())
+    table = source.table
+    if isinstance(table, Array):
+        if table.values.ndim > 2:
+            raise InputError(f"{table.label} has more than two dimensions.")
+        frame = pd.DataFrame(np.atleast_2d(table.values))
+    else:
+        used = np.flatnonzero(table.filled.any(axis=0))
+        if len(used) == 2 and table.text[:, used[0]].all() and not table.text[:, used[1]].any():
+            # Names beside values, which would otherwise pass for a header over numbered columns.
+            first = int(table.lengths[0] == 1)  # R's write.table heads a vector with a lone "x".
+            bare = Table(table, [""] * table.cells.shape[1], data_rows(table, first), used[1:])
+            grid = read_grid(bare, int(used[0]), web=False)
+        else:
+            grid = read_grid(*matrix_table(table, dialect, square=False), web=False)
+        table.refuse_faults([*grid.rows, *grid.columns])
+        # A side without names gets the default index, which marks it as unlabelled.
+        sides = (None if isinstance(side[0], int) else side for side in (grid.rows, grid.columns))
+        frame = pd.DataFrame(grid.values, *sides)
+    frame = frame.T if frame.shape[1] == 1 else frame
+    return frame, source.reading(f"{len(frame)} environment(s) of {frame.shape[1]} species")
 
 
 def load_web(
-    path: FilePath,
+    path: TableLike,
     dialect: Dialect,
     layout: Layout,
     synonyms: SynonymsLike = None,
@@ -88,7 +105,7 @@ def load_web(
 
 
 def load_mutualism(
-    path: FilePath, dialect: Dialect, layout: Layout, synonyms: SynonymsLike = None
+    path: TableLike, dialect: Dialect, layout: Layout, synonyms: SynonymsLike = None
 ) -> tuple[edge_lists.Edges, Reading]:
     """A web of any size as a network, in which each link benefits both its ends."""
     web, reading = _one_web(path, dialect, layout, synonyms, projected=False)
@@ -102,20 +119,15 @@ def load_mutualism(
 
 
 def _one_web(
-    path: FilePath, dialect: Dialect, layout: Layout, synonyms: SynonymsLike, projected: bool
+    path: TableLike, dialect: Dialect, layout: Layout, synonyms: SynonymsLike, projected: bool
 ) -> tuple[Grid, Reading]:
     rename, _ = read_synonyms(synonyms)
     count = partial(most_consumers, dialect, layout, rename) if projected else None
-    finder = Finder(dialect, species=count)
-    found = read_webs(only_table(finder, path), dialect, layout, rename)
-    if len(found.webs) > 1:
-        raise InputError(
-            option("by") + f" splits {path} into {len(found.webs)} webs, where one is needed."
-        )
-    web = found.webs[0][1]
+    table = read_webs(only_table(Finder(dialect, species=count), path), dialect, layout, rename)
+    web, reading = table.webs[0][1], table.reading
     if not (consumers := int(linked(web.values, 0).sum())):
-        raise InputError(f"{found.reading.source} has no links.")
+        raise InputError(f"{reading.source} has no links.")
     if projected:
-        check_richness(consumers, f"The competition matrix of {found.reading.source}")
-    notes = (*finder.notes, *found.reading.notes, *naming_notes(rename, alike_names(web)))
-    return web, replace(found.reading, notes=notes)
+        check_richness(consumers, f"The competition matrix of {reading.source}")
+    notes = (*reading.notes, *naming_notes(rename, alike_names(web)))
+    return web, replace(reading, notes=notes)

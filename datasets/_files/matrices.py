@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,20 @@ class Square:
     growth: pd.DataFrame
     reading: Reading
 
+    def without_growth(self) -> tuple[pd.DataFrame, Reading]:
+        """The matrix alone, with a note if growth rates stood beside it."""
+        notes = self.reading.notes
+        if len(self.growth):
+            notes += (f"left out {listing(self.growth.index)}: growth rates, not a species.",)
+        return self.matrix, replace(self.reading, notes=notes)
+
+    def with_growth(self) -> tuple[pd.DataFrame | None, Reading]:
+        """The growth rates, if there are any, and a reading that names them."""
+        if not len(self.growth):
+            return None, self.reading
+        how = f"{self.reading.description}; growth rates in {listing(self.growth.index)}"
+        return self.growth, replace(self.reading, description=how)
+
 
 def read_square(source: Source, dialect: Dialect, layout: Layout, diagonal: float | None) -> Square:
     table, growth = source.table, pd.DataFrame()
@@ -47,10 +61,10 @@ def read_square(source: Source, dialect: Dialect, layout: Layout, diagonal: floa
         shape = "a matrix, each cell the effect of its column on its row"
     if isinstance(table, Sheet):
         table.refuse_faults(species)
-    turned = layout.transpose
-    frame = pd.DataFrame(values.T if turned else values, list(species), list(species))
-    how = f"{len(species):,} species; {shape}{', then transposed' * turned}; {table.format}"
-    return Square(frame, growth, Reading(table.label, source.checksum, how, tuple(table.notes)))
+    if layout.transpose:
+        values, shape = values.T, f"{shape}, then transposed"
+    frame = pd.DataFrame(values, list(species), list(species))
+    return Square(frame, growth, source.reading(f"{len(species):,} species; {shape}"))
 
 
 def refuse_edge_options(table: Sheet | Array, layout: Layout, diagonal: float | None) -> None:
@@ -77,9 +91,9 @@ def _frames(sheet: Sheet, dialect: Dialect, layout: Layout) -> tuple[pd.DataFram
     if keys[0] != keys[1] and sorted(keys[0]) == sorted(keys[1]):
         sheet.notes.append("the rows are in another order than the columns; aligned by name.")
     # Names that differ in case or spacing alone are one species, and so a repeat.
-    for names, own in zip((grid.rows, grid.columns), keys, strict=True):
-        if len(set(own)) < len(set(names)):
-            name = next(n for n, key in zip(names, own, strict=True) if own.count(key) > 1)
+    for names, side in zip((grid.rows, grid.columns), keys, strict=True):
+        if len(set(side)) < len(set(names)):
+            name = next(n for n, key in zip(names, side, strict=True) if side.count(key) > 1)
             raise InputError(f"{sheet.label} has a repeated species: {name!r}.")
     sides = (grid.rows, grid.columns) if in_columns else (grid.columns, grid.rows)
     species = sides[1] if isinstance(sides[0][0], int) else sides[0]
@@ -107,18 +121,18 @@ def _take_growth(grid: Grid) -> tuple[pd.DataFrame, bool]:
     wide = len(grid.columns) > len(grid.rows)
     longer, shorter = (grid.columns, grid.rows) if wide else (grid.rows, grid.columns)
     species = set(map(name_key, shorter))
-    found = [
+    places = [
         k
         for k, name in enumerate(longer)
         if _GROWTH.fullmatch(vocabulary.word(re.sub(r"(?<=\w) *[(\[].*", "", str(name))))
         and name_key(name) not in species
     ]
-    if not found or len(longer) - len(found) != len(shorter):
+    if not places or len(longer) - len(places) != len(shorter):
         return pd.DataFrame(), wide
     values = grid.values.T if wide else grid.values
-    rates = pd.DataFrame(values[found], [longer[k] for k in found])
-    grid.values = np.delete(grid.values, found, axis=int(wide))
-    longer[:] = [name for k, name in enumerate(longer) if k not in found]
+    rates = pd.DataFrame(values[places], [longer[k] for k in places])
+    grid.values = np.delete(grid.values, places, axis=int(wide))
+    longer[:] = [name for k, name in enumerate(longer) if k not in places]
     return rates, wide
 
 

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 
 from structstab._core import InputError, advice, listing, only_options, option
-from structstab._storage import FilePath
-from structstab.datasets._files.finder import Finder, only_table
-from structstab.datasets._formats import Dialect, Sheet, Texts
+from structstab.datasets._files.finder import side_table
+from structstab.datasets._formats import Sheet, TableLike, Texts
 from structstab.datasets._layouts import Table, first_after_titles, table_under, vocabulary
 
 # The likelier headings come first.
@@ -25,11 +24,11 @@ _NAMES += ("name", "species", "taxon", "taxonomyname")
 
 
 @only_options("nodes")
-def with_names(table: Table, ends: tuple[int, int], path: FilePath) -> Sheet:
+def with_names(table: Table, ends: tuple[int, int], given: TableLike) -> Sheet:
     """A table's sheet, with the name of each node in place of its id."""
     sheet, block = table.sheet, np.ix_(table.rows, np.array(ends))
-    listed = _node_table(path)
-    nodes = listed.sheet
+    nodes, _ = side_table(given, "nodes")
+    listed = table_under(nodes, first_after_titles(nodes))
     codes, texts = pd.factorize(sheet.cells[block].ravel())
     wanted = [_key(text) for text in texts]
     column = _id_column(listed, set(wanted))
@@ -49,26 +48,15 @@ def with_names(table: Table, ends: tuple[int, int], path: FilePath) -> Sheet:
                 + advice(" (" + option("nodes") + ")")
                 + "."
             )
-    found = pd.Series([known[key] for key in dict.fromkeys(wanted) if key], dtype=object)
-    nodes.refuse_faults(set(found) - {"NA"})
+    used = pd.Series([known[key] for key in dict.fromkeys(wanted) if key], dtype=object)
+    nodes.refuse_faults(set(used) - {"NA"})
     sheet.notes.append(f"the ids are named by {heading} of {nodes.label}.")
-    if len(shared := found[found.duplicated() & (found != "")].unique()):
+    if len(shared := used[used.duplicated() & (used != "")].unique()):
         sheet.notes.append(f"several nodes are called {listing(shared)}, and are one species.")
     cells, numbers = sheet.cells.copy(), sheet.numbers.copy()
     cells[block] = np.array([known[key] for key in wanted], dtype=object)[codes].reshape(-1, 2)
     numbers[block] = np.nan
     return replace(sheet, cells=cells, numbers=numbers)
-
-
-def _node_table(path: FilePath) -> Table:
-    nodes = only_table(Finder(Dialect()), path).table
-    if not isinstance(nodes, Sheet):
-        raise InputError(
-            f"{nodes.label} must be a table of ids and names"
-            + advice(" (" + option("nodes") + ")")
-            + "."
-        )
-    return table_under(nodes, first_after_titles(nodes))
 
 
 def _key(text: str) -> str:
@@ -87,24 +75,24 @@ def _id_column(table: Table, wanted: set[str]) -> int:
     if headed := _headed(table, _IDS):
         return headed[0]
     cells = table.sheet.cells
-    found = [int(j) for j in table.columns if wanted <= {"", *map(_key, cells[table.rows, j])}]
-    if len(found) != 1:
+    columns = [int(j) for j in table.columns if wanted <= {"", *map(_key, cells[table.rows, j])}]
+    if len(columns) != 1:
         raise InputError(
             f"{table.sheet.label}"
             + advice(" (" + option("nodes") + ")")
             + ": it is not clear which column holds the ids of the edges. Of "
             f"{listing(table.headings)}, call one 'id'."
         )
-    return found[0]
+    return columns[0]
 
 
 def _names(table: Table, ids: int) -> tuple[Texts, str]:
     """The name of each node, and the columns that give it."""
     cells, headings = table.sheet.cells[table.rows], table.headings
     worded = [int(j) for j in table.columns if j != ids and table.is_text(j)]
-    found = [j for j in _headed(table, _NAMES) if j != ids]
+    columns = [j for j in _headed(table, _NAMES) if j != ids]
     genus, epithet = _headed(table, ("genus",)), _headed(table, ("epithet", "species", "sp"))
-    if genus and epithet and (not found or vocabulary.word(headings[found[0]]) == "species"):
+    if genus and epithet and (not columns or vocabulary.word(headings[columns[0]]) == "species"):
         names = [
             second if second.startswith(first) else f"{first} {second}".strip()
             for first, second in cells[:, [genus[0], epithet[0]]]
@@ -112,12 +100,12 @@ def _names(table: Table, ids: int) -> tuple[Texts, str]:
         return np.array(
             names, dtype=object
         ), f"columns {listing(headings[j] for j in (genus[0], epithet[0]))}"
-    if not found and len(worded) != 1:
+    if not columns and len(worded) != 1:
         raise InputError(
             f"{table.sheet.label}"
             + advice(" (" + option("nodes") + ")")
             + f": it is not clear which column holds the names. Of {listing(headings)}, call "
             "one 'name'."
         )
-    column = (found or worded)[0]
+    column = (columns or worded)[0]
     return cells[:, column], f"column {headings[column]!r}"

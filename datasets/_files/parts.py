@@ -1,6 +1,6 @@
 """The tables within one file: a workbook's sheets, or the variables of R and MATLAB."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from structstab._core import InputError, advice, check_cells, listing, name_key, option, suggestion
 from structstab.datasets._formats import (
@@ -27,13 +27,14 @@ class PartReader:
     def _variables(self, language: str, data: bytes, label: str) -> dict[str, Sheet | Array]:
         """The tables that R or MATLAB saved. A list's name stands for all that it holds."""
         read = read_r if language == "R" else read_matlab
-        found = read(data, label, square=self._square)
-        usable = named([variable for variable in found if variable.build])
+        variables = read(data, label, square=self._square)
+        usable = named([variable for variable in variables if variable.build])
         tables = [name for name, variable in usable.items() if not variable.minor] or list(usable)
         if not tables:
-            held = listing(dict.fromkeys(v.path[0] for v in found if v.path))
+            held = listing(dict.fromkeys(v.path[0] for v in variables if v.path))
+            only = f", only {held}" if held else ""
             raise InputError(
-                f"{label} holds no matrix or table of plain values{f', only {held}' * bool(held)}. "
+                f"{label} holds no matrix or table of plain values{only}. "
                 f"In {language}, save the data as a matrix, or export them as CSV."
             )
         if self._dialect.sheet is not None and tables != [""]:
@@ -46,7 +47,7 @@ class PartReader:
             tables = self._chosen(list(dict.fromkeys([*tables, *usable])), label, groups)
         else:
             taken = {usable[name].path for name in tables}
-            if passed := ["$".join(v.path) for v in found if v.path not in taken]:
+            if passed := ["$".join(v.path) for v in variables if v.path not in taken]:
                 self.notes.append(f"{label}: passed over {listing(passed)}: not a table.")
         check_cells(sum(usable[name].cells for name in tables), label)
         parts = {}
@@ -60,17 +61,18 @@ class PartReader:
 
     def _worksheets(self, data: bytes, label: str) -> dict[str, Sheet | Array]:
         book = Workbook(data, label)
-        names = self._chosen(book.names, label)
-        aside = [name for name in names if name in book.hidden or is_aside(name)]
-        if aside and len(aside) < len(names):
-            self.notes.append(
-                f"{label}: passed over sheet {listing(aside)}"
-                + advice("; " + option("sheet") + " chooses one")
-                + "."
-            )
-            names = [name for name in names if name not in aside]
-        sheets = book.sheets(names, self._dialect)
+        sheets = book.sheets(self._chosen_sheets(book.names, label, book.hidden), self._dialect)
         return {name: sheet for name, sheet in sheets.items() if len(sheet.cells)}
+
+    def _chosen_sheets(self, names: list[str], label: str, hidden: Container[str]) -> list[str]:
+        """Those asked for, less the hidden ones and the notes, unless there is nothing else."""
+        names = self._chosen(names, label)
+        aside = [name for name in names if name in hidden or is_aside(name)]
+        if len(aside) in (0, len(names)):
+            return names
+        remedy = advice("; " + option("sheet") + " chooses one")
+        self.notes.append(f"{label}: passed over sheet {listing(aside)}" + remedy + ".")
+        return [name for name in names if name not in aside]
 
     def _chosen(
         self, names: list[str], label: str, groups: Mapping[str, list[str]] | None = None

@@ -1,16 +1,16 @@
 """Tables that describe other files: synonyms and metadata."""
 
-import dataclasses
 from collections.abc import Mapping
-from typing import TypeAlias
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, Note, Reading, listing, only_options
-from structstab._storage import FilePath
-from structstab.datasets._files.finder import Finder, only_table
-from structstab.datasets._formats import Dialect, Sheet
+from structstab._core import InputError, Note, Reading, listing, only_options, tidy_name
+from structstab.datasets._files.finder import Source, side_table
+from structstab.datasets._files.telling import frames_in
+from structstab.datasets._formats import TableLike, cell_texts
 from structstab.datasets._layouts import (
     Synonyms,
     data_rows,
@@ -19,24 +19,21 @@ from structstab.datasets._layouts import (
     vocabulary,
 )
 
-SynonymsLike = FilePath | Mapping[str, str] | None
-MetadataLike: TypeAlias = FilePath | pd.DataFrame | None
+SynonymsLike: TypeAlias = TableLike | Mapping[str, str] | None
 
 
-def _plain_sheet(path: FilePath, role: str) -> tuple[Sheet, list[Reading]]:
-    source = only_table(Finder(Dialect()), path)
-    sheet = source.table
-    if not isinstance(sheet, Sheet):
-        raise InputError(f"{sheet.label} must be a table of text, to serve as {role}.")
-    notes = tuple(Note(note).offering(lambda _: False) for note in sheet.notes)
-    return sheet, [Reading(sheet.label, source.checksum, f"{role}; {sheet.format}", notes)]
+def _reading(source: Source, role: str) -> Reading:
+    """No option applies to these tables, so their notes advise none."""
+    reading = source.reading(role)
+    return replace(reading, notes=tuple(Note(n).offering(lambda _: False) for n in reading.notes))
 
 
 @only_options()
 def read_synonyms(given: SynonymsLike) -> tuple[Synonyms, list[Reading]]:
-    if given is None or isinstance(given, Mapping):
+    if given is None or (isinstance(given, Mapping) and not frames_in(given)):
         return Synonyms(given or {}, "synonyms"), []
-    sheet, reading = _plain_sheet(given, "synonyms")
+    sheet, source = side_table(given, "synonyms")
+    reading = _reading(source, "synonyms")
     rows = data_rows(sheet, first_after_titles(sheet))
     columns = np.flatnonzero(sheet.filled[rows].any(axis=0)).tolist()
     if len(columns) > 2 and not sheet.text[rows, columns[0]].any():
@@ -56,26 +53,30 @@ def read_synonyms(given: SynonymsLike) -> tuple[Synonyms, list[Reading]]:
             )
         pairs.append((names[0], names[1]))
     sheet.refuse_faults(name for pair in pairs for name in pair)
-    return Synonyms(pairs, sheet.label), reading
+    return Synonyms(pairs, sheet.label), [reading]
 
 
-def read_metadata(given: FilePath | pd.DataFrame) -> tuple[pd.DataFrame, str, list[Reading]]:
-    if isinstance(given, pd.DataFrame):
-        plain = isinstance(given.index, pd.RangeIndex)
-        return given if plain else given.reset_index(), "The metadata", []
-    return _text_table(given, "metadata")
+def read_metadata(given: TableLike) -> tuple[pd.DataFrame, Reading]:
+    """Text, but for the columns of a DataFrame, which keep their types and order of categories."""
+    table, reading, frame = _text_table(given, "metadata")
+    typed = {} if frame is None else frame.reset_index(allow_duplicates=True)
+    for name, column in typed.items():
+        if name in table and name in (*frame.columns, *frame.index.names):
+            values = dict(zip(map(tidy_name, cell_texts(column)), column, strict=True))
+            table[name] = pd.Series(map(values.get, table[name]), dtype=column.dtype)
+    return table, reading
 
 
-def load_census(path: FilePath, synonyms: SynonymsLike = None) -> tuple[pd.DataFrame, Reading]:
+def load_census(given: TableLike, synonyms: SynonymsLike = None) -> tuple[pd.DataFrame, Reading]:
     """A long table of fields and "plant". Rows that give a plant's amount as 0 are left out."""
-    table, label, (reading,) = _text_table(path, "a census of plants")
+    table, reading, _ = _text_table(given, "a census of plants")
     words = {name: vocabulary.word(name) for name in table.columns}
     named = [name for name in table.columns if words[name] in vocabulary.RESOURCES]
     named = named or [name for name in table.columns if words[name] in vocabulary.SPECIES]
     if len(named) != 1:
         raise InputError(
-            f"{label} needs a row for each plant in each plot, and one column called 'plant'. Its "
-            f"columns are {listing(table.columns)}."
+            f"{reading.source} needs a row for each plant in each plot, and one column called "
+            f"'plant'. Its columns are {listing(table.columns)}."
         )
     notes = list(reading.notes)
     for name in table.columns:
@@ -87,12 +88,14 @@ def load_census(path: FilePath, synonyms: SynonymsLike = None) -> tuple[pd.DataF
     plants = table.pop(named[0]).map(rename)
     census = table.assign(plant=plants)
     how = f"{reading.description}; {len(census):,} rows of {', '.join(census.columns)}"
-    return census, dataclasses.replace(reading, description=how, notes=tuple(notes))
+    return census, replace(reading, description=how, notes=tuple(notes))
 
 
 @only_options()
-def _text_table(path: FilePath, role: str) -> tuple[pd.DataFrame, str, list[Reading]]:
-    sheet, reading = _plain_sheet(path, role)
+def _text_table(given: TableLike, role: str) -> tuple[pd.DataFrame, Reading, Any]:
+    """With the DataFrame that was given, if any."""
+    sheet, source = side_table(given, role)
+    reading = _reading(source, role)
     table = table_under(sheet, first_after_titles(sheet))
     columns = [j for j in table.columns if table.headings[j] or table.is_text(j)]
     headings = [table.headings[j] or f"column {j + 1}" for j in columns]
@@ -103,4 +106,4 @@ def _text_table(path: FilePath, role: str) -> tuple[pd.DataFrame, str, list[Read
         k for k, name in enumerate(headings) if vocabulary.word(name) not in vocabulary.REMARKS
     ]
     sheet.refuse_faults({*headings, *cells[:, fields].flat} - {"NA"})
-    return pd.DataFrame(cells, columns=headings), sheet.label, reading
+    return pd.DataFrame(cells, columns=headings), reading, source.frame

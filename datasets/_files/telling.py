@@ -2,8 +2,11 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
+
+import pandas as pd
 
 from structstab._core import (
     Origin,
@@ -19,6 +22,15 @@ from structstab._core import (
 from structstab.datasets._formats import plain_name
 
 Data = TypeVar("Data")
+
+
+def frames_in(given: object) -> list[pd.DataFrame]:
+    """The DataFrames in an input: itself, or those within a dict or a list."""
+    if isinstance(given, Mapping):
+        given = list(given.values())
+    if isinstance(given, list):
+        return [frame for item in given for frame in frames_in(item)]
+    return [given] if isinstance(given, pd.DataFrame) else []
 
 
 def told(
@@ -41,5 +53,11 @@ def told(
     recorded = {key: setting_of(value) for key, value in (parameters or {}).items()}
     rules = recorded.get("where")
     methods = (f"We kept the records with {listing(rules)}.",) if rules else ()
-    own = Origin(name, tuple(readings), notes, recorded, methods)
-    return with_origin(data, origin_of(data) | own)
+    earlier = origin_of(source)
+    # An option that is left out now does not undo its use when the frame was first read.
+    left_out = {key for key, value in recorded.items() if value is None or value is False}
+    recorded |= {key: value for key, value in earlier.parameters.items() if key in left_out}
+    origin = earlier | origin_of(data) | Origin(name, tuple(readings), notes, recorded, methods)
+    for frame in frames_in([source, *(parameters or {}).values()]):
+        origin |= replace(origin_of(frame), name="", parameters={})
+    return with_origin(data, origin)

@@ -31,7 +31,7 @@ from structstab.datasets._layouts import (
 
 
 @dataclass(frozen=True)
-class FoundWebs:
+class TableWebs:
     """Each web of a table with the fields that the table gives it, and how it was read."""
 
     webs: Webs
@@ -45,7 +45,7 @@ def read_webs(
     layout: Layout,
     synonyms: Synonyms,
     where: Filter | None = None,
-) -> FoundWebs:
+) -> TableWebs:
     """A filter that several tables share is the caller's to check, and may leave no webs here."""
     table, layout = as_long_table(source.table, layout)
     rules = where or Filter(layout.where)
@@ -68,7 +68,7 @@ def read_webs(
         rules.require(rules.take_applied(), table.label, ())
         table.notes += rules.check(kept=bool(grids))
     if isinstance(table, Sheet):
-        table.refuse_faults(n for own, g in grids for n in (*own.values(), *g.rows, *g.columns))
+        table.refuse_faults(n for f, g in grids for n in (*f.values(), *g.rows, *g.columns))
     webs, merged = [], []
     for fields, grid in grids:
         web, repeats = merge_repeats(grid, synonyms)
@@ -80,19 +80,16 @@ def read_webs(
     shape = (
         describe_webs([web.values for _, web in webs], layout.nouns) if webs else "no rows selected"
     )
-    how = f"{shape}; {description}; {table.format}"
-    return FoundWebs(
-        webs, Reading(table.label, source.checksum, how, tuple(table.notes)), description
-    )
+    return TableWebs(webs, source.reading(f"{shape}; {description}"), description)
 
 
 def most_consumers(dialect: Dialect, layout: Layout, synonyms: Synonyms, sheet: Sheet) -> int:
     """The consumers that have links, in whichever web of a sheet has most."""
     where, source = Filter(layout.where), Source(sheet, sheet.label, "")
-    found = read_webs(source, dialect, layout, copy.deepcopy(synonyms), where)
+    webs = read_webs(source, dialect, layout, copy.deepcopy(synonyms), where).webs
     if len(where.take_applied()) < len(where.rules):
         return 0  # A field from outside the sheet may yet leave its webs out.
-    return max((int(linked(web.values, 0).sum()) for _, web in found.webs), default=0)
+    return max((int(linked(web.values, 0).sum()) for _, web in webs), default=0)
 
 
 def web_frame(web: Grid, label: str) -> pd.DataFrame:
@@ -107,7 +104,7 @@ def describe_webs(webs: list[Any], nouns: tuple[str, str]) -> str:
     for axis, noun in zip((1, 0), nouns, strict=True):
         counts = [int(linked(web, axis).sum()) for web in webs]
         low, high = min(counts), max(counts)
-        sides.append(f"{low if low == high else f'{low}–{high}'} {noun}{'s' * (high != 1)}")
+        sides.append(f"{low if low == high else f'{low}–{high}'} {noun}{'' if high == 1 else 's'}")
     return (f"{len(webs):,} webs of " if len(webs) > 1 else "") + " × ".join(sides)
 
 

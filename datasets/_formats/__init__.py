@@ -1,4 +1,4 @@
-"""From bytes to sheets of cells: text, workbooks, arrays, and the files of R and MATLAB."""
+"""From bytes to sheets of cells: text, workbooks, arrays, R, MATLAB and DataFrames."""
 
 from structstab.datasets._formats.arrays import Array, measure_array, read_array, read_sparse
 from structstab.datasets._formats.compression import (
@@ -9,6 +9,7 @@ from structstab.datasets._formats.compression import (
     decompressed_size,
     plain_name,
 )
+from structstab.datasets._formats.frames import cell_text, cell_texts, read_frame
 from structstab.datasets._formats.matlab import read_matlab
 from structstab.datasets._formats.objects import named
 from structstab.datasets._formats.options import (
@@ -17,6 +18,7 @@ from structstab.datasets._formats.options import (
     Dialect,
     Labels,
     Layout,
+    TableLike,
     column_names,
 )
 from structstab.datasets._formats.r import MOST_R_BYTES, read_r

@@ -106,7 +106,7 @@ def _matrix(path: Path, kind: str, values: Any, rows: Side, columns: Side) -> Va
             return Array(label, values, kind)
         body = map(as_texts, values.toarray() if sparse else values)
         lines = ([name, *row] for name, row in zip(rows, body, strict=True)) if rows else body
-        header = [[""] * bool(rows) + list(columns)] if columns else []
+        header = [["", *columns] if rows else list(columns)] if columns else []
         numbered = enumerate(itertools.chain(header, lines), 1)
         sheet = build_sheet(label, kind, numbered, decimal, typed=True, gaps=True)
         labels: Labels = "both" if rows and columns else "rows" if rows else "columns"

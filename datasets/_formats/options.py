@@ -1,13 +1,16 @@
 """The choices that decide how a file is read, shared by every reader and command."""
 
 import codecs
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, TypeAlias, get_args
+
+import pandas as pd
 
 from structstab._core import InputError, one_of, whole_number
 from structstab._storage import FilePath
 
+TableLike: TypeAlias = FilePath | pd.DataFrame | Mapping[Any, pd.DataFrame]
 Labels = Literal["both", "rows", "columns", "none"]
 BlankNames = Literal["drop", "fill"]
 Columns = str | Iterable[str] | None
@@ -60,7 +63,7 @@ class Layout:
     ignore: tuple[str, ...] = ()
     where: tuple[str, ...] = ()
     blank_names: BlankNames | None = None
-    nodes: FilePath | None = None
+    nodes: TableLike | None = None
     nouns: tuple[str, str] = ("plant", "herbivore")
 
 

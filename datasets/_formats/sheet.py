@@ -49,7 +49,8 @@ class Sheet:
     `labels` are the names that a matrix has, if its file says so. `missing` has the columns in
     which the file marks a value as missing. Among names the cell is blank, and among numbers it
     is "NA", so that it cannot pass for 0. `marked` has those of them with no other blanks.
-    Cells are `spaced` if only spaces separate them.
+    Cells are `spaced` if only spaces separate them. For a DataFrame, `lines` and
+    `frame_columns` give places as pandas does.
     """
 
     label: str
@@ -64,6 +65,7 @@ class Sheet:
     missing: frozenset[int] = frozenset()
     marked: frozenset[int] = frozenset()
     spaced: bool = False
+    frame_columns: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         self.filled: Mask = self.cells != ""
@@ -104,11 +106,16 @@ class Sheet:
         if unused.any():
             self.notes.append(f"the errors or formulas in {self._addresses(unused)} are not used.")
 
+    def _address(self, row: int, column: int) -> str:
+        if column < len(self.frame_columns):
+            return f"(row {self.lines[row]}, {self.frame_columns[column]})"
+        return f"{column_letters(column + 1)}{self.lines[row]}"
+
     def _addresses(self, cells: Mask) -> str:
         places = np.argwhere(cells)
-        shown = ", ".join(f"{column_letters(j + 1)}{self.lines[i]}" for i, j in places[:8])
+        shown = ", ".join(self._address(i, j) for i, j in places[:8])
         more = f" and {len(places) - 8:,} more" if len(places) > 8 else ""
-        return f"cell{'s' * (len(places) > 1)} {shown}{more}"
+        return f"cell{'s' if len(places) > 1 else ''} {shown}{more}"
 
     def _fault_error(self, cells: Mask) -> InputError:
         row, column = np.argwhere(cells)[0]
@@ -124,7 +131,8 @@ class Sheet:
         )
 
     def place(self, row: int, column: int) -> str:
-        return f"{self.label}, row {self.lines[row]}, column {column + 1}"
+        across = self.frame_columns[column : column + 1] or [f"column {column + 1}"]
+        return f"{self.label}, row {self.lines[row]}, {across[0]}"
 
     def values(
         self, rows: Indices, columns: Indices, headings: Sequence[object], *, web: bool
@@ -152,6 +160,7 @@ class Sheet:
         name = next((text for text in self.cells[row, :column][self.text[row, :column]]), None)
         names = ", ".join(repr(text) for text in (name, heading) if isinstance(text, str))
         where = self.place(row, column) + (f" ({names})" if names else "")
+        problem: str
         if cell in self.doubtful:
             problem = (
                 f"{cell!r} can be read with a decimal mark or with a thousands separator. "
@@ -168,7 +177,7 @@ class Sheet:
             problem = f"{cell!r} is not a finite number (NaN and infinite values cannot be used)."
         else:
             problem = f"{cell[:60]!r} is not a number."
-            if header:
+            if header and not self.frame_columns:
                 problem += advice(
                     " If this row is the header, use "
                     + option("skip", int(self.lines[row]) - 1)

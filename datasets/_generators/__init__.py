@@ -1,7 +1,6 @@
 """Random species pools, webs and networks, and a survey to try the package on."""
 
 from structstab.datasets._generators.cooperation import cooperation_matrices
-from structstab.datasets._generators.example import example_survey
 from structstab.datasets._generators.pools import (
     benefit_signs,
     niche_pool,
@@ -9,4 +8,3 @@ from structstab.datasets._generators.pools import (
     random_pool,
     random_web,
 )
-from structstab.datasets._generators.surveys import SimulatedSurvey, simulate_survey

@@ -81,6 +81,6 @@ def doubts_across_webs(webs: Mapping[str, pd.DataFrame]) -> list[str]:
             "all the webs are the same way round."
         )
     if copies:
-        shown = "; ".join(copies[:5]) + f"; and {len(copies) - 5} more" * (len(copies) > 5)
+        shown = "; ".join(copies[:5]) + (f"; and {len(copies) - 5} more" if len(copies) > 5 else "")
         notes.append(f"Some webs are exact copies, and are counted again: {shown}.")
     return notes

@@ -25,21 +25,34 @@ class Table:
     def find(self, name: str, argument: str) -> int:
         """The column that an option names."""
         for key in (str, name_key, word):
-            found = [j for j, text in enumerate(self.headings) if text and key(text) == key(name)]
-            if len(found) > 1:
+            columns = [j for j, text in enumerate(self.headings) if text and key(text) == key(name)]
+            if len(columns) > 1:
                 raise InputError(
                     f"{self.sheet.label} has two columns called {name!r} ("
                     + option(argument)
                     + ")."
                 )
-            if found:
-                return found[0]
+            if columns:
+                return columns[0]
         names = [text for text in self.headings if text]
         raise InputError(
             f"{self.sheet.label} has no column {name!r} ("
             + option(argument)
             + f"). Its columns are {listing(names)}.{suggestion(name, names)}"
         )
+
+    def leave_out(self, ignore: tuple[str, ...]) -> None:
+        self.columns = np.setdiff1d(self.columns, [self.find(name, "ignore") for name in ignore])
+
+    def check_width(self) -> None:
+        """A cell beyond the header means that a delimiter inside some text has shifted its row."""
+        sheet, last = self.sheet, max((j for j, h in enumerate(self.headings) if h), default=0)
+        if (beyond := sheet.filled[self.rows, last + 1 :].any(axis=1)).any():
+            raise InputError(
+                f"{sheet.label}, row {sheet.lines[self.rows[beyond][0]]}: it has more cells than "
+                f"the header (read as {sheet.format}). Quote text that holds the delimiter, or "
+                "name the extra column."
+            )
 
     def known(self, vocabulary: frozenset[str]) -> list[int]:
         """The columns in use whose headings are in a vocabulary."""
@@ -70,7 +83,7 @@ def first_after_titles(sheet: Sheet) -> int:
 
 
 def _is_title(sheet: Sheet, row: int) -> bool:
-    own, below = np.flatnonzero(sheet.filled[row]), np.flatnonzero(sheet.filled[row + 1])
+    top, below = np.flatnonzero(sheet.filled[row]), np.flatnonzero(sheet.filled[row + 1])
     if not sheet.text[row].any():
         return False
     later = slice(max(row + 1, len(sheet.cells) // 2), None)
@@ -83,25 +96,25 @@ def _is_title(sheet: Sheet, row: int) -> bool:
     wordy |= bool(sheet.text[row + 1, below].all()) and len(below) == 1 and len(body) > 1
     # A row of units under the header also leaves its first cell blank.
     spaced = sheet.spaced  # There, any sentence falls into cells.
-    heads = own[0] > body[0] or (word(sheet.cells[row, own[0]]) in CORNERS and not spaced)
+    heads = top[0] > body[0] or (word(sheet.cells[row, top[0]]) in CORNERS and not spaced)
     unnamed_next = len(body) > 2 and not sheet.filled[row + 1, body[0]] and not heads
-    if sheet.cells[row, own[0]] == "#" and len(own) == len(body) + 1 and not wordy:
+    if sheet.cells[row, top[0]] == "#" and len(top) == len(body) + 1 and not wordy:
         return False  # The header that numpy.savetxt writes.
-    if sheet.cells[row, own[0]].startswith("#"):
-        return bool(wordy or unnamed_next or not fits or len(own) < len(body) - 1)
-    if len(own) == 1:
+    if sheet.cells[row, top[0]].startswith("#"):
+        return bool(wordy or unnamed_next or not fits or len(top) < len(body) - 1)
+    if len(top) == 1:
         # One name alone heads a web of one consumer, above its counts or written one cell short.
-        return bool(wordy or len(body) > 2 or (own[0] <= body[0] and len(body) == 2 and not fits))
+        return bool(wordy or len(body) > 2 or (top[0] <= body[0] and len(body) == 2 and not fits))
     if not wordy:
         side = sheet.numbers[row + 1 :, body[0]]
-        if len(own) == len(body) - 1 and own[0] == body[0] and (side % 1 > 0).any():
+        if len(top) == len(body) - 1 and top[0] == body[0] and (side % 1 > 0).any():
             return True  # As short as R's header, but above fractions and not row names.
         solid = sheet.filled[later][:, body].all() and not heads
-        return bool(not fits and sheet.text[row, own[0]] and (solid or len(own) < len(body) / 2))
+        return bool(not fits and sheet.text[row, top[0]] and (solid or len(top) < len(body) / 2))
     if sheet.text[later][:, beyond].mean() > 0.25:  # A table of words, such as an edge list.
-        return bool(not fits or len(own) < len(body) - 1)
+        return bool(not fits or len(top) < len(body) - 1)
     short_next = sheet.lengths[row + 1] == length - 1
-    narrow = len(own) < len(below) - 1 or own[-1] < below[-1]
+    narrow = len(top) < len(below) - 1 or top[-1] < below[-1]
     return bool(not fits or narrow or unnamed_next or short_next or spaced)
 
 
@@ -149,20 +162,20 @@ def table_under(sheet: Sheet, header: int, *, titled: bool = True) -> Table:
 
 def _header_is_short(sheet: Sheet, header: int, rows: Indices) -> bool:
     """Whether the header lacks its first cell, as opposed to the rows having a spare last one."""
-    own = np.flatnonzero(sheet.filled[header])
+    top = np.flatnonzero(sheet.filled[header])
     used = np.flatnonzero(sheet.filled[rows].any(axis=0))
-    if np.median(sheet.lengths[rows]) != sheet.lengths[header] + 1 or own[0] > used[0]:
+    if np.median(sheet.lengths[rows]) != sheet.lengths[header] + 1 or top[0] > used[0]:
         return False
-    if used[-1] > own[-1]:
+    if used[-1] > top[-1]:
         return True
-    corner, labels = word(sheet.cells[header, own[0]]), sheet.numbers[rows, used[0]]
+    corner, labels = word(sheet.cells[header, top[0]]), sheet.numbers[rows, used[0]]
     if corner not in ROW_NUMBERS and len(rows) > 2 and (labels == np.arange(len(rows)) + 1).all():
         return True
     if corner in CORNERS or sheet.filled[np.ix_(rows, used)].all():
         return False
     raise InputError(
         f"{sheet.label} can be read in two ways: its header is one cell shorter than its rows, "
-        f"whose last cell is always blank. If {sheet.cells[header, own[0]]!r} heads the row names, "
+        f"whose last cell is always blank. If {sheet.cells[header, top[0]]!r} heads the row names, "
         "end the header with a delimiter too. If it is a species, start the header with one."
     )
 

@@ -11,37 +11,35 @@ from structstab._core import (
     UNKNOWN,
     collected_warnings,
     inform,
-    listing,
     only_options,
     origin_of,
     refuse_unused,
     with_origin,
 )
 from structstab._inputs import Convention
-from structstab._storage import FilePath
 from structstab.datasets._files import (
     Finder,
     field_names,
-    fits_header,
+    fits_table,
+    frames_in,
     load_environments,
     load_rates,
     only_table,
     read_fitted,
     read_square,
     told,
-    without_growth,
 )
-from structstab.datasets._formats import BlankNames, Columns, Dialect, column_names
+from structstab.datasets._formats import BlankNames, Columns, Dialect, TableLike, column_names
 from structstab.datasets._readers.options import DialectOptions, Rules, layout_of, settings
 
 
 def read_fits(
-    path: Any,
+    path: TableLike,
     *,
     model: Model | None = None,
     by: Columns = None,
     draws: str | None = None,
-    rates: FilePath | pd.DataFrame | None = None,
+    rates: TableLike | None = None,
     growth: Any = None,
     convention: Convention | None = None,
     skip_missing: bool = False,
@@ -50,7 +48,7 @@ def read_fits(
     transpose: bool = False,
     diagonal: float | None = None,
     blank_names: BlankNames | None = None,
-    nodes: FilePath | None = None,
+    nodes: TableLike | None = None,
     **dialect: Unpack[DialectOptions],
 ) -> Fits:
     """Read fitted coefficients, for `structstab.subsets` and `structstab.invasions`.
@@ -73,19 +71,20 @@ def read_fits(
     layout, how = layout_of(ignore=ignore, where=where, **unfitted), Dialect(**dialect)
     fields = {"by": by if isinstance(by, str) else column_names(by), "draws": draws}
     files, readings = {"rates": rates, "growth": growth}, []
-    if isinstance(growth, str | os.PathLike):
+    side = Dialect(decimal=how.decimal, encoding=how.encoding)
+    if isinstance(growth, str | os.PathLike | pd.Series) or frames_in(growth):
         with only_options("decimal", "encoding"):
-            growth, reading = load_environments(
-                growth, Dialect(decimal=how.decimal, encoding=how.encoding)
-            )
+            growth, reading = load_environments(growth, side)
         readings.append(reading)
-    if rates is not None and not isinstance(rates, pd.DataFrame):
-        rates, reading = load_rates(rates, how, layout, field_names(fields))
+    if rates is not None:
+        rates, reading = load_rates(rates, side, layout, field_names(fields))
         readings.append(reading)
     options = {"model": model, "rates": rates, "growth": growth, "convention": convention}
     options |= {"skip_missing": skip_missing, **fields}
 
-    if origin_of(path) is not UNKNOWN and path.index.equals(path.columns):  # It has been read.
+    # A matrix that was read or projected has had its notes, and its options.
+    square_frame = isinstance(path, pd.DataFrame) and path.index.equals(path.columns)
+    if square_frame and origin_of(path) is not UNKNOWN:
         refuse_unused(
             "is not for a matrix that has been read",
             **unfitted,
@@ -96,24 +95,20 @@ def read_fits(
         fits = Fits(path, **options)
         inform(f"In the matrix, {fits._meaning}.")
         return told(fits, path, readings, files)
-    finder = Finder(how, square=True)
-    source = only_table(finder, path)
-    if not how.labels and fits_header(source) is not None:
+    source = only_table(Finder(how, square=True), path)
+    if not how.labels and (table := fits_table(source)):
         refuse_unused("is not for a table of fits", **unfitted, diagonal=diagonal)
-        fits, reading = read_fitted(source, finder, layout, **options)
+        fits, reading = read_fitted(source, table, layout, **options)
     else:
         square = read_square(source, how, layout, diagonal)
-        matrix, reading = (
-            (square.matrix, square.reading) if growth is None else without_growth(square)
-        )
-        description = reading.description
-        if growth is None and len(square.growth):
-            options["growth"] = square.growth
-            description += f"; growth rates in {listing(square.growth.index)}"
-        with collected_warnings() as doubts:
-            fits = Fits(matrix, **options)
-        notes = (*finder.notes, *reading.notes, *doubts)
-        reading = replace(reading, description=f"{description}; {fits._meaning}", notes=notes)
+        if growth is None:
+            options["growth"], reading = square.with_growth()
+        else:
+            _, reading = square.without_growth()
+        with collected_warnings() as warnings:
+            fits = Fits(square.matrix, **options)
+        description = f"{reading.description}; {fits._meaning}"
+        reading = replace(reading, description=description, notes=(*reading.notes, *warnings))
     # The warnings of the fits are among the notes of their reading.
     origin = replace(origin_of(fits), notes=())
     recorded = settings(layout, how, diagonal=diagonal) | dict(origin.parameters)

@@ -1,12 +1,10 @@
 """Readers of interaction matrices, networks and environments."""
 
-from dataclasses import replace
 from typing import Any, Unpack
 
 import pandas as pd
 
-from structstab._core import InputError, Reading, advice, check_keys, listing, option
-from structstab._storage import FilePath
+from structstab._core import InputError, Reading, advice, option
 from structstab.datasets._files import (
     Finder,
     load_environments,
@@ -16,25 +14,25 @@ from structstab.datasets._files import (
     load_square,
     read_square,
     refuse_edge_options,
+    source_name,
     told,
-    without_growth,
 )
-from structstab.datasets._formats import Array, BlankNames, Columns, Dialect, Layout
-from structstab.datasets._readers.options import DialectOptions, Rules, layout_of, settings
+from structstab.datasets._formats import Array, BlankNames, Columns, Dialect, TableLike
+from structstab.datasets._readers.options import DialectOptions, Rules, checked, layout_of, settings
 
 _MATRIX_OPTIONS = ("transpose", "ignore", "where", "blank_names", "nodes")
-_WEB_OPTIONS = ("resource", "consumer", "weight", "synonyms")
+_WEB_OPTIONS = ("resource", "consumer", "weight")
 
 
 def read_matrix(
-    path: FilePath,
+    path: TableLike,
     *,
     transpose: bool = False,
     diagonal: float | None = None,
     ignore: Columns = None,
     where: Rules = None,
     blank_names: BlankNames | None = None,
-    nodes: FilePath | None = None,
+    nodes: TableLike | None = None,
     **dialect: Unpack[DialectOptions],
 ) -> pd.DataFrame:
     """Read an interaction matrix, from a square table, an edge list or fitted coefficients.
@@ -79,45 +77,36 @@ def read_matrix(
     return told(matrix, path, [reading], settings(layout, how, diagonal=diagonal))
 
 
-def _options(options: dict[str, Any]) -> tuple[Dialect, Layout, float | None]:
-    """The options of `read_matrix`, sorted by what they are about."""
-    check_keys(options, [*_MATRIX_OPTIONS, "diagonal", *DialectOptions.__annotations__], "option")
-    layout = layout_of(**{name: options.pop(name) for name in _MATRIX_OPTIONS if name in options})
-    diagonal = options.pop("diagonal", None)
-    return Dialect(**options), layout, diagonal
-
-
 def read_matrix_and_growth(
-    path: FilePath, **options: Any
+    path: TableLike, *, diagonal: float | None = None, **options: Any
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """Read an interaction matrix with the growth rates that stand beside it, as a row or a column.
 
     The options are those of `read_matrix`.
     """
-    dialect, layout, diagonal = _options(options)
+    dialect, layout = checked(options, _MATRIX_OPTIONS)
     square = load_square(path, dialect, layout, diagonal)
-    names = listing(square.growth.index)
     if len(square.growth) > 1:
         raise InputError(
-            f"{square.reading.source} can be read in two ways: {names} may each be the "
+            f"{square.reading.source} can be read in two ways: {listing(square.growth.index)} "
+            "may each be the "
             "growth rates. Leave out all but one" + advice(" with " + option("ignore")) + "."
         )
-    beside = f"; growth rates in {names}" if len(square.growth) else ""
-    reading = replace(square.reading, description=square.reading.description + beside)
+    growth, reading = square.with_growth()
     matrix = told(square.matrix, path, [reading], settings(layout, dialect, diagonal=diagonal))
-    return matrix, square.growth if beside else None
+    return matrix, growth
 
 
 class _Matrices(list[Any]):
     """A list that can carry its origin."""
 
 
-def read_matrices(path: FilePath, **options: Any) -> list[Any]:
+def read_matrices(path: TableLike, *, diagonal: float | None = None, **options: Any) -> list[Any]:
     """Read every matrix in the files of a folder, the sheets of a workbook, or a 3-D array.
 
     The options are those of `read_matrix`.
     """
-    dialect, layout, diagonal = _options(options)
+    dialect, layout = checked(options, _MATRIX_OPTIONS)
     finder, matrices, readings = Finder(dialect, square=True), _Matrices(), []
     for source in finder.sources([path]):
         table = source.table
@@ -126,17 +115,17 @@ def read_matrices(path: FilePath, **options: Any) -> list[Any]:
             matrices += list(table.values.swapaxes(1, 2) if layout.transpose else table.values)
             readings.append(Reading(table.label, source.checksum, "a stack along the first axis"))
         else:
-            matrix, reading = without_growth(read_square(source, dialect, layout, diagonal))
+            matrix, reading = read_square(source, dialect, layout, diagonal).without_growth()
             matrices.append(matrix)
             readings.append(reading)
     if len({frozenset(m.index) for m in matrices if isinstance(m, pd.DataFrame)}) > 1:
         finder.notes.append("The matrices do not all have the same species.")
-    overview = f"{len(matrices):,} matrices from {path}"
+    overview = f"{len(matrices):,} matrices from {source_name(path)}"
     recorded = settings(layout, dialect, diagonal=diagonal)
     return told(matrices, path, readings, recorded, notes=finder.notes, overview=overview)
 
 
-def read_network(path: FilePath, *, web: bool = False, **options: Any) -> Any:
+def read_network(path: TableLike, *, web: bool = False, **options: Any) -> Any:
     """Read a network of benefits of any size, for `structstab.prune` and `assembly.cooperation`.
 
     Parameters
@@ -148,10 +137,8 @@ def read_network(path: FilePath, *, web: bool = False, **options: Any) -> Any:
     **options
         Those of `read_matrix` but `diagonal` or, for a web, those of `read_web`.
     """
-    dialect = Dialect(**{n: options.pop(n) for n in DialectOptions.__annotations__ if n in options})
-    check_keys(options, [*_MATRIX_OPTIONS, *(_WEB_OPTIONS if web else ())], "option")
-    synonyms = options.pop("synonyms", None)
-    layout = layout_of("mutualism", **options)
+    synonyms = options.pop("synonyms", None) if web else None
+    dialect, layout = checked(options, _MATRIX_OPTIONS + (_WEB_OPTIONS if web else ()), "mutualism")
     if web:
         network, reading = load_mutualism(path, dialect, layout, synonyms)
     else:
@@ -159,7 +146,7 @@ def read_network(path: FilePath, *, web: bool = False, **options: Any) -> Any:
     return told(network, path, [reading], settings(layout, dialect, synonyms=synonyms, web=web))
 
 
-def read_growth(path: FilePath, **dialect: Unpack[DialectOptions]) -> pd.DataFrame:
+def read_growth(path: TableLike | pd.Series, **dialect: Unpack[DialectOptions]) -> pd.DataFrame:
     """Read environments: K, or r, for each species. A single column of values is one environment.
 
     The options are those of `read_matrix` from `sheet` on.

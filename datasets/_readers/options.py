@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypedDict, get_args
 
-from structstab._core import InputError, one_of, option
+from structstab._core import InputError, check_keys, one_of, option
 from structstab.datasets._formats import BlankNames, Dialect, Labels, Layout, column_names
 
 Rules = str | Iterable[str] | None
@@ -18,6 +18,16 @@ class DialectOptions(TypedDict, total=False):
     encoding: str | None
     skip: int | None
     labels: Labels | None
+
+
+def checked(
+    options: Mapping[str, Any], shapes: Sequence[str], kind: Kind | None = None
+) -> tuple[Dialect, Layout]:
+    """Options by what they are about: how cells are stored, and those of a table's `shapes`."""
+    stored = DialectOptions.__annotations__
+    check_keys(options, [*shapes, *stored], "option")
+    layout = layout_of(kind, **{name: options[name] for name in shapes if name in options})
+    return Dialect(**{name: options[name] for name in stored if name in options}), layout
 
 
 def layout_of(kind: Kind | None = None, **options: Any) -> Layout:

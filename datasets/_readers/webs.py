@@ -8,19 +8,18 @@ import pandas as pd
 from structstab._storage import FilePath
 from structstab._webs import Survey
 from structstab.datasets._files import (
-    MetadataLike,
     SynonymsLike,
     load_census,
     load_web,
     told,
 )
-from structstab.datasets._formats import BlankNames, Columns, Dialect
+from structstab.datasets._formats import BlankNames, Columns, Dialect, TableLike
 from structstab.datasets._readers.options import DialectOptions, Kind, Rules, layout_of, settings
 from structstab.datasets._surveys import load_survey
 
 
 def read_web(
-    path: FilePath,
+    path: TableLike,
     *,
     transpose: bool = False,
     resource: str | None = None,
@@ -29,7 +28,7 @@ def read_web(
     ignore: Columns = None,
     where: Rules = None,
     blank_names: BlankNames | None = None,
-    nodes: FilePath | None = None,
+    nodes: TableLike | None = None,
     synonyms: SynonymsLike = None,
     kind: Kind | None = None,
     **dialect: Unpack[DialectOptions],
@@ -56,31 +55,29 @@ def read_web(
         "herbivory", "mutualism" or "food web", which gives the two sides their names in messages.
         A web of herbivory with more consumers than a matrix may have is refused unread.
     """
-    layout, how = (
-        layout_of(
-            kind,
-            transpose=transpose,
-            resource=resource,
-            consumer=consumer,
-            weight=weight,
-            ignore=ignore,
-            where=where,
-            blank_names=blank_names,
-            nodes=nodes,
-        ),
-        Dialect(**dialect),
+    layout = layout_of(
+        kind,
+        transpose=transpose,
+        resource=resource,
+        consumer=consumer,
+        weight=weight,
+        ignore=ignore,
+        where=where,
+        blank_names=blank_names,
+        nodes=nodes,
     )
+    how = Dialect(**dialect)
     web, reading = load_web(path, how, layout, synonyms, projected=kind == "herbivory")
     return told(web, path, [reading], settings(layout, how, synonyms=synonyms))
 
 
 def read_survey(
-    paths: FilePath | Iterable[FilePath],
+    paths: TableLike | Iterable[TableLike],
     *,
     names: str | None = None,
     by: Columns = None,
     set: Mapping[str, object] | None = None,
-    metadata: MetadataLike = None,
+    metadata: TableLike | None = None,
     transpose: bool = False,
     resource: str | None = None,
     consumer: str | None = None,
@@ -88,7 +85,7 @@ def read_survey(
     ignore: Columns = None,
     where: Rules = None,
     blank_names: BlankNames | None = None,
-    nodes: FilePath | None = None,
+    nodes: TableLike | None = None,
     synonyms: SynonymsLike = None,
     kind: Kind | None = None,
     related: bool = True,
@@ -116,23 +113,23 @@ def read_survey(
     exclude
         Files within `paths` that are not webs, such as a census.
     """
-    layout, how = (
-        layout_of(
-            kind,
-            by=by,
-            transpose=transpose,
-            resource=resource,
-            consumer=consumer,
-            weight=weight,
-            ignore=ignore,
-            where=where,
-            blank_names=blank_names,
-            nodes=nodes,
-        ),
-        Dialect(**dialect),
+    layout = layout_of(
+        kind,
+        by=by,
+        transpose=transpose,
+        resource=resource,
+        consumer=consumer,
+        weight=weight,
+        ignore=ignore,
+        where=where,
+        blank_names=blank_names,
+        nodes=nodes,
     )
+    how = Dialect(**dialect)
+    single = isinstance(paths, str | Mapping | pd.DataFrame | pd.Series)
+    inputs = list(paths) if isinstance(paths, Iterable) and not single else [paths]
     survey, overview = load_survey(
-        paths,
+        inputs,
         how,
         layout,
         names=names,
@@ -144,10 +141,11 @@ def read_survey(
         related=related,
     )
     recorded = settings(layout, how, names=names, set=set, metadata=metadata, synonyms=synonyms)
-    return told(survey, paths, survey.readings, recorded, notes=survey.notes, overview=overview)
+    source = inputs[0] if single or not isinstance(paths, Iterable) else inputs
+    return told(survey, source, survey.readings, recorded, notes=survey.notes, overview=overview)
 
 
-def read_census(source: FilePath, *, synonyms: SynonymsLike = None) -> pd.DataFrame:
+def read_census(source: TableLike, *, synonyms: SynonymsLike = None) -> pd.DataFrame:
     """Read a census of plants, for `plants` in `structstab.rank_survey` and `structstab.twin_test`.
 
     Parameters

@@ -2,8 +2,6 @@
 
 from structstab.datasets._surveys.download import (
     DATASETS,
-    chamela,
-    fetch,
     find_dataset,
     load_dataset,
 )

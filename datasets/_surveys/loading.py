@@ -13,7 +13,6 @@ from structstab._storage import FilePath
 from structstab._webs import Filter, Rule, Survey
 from structstab.datasets._files import (
     Finder,
-    MetadataLike,
     Source,
     SynonymsLike,
     describe_webs,
@@ -23,7 +22,7 @@ from structstab.datasets._files import (
     read_webs,
     web_frame,
 )
-from structstab.datasets._formats import Dialect, Layout, Sheet
+from structstab.datasets._formats import Dialect, Layout, Sheet, TableLike
 from structstab.datasets._layouts import (
     doubts_across_webs,
     naming_notes,
@@ -49,13 +48,13 @@ class _Community:
 
 
 def load_survey(
-    paths: FilePath | Iterable[FilePath],
+    paths: Iterable[TableLike],
     dialect: Dialect,
     layout: Layout,
     *,
     names: str | None = None,
     constants: Mapping[str, object] | None = None,
-    metadata: MetadataLike = None,
+    metadata: TableLike | None = None,
     synonyms: SynonymsLike = None,
     exclude: Iterable[FilePath] = (),
     credit: str = "",
@@ -72,9 +71,9 @@ def load_survey(
     rename, extra = read_synonyms(synonyms)
     count = partial(most_consumers, dialect, layout, rename) if projected else None
     finder = Finder(dialect, exclude=[*aside, *exclude], species=count)
-    found, readings, layouts, ignored = [], [], [], set[str]()
+    candidates, readings, layouts, ignored = [], [], [], set[str]()
     where, passed_over = Filter(layout.where), 0
-    for source in finder.sources([paths] if isinstance(paths, str | os.PathLike) else paths):
+    for source in finder.sources(paths):
         outside = pattern.fields(source) if pattern else {}
         # One file of a folder may have a column that the others lack.
         here = tuple(name for name in layout.ignore if _has_column(source, name))
@@ -87,12 +86,12 @@ def load_survey(
         applied = where.take_applied()
         readings.append(result.reading)
         layouts.append(result.layout)
-        for own, web in result.webs:
-            community = _community(source, web_frame(web, source.table.label), own, outside)
+        for inside, web in result.webs:
+            community = _community(source, web_frame(web, source.table.label), inside, outside)
             _add_fields(community, constants or {}, option("set"))
             community.applied = set(applied)
-            found.append(community)
-    if not found:
+            candidates.append(community)
+    if not candidates:
         where.check(kept=False)
         raise InputError("No files were given.")
     if missing := [name for name in layout.ignore if name not in ignored]:
@@ -102,20 +101,20 @@ def load_survey(
             + ") in any of the tables."
         )
 
-    communities = _by_name(found)
+    communities = _by_name(candidates)
     notes = finder.notes
     if empty := [name for name, item in communities.items() if not item.web.to_numpy().any()]:
         if len(empty) == len(communities):
-            raise InputError(f"{found[0].label} has no links.")
+            raise InputError(f"{candidates[0].label} has no links.")
         notes.append(f"Left out {listing(empty)}, in which there are no links.")
         communities = {name: item for name, item in communities.items() if name not in empty}
     kinds = {}
     if metadata is not None:
-        table, label, reading = read_metadata(metadata)
-        extra, kinds = extra + reading, dict(table.dtypes)
+        table, reading = read_metadata(metadata)
+        extra, kinds = [*extra, reading], dict(table.dtypes)
         aliases = {name: [name, *item.aliases] for name, item in communities.items()}
-        for name, row in metadata_fields(table, aliases, label).items():
-            _add_fields(communities[name], row, label)
+        for name, row in metadata_fields(table, aliases, reading.source).items():
+            _add_fields(communities[name], row, reading.source)
 
     selected = {name: item for name, item in communities.items() if _passes(name, item, where)}
     notes += where.check(kept=bool(selected))
@@ -171,14 +170,14 @@ def _has_column(source: Source, name: str) -> bool:
 
 
 def _community(
-    source: Source, web: pd.DataFrame, own: dict[str, str], outside: dict[str, str]
+    source: Source, web: pd.DataFrame, inside: dict[str, str], outside: dict[str, str]
 ) -> _Community:
     names = [source.name, f"{source.stem}_{source.part}" if source.part else source.name]
-    if own:
-        values = "_".join(own.values())
+    if inside:
+        values = "_".join(inside.values())
         names = ["_".join([values, *outside.values()]), *(f"{name}_{values}" for name in names)]
     names.append("_".join([*source.file.split("/")[-2:-1], names[-1]]))
-    community = _Community(web, dict(own), names, source_names(source), source.table.label)
+    community = _Community(web, dict(inside), names, source_names(source), source.table.label)
     _add_fields(community, outside, option("names"))
     return community
 
@@ -203,7 +202,7 @@ def _by_name(communities: list[_Community]) -> dict[str, _Community]:
         if len(set(names)) == len(names):
             return dict(zip(names, communities, strict=True))
     name = Counter(names).most_common(1)[0][0]
-    twins = [item for item, own in zip(communities, names, strict=True) if own == name]
+    twins = [item for item, other in zip(communities, names, strict=True) if other == name]
     raise InputError(
         f"Two webs would both be called {twins[0].names[0]!r}: from {twins[0].label} and from "
         f"{twins[1].label}. Rename or remove one."
@@ -221,7 +220,7 @@ def _check_positions(communities: dict[str, _Community]) -> list[str]:
         if len(unnamed) < len(sides) or len({len(side) for side in sides.values()}) > 1:
             raise InputError(
                 f"{unnamed[0]} does not name its {kind}, so they cannot be matched with those of "
-                "the other webs. Name them, or give every web the same rows and columns."
+                "the other webs. Name them, or give candidates web the same rows and columns."
             )
         notes.append(f"The {kind} have no names, so they are matched across webs by position.")
     return notes

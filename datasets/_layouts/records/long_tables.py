@@ -22,7 +22,7 @@ def long_table(records: Observations, layout: Layout) -> tuple[Webs, str]:
     sheet, headings = table.sheet, table.headings
     taken = [*records.name_columns, *records.by]
     weight = _weight_column(table, layout.weight, taken, records.filtered)
-    _check_widths(table)
+    table.check_width()
     fields = table.known(vocabulary.FIELDS)
     records.drop_totals([*records.by, *fields], np.array([] if weight is None else [weight], int))
     records.fill_down()
@@ -48,7 +48,7 @@ def long_table(records: Observations, layout: Layout) -> tuple[Webs, str]:
     if "NA" in eaten or "NA" in eating:
         sheet.notes.append("'NA' is kept as the name of a species, not taken for a missing value.")
     counts = _counts(table, records.rows, weight)
-    webs = [(own, _web(eaten[k], eating[k], counts[k])) for own, k in records.split()]
+    webs = [(labels, _web(eaten[k], eating[k], counts[k])) for labels, k in records.split()]
     records.note_summed([j for j in fields if j not in records.by])
     return webs, description
 
@@ -105,15 +105,3 @@ def _weight_column(
             + advice(" If it holds the counts, give " + option("weight") + ".")
         )
     return None
-
-
-def _check_widths(table: Table) -> None:
-    """A cell beyond the header means that a delimiter inside some text has shifted its row."""
-    last = max(j for j, text in enumerate(table.headings) if text)
-    beyond = table.sheet.filled[table.rows, last + 1 :].any(axis=1)
-    if beyond.any():
-        raise InputError(
-            f"{table.sheet.label}, row {table.sheet.lines[table.rows[beyond][0]]}: it has more "
-            f"cells than the header (read as {table.sheet.format}). Quote text that holds the "
-            "delimiter, or name the extra column."
-        )

@@ -1,7 +1,5 @@
 """Whether a sheet holds records, and which of its columns name the species."""
 
-import numpy as np
-
 from structstab._core import InputError, advice, listing, option
 from structstab._webs import Filter
 from structstab.datasets._formats import Layout, Sheet, column_names
@@ -38,8 +36,7 @@ def read_records(sheet: Sheet, layout: Layout, where: Filter) -> tuple[Webs, str
         needed = {word(name) for name in layout.by}
         header = row_with(sheet, lambda words: bool(words & resources) and needed <= words)
     table = table_under(sheet, first_after_titles(sheet) if header is None else header)
-    ignored = [table.find(name, "ignore") for name in layout.ignore]
-    table.columns = np.setdiff1d(table.columns, ignored)
+    table.leave_out(layout.ignore)
     by = [table.find(name, "by") for name in layout.by]
     sides = [_name_columns(table, layout.resource, _RESOURCES, "resource")]
     if long:
