@@ -30,6 +30,10 @@ def cooperation_matrices(
 
     Parameters
     ----------
+    richness
+        The number of species.
+    cooperation_connectance, exploitation_connectance
+        The two chances, which add up to 1 at most.
     distribution
         Of the strengths: "normal" (folded at 0), "gamma", "lognormal" or "uniform".
     strength, variation
@@ -37,6 +41,25 @@ def cooperation_matrices(
         cannot vary by more than 0.755, nor a uniform by more than 0.577.
     correlation
         Pearson's, between the two strengths of a pair.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    M, L : numpy.ndarray
+        The benefits of cooperation, and the gains and losses of exploitation.
+
+    References
+    ----------
+    Tu, Suweis, Grilli, Formentin and Maritan (2019). Scientific Reports 9: 5580. This follows the
+    preprint of 2018, arXiv:1708.03154.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> M, L = ss.datasets.cooperation_matrices(4, cooperation_connectance=1, seed=1)
+    >>> int((M > 0).sum()), bool(L.any())
+    (12, False)
     """
     size, rng = checked_richness(richness), generator(seed)
     first = number_between("cooperation_connectance", cooperation_connectance, 0, 1)

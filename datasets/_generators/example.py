@@ -19,6 +19,16 @@ def example_survey(*, seed: Seed = 0) -> Survey:
     herbivore is less likely to settle there the more settlers share its food. None of it is field
     data.
 
+    Parameters
+    ----------
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    Survey
+        Four plots at each of three stages, in two years.
+
     Examples
     --------
     >>> import structstab as ss

@@ -35,6 +35,27 @@ def niche_pool(
     uniform factor from 1 − w to 1 + w, and aᵢⱼ = √(2σᵢσⱼ / v) exp(−|μᵢ − μⱼ| / 2v) with v = σᵢ² +
     σⱼ².
 
+    Parameters
+    ----------
+    richness
+        The number of species.
+    mean_competition
+        The mean of the entries off the diagonal.
+    width_spread
+        From 0, for niches of one width, to below 1.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    numpy.ndarray
+        A symmetric matrix with a unit diagonal.
+
+    References
+    ----------
+    Medeiros, Boege, del-Val, Zaldívar-Riverón and Saavedra (2021). The American Naturalist 197:
+    E17–E29. doi:10.1086/711663
+
     Examples
     --------
     >>> import structstab as ss
@@ -69,6 +90,26 @@ def random_web(
     """A binary web in which each link has the same chance. `competition_matrix` makes it a pool.
 
     A consumer that would have no link gets one at random.
+
+    Parameters
+    ----------
+    resources, consumers
+        The numbers of rows and of columns.
+    connectance
+        The chance of each link.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    numpy.ndarray
+        1 where the column's consumer eats the row's resource, and otherwise 0.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.datasets.random_web(5, 8, seed=1).shape
+    (5, 8)
     """
     shape = (
         whole_number("resources", resources, minimum=1),
@@ -95,6 +136,30 @@ def random_pool(
 
     Each pair interacts with chance `connectance`: by `competition`, by `mutualism`, or else by
     exploitation. Effects are half-normal with scale `strength`, and harm is positive.
+
+    Parameters
+    ----------
+    richness
+        The number of species.
+    connectance
+        The chance that a pair interacts.
+    competition, mutualism
+        The shares of those pairs, which add up to 1 at most.
+    strength
+        The scale of the effects.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    numpy.ndarray
+        Entry ``[i, j]`` is the effect of species j on species i.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.datasets.random_pool(3, seed=1).diagonal()
+    array([1., 1., 1.])
     """
     size, rng = checked_richness(richness), generator(seed)
     harm = -benefit_signs(size, connectance, competition, mutualism, rng)
@@ -123,6 +188,30 @@ def niche_web(richness: int = 100, *, connectance: float = 0.1, seed: Seed = Non
 
     Each species eats all those in one interval of a niche axis, and the lowest eats nothing. Webs
     are drawn until the links are within 3%, or one link, of `connectance` times S².
+
+    Parameters
+    ----------
+    richness
+        The number of species, S.
+    connectance
+        The links as a share of S², below 0.5.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    numpy.ndarray
+        1 where the column's species eats the row's, and otherwise 0.
+
+    References
+    ----------
+    Williams and Martinez (2000). Simple rules yield complex food webs. Nature 404: 180–183.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> round(float(ss.datasets.niche_web(50, connectance=0.1, seed=1).mean()), 2)
+    0.1
     """
     size, rng = checked_richness(richness), generator(seed)
     target = number_between("connectance", connectance, 1e-9, 0.5 - 1e-9)

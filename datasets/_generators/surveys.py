@@ -33,6 +33,8 @@ class SimulatedSurvey(Summarised):
         web.
     plants
         The census: each web's plants, eaten or not, as `structstab.twin_test` takes them.
+    seed
+        The seed that gives this survey again.
     """
 
     survey: Survey
@@ -106,6 +108,13 @@ def simulate_survey(
     crowding
         Another kind of selection: the chance that a settler is put off by each earlier one that
         shares its food.
+    seed
+        The same seed gives the same result.
+
+    Returns
+    -------
+    SimulatedSurvey
+        The survey, with its census of plants.
 
     Examples
     --------

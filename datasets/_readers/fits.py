@@ -60,12 +60,27 @@ def read_fits(
     ----------
     path
         A row for each focal species and competitor, or whatever `read_matrix` takes, with any
-        growth rates beside it.
+        growth rates beside it. A matrix that was read or projected already is taken as it is.
     growth
         As in `structstab.Fits`, or their file.
     rates
-        A table, or its file, with a row for each species. A rule of `where` applies to that file
-        too, if it has the column.
+        A table, or its file, with a row for each species. A rule of `where` applies to it too,
+        if it has the column.
+
+    Returns
+    -------
+    Fits
+        A and K for each group and draw.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import structstab as ss
+    >>> pairs = {"focal": list("aabb"), "neighbour": list("abab"), "alpha": [1, 0.5, 0.2, 1]}
+    >>> ss.datasets.read_fits(pd.DataFrame(pairs), growth=pd.Series({"a": 1, "b": 2})).matrix()
+         a    b
+    a  1.0  0.5
+    b  0.2  1.0
     """
     unfitted: dict[str, Any] = {"transpose": transpose, "blank_names": blank_names, "nodes": nodes}
     layout, how = layout_of(ignore=ignore, where=where, **unfitted), Dialect(**dialect)

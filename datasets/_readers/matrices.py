@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from structstab._core import InputError, Reading, advice, option
+from structstab._core import InputError, Reading, advice, listing, option
 from structstab.datasets._files import (
     Finder,
     load_environments,
@@ -46,7 +46,9 @@ def read_matrix(
     ----------
     path
         Delimited text, plain or in gz, bz2 or xz; an xlsx, xls, ods, npy, npz, rds, rda, RData or
-        mat file; or a zip of one.
+        mat file; or a zip of one. Or a DataFrame, which is read as its file would be, or a dict of
+        them, as the sheets of a workbook. An unnamed index of integers only numbers the rows,
+        unless they also head the columns.
     transpose
         The file gives the effect of each row on each column.
     diagonal
@@ -58,7 +60,7 @@ def read_matrix(
     blank_names
         Where a name is blank, "drop" leaves the record out and "fill" takes the name before it.
     nodes
-        For an edge table of ids, the file that gives each id a name.
+        For an edge table of ids, the table that gives each id a name.
     sheet
         The sheet of a workbook, or the object in an npz, R or MATLAB file: its name, or its number
         from 1. `read_survey` takes a list of them.
@@ -68,6 +70,21 @@ def read_matrix(
         The number of lines above the table.
     labels
         Which names the table has: "both", "rows", "columns" or "none".
+
+    Returns
+    -------
+    pandas.DataFrame
+        Entry ``[i, j]`` is the effect of species j on species i.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import structstab as ss
+    >>> edges = pd.DataFrame({"source": ["a", "b"], "target": ["b", "a"], "weight": [0.2, 0.5]})
+    >>> ss.datasets.read_matrix(edges, diagonal=1)
+         a    b
+    a  1.0  0.5
+    b  0.2  1.0
     """
     layout = layout_of(
         transpose=transpose, ignore=ignore, where=where, blank_names=blank_names, nodes=nodes
@@ -82,7 +99,27 @@ def read_matrix_and_growth(
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """Read an interaction matrix with the growth rates that stand beside it, as a row or a column.
 
-    The options are those of `read_matrix`.
+
+    Parameters
+    ----------
+    path, diagonal, **options
+        As in `read_matrix`.
+
+    Returns
+    -------
+    matrix : pandas.DataFrame
+        As from `read_matrix`.
+    growth : pandas.DataFrame or None
+        One row, if the table has one called growth, r or K.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import structstab as ss
+    >>> table = pd.DataFrame({"a": [1, 0.2], "b": [0.5, 1], "r": [3, 4]}, index=["a", "b"])
+    >>> ss.datasets.read_matrix_and_growth(table)[1]
+         a    b
+    r  3.0  4.0
     """
     dialect, layout = checked(options, _MATRIX_OPTIONS)
     square = load_square(path, dialect, layout, diagonal)
@@ -104,7 +141,24 @@ class _Matrices(list[Any]):
 def read_matrices(path: TableLike, *, diagonal: float | None = None, **options: Any) -> list[Any]:
     """Read every matrix in the files of a folder, the sheets of a workbook, or a 3-D array.
 
-    The options are those of `read_matrix`.
+
+    Parameters
+    ----------
+    path, diagonal, **options
+        As in `read_matrix`.
+
+    Returns
+    -------
+    list
+        A DataFrame for each table, or an array for each slice of a 3-D NumPy array.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import structstab as ss
+    >>> table = pd.DataFrame({"a": [1, 0.2], "b": [0.5, 1]}, index=["a", "b"])
+    >>> len(ss.datasets.read_matrices({"dry": table, "wet": 2 * table}))
+    2
     """
     dialect, layout = checked(options, _MATRIX_OPTIONS)
     finder, matrices, readings = Finder(dialect, square=True), _Matrices(), []
@@ -131,11 +185,24 @@ def read_network(path: TableLike, *, web: bool = False, **options: Any) -> Any:
     Parameters
     ----------
     path
-        A matrix, an edge list or SciPy's sparse npz file. The last two stay sparse.
+        A matrix, an edge list or SciPy's sparse npz file, in any form that `read_matrix` takes.
     web
         It is a mutualistic web, in which each link benefits both ends by its count.
     **options
         Those of `read_matrix` but `diagonal` or, for a web, those of `read_web`.
+
+    Returns
+    -------
+    network
+        A DataFrame for a matrix. Edge lists, webs and sparse files stay sparse.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import structstab as ss
+    >>> edges = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "weight": [1, 2]})
+    >>> ss.datasets.read_network(edges).species
+    ('a', 'b', 'c')
     """
     synonyms = options.pop("synonyms", None) if web else None
     dialect, layout = checked(options, _MATRIX_OPTIONS + (_WEB_OPTIONS if web else ()), "mutualism")
@@ -149,7 +216,26 @@ def read_network(path: TableLike, *, web: bool = False, **options: Any) -> Any:
 def read_growth(path: TableLike | pd.Series, **dialect: Unpack[DialectOptions]) -> pd.DataFrame:
     """Read environments: K, or r, for each species. A single column of values is one environment.
 
-    The options are those of `read_matrix` from `sheet` on.
+
+    Parameters
+    ----------
+    path
+        A file, a DataFrame or a Series.
+    **dialect
+        The options of `read_matrix` from `sheet` on.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each environment, and a column for each species.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import structstab as ss
+    >>> ss.datasets.read_growth(pd.Series({"a": 1, "b": 0.5}))
+         a    b
+    0  1.0  0.5
     """
     growth, reading = load_environments(path, Dialect(**dialect))
     return told(growth, path, [reading])

@@ -41,8 +41,7 @@ def read_web(
     Parameters
     ----------
     path
-        A matrix, a long table, a field sheet or an edge table, in any kind of file that
-        `read_matrix` takes.
+        A matrix, a long table, a field sheet or an edge table, as a file or a DataFrame.
     transpose
         The matrix has consumers in rows.
     resource, consumer, weight
@@ -50,10 +49,25 @@ def read_web(
         sheet, which has a column for each consumer. In an edge table, either of the first two
         says which end is which.
     synonyms
-        A mapping, or a file of two columns, from names to the names to use for them.
+        A mapping, or a table of two columns, from names to the names to use for them.
     kind
         "herbivory", "mutualism" or "food web", which gives the two sides their names in messages.
         A web of herbivory with more consumers than a matrix may have is refused unread.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The count of each link, and 0 where there is none.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import structstab as ss
+    >>> seen = pd.DataFrame({"plant": ["Poa", "Poa", "Zea"], "insect": ["Aphis", "Zale", "Zale"]})
+    >>> ss.datasets.read_web(seen)
+         Aphis  Zale
+    Poa    1.0   1.0
+    Zea    0.0   1.0
     """
     layout = layout_of(
         kind,
@@ -92,14 +106,15 @@ def read_survey(
     exclude: Iterable[FilePath] = (),
     **dialect: Unpack[DialectOptions],
 ) -> Survey:
-    """Read many webs and their fields. Fields that come from files are text.
+    """Read many webs and their fields. Fields that come from the tables or their names are text.
 
     The options of `read_web` apply here too, and `where` also selects webs by their fields.
 
     Parameters
     ----------
     paths
-        Files, folders or zip archives. Each sheet of a workbook is read as a table of its own.
+        Files, folders, zip archives or DataFrames. Each sheet of a workbook is read as a table of
+        its own, and so is each DataFrame of a dict, whose keys are the sheets' names.
     names
         A pattern that takes fields from file or sheet names, such as "{plot}_{stage}_{year}".
     by
@@ -107,11 +122,24 @@ def read_survey(
     set
         Fields that hold for every web, such as ``{"year": 2016}``.
     metadata
-        A table, or its file, with a column of file or sheet names and a column for each field.
+        A file or a DataFrame with a column of file or sheet names and a column for each field.
     related
         Match species across the webs. Without that, each web stands alone, as for `rank_shuffled`.
     exclude
         Files within `paths` that are not webs, such as a census.
+
+    Returns
+    -------
+    Survey
+        The webs, their fields, and how each table was read.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import structstab as ss
+    >>> web = pd.DataFrame({"Aphis": [3, 0], "Zale": [1, 2]}, index=["Poa", "Zea"])
+    >>> ss.datasets.read_survey({"1_2016": web, "2_2016": web + 1}, names="{plot}_{year}")
+    Survey(2 webs, fields=['plot', 'year'])
     """
     layout = layout_of(
         kind,
@@ -152,9 +180,23 @@ def read_census(source: TableLike, *, synonyms: SynonymsLike = None) -> pd.DataF
     ----------
     source
         A long table of some of a survey's fields, and a column of plants. Rows that give a plant's
-        amount as 0 are left out.
+        amount as 0 are left out. A file or a DataFrame.
     synonyms
         As in `read_web`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns as text, with that of the plants last and called "plant".
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import structstab as ss
+    >>> ss.datasets.read_census(pd.DataFrame({"host": ["Poa", "Zea"], "plot": [1, 2]}))
+      plot plant
+    0    1   Poa
+    1    2   Zea
     """
     census, reading = load_census(source, synonyms)
     return told(census, source, [reading])

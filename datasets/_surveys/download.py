@@ -122,7 +122,18 @@ def fetch(
     url
         A mirror of the files. The default is ``STRUCTSTAB_CHAMELA_URL``, or else their source.
     progress
-        Called with the number of files fetched and their total.
+        True for a bar, or a function to call with the number of files fetched and their total.
+
+    Returns
+    -------
+    pathlib.Path
+        The folder, in which every file has passed its checksum.
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ss.datasets.fetch("chamela").name  # doctest: +SKIP
+    'chamela'
     """
     import pooch
 
@@ -224,7 +235,28 @@ def chamela(
 ) -> Survey:
     """The 88 plant–caterpillar webs of Medeiros et al. (2021), with fields plot, stage and year.
 
-    They are downloaded on first use; the arguments are those of `fetch`. The data were collected
-    by Karina Boege, Ek del-Val and colleagues, and `Survey.credit` says what to cite.
+    They are downloaded on first use. The data were collected by Karina Boege, Ek del-Val and
+    colleagues, and `Survey.credit` says what to cite.
+
+    Parameters
+    ----------
+    cache, url, progress
+        As in `fetch`.
+
+    Returns
+    -------
+    Survey
+        Plants are in rows, and caterpillars in columns.
+
+    References
+    ----------
+    Medeiros, Boege, del-Val, Zaldívar-Riverón and Saavedra (2021). The American Naturalist 197:
+    E17–E29. doi:10.1086/711663
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> len(ss.datasets.chamela())  # doctest: +SKIP
+    88
     """
     return load_dataset("chamela", cache, url, progress)

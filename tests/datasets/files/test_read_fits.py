@@ -41,7 +41,7 @@ def test_a_rule_selects_rates_too_and_codes_stay_names(write):
         (PAIR.replace("0.25", "0,25"), "row 4: it has more cells"),
         (PAIR.replace(",r", ",alpha"), "two columns called 'alpha'"),
         ("focal;competitor;alpha\na;a;1,250\n", "decimal mark"),
-        (",a,b\na,1,0\nb,0,1\n", "not a table of fits"),
+        (",a,b\na,1,0\nb,x,1\n", "row 3, column 2"),
     ],
 )
 def test_a_fault_is_named_by_its_row_in_the_file(write, text, message):

@@ -1,9 +1,10 @@
 """Random tables, saved in random ways, read back as they were."""
 
-import numpy as np
 import pandas as pd
 import pytest
+from choices import Choices
 from dialects import save_somehow
+from hypothesis import given, settings, strategies as st
 
 import structstab as ss
 
@@ -20,7 +21,6 @@ PLANTS = [
     "P7",
 ]
 HERBIVORES = ["O12", "O13", "Myospila meditabunda", "Müller's moth", "None", "001", "Sumac aphid"]
-SEEDS = range(150)
 
 
 def random_web(rng):
@@ -42,9 +42,10 @@ def same(found, expected):
     assert (found.loc[expected.index, expected.columns].to_numpy() == expected.to_numpy()).all()
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_web_as_a_matrix(tmp_path, seed):
-    rng = np.random.default_rng(seed)
+@settings(derandomize=True, database=None, deadline=None, max_examples=100)
+@given(data=st.data())
+def test_a_web_as_a_matrix(tmp_path_factory, data):
+    rng, folder = Choices(data), tmp_path_factory.mktemp("drawn")
     web = random_web(rng)
     transpose, totals, blanks, short = rng.random(4) < 0.3
     saved = web.T.copy() if transpose else web.copy()
@@ -56,15 +57,16 @@ def test_a_web_as_a_matrix(tmp_path, seed):
         [name, *("" if blanks and not c else c for c in cells(row))]
         for name, row in saved.iterrows()
     ]
-    path = save_somehow(tmp_path, rows, rng, short_header=short)
+    path = save_somehow(folder, rows, rng, short_header=short)
     same(ss.datasets.read_web(path, transpose=transpose), web)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_survey_as_a_long_table_or_a_field_sheet(tmp_path, seed):
-    rng = np.random.default_rng(seed)
+@settings(derandomize=True, database=None, deadline=None, max_examples=100)
+@given(data=st.data())
+def test_a_survey_as_a_long_table_or_a_field_sheet(tmp_path_factory, data):
+    rng, folder = Choices(data), tmp_path_factory.mktemp("drawn")
     webs = {plot: random_web(rng) for plot in ("01", "b 2")}
-    if seed % 2:
+    if rng.integers(2):
         options, rows = {}, [["Plot", "Host plant", "herbivore", "count"]]
         for plot, web in webs.items():
             rows += [[plot, *pair, *cells([count])] for pair, count in web.stack().items()]
@@ -80,20 +82,21 @@ def test_a_survey_as_a_long_table_or_a_field_sheet(tmp_path, seed):
         rows = [[str(number), *row] for number, row in enumerate(rows)]
         rows[0][0] = ""
     survey = ss.datasets.read_survey(
-        save_somehow(tmp_path, rows, rng, short_header=short), by="plot", **options
+        save_somehow(folder, rows, rng, short_header=short), by="plot", **options
     )
     assert survey.fields.iloc[:, 0].tolist() == list(survey.webs) == list(webs)
     for plot, web in webs.items():
         same(survey.webs[plot], web)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_an_interaction_matrix(tmp_path, seed):
-    rng = np.random.default_rng(seed)
+@settings(derandomize=True, database=None, deadline=None, max_examples=100)
+@given(data=st.data())
+def test_an_interaction_matrix(tmp_path_factory, data):
+    rng, folder = Choices(data), tmp_path_factory.mktemp("drawn")
     names = rng.permutation(HERBIVORES)[: rng.integers(3, 8)].tolist()
     matrix = pd.DataFrame(rng.normal(size=(len(names),) * 2).round(4), names, names)
     form = rng.choice(["both", "short", "columns", "rows", "none", "edges"])
-    shuffled = matrix.sample(frac=1, random_state=seed) if form in ("both", "short") else matrix
+    shuffled = matrix.loc[rng.permutation(names)] if form in ("both", "short") else matrix
     rows = [[name, *row.tolist()] for name, row in shuffled.iterrows()]
     rows = {
         "columns": [names, *(row[1:] for row in rows)],
@@ -102,7 +105,7 @@ def test_an_interaction_matrix(tmp_path, seed):
         "edges": [["source", "target", "weight"]]
         + [[j, i, float(matrix.loc[i, j])] for i in names for j in names],
     }.get(form, [["", *names], *rows])
-    found = ss.datasets.read_matrix(save_somehow(tmp_path, rows, rng, short_header=form == "short"))
+    found = ss.datasets.read_matrix(save_somehow(folder, rows, rng, short_header=form == "short"))
     same(found, pd.DataFrame(matrix.to_numpy()) if form == "none" else matrix)
 
 
@@ -134,9 +137,10 @@ def name_lines(names, family, rng):
     return lines
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_a_web_with_names_on_several_lines(tmp_path, seed):
-    rng = np.random.default_rng(seed)
+@settings(derandomize=True, database=None, deadline=None, max_examples=40)
+@given(data=st.data())
+def test_a_web_with_names_on_several_lines(tmp_path_factory, data):
+    rng, folder = Choices(data), tmp_path_factory.mktemp("drawn")
     web = binomial_web(rng)
     down, across = name_lines(web.index, "Poaceae", rng), name_lines(web.columns, "Apidae", rng)
     rows = [[*[""] * (len(down) - 1), label, *line] for label, line in across.items()]
@@ -145,12 +149,13 @@ def test_a_web_with_names_on_several_lines(tmp_path, seed):
     else:
         rows.append([*down, *[""] * web.shape[1]])
     rows += [[*names, *cells(row)] for *names, row in zip(*down.values(), web.values, strict=True)]
-    same(ss.datasets.read_web(save_somehow(tmp_path, rows, rng)), web)
+    same(ss.datasets.read_web(save_somehow(folder, rows, rng)), web)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_a_web_with_effort_totals_and_a_repeated_header(tmp_path, seed):
-    rng = np.random.default_rng(seed)
+@settings(derandomize=True, database=None, deadline=None, max_examples=26)
+@given(data=st.data())
+def test_a_web_with_effort_totals_and_a_repeated_header(tmp_path_factory, data):
+    rng, folder = Choices(data), tmp_path_factory.mktemp("drawn")
     saved = web = binomial_web(rng)
     for _ in range(2):
         total = str(rng.choice(["", "All", "Suma", "Total visits"]))
@@ -161,36 +166,39 @@ def test_a_web_with_effort_totals_and_a_repeated_header(tmp_path, seed):
         saved = saved.T
     rows = [["plant", *saved.columns], *([name, *cells(row)] for name, row in saved.iterrows())]
     rows.insert(rng.integers(2, len(rows)), rows[0])
-    same(ss.datasets.read_web(save_somehow(tmp_path, rows, rng)), web)
+    same(ss.datasets.read_web(save_somehow(folder, rows, rng)), web)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_a_web_as_edges_between_ids(tmp_path, seed):
-    rng = np.random.default_rng(seed)
+@settings(derandomize=True, database=None, deadline=None, max_examples=20)
+@given(data=st.data())
+def test_a_web_as_edges_between_ids(tmp_path_factory, data):
+    rng, folder = Choices(data), tmp_path_factory.mktemp("drawn")
     web = random_web(rng).rename(index={"NA": "Nardus"})
     names = [*web.index, *web.columns]
-    ids = dict(zip(names, rng.permutation(900).tolist(), strict=False))
-    (tmp_path / "nodes").mkdir()
+    ids = dict(zip(names, (37 * rng.permutation(len(names))).tolist(), strict=False))
+    (folder / "nodes").mkdir()
     nodes = [["node_id", "original_name"], *([ids[name], name] for name in names)]
     rows = [["node_from", "node_to", "type", "value"]]
     rows += [[ids[j], ids[i], "herbivory", *cells([n])] for (i, j), n in web.stack().items()]
     found = ss.datasets.read_web(
-        save_somehow(tmp_path, rows, rng), nodes=save_somehow(tmp_path / "nodes", nodes, rng)
+        save_somehow(folder, rows, rng), nodes=save_somehow(folder / "nodes", nodes, rng)
     )
     same(found, web)
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_coefficients_and_a_matrix_with_growth(tmp_path, seed):
-    rng = np.random.default_rng(seed)
+@settings(derandomize=True, database=None, deadline=None, max_examples=30)
+@given(data=st.data())
+def test_coefficients_and_a_matrix_with_growth(tmp_path_factory, data):
+    rng, folder = Choices(data), tmp_path_factory.mktemp("drawn")
     names = rng.permutation(HERBIVORES)[: rng.integers(3, 8)].tolist()
     matrix = pd.DataFrame(rng.normal(size=(len(names),) * 2).round(4), names, names)
-    if seed % 3 == 0:
+    form = rng.choice(["pairs", "column", "row"])
+    if form == "pairs":
         rows = [["focal", "competitor", "alpha", "se"]]
         rows += [[*pair, alpha, 0.25] for pair, alpha in matrix.stack().items()]
         order = rng.permutation(4)
         rows = [[row[k] for k in order] for row in rows]
     else:
-        saved = matrix.assign(r=0.5) if seed % 3 == 1 else matrix.T.assign(Growth=0.5).T
+        saved = matrix.assign(r=0.5) if form == "column" else matrix.T.assign(Growth=0.5).T
         rows = [["", *saved.columns], *([name, *row.tolist()] for name, row in saved.iterrows())]
-    same(ss.datasets.read_matrix(save_somehow(tmp_path, rows, rng)), matrix)
+    same(ss.datasets.read_matrix(save_somehow(folder, rows, rng)), matrix)

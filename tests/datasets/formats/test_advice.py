@@ -6,8 +6,8 @@ import pytest
 from dialects import save_workbook
 from small_web import ROWS
 
-from structstab._core import offering
-from structstab.datasets import read_survey
+import structstab as ss
+from structstab.datasets import read_matrix, read_survey, read_web
 
 CASES = Path(__file__).parents[2] / "cases"
 UNDECODABLE = b",a\xe9\x81,b\np,1,2\n"
@@ -36,19 +36,37 @@ def test_several_sheets(tmp_path):
         assert list(read_survey(path, sheet=sheet).webs) == names
 
 
-@pytest.mark.parametrize(
-    ("message", "left"),
-    [
-        ("Bad. Retype it, or give --no. Or use --yes.", "Bad. Retype it. Or use --yes."),
-        ("Bad (read as text; see --no, --yes).", "Bad (read as text)."),
-        ("Bad. Give --yes NAME and --no NAMES; else --no.", "Bad. Give --yes NAME."),
-        ("Kept apart unless --no merges them: a, b", "Kept apart: a, b"),
-        ("Bad. Decide with --no x or --no y.", "Bad."),
-        ("a --no.csv: bad. '--no' is a name.", "a --no.csv: bad. '--no' is a name."),
-    ],
-)
-def test_advice_keeps_to_the_options_on_offer(message, left):
-    assert offering(message, "yes".__eq__) == left
+def test_each_caller_sees_a_remedy_in_its_own_spelling(cli, write):
+    path = write("plant,insect\nPoa,Aphis\n,Zale\n", "k (v2 --final).csv")
+    with pytest.raises(ss.InputError, match=r'blank_names="drop".*blank_names="fill"') as caught:
+        read_web(path)
+    remedies = [(remedy.argument, remedy.value) for remedy in caught.value.remedies]
+    assert remedies == [("blank_names", "drop"), ("blank_names", "fill")]
+    printed = cli("omega", path, "--web").err
+    assert "--blank-names drop" in printed and "blank_names" not in printed
+    assert path.name in printed and path.name in str(caught.value)
+
+
+def test_a_note_keeps_its_remedy(cli, write):
+    path = write("plant,Aphis,Mean\nPoa,1,0\nZea,2,7\n", "k (v2 --final).csv")
+    with pytest.warns(ss.InputWarning, match="`ignore` leaves it out") as caught:
+        read_web(path)
+    assert [remedy.argument for remedy in caught[0].message.remedies] == ["ignore"]
+    note = cli("omega", path, "--web").err.splitlines()[1]
+    assert path.name in note and "--ignore leaves it out" in note
+
+
+def test_python_is_given_a_function_where_a_command_has_a_switch(cli, write):
+    path = write(",a,b,mass\na,1,0,3\nb,0,1,4\n")
+    with pytest.raises(ss.InputError, match="read a web with `read_web`"):
+        read_matrix(path)
+    assert "read a web with --web" in cli("omega", path).err
+
+
+def test_a_side_table_is_given_no_advice_that_is_for_the_main_one(write):
+    with pytest.raises(ss.InputError, match=r"Save it as UTF-8\.$") as caught:
+        read_web(CASES / "web.csv", synonyms=write(UNDECODABLE))
+    assert caught.value.remedies == ()
 
 
 def test_no_message_offers_an_option_that_would_not_help(cli, write):
@@ -66,6 +84,9 @@ def test_no_message_offers_an_option_that_would_not_help(cli, write):
 def test_a_sweep_has_keys_in_place_of_options(cli, write):
     write(b",a\xe9\x81,b\np,1,2\nq,0,1\n")
     config = 'model = "competition"\n[inputs]\nweb = {{ file = "table.csv"{} }}\n'
-    assert "the input's key encoding" in cli("sweep", write(config.format(""), "a.toml")).err
-    outcome = cli("sweep", write(config.format(', encoding = "mac-roman"'), "a.toml"))
+    assert (
+        "the input's key encoding"
+        in cli("sweep", write(config.format(""), "a.toml"), "--dry-run").err
+    )
+    outcome = cli("sweep", write(config.format(', encoding = "mac-roman"'), "a.toml"), "--dry-run")
     assert "2 plants × 2 herbivores" in outcome.err

@@ -20,7 +20,7 @@ def test_numpy_files(tmp_path):
     assert (read_matrix(tmp_path / "one.npy").to_numpy() == values).all()
     assert (read_web(tmp_path / "two.npz", sheet="y").to_numpy() == values.T).all()
     assert list(read_survey(tmp_path / "two.npz").webs) == ["x", "y"]
-    with pytest.raises(ss.InputError, match="--sheet"):
+    with pytest.raises(ss.InputError, match="`sheet`"):
         read_matrix(tmp_path / "two.npz")
     with pytest.raises(ss.InputError, match="array of numbers"):
         read_matrix(tmp_path / "objects.npy")

@@ -14,6 +14,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from choices import Choices
+from hypothesis import given, settings, strategies as st
 from scipy import io as matlab, sparse
 
 import structstab as ss
@@ -83,7 +85,7 @@ def test_the_other_kinds_of_r_object():
 
 def test_lists_and_arrays_act_like_sheets(cli, write):
     assert (read_matrix(CASES / "matrices.rds", sheet="dry") == MATRIX).all(axis=None)
-    with pytest.raises(ss.InputError, match=r"'dry', 'wet'.*--sheet"):
+    with pytest.raises(ss.InputError, match=r"'dry', 'wet'.*`sheet`"):
         read_matrix(CASES / "matrices.rds")
     pair = np.array([MATRIX, MATRIX.T])
     omegas = [ss.omega(matrix).value for matrix in pair]
@@ -106,18 +108,24 @@ def test_matlab_variables(write):
     assert (read_matrix(path, sheet="s.A").to_numpy() == MATRIX.to_numpy()).all()
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_round_trips(write, seed):
-    rng = np.random.default_rng(seed)
+@settings(derandomize=True, database=None, deadline=None, max_examples=12)
+@given(data=st.data())
+def test_round_trips(tmp_path_factory, data):
+    rng, folder = Choices(data), tmp_path_factory.mktemp("drawn")
+
+    def write(content, name):
+        (folder / name).write_bytes(content)
+        return folder / name
+
     shape = rng.integers(2, 7, 2)
     values = rng.random(shape) * 10.0 ** rng.integers(-9, 9) * (rng.random(shape) < 0.7)
     names = [["Aé x", "NA", "1.5", "b,c", "007", "Ω"], ["2.5", "10", "3", "0", "1e3", "-1"]]
     rows, columns = (rng.permutation(n)[:k].tolist() for n, k in zip(names, shape, strict=True))
-    suffix, pack = list(PACKERS.items())[seed % 3]
+    suffix, pack = list(PACKERS.items())[rng.integers(3)]
     web = read_web(write(pack(rds(r_array(values, rows, columns))), "a.rds"))
     assert web.to_dict() == pd.DataFrame(values, rows, columns).to_dict()
-    stored = {"B": sparse.csc_array(values) if seed % 2 else values}
-    options = [{"format": "4"}, {"do_compression": True}, {}][seed % 3]
+    stored = {"B": sparse.csc_array(values) if rng.integers(2) else values}
+    options = [{"format": "4"}, {"do_compression": True}, {}][rng.integers(3)]
     text = pd.DataFrame(values, rows).add_prefix("sp").add_prefix("P", axis=0).to_csv(sep="\t")
     for path in (
         write(mat(stored, **options), "a.mat"),

@@ -94,7 +94,7 @@ def test_numbered_morphospecies_keep_their_genus(write):
 
 def test_blank_names_in_a_matrix(write):
     path = write(",a,,b\np,1,5,0\n,2,0,1\nq,0,0,3\n")
-    with pytest.raises(ss.InputError, match=r"--blank-names drop.*--blank-names fill"):
+    with pytest.raises(ss.InputError, match=r'blank_names="drop".*blank_names="fill"'):
         read_web(path)
     assert read_web(path, blank_names="drop").to_dict("list") == {"a": [1, 0], "b": [0, 3]}
     assert read_web(path, blank_names="fill").to_dict("list") == {"a": [8, 0], "b": [1, 3]}
@@ -118,8 +118,8 @@ def test_growth_beside_a_matrix_is_used_unless_given(cli, write):
 
     beside = pytest.approx(np.linalg.solve(MATRIX, [1, 0.8, 1.2]))
     assert abundances("stability", "equilibrium") == beside
-    assert abundances("domain", "species", "--samples", 100) == beside
-    given = abundances("stability", "equilibrium", "--growth", write("1,1,1\n"))
+    assert abundances("domain", "species", "`samples`", 100) == beside
+    given = abundances("stability", "equilibrium", "`growth`", write("1,1,1\n"))
     assert given == pytest.approx(np.linalg.solve(MATRIX, [1, 1, 1]))
 
 
@@ -149,7 +149,7 @@ def test_the_focal_species_is_the_one_affected(write, content):
 def test_where_chooses_among_treatments(write):
     wet, dry = PAIRS.replace("\n", ",wet\n"), PAIRS.replace("\n", ",dry\n").replace("0.5", "0.7")
     path = write("focal,neighbour,alpha,water\n" + wet + dry)
-    with pytest.raises(ss.InputError, match='--where "water=wet"'):
+    with pytest.raises(ss.InputError, match='where="water=wet"'):
         read_matrix(path)
     assert read_matrix(path, where="water!=wet").loc["a", "b"] == 0.7
 
@@ -158,16 +158,16 @@ def test_where_chooses_among_treatments(write):
     ("content", "options", "message"),
     [
         ("focal,neighbour,alpha\na,a,1\na,b,1\nb,b,1\n", {}, "neighbour 'a' on focal 'b'"),
-        ("focal,neighbour,alpha\na,b,1\nb,a,1\n", {}, "--diagonal"),
+        ("focal,neighbour,alpha\na,b,1\nb,a,1\n", {}, "`diagonal`"),
         ("focal,neighbour,se\n" + PAIRS, {}, "Call one 'alpha'"),
-        ("focal,neighbour,mean,median\na,a,1,1\n", {}, "--ignore"),
-        ("from,to,weight\na,b,1\n,a,1\n", {}, "--blank-names drop"),
-        (",a,b,mass\na,1,0,3\nb,0,1,4\n", {}, "'mass' is only among its columns.*--ignore"),
+        ("focal,neighbour,mean,median\na,a,1,1\n", {}, "`ignore`"),
+        ("from,to,weight\na,b,1\n,a,1\n", {}, 'blank_names="drop"'),
+        (",a,b,mass\na,1,0,3\nb,0,1,4\n", {}, "'mass' is only among its columns.*`ignore`"),
         ("from,to\n700,9\n", {"nodes": NODES}, "row 2, column 2: node '9' is not in"),
-        (",a,b\na,1,0\nb,0,1\n", {"where": "a=1"}, "--where is for edge lists"),
-        (",a,b\na,1,0\nb,0,1\n", {"nodes": NODES}, "--nodes is for edge lists"),
+        (",a,b\na,1,0\nb,0,1\n", {"where": "a=1"}, "`where` is for edge lists"),
+        (",a,b\na,1,0\nb,0,1\n", {"nodes": NODES}, "`nodes` is for edge lists"),
         (",a,b\na,1,0\nb,0,1\n", {"ignore": "c"}, "no column 'c'"),
-        (",a,b\na,1,0\nb,0,1\n", {"where": {"a": 1}}, "where must be text"),
+        (",a,b\na,1,0\nb,0,1\n", {"where": {"a": 1}}, "`where` must be text"),
         (",a,b\na,1,0\nb,0,1\n", {"blank_names": "keep"}, "blank_names"),
     ],
 )

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from choices import Choices
+from hypothesis import given, settings, strategies as st
 from small_web import WEB
 
 import structstab as ss
@@ -38,7 +40,7 @@ def test_a_case_gives_the_clean_web(name, options):
 
 def test_a_blank_name_is_refused_with_both_ways_on():
     path = CASES / "blank-names.csv"
-    with pytest.raises(ss.InputError, match=r"row 12, column 1.*names drop.*--blank-names fill"):
+    with pytest.raises(ss.InputError, match=r'row 12, column 1.*names="drop".*blank_names="fill"'):
         read_web(path)
     filled = links(read_web(path, blank_names="fill"))
     assert (filled["Cordia alba", "Aphis sp"], filled["Cordia alba", "Zale lunata"]) == (1, 7)
@@ -157,10 +159,11 @@ def test_a_column_without_a_name_is_dropped_or_filled_on_request(write):
 
 
 @pytest.mark.parametrize("long", [False, True])
-@pytest.mark.parametrize("seed", range(25))
-def test_generated_sheets_come_back(write, seed, long):
+@settings(derandomize=True, database=None, deadline=None, max_examples=25)
+@given(data=st.data())
+def test_generated_sheets_come_back(tmp_path_factory, long, data):
     """Each sheet has a random choice of the habits that the tests above take one by one."""
-    rng = np.random.default_rng(seed)
+    rng, folder = Choices(data), tmp_path_factory.mktemp("drawn")
     split, pasted, shuffled, totals, ditto, dots = rng.random(6) < 0.5
     plants = [(genus, epithet) for genus in ("Poa", "Rosa") for epithet in ("sp", "alba")]
     insects = np.array(["Apis sp", "Bombus sp", "Zale lunata", "O12"])
@@ -188,6 +191,7 @@ def test_generated_sheets_come_back(write, seed, long):
                 row[-4:] = [row[-4 + k] for k in order]
     text = io.StringIO()
     csv.writer(text).writerows(rows)
-    survey = read_survey(write(text.getvalue()), by="plot", blank_names="fill" if ditto else None)
+    (folder / "sheet.csv").write_text(text.getvalue(), newline="")
+    survey = read_survey(folder / "sheet.csv", by="plot", blank_names="fill" if ditto else None)
     found = {(n, *pair): k for n, web in survey.webs.items() for pair, k in links(web).items()}
     assert found == expected
