@@ -5,6 +5,7 @@ import signal
 from dataclasses import dataclass
 from pathlib import Path
 
+import hypothesis
 import matplotlib
 import pytest
 
@@ -12,6 +13,11 @@ from structstab import _figures
 from structstab.cli import main
 
 matplotlib.use("agg")
+# Every run tries the same examples, and none is timed.
+hypothesis.settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=25
+)
+hypothesis.settings.load_profile("seeded")
 # A shell's background job ignores Ctrl-C, as do its children, and some tests press it.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 

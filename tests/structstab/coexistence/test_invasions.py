@@ -3,6 +3,8 @@ import itertools
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given, strategies as st
+from hypothesis.extra.numpy import arrays
 from matrices import random_matrix, uniform
 from scipy import integrate
 
@@ -39,10 +41,11 @@ def test_integration_follows_the_edges_and_ends_where_nothing_can_invade(seed):
     assert found.permanent == (found.uninvadable == [(0, 1, 2, 3)])
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_the_edges_are_those_of_the_definition(seed):
-    rng = np.random.default_rng(seed)
-    graph = ss.invasion_graph(random_matrix(rng, 5, 0.4, 0.6), rng.uniform(0.2, 1, 5)).graph
+@given(
+    arrays(int, (4, 4), elements=st.integers(-3, 12)), arrays(int, 4, elements=st.integers(2, 10))
+)
+def test_the_edges_are_those_of_the_definition(effects, K):
+    graph = ss.invasion_graph(np.where(np.eye(4), 1, effects / 10), K / 10).graph
     rates = dict(graph.nodes(data="invasion_rates"))
     assert set(graph.edges) == {
         (u, v)

@@ -5,12 +5,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from fits import made_up_fits, plain_pair_measures, plain_row
+from hypothesis import given, settings, strategies as st
 from matrices import random_matrix, uniform
 from scipy import optimize
 
 import structstab as ss
 from structstab._coexistence import batches
-from structstab._core import split_names
+from structstab._core import joined_names, split_names
 
 
 def each(found, A, K=None):
@@ -186,3 +187,9 @@ def test_names_that_hold_the_joining_mark_stay_apart():
     assert [split_names(label) for label in found.table.species] == sets
     assert {"a + b", '"a + b"', 'a + "a + b"'} < set(found.table.species)
     assert ss.invasion_graph(A, np.ones(6)).table.species.is_unique
+
+
+@settings(max_examples=300)
+@given(st.lists(st.text('a +"\n', max_size=6), min_size=1, max_size=4))
+def test_any_names_can_be_told_apart_once_joined(names):
+    assert split_names(joined_names(names)) == names

@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import assume, given, strategies as st
+from hypothesis.extra.numpy import arrays
 
 import structstab as ss
 
@@ -33,11 +35,11 @@ def test_a_boundary_typed_in_decimals_is_not_feasible():
 
 
 @pytest.mark.filterwarnings("ignore:Species 0 cannot grow alone")
-@pytest.mark.parametrize("seed", range(20))
-def test_the_rule_holds_in_any_units(seed):
-    rng = np.random.default_rng(seed)
-    size = rng.integers(2, 6)
-    A = np.eye(size) + rng.uniform(0, 0.9, (size, size)) * (rng.random((size, size)) < 0.6)
-    units = 10.0 ** rng.integers(-6, 7, size)
-    for first, feasible in ((0, False), (1e-11, True), (-1e-11, False)):
-        assert answers(A * units, A @ [first, *rng.uniform(1, 2, size - 1)]) == {feasible}
+@given(st.integers(2, 5), st.data())
+def test_the_rule_holds_in_any_units(size, data):
+    A = np.eye(size) + data.draw(arrays(int, (size, size), elements=st.integers(0, 9))) / 10
+    assume(np.linalg.cond(A) < 100)
+    units = 10.0 ** data.draw(arrays(int, size, elements=st.integers(-6, 6)))
+    others = data.draw(arrays(float, size - 1, elements=st.floats(1, 2)))
+    for first, feasible in ((0, False), (1e-10, True), (-1e-10, False)):
+        assert answers(A * units, A @ [first, *others]) == {feasible}

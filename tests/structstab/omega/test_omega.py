@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given, settings, strategies as st
 from matrices import (
     EXACT,
     brute_volume,
@@ -63,7 +64,8 @@ def test_without_interactions_omega_is_one():
         assert found.value == pytest.approx(1, abs=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@settings(max_examples=6)
+@given(seed=st.integers(0, 2**32))
 def test_omega_is_unchanged_by_permuting_scaling_negating_and_rotating(seed):
     rng = np.random.default_rng(seed)
     size = int(rng.integers(4, 12))

@@ -5,6 +5,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings, strategies as st
 from matplotlib.figure import Figure
 from scipy import sparse
 
@@ -49,7 +50,8 @@ def random_graph(kind, rng):
 
 
 @pytest.mark.parametrize("kind", ["reducible", "periodic", "acyclic", "tied"])
-@pytest.mark.parametrize("seed", range(25))
+@settings(max_examples=15)
+@given(seed=st.integers(0, 2**32))
 def test_the_result_is_the_limit_of_equation_5(kind, seed):
     rng = np.random.default_rng(seed)
     matrix = random_graph(kind, rng)

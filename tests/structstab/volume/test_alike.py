@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings, strategies as st
 from matrices import random_web
 
 import structstab as ss
@@ -40,7 +41,8 @@ def test_diets_that_all_stand_apart_are_exact():
     assert not errors.any()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@settings(max_examples=12)
+@given(seed=st.integers(0, 2**32))
 def test_copies_of_a_diet_give_the_expansion_of_the_whole_matrix(seed):
     rng = np.random.default_rng(seed)
     size = int(rng.integers(2, 70))
