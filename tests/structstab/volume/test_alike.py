@@ -23,6 +23,7 @@ def plain_expansion(shared, rows):
     for row, matrix in zip(rows, blocks_of(shared, rows, True), strict=True):
         same = row == row[:, None]
         apart = ((matrix != 0) == same).all(axis=1) & (same.sum(axis=1) <= 3)
+        apart |= len(row) <= 3  # So small a community has a closed form.
         log_volume = ss.omega(matrix[np.ix_(apart, apart)]).log_volume if apart.any() else 0
         error, rest = 0, matrix[np.ix_(~apart, ~apart)]
         if len(rest):
