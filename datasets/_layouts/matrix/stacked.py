@@ -102,6 +102,8 @@ def has_stacked_header(sheet: Sheet) -> bool:
 def _lines(sheet: Sheet) -> tuple[list[_Line], list[_Line], Indices]:
     """The header rows, the label columns and the other columns. No lines if there is no stack."""
     used = np.flatnonzero(sheet.filled.any(axis=0))
+    if len(used):  # A title may stand to the left of the table, in a column of its own.
+        used = used[used >= sheet.filled[sheet.filled.sum(axis=1) > 1].any(axis=0).argmax()]
     count = _label_count(sheet, used)
     if not count or len(used) < count + 2:
         return [], [], used

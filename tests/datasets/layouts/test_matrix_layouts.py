@@ -118,8 +118,8 @@ def test_growth_beside_a_matrix_is_used_unless_given(cli, write):
 
     beside = pytest.approx(np.linalg.solve(MATRIX, [1, 0.8, 1.2]))
     assert abundances("stability", "equilibrium") == beside
-    assert abundances("domain", "species", "`samples`", 100) == beside
-    given = abundances("stability", "equilibrium", "`growth`", write("1,1,1\n"))
+    assert abundances("domain", "species", "--samples", 100) == beside
+    given = abundances("stability", "equilibrium", "--growth", write("1,1,1\n"))
     assert given == pytest.approx(np.linalg.solve(MATRIX, [1, 1, 1]))
 
 
