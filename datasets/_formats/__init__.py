@@ -21,7 +21,7 @@ from structstab.datasets._formats.options import (
     TableLike,
     column_names,
 )
-from structstab.datasets._formats.r import MOST_R_BYTES, read_r
+from structstab.datasets._formats.r.variables import MOST_R_BYTES, read_r
 from structstab.datasets._formats.sheet import Mask, Sheet, Texts
 from structstab.datasets._formats.signatures import (
     SIGNATURE_BYTES,

@@ -11,7 +11,7 @@ import numpy as np
 
 from structstab._core import MOST_CELLS, InputError, check_cells
 from structstab.datasets._formats.objects import Path, Side, Variable, arrays, as_texts, frame
-from structstab.datasets._formats.r_dates import calendar_texts, moment_texts, time_zone
+from structstab.datasets._formats.r.dates import calendar_texts, moment_texts, time_zone
 from structstab.datasets._formats.sheet import MISSING
 
 # R stores a number in 8 bytes, and the rest is for names.

@@ -1,0 +1,1 @@
+"""R's files: their variables, and the dates in them."""
