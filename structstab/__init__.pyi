@@ -1,8 +1,6 @@
 from . import assembly as assembly, datasets as datasets, plot as plot
-from ._coexistence.fits import Fits as Fits
 from ._coexistence.grouped_invasions import Invasions as Invasions, invasions as invasions
 from ._coexistence.invasions import InvasionGraph as InvasionGraph, invasion_graph as invasion_graph
-from ._coexistence.models import lotka_volterra_form as lotka_volterra_form
 from ._coexistence.subset_table import Subsets as Subsets, subsets as subsets
 from ._core.errors import (
     AccuracyWarning as AccuracyWarning,
@@ -23,6 +21,9 @@ from ._domain.local_stability import (
 from ._domain.overlaps import Constrained as Constrained, Overlap as Overlap, overlap as overlap
 from ._domain.overview import DomainOverview as DomainOverview, domain as domain
 from ._domain.probabilities import Estimates as Estimates, Exclusion as Exclusion
+from ._fits.by_group import ByGroup as ByGroup
+from ._fits.fits import Fits as Fits
+from ._fits.models import lotka_volterra_form as lotka_volterra_form
 from ._omega.many import OmegaStack as OmegaStack, omega_stack as omega_stack
 from ._omega.single import Omega as Omega, omega as omega
 from ._pruning.cascade import Pruning as Pruning, prune as prune

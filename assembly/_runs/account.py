@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import check_keys
+from structstab._core import InputError, check_keys
 from structstab._ranking import draws_method
 from structstab._results import (
     ABOUT_OMEGA,
@@ -37,6 +37,7 @@ _NO_TEST = (
     "These ranks compare with uniform draws from the pool. The communities of one run are not "
     "independent, so their share above the median is no test."
 )
+_INTERRUPTED = "This run was interrupted, and all this describes only the part that had finished."
 _ONE_RUN = "These are results of one simulation; another seed may give others."
 _PERCENTILE = "A community's percentile is the share of its alternatives that have a lower ω."
 # A table with more rows than this, or longer lines, is saved but not shown for reading.
@@ -158,6 +159,9 @@ class RunAccount(Account[Any]):
         ]
         return [f"This run gave: {', '.join(first).replace('_', ' ')}.", *self._rank_finding()]
 
+    def conclusion(self) -> str:
+        return super().conclusion() + (f"\n{_INTERRUPTED}" if self.run.interrupted else "")
+
     def _rank_finding(self) -> list[str]:
         if self.ranking is None:
             return []
@@ -171,11 +175,7 @@ class RunAccount(Account[Any]):
 
     def report(self) -> Iterator[Block]:
         if self.run.interrupted:
-            yield Block(
-                "warning",
-                "This run was interrupted. Everything below describes only the part that had "
-                "finished.",
-            )
+            yield Block("warning", _INTERRUPTED)
         yield from super().report()
 
     def methods(self) -> list[str]:
@@ -209,6 +209,8 @@ class RunRanksAccount(RunAccount):
     kind = "rank"
 
     def __init__(self, result: "RunRanking") -> None:
+        if result._run is None:
+            raise InputError("These ranks were not made by a run, so there is nothing to describe.")
         super().__init__(result, result._run, result)
         self.seed = result.seed
 
@@ -225,7 +227,7 @@ class RunRanksAccount(RunAccount):
         return {"communities": self.result.table, **self.measures()}
 
     def record(self) -> dict[str, object]:
-        return {"parameters": self._rank_options()}
+        return {"parameters": {**self._rank_options(), "seed": self.seed}}
 
     def write_more(self, folder: Path) -> None:
         """The run stays where it is."""

@@ -1,15 +1,15 @@
 """``structstab subsets`` and ``structstab invasions``, which read fits in the same way."""
 
-import enum
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import structstab as ss
+from structstab._core import refuse_unused
 from structstab.cli._options import (
     FileOptions,
+    FitOptions,
     Help,
     JobsOption,
     MatrixOptions,
@@ -17,54 +17,14 @@ from structstab.cli._options import (
     SeedOption,
     ShapeOptions,
     given,
-    inputs,
     option,
 )
 from structstab.cli._terminal import wants_progress
 
-
-class Model(enum.StrEnum):
-    lotka_volterra = "lotka-volterra"
-    annual_plant = "annual-plant"
-    ricker = "ricker"
-
-
 FitsFile = Annotated[
     Path,
-    typer.Argument(help="A table of focal, competitor and alpha; a square matrix; or a saved run."),
+    typer.Argument(help="Pairs with their alpha, matrices or Stan's draws; or a saved run."),
 ]
-
-
-@dataclass(frozen=True)
-class FitOptions:
-    by: Annotated[
-        str | None, option("What tells groups apart, such as a treatment.", metavar="COLUMNS")
-    ] = None
-    model: Annotated[Model | None, option("What was fitted; lotka-volterra by default.")] = None
-    rates: Annotated[
-        Path | None, option("A row for each species, with any of g, s and lambda.", metavar="FILE")
-    ] = None
-    growth: Annotated[
-        Path | None, option("Each species' r or lambda, if the fits lack it.", metavar="FILE")
-    ] = None
-    convention: inputs.ConventionOption = None
-
-    def read(
-        self,
-        path: Path,
-        source: MatrixOptions,
-        shape: ShapeOptions,
-        files: FileOptions,
-        **more: object,
-    ) -> "ss.Fits":
-        options = given(self, **more, convention=inputs.convention_of(path, self.convention))
-        if inputs.is_plain(path, source):
-            return ss.datasets.read_fits(path, **options, **shape.for_matrices(), **given(files))
-        matrix = inputs.matrix_from(path, source, shape, files)
-        for_rates = given(
-            decimal=files.decimal, encoding=files.encoding, where=self.rates and shape.where
-        )
-        return ss.datasets.read_fits(matrix, **options, **for_rates)
 
 
 SUBSETS_HELP = Help(
@@ -83,9 +43,6 @@ def subsets(
     fits: FitsFile,
     *,
     fitted: FitOptions,
-    draws: Annotated[
-        str | None, option("What numbers the posterior or bootstrap draws.", metavar="COLUMN")
-    ] = None,
     sizes: Annotated[
         str | None,
         option("Numbers of species, as 2,3 or 2-4; from 2 up by default.", metavar="SIZES"),
@@ -107,7 +64,8 @@ def subsets(
     files: FileOptions,
 ) -> None:
     """Niche difference, fitness difference and feasibility of every pair and larger set."""
-    data = fitted.read(fits, source, shape, files, draws=draws, skip_missing=skip_missing)
+    seed = fitted.seed_for(seed)
+    data = fitted.read(fits, source, shape, files, seed=seed, skip_missing=skip_missing)
     options = given(
         sizes=sizes, tolerance=tolerance, pair_samples=pair_samples, seed=seed, jobs=jobs
     )
@@ -119,8 +77,8 @@ INVASIONS_HELP = Help(
         "From a matrix and growth rates": "matrix.csv --growth growth.csv --out graph",
         "From the fits of one treatment": "fits.csv --where treatment=dry --model ricker",
     },
-    usual="growth model rates where out format",
-    saves="nodes edges summary",
+    usual="growth by model rates draws where out format",
+    saves="nodes edges summary draws",
 )
 
 
@@ -128,10 +86,13 @@ def invasions(
     file: FitsFile,
     *,
     fitted: FitOptions,
+    seed: SeedOption = None,
     source: MatrixOptions,
     output: Output,
     shape: ShapeOptions,
     files: FileOptions,
 ) -> None:
     """The invasion graph: which communities can be invaded, and whether all species persist."""
-    output.deliver(ss.invasions(fitted.read(file, source, shape, files)))
+    refuse_unused("needs --from-errors", seed=None if fitted.from_errors else seed)
+    fits = fitted.read(file, source, shape, files, seed=seed)
+    output.deliver(ss.invasions(fits, progress=wants_progress()))

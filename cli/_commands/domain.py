@@ -7,6 +7,7 @@ from typing import Annotated
 import structstab as ss
 from structstab.cli._options import (
     FileOptions,
+    FitOptions,
     Help,
     MatrixOptions,
     Output,
@@ -17,6 +18,7 @@ from structstab.cli._options import (
     inputs,
     option,
 )
+from structstab.cli._terminal import wants_progress
 
 
 class Environments(enum.StrEnum):
@@ -28,16 +30,17 @@ HELP = Help(
     {
         "Each species' risk, over all environments": "matrix.csv --seed 1",
         "How near one environment is to losing a species": "matrix.csv --growth growth.csv",
+        "For each treatment, over posterior draws": "fits.csv --by treatment --draws sample",
     },
     usual="growth web overlap seed out format",
-    saves="species partition transitions summary",
+    saves="groups draws species partition transitions summary",
 )
 
 
 def domain(
     file: inputs.MatrixFile,
     *,
-    growth: inputs.GrowthOption = None,
+    fitted: FitOptions,
     overlap: Annotated[
         Path | None, option("A second matrix, to measure what the domains share.", metavar="FILE")
     ] = None,
@@ -52,7 +55,6 @@ def domain(
         Environments, option("The K over which persistence and invasion are counted.")
     ] = Environments.positive,
     samples: SamplesOption = None,
-    convention: inputs.ConventionOption = None,
     seed: SeedOption = None,
     source: MatrixOptions,
     output: Output,
@@ -60,17 +62,11 @@ def domain(
     files: FileOptions,
 ) -> None:
     """Describe the feasibility domain: which species is lost first, and how soon."""
-    convention = inputs.convention_of(file, convention)
     result = ss.domain(
-        *inputs.matrix_and_growth(file, growth, source, shape, files),
+        **fitted.arguments(file, source, shape, files, seed),
         overlap=overlap and inputs.matrix_from(overlap, source, shape, files),
         constraints=inputs.growth_from(constraints, files),
-        **given(
-            transitions=transitions,
-            environments=environments,
-            samples=samples,
-            convention=convention,
-            seed=seed,
-        ),
+        **given(transitions=transitions, environments=environments, samples=samples),
+        progress=fitted.wanted() and wants_progress(),
     )
     output.deliver(result)

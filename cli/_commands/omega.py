@@ -7,6 +7,7 @@ import structstab as ss
 from structstab._core import refuse_unused
 from structstab.cli._options import (
     FileOptions,
+    FitOptions,
     Help,
     MatrixOptions,
     Output,
@@ -30,9 +31,10 @@ HELP = Help(
         "From an interaction matrix": "matrix.csv",
         "From a web of plants and herbivores": "web.csv --web --seed 1",
         "From a web of plants and pollinators": "web.csv --mutualistic --seed 1",
+        "For each treatment, over posterior draws": "fits.csv --by treatment --draws sample",
     },
     usual="web mutualistic stack seed out format",
-    saves="omega grid",
+    saves="omega grid groups draws",
 )
 
 
@@ -58,6 +60,7 @@ def omega(
         bool, inputs.mutualism_option("Give ω over a range of strengths and trade-offs.", "--grid")
     ] = False,
     seed: SeedOption = None,
+    fitted: FitOptions,
     source: MatrixOptions,
     output: Output,
     shape: ShapeOptions,
@@ -69,6 +72,7 @@ def omega(
         "equilibrium": source.equilibrium,
         "max_samples": max_samples,
         "method": method is not Method.auto,
+        **given(fitted),
     }
     if grid:
         refuse_unused("needs --mutualistic", grid=not source.mutualistic)
@@ -84,6 +88,12 @@ def omega(
         )
         matrices = ss.datasets.read_matrices(file, **shape.for_matrices(), **given(files))
         output.deliver(ss.omega_stack(matrices, **options))
+    elif fitted.wanted():
+        options |= fitted.arguments(file, source, shape, files, seed) | {
+            "progress": wants_progress()
+        }
+        output.deliver(ss.omega(**options, method=method.value, max_samples=max_samples))
     else:
+        refuse_unused("has no effect on the ω of one matrix", **given(fitted))
         matrix = inputs.matrix_from(file, source, shape, files)
-        output.deliver(ss.omega(matrix, method=method.value, max_samples=max_samples, **options))
+        output.deliver(ss.omega(matrix, **options, method=method.value, max_samples=max_samples))

@@ -3,32 +3,33 @@
 import structstab as ss
 from structstab.cli._options import (
     FileOptions,
+    FitOptions,
     Help,
     MatrixOptions,
     Output,
     SamplesOption,
     SeedOption,
     ShapeOptions,
-    given,
     inputs,
 )
+from structstab.cli._terminal import wants_progress
 
 HELP = Help(
     {
         "At one equilibrium": "matrix.csv --growth growth.csv",
         "Across the feasibility domain": "matrix.csv --seed 1",
+        "For each treatment, over posterior draws": "fits.csv --by treatment --draws sample",
     },
     usual="growth web seed out format",
-    saves="stability eigenvalues equilibrium jacobian lyapunov_weights",
+    saves="groups draws stability eigenvalues equilibrium jacobian lyapunov_weights",
 )
 
 
 def stability(
     file: inputs.MatrixFile,
     *,
-    growth: inputs.GrowthOption = None,
+    fitted: FitOptions,
     samples: SamplesOption = None,
-    convention: inputs.ConventionOption = None,
     seed: SeedOption = None,
     source: MatrixOptions,
     output: Output,
@@ -36,6 +37,7 @@ def stability(
     files: FileOptions,
 ) -> None:
     """Local and global stability: at the equilibrium for given growth, or across the domain."""
-    options = given(convention=inputs.convention_of(file, convention), samples=samples, seed=seed)
-    matrix, K = inputs.matrix_and_growth(file, growth, source, shape, files)
-    output.deliver(ss.stability(matrix, K, **options))
+    arguments = fitted.arguments(file, source, shape, files, seed)
+    output.deliver(
+        ss.stability(**arguments, samples=samples, progress=fitted.wanted() and wants_progress())
+    )

@@ -175,11 +175,6 @@ MatrixFile = Annotated[
 ]
 
 
-GrowthOption = Annotated[
-    Path | None, option("One environment: K for each species.", metavar="FILE")
-]
-
-
 def is_run(path: Path | None) -> bool:
     from structstab._storage import is_saved_run
 
@@ -218,14 +213,6 @@ def growth_from(path: Path | None, files: FileOptions) -> Any:
         return path and ss.datasets.read_growth(
             path, decimal=files.decimal, encoding=files.encoding
         )
-
-
-def matrix_and_growth(
-    path: Path, growth: Path | None, source: MatrixOptions, shape: ShapeOptions, files: FileOptions
-) -> tuple[Any, Any]:
-    if growth is None and is_plain(path, source):
-        return ss.datasets.read_matrix_and_growth(path, **shape.for_matrices(), **given(files))
-    return matrix_from(path, source, shape, files), growth_from(growth, files)
 
 
 def convention_of(path: Path | None, convention: Convention | None) -> Any:

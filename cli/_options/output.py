@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from structstab._core import audience, setting
+from structstab._core import audience, refuse_unused, setting
 from structstab.cli._terminal import note
 
 if TYPE_CHECKING:
@@ -57,32 +57,34 @@ class Output:
     ] = None
     figures: FiguresOption = Figures.png
 
+    def __post_init__(self) -> None:
+        refuse_unused("needs --out", figures=self.out is None and self.figures is not Figures.png)
+
     def deliver(self, result: "Result", **shown: int) -> None:
         """Save a result, then print it. Neither a closed pipe nor a full disk costs the other."""
-        later: list[str] = []
+        text, later = self._printed(result)
         try:
             if self.out is not None:
                 with setting(audience, dataclasses.replace(audience.get(), hear=later.append)):
                     result.save(self.out, figures=self.figures.value, **shown)
         finally:
-            self._print(result)
+            print(text, end="", flush=True)
             for line in later:
                 note(line)
 
-    def _print(self, result: "Result") -> None:
+    def _printed(self, result: "Result") -> tuple[str, list[str]]:
+        """For standard output, and for standard error."""
         from structstab._storage import csv_text, json_text
 
         if self.format is Format.table:
-            print(result.describe(), flush=True)
-            return
+            return result.describe() + "\n", []
         account = result._account()
-        as_csv = self.format is Format.csv
-        print(
-            csv_text(account.main_table()) if as_csv else json_text(result.to_dict()),
-            end="",
-            flush=True,
+        text = (
+            csv_text(account.main_table())
+            if self.format is Format.csv
+            else json_text(result.to_dict())
         )
-        note(account.conclusion())
+        return text, [account.conclusion()]
 
 
 def given(*groups: Any, **more: Any) -> dict[str, Any]:

@@ -1,7 +1,13 @@
 """From inputs to matrices, webs, environments and side tables, with notes on how each was read."""
 
 from structstab.datasets._files.finder import Finder, Source, only_table, source_name
-from structstab.datasets._files.fits import field_names, fits_table, load_rates, read_fitted
+from structstab.datasets._files.fits import (
+    field_names,
+    fits_table,
+    load_rates,
+    matrices_table,
+    read_fitted,
+)
 from structstab.datasets._files.loading import (
     load_environments,
     load_matrix,

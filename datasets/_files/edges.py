@@ -67,6 +67,9 @@ def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
         if not fitted and vocabulary.word(heading) not in {"", *edge_lists.WEIGHTS}:
             sheet.notes.append(f"column {heading!r} is taken as the weights.")
         weights = sheet.values(rows, np.array([weight]), [heading or None], web=False)
+        if fitted and (scale := edge_lists.scale_of(heading)[0]):
+            sheet.notes.append(edge_lists.scale_note(heading, scale))
+            weights = edge_lists.unscaled(weights, scale)
     if fitted:
         spare = [table.headings[j] for j in table.columns if j not in (source, target, weight)]
         if any(spare):

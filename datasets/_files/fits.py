@@ -1,14 +1,15 @@
 """Long tables of fitted coefficients, and the tables of rates that go with them."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from structstab._coexistence import Fits
 from structstab._compute import Indices
-from structstab._core import InputError, Reading, collected_warnings, listing, only_options
+from structstab._core import InputError, Reading, collected_warnings, only_options
+from structstab._fits import Fits, Roles, roles_of, shape_of
 from structstab._inputs import edge_lists
 from structstab._webs import Filter
 from structstab.datasets._files.edges import keep_rows, selected
@@ -22,16 +23,51 @@ from structstab.datasets._layouts import (
     vocabulary,
 )
 
+_ENDS = ("focal", "neighbour")
+_LATEST_HEADER = 100
 
-def fits_table(source: Source) -> Table | None:
-    """The table of fits, if the source is one."""
-    sheet = source.table
-    if (
-        isinstance(sheet, Sheet)
-        and (row := row_with(sheet, edge_lists.names_fitted_ends)) is not None
-    ):
+
+def fits_table(source: Source, roles: Roles) -> Table | None:
+    """The table, if it lists pairs of species or has a row for each of Stan's draws."""
+    if not isinstance(sheet := source.table, Sheet):
+        return None
+    ends = {role: vocabulary.word(str(c.heading)) for role, c in roles.items() if role in _ENDS}
+
+    def lists_pairs(words: set[str]) -> bool:
+        known = {role for role, word in ends.items() if word in words}
+        return edge_lists.names_fitted_ends(words | known)
+
+    if (row := row_with(sheet, lists_pairs)) is not None:
         return table_under(sheet, row)
-    return None
+    # CmdStan writes comments above, within and below its table.
+    rows = np.flatnonzero([not cell.startswith("#") for cell in sheet.cells[:, :1].ravel()])
+    header = next((row for row in rows[:_LATEST_HEADER] if _heads_draws(sheet.cells[row])), None)
+    if header is None:
+        return None
+    if comments := len(sheet.cells) - len(rows):
+        sheet.notes.append(f"passed over {comments:,} line(s) of comments.")
+    kept = {name: getattr(sheet, name)[rows] for name in ("cells", "numbers", "lines", "lengths")}
+    return table_under(replace(sheet, **kept), int(np.searchsorted(rows, header)))
+
+
+def _heads_draws(cells: Any) -> bool:
+    named = [cell for cell in cells if cell[:1].isalpha()]
+    return shape_of(pd.DataFrame(columns=named), {}) == "draws" and len(named) > 3
+
+
+def matrices_table(source: Source, roles: Roles) -> Table | None:
+    """The table, if it holds a matrix for each group, or one with gaps or rates beside it."""
+    if not isinstance(sheet := source.table, Sheet):
+        return None
+    table = table_under(sheet, first_after_titles(sheet))
+    names = [j for j in table.columns if table.is_text(j)]
+    if names and not table.headings[names[0]]:
+        table.headings[names[0]] = "species"  # The corner is blank.
+    headed = [j for j in table.columns if table.headings[j]]
+    cells = pd.DataFrame(
+        sheet.cells[np.ix_(table.rows, headed)], None, [table.headings[j] for j in headed]
+    )
+    return table if shape_of(cells, roles) == "matrices" else None
 
 
 def read_fitted(
@@ -42,13 +78,15 @@ def read_fitted(
     table.leave_out(layout.ignore)
     keep_rows(table, layout.where)
     ends = [name for name in table.headings if edge_lists.is_end(vocabulary.word(name))]
-    frame = _frame(table, [*ends, *field_names(options)])
-    with collected_warnings() as warnings:
-        fits = Fits(frame, **options)
-    sheet.refuse_faults(pd.unique(frame[fits._labels].to_numpy().ravel()))
+    ends += [str(c.heading) for role, c in roles_of(options["columns"]).items() if role in _ENDS]
+    labels = [*ends, *field_names(options)]
+    frame = _frame(table, labels)
+    words = set(map(vocabulary.word, labels))
+    names = frame[[name for name in frame if vocabulary.word(name) in words]]
+    sheet.refuse_faults(pd.unique(names.to_numpy().ravel()))
     filtered = {vocabulary.word(rule.field) for rule in Filter(layout.where).rules}
-    if spare := [name for name in fits._unused if vocabulary.word(name) not in filtered]:
-        sheet.notes.append(f"passed over column {listing(spare)}.")
+    with collected_warnings() as warnings:
+        fits = Fits(frame, **options, transpose=layout.transpose, _filtered=filtered)
     sheet.notes += warnings
     return fits, source.reading(fits.description)
 

@@ -1,14 +1,17 @@
 """The reader of fitted coefficients."""
 
+import contextlib
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
 import pandas as pd
 
-from structstab._coexistence import Fits, Model
+from structstab._compute import Seed
 from structstab._core import (
     UNKNOWN,
+    InputError,
     collected_warnings,
     inform,
     only_options,
@@ -16,6 +19,7 @@ from structstab._core import (
     refuse_unused,
     with_origin,
 )
+from structstab._fits import Fits, Model, roles_of
 from structstab._inputs import Convention
 from structstab.datasets._files import (
     Finder,
@@ -24,6 +28,7 @@ from structstab.datasets._files import (
     frames_in,
     load_environments,
     load_rates,
+    matrices_table,
     only_table,
     read_fitted,
     read_square,
@@ -49,18 +54,22 @@ def read_fits(
     diagonal: float | None = None,
     blank_names: BlankNames | None = None,
     nodes: TableLike | None = None,
+    columns: str | Mapping[str, Any] | None = None,
+    species: str | Sequence[str] | None = None,
+    from_errors: int | None = None,
+    seed: Seed = None,
     **dialect: Unpack[DialectOptions],
 ) -> Fits:
-    """Read fitted coefficients, for `structstab.subsets` and `structstab.invasions`.
+    """Read fitted coefficients, for `structstab.subsets` or any other analysis of a matrix.
 
-    The options up to `skip_missing` are those of `structstab.Fits`, and the rest are those of
+    The options are those of `structstab.Fits`, and of
     `read_matrix`. Species, groups and draws are text. An error gives the row's number in the file.
 
     Parameters
     ----------
     path
-        A row for each focal species and competitor, or whatever `read_matrix` takes, with any
-        growth rates beside it. A matrix that was read or projected already is taken as it is.
+        Any table that `structstab.Fits` takes, or whatever `read_matrix` does, with any growth
+        rates beside it. A matrix that was read or projected already is taken as it is.
     growth
         As in `structstab.Fits`, or their file.
     rates
@@ -95,7 +104,8 @@ def read_fits(
         rates, reading = load_rates(rates, side, layout, field_names(fields))
         readings.append(reading)
     options = {"model": model, "rates": rates, "growth": growth, "convention": convention}
-    options |= {"skip_missing": skip_missing, **fields}
+    options |= {"skip_missing": skip_missing, **fields, "columns": columns}
+    options |= {"species": species, "from_errors": from_errors, "seed": seed}
 
     # A matrix that was read or projected has had its notes, and its options.
     square_frame = isinstance(path, pd.DataFrame) and path.index.equals(path.columns)
@@ -111,15 +121,30 @@ def read_fits(
         inform(f"In the matrix, {fits._meaning}.")
         return told(fits, path, readings, files)
     source = only_table(Finder(how, square=True), path)
-    if not how.labels and (table := fits_table(source)):
-        refuse_unused("is not for a table of fits", **unfitted, diagonal=diagonal)
+    table = None if how.labels else fits_table(source, roles_of(columns))
+    if table is None:
+        notes = list(source.table.notes)
+        try:
+            square = read_square(source, how, layout, diagonal)
+        except InputError:  # It may yet be several matrices, or one with gaps or rates.
+            source.table.notes[:] = notes
+            with contextlib.suppress(InputError):
+                table = matrices_table(source, roles_of(columns))
+            if table is None:
+                raise
+    if table:
+        refuse_unused(
+            "is not for a table of fits", blank_names=blank_names, nodes=nodes, diagonal=diagonal
+        )
         fits, reading = read_fitted(source, table, layout, **options)
     else:
-        square = read_square(source, how, layout, diagonal)
         if growth is None:
             options["growth"], reading = square.with_growth()
         else:
             _, reading = square.without_growth()
+        refuse_unused(
+            "needs a table of fits with that column, not a bare matrix", by=by, draws=draws
+        )
         with collected_warnings() as warnings:
             fits = Fits(square.matrix, **options)
         description = f"{reading.description}; {fits._meaning}"

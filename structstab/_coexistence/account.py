@@ -9,6 +9,7 @@ import pandas as pd
 
 from structstab._core import InputError, printable, remark
 from structstab._domain import FeasibilityDomain
+from structstab._fits import conversion_method, draws_method
 from structstab._results import (
     Account,
     Block,
@@ -48,7 +49,6 @@ _MOST_NAMED = 3
 
 
 _MOST_ROWS, _MOST_FIGURES = 60, 8
-_MODELS = {"annual-plant": "annual-plant (Beverton–Holt)", "ricker": "Ricker"}
 _CAPTIONS = {
     "coexistence.png": "Each mark is a set of species. A larger niche difference makes room for a "
     "larger fitness difference.",
@@ -108,11 +108,11 @@ class SubsetsAccount(Account["Subsets"]):
 
         medians = [] if self.result.draws is None else ["medians of the draws"]
         for place, (fields, system) in enumerate(self.result._typical, 1):
-            if len(species := list(system.species)) != 3:
+            if len(system.species) != 3:
                 continue
             name, matrix = (
                 f"triangle-{place}" if fields else "triangle",
-                pd.DataFrame(system.A[0], species, species),
+                system.frame(),
             )
             try:
                 domain = FeasibilityDomain(matrix, convention="competition")
@@ -141,15 +141,6 @@ class SubsetsAccount(Account["Subsets"]):
                 "draws; draws.csv has each draw."
             )
         yield blocks.aside(" ".join(legend))
-
-
-def conversion_method(parameters: Mapping[str, Any]) -> str:
-    if model := _MODELS.get(parameters.get("model", "")):
-        return (
-            f"We converted the fitted {model} model to the Lotka–Volterra form that has the same "
-            "equilibria."
-        )
-    return ""
 
 
 def _columns(subsets: "Subsets", table: pd.DataFrame) -> Columns:
@@ -266,10 +257,7 @@ def _methods(subsets: "Subsets", parameters: Mapping[str, Any]) -> list[str]:
             "distributed positive growth rates."
         )
     if subsets.draws is not None:
-        sentences.append(
-            "Every measure was computed for each posterior or bootstrap draw. We report medians, "
-            f"central {subsets.level:.0%} intervals, and shares of the draws."
-        )
+        sentences.append(draws_method(subsets.level))
     errors = {"niche_difference_se": "niche differences", "pair_overlap_se": "overlaps with pairs"}
     sentences += [
         f"The numerical standard error of the {name} was at most {every[column].max():.2g}."

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from structstab._coexistence import measures
-from structstab._coexistence.models import Systems
 from structstab._compute import Floats, Indices, map_tasks, stream
 from structstab._core import (
     AccuracyWarning,
@@ -17,6 +16,7 @@ from structstab._core import (
     listing,
     warn,
 )
+from structstab._fits import Systems
 from structstab._volume import closed_form
 
 _CELLS_AT_ONCE = 1 << 16

@@ -9,7 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from structstab._coexistence import InvasionGraph, Subsets
+from structstab._coexistence.invasions import InvasionGraph
+from structstab._coexistence.subset_table import Subsets
 from structstab._core import InputError, Names, split_names
 from structstab._figures import GREY, MARKERS, axes, colour, literal
 

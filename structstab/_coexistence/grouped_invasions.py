@@ -1,14 +1,27 @@
 """The invasion graph of each group of fits, in one set of tables."""
 
+from collections import Counter
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
-from structstab._coexistence.fits import Fits, fits_in
-from structstab._coexistence.invasions import InvasionGraph, invasion_graph
+from structstab._coexistence.invasions import (
+    EDGE_COLUMNS,
+    InvasionGraph,
+    edge_labels,
+    invasion_graph,
+)
 from structstab._coexistence.invasions_account import MOST_FIGURES, InvasionsAccount
-from structstab._core import InputError, Summary, listing, origin_of, with_origin
+from structstab._core import (
+    InputError,
+    Progress,
+    Summary,
+    community_label,
+    origin_of,
+    with_origin,
+)
+from structstab._fits import Fits, Systems, each_group, fits_in, summed_up, with_fields
 from structstab._inputs import Convention, MatrixLike, as_frame
 from structstab._results import Result, analysis
 
@@ -25,20 +38,25 @@ class Invasions(Result):
         A row for each community that has a positive equilibrium, and for each edge between two.
     summary
         A row for each group, with its verdict on permanence.
+    draws
+        The verdict for each group and draw; None without draws. With them, the other tables give
+        the share of the draws that have each community, edge or answer.
     """
 
     table: pd.DataFrame
     edges: pd.DataFrame
     summary: pd.DataFrame
+    draws: pd.DataFrame | None
     _drawn: dict[str, tuple[str, InvasionGraph]]
 
     def _account(self) -> InvasionsAccount:
         tables = {"nodes": self.table, "edges": self.edges, "summary": self.summary}
+        tables |= {} if self.draws is None else {"draws": self.draws}
         return InvasionsAccount(self, tables, self._drawn)
 
     def __repr__(self) -> str:
-        shown = self.summary["permanent"].sum()
-        return f"Invasions(permanence shown in {shown} of {len(self.summary)})"
+        graphs = self.summary if self.draws is None else self.draws
+        return f"Invasions(permanence shown in {graphs['permanent'].sum()} of {len(graphs)})"
 
     def _summary(self) -> Summary:
         return Summary("Invasion graphs", table="summary")
@@ -46,14 +64,20 @@ class Invasions(Result):
 
 @analysis
 def invasions(
-    fits: Fits | MatrixLike, K: Any = None, *, convention: Convention | None = None
+    fits: Fits | MatrixLike,
+    K: Any = None,
+    *,
+    convention: Convention | None = None,
+    progress: Progress | None = None,
 ) -> Invasions:
     """The `invasion_graph` of each group of fits (Hofbauer and Schreiber 2022).
 
     Parameters
     ----------
     fits, K, convention
-        As in `subsets`, with growth rates and without draws.
+        As in `subsets`, with growth rates.
+    progress
+        True for a bar, or a function to call with the graphs made and their total.
 
     Returns
     -------
@@ -69,28 +93,70 @@ def invasions(
     fits = fits_in(fits, K, convention) or Fits(
         as_frame(fits, "The matrix", None), growth=K, convention=convention
     )
-    if fits._draws:
-        raise InputError(
-            "An invasion graph is for one set of coefficients, and these fits have draws."
-        )
-    parts: dict[str, list[pd.DataFrame]] = {"nodes": [], "edges": [], "summary": []}
-    drawn, rows = {}, 0
-    for group, fields in enumerate(fits.groups.to_dict("index").values()):
-        graph = invasion_graph(fits.matrix(group), fits.growth(group), convention="competition")
-        for name, table in graph._tables().items():
-            if taken := fields.keys() & set(table.columns):
-                raise InputError(
-                    f"Column {listing(sorted(taken))} has the name of a result. Rename it."
-                )
-            parts[name].append(pd.DataFrame(fields, index=table.index).join(table))
+    fits.growth()  # It refuses fits that have none.
+    drawn, rows = dict[str, tuple[str, InvasionGraph]](), 0
+    tally = _Tally()
+
+    def measure(system: Systems, _: object) -> Any:
+        graph = invasion_graph(system.frame(), cast(Any, system.K)[0], convention="competition")
+        return tally.add(graph) if fits._draws else graph
+
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for group, (fields, results) in enumerate(each_group(fits, measure, 0, progress)):
+        if fits._draws:
+            tables, tally = tally.tables(pd.DataFrame(results), fits._draws[group]), _Tally()
+        else:
+            tables = results[0]._tables()
+            if group < MOST_FIGURES:
+                title = ", ".join(map(str, fields.values()))
+                drawn[f"invasions-{group + 1}" if fields else "invasions"] = title, results[0]
+        for name, table in tables.items():
+            parts.setdefault(name, []).append(with_fields(fields, table))
             rows += len(table)
         if rows > _MOST_ROWS:
             raise InputError(
                 f"The invasion graphs are too large: the first {group + 1:,} groups have over "
                 f"{_MOST_ROWS:,} communities and edges. Take fewer at a time."
             )
-        if group < MOST_FIGURES:
-            title = ", ".join(map(str, fields.values()))
-            drawn[f"invasions-{group + 1}" if fields else "invasions"] = title, graph
-    nodes, edges, summary = (pd.concat(own, ignore_index=True) for own in parts.values())
-    return with_origin(Invasions(nodes, edges, summary, drawn), origin_of(fits))
+    whole = {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}
+    result = Invasions(whole["nodes"], whole["edges"], whole["summary"], whole.get("draws"), drawn)
+    return with_origin(result, origin_of(fits))
+
+
+class _Tally:
+    """How many draws of one group have each community and edge. The graphs are not kept."""
+
+    def __init__(self) -> None:
+        self._nodes, self._closed, self._edges = Counter[Any](), Counter[Any](), Counter[Any]()
+
+    def add(self, graph: InvasionGraph) -> dict[str, Any]:
+        self._nodes.update(iter(graph.graph))
+        self._closed.update(graph.uninvadable)
+        self._edges.update(iter(graph.graph.edges))
+        if len(self._edges) > _MOST_ROWS:
+            raise InputError(
+                f"The draws have over {_MOST_ROWS:,} different edges. Try fewer species."
+            )
+        return graph._verdict()
+
+    def tables(self, verdicts: pd.DataFrame, draws: pd.Index) -> dict[str, pd.DataFrame]:
+        count = len(draws)
+        nodes = [
+            (
+                community_label(node),
+                len(node),
+                self._nodes[node] / count,
+                self._closed[node] / count,
+            )
+            for node in sorted(self._nodes, key=len)
+        ]
+        edges = [(*edge_labels(*edge), times / count) for edge, times in self._edges.items()]
+        return {
+            "nodes": pd.DataFrame(
+                nodes,
+                columns=["species", "richness", "feasible_probability", "uninvadable_probability"],
+            ),
+            "edges": pd.DataFrame(edges, columns=[*EDGE_COLUMNS, "probability"]),
+            "summary": summed_up(verdicts, ()),
+            "draws": with_fields({draws.name: draws.to_numpy()}, verdicts),
+        }

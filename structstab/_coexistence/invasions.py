@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from structstab._coexistence.invasions_account import InvasionsAccount
-from structstab._coexistence.models import systems_of
 from structstab._compute import Floats
 from structstab._core import (
     InputError,
@@ -19,6 +18,7 @@ from structstab._core import (
     listing,
 )
 from structstab._equilibria import NOT_SHOWN, diagonal_stability, growth_rates, interior_equilibria
+from structstab._fits import systems_of
 from structstab._inputs import Convention, MatrixLike
 from structstab._results import Result, analysis
 from structstab._volume import blocks_of
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _MOST_SPECIES, _MOST_EDGES = 16, 1_000_000
+EDGE_COLUMNS = ["from", "to", "gained", "lost"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -64,20 +65,15 @@ class InvasionGraph(Result):
     def _account(self) -> InvasionsAccount:
         return InvasionsAccount(self, self._tables(), {"invasions": ("", self)})
 
-    def _tables(self) -> dict[str, pd.DataFrame]:
-        def only(first: Names, second: Names) -> str:
-            return joined_names(name for name in first if name not in second)
+    def _verdict(self) -> dict[str, Any]:
+        names = ("acyclic", "permanent", "verdict")
+        return {"communities": len(self.graph), **{name: getattr(self, name) for name in names}}
 
-        edges = [
-            (community_label(one), community_label(other), only(other, one), only(one, other))
-            for one, other in self.graph.edges
-        ]
-        verdict = {name: getattr(self, name) for name in ("acyclic", "permanent", "verdict")}
-        return {
-            "nodes": self.table,
-            "edges": pd.DataFrame(edges, columns=["from", "to", "gained", "lost"]),
-            "summary": pd.DataFrame([{"communities": len(self.graph), **verdict}]),
-        }
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        edges = pd.DataFrame(
+            [edge_labels(*edge) for edge in self.graph.edges], columns=EDGE_COLUMNS
+        )
+        return {"nodes": self.table, "edges": edges, "summary": pd.DataFrame([self._verdict()])}
 
     def __repr__(self) -> str:
         return (
@@ -168,6 +164,13 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
     }
     table = pd.DataFrame(columns)
     return InvasionGraph(graph, acyclic, not obstacle, verdict, uninvadable, table, species)
+
+
+def edge_labels(one: Names, other: Names) -> tuple[str, ...]:
+    gained, lost = (
+        joined_names(n for n in a if n not in b) for a, b in ((other, one), (one, other))
+    )
+    return community_label(one), community_label(other), gained, lost
 
 
 def _equilibria(matrix: Floats, growth: Floats) -> Floats:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from structstab._coexistence.account import conversion_method
 from structstab._core import remark
+from structstab._fits import conversion_method, draws_method
 from structstab._results import (
     Account,
     first_rows,
@@ -50,7 +50,7 @@ class InvasionsAccount(Account[Any]):
 
     def json(self) -> dict[str, object]:
         single = {} if len(self._groups.columns) else self._tables["summary"].iloc[0].to_dict()
-        return {**single, **self._tables}
+        return {**single, **{k: v for k, v in self._tables.items() if k != "draws"}}
 
     def drawings(self) -> dict[str, Any]:
         from structstab._coexistence.figures import invasions
@@ -60,7 +60,7 @@ class InvasionsAccount(Account[Any]):
             for name, (title, graph) in self._graphs.items()
             if len(graph.table) <= _MOST_DRAWN
         }
-        if undrawn := len(self._groups) - len(drawings):
+        if self._graphs and (undrawn := len(self._groups) - len(drawings)):
             remark(
                 f"{undrawn:,} graph(s) are not drawn. Figures are for the first {MOST_FIGURES} "
                 f"groups, and for up to {_MOST_DRAWN} communities."
@@ -72,9 +72,14 @@ class InvasionsAccount(Account[Any]):
         return f"{first_rows(self._tables['nodes'])}\n\n{first_rows(edges, most=_EDGES_SHOWN)}"
 
     def finding(self) -> list[str]:
-        verdicts = zip(
-            self._groups.to_numpy().tolist(), self._tables["summary"]["verdict"], strict=True
-        )
+        summary = self._tables["summary"]
+        texts = summary.get("verdict")
+        if texts is None:
+            texts = [
+                f"Permanence is shown in {share:.1%} of the draws."
+                for share in summary["permanent_probability"]
+            ]
+        verdicts = zip(self._groups.to_numpy().tolist(), texts, strict=True)
         sentences = [
             f"{', '.join(map(str, group))}: {text}" if group else text for group, text in verdicts
         ]
@@ -91,4 +96,5 @@ class InvasionsAccount(Account[Any]):
             "We built the invasion graph of Hofbauer and Schreiber (2022). Permanence was taken as "
             "shown if it had no cycle, every smaller community could be invaded, no invasion rate "
             "was 0, and abundances were bounded.",
+            draws_method(0.95) if "draws" in self._tables else "",
         ]

@@ -11,7 +11,7 @@ from scipy import optimize
 
 from structstab._compute import Floats, Indices
 from structstab._core import ComputationError
-from structstab._domain import counted, decays
+from structstab._domain import counted, decays, steps_decay
 from structstab._equilibria import interior_equilibria
 from structstab._omega import sampled_omega
 from structstab._volume import angle_between, expand, polygon
@@ -77,7 +77,7 @@ def at_growth(matrices: Floats, inverse: Floats, growth: Floats, pace: Floats | 
     rates = np.linalg.eigvals(
         -abundances * (1 if pace is None else pace[feasible, :, None]) * inside
     )
-    stable[feasible] = decays(rates) if pace is None else np.abs(1 + rates).max(axis=1) < 1 - 1e-13
+    stable[feasible] = decays(rates) if pace is None else steps_decay(rates)
     return {
         "fitness_difference": np.degrees(fitness),
         "feasible": feasible,

@@ -3,7 +3,6 @@
 import itertools
 import math
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -13,8 +12,6 @@ import pandas as pd
 
 from structstab._coexistence.account import SubsetsAccount
 from structstab._coexistence.batches import MEASURES, Measurer
-from structstab._coexistence.fits import Fits, fits_in, notes_on
-from structstab._coexistence.models import Systems, systems_of
 from structstab._compute import Floats, Indices, Seed, resolve_seed
 from structstab._core import (
     InputError,
@@ -31,6 +28,7 @@ from structstab._core import (
     whole_number,
     with_origin,
 )
+from structstab._fits import Fits, Systems, fits_in, notes_on, over_draws, systems_of
 from structstab._inputs import Convention, MatrixLike
 from structstab._results import Result, analysis
 
@@ -251,16 +249,5 @@ def _each_draw(head: pd.DataFrame, draws: pd.Index, columns: dict[str, Floats]) 
 
 
 def _summary(columns: dict[str, Floats], level: float) -> dict[str, Floats]:
-    """Over the draws in which a measure has a value."""
-    summary = {}
-    for name, values in columns.items():
-        if name in ("feasible", "stable"):
-            summary[f"{name}_probability"] = (values > 0).mean(axis=0)
-            continue
-        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # All are NaN.
-            quantile = np.nanquantile if np.isnan(values).any() else np.quantile
-            median, low, high = quantile(values, [0.5, (1 - level) / 2, (1 + level) / 2], axis=0)
-        summary[name] = median
-        if not name.endswith("_se"):
-            summary |= {f"{name}_low": low, f"{name}_high": high}
-    return summary
+    answers = {name: columns[name] > 0 for name in ("feasible", "stable") if name in columns}
+    return over_draws(columns | answers, level)

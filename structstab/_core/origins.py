@@ -1,7 +1,9 @@
 """Where data came from. It travels with them, from a reader to the report of a result."""
 
+import dataclasses
 import numbers
 import os
+import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self, TypeVar
@@ -81,17 +83,28 @@ class _Key(str):
     """A key of a frame's ``attrs`` that carries its origin. To pandas, which copies them at every
     step and may write them as JSON, it is only text."""
 
-    origin = UNKNOWN
+    origin, fingerprint = UNKNOWN, 0
 
     def __deepcopy__(self, _: object) -> Self:
         return self
 
 
+def _fingerprint(frame: Any) -> int:
+    values = frame.select_dtypes("number") if frame.ndim == 2 else frame
+    return zlib.crc32(values.to_numpy().tobytes())
+
+
 def origin_of(data: Any) -> Origin:
+    """What was said of how a frame was made holds only while its numbers are the same."""
     attrs = getattr(data, "attrs", None)
-    if isinstance(attrs, dict):
-        return next((key.origin for key in reversed(attrs) if isinstance(key, _Key)), UNKNOWN)
-    return getattr(data, "_origin", UNKNOWN)
+    if not isinstance(attrs, dict):
+        return getattr(data, "_origin", UNKNOWN)
+    if (key := next((key for key in reversed(attrs) if isinstance(key, _Key)), None)) is None:
+        return UNKNOWN
+    if key.fingerprint == _fingerprint(data):
+        return key.origin
+    changed = "The data were changed in a script after they had been read or derived."
+    return dataclasses.replace(key.origin, methods=(changed,), record={})
 
 
 def with_origin(data: Data, origin: Origin) -> Data:
@@ -101,7 +114,7 @@ def with_origin(data: Data, origin: Origin) -> Data:
         if not attrs:
             attrs["reading"] = origin.readings[0].description if origin.readings else ""
         key = _Key(next(iter(attrs)))
-        key.origin, attrs[key] = origin, attrs.pop(key)
+        key.origin, key.fingerprint, attrs[key] = origin, _fingerprint(data), attrs.pop(key)
     else:
         object.__setattr__(data, "_origin", origin)
     return data
@@ -111,6 +124,8 @@ def setting_of(argument: Any) -> Any:
     """An argument as a record holds it: a plain value as it is, and data by their source."""
     if argument is None or isinstance(argument, str | numbers.Number):
         return argument
+    if getattr(argument, "ndim", None) == 1 and not hasattr(argument, "attrs"):
+        argument = argument.tolist()
     if isinstance(argument, os.PathLike):
         return os.fspath(argument)
     if isinstance(argument, list | tuple | range | dict) and len(argument) <= _MOST_RECORDED:

@@ -16,6 +16,8 @@ from structstab._domain.local_stability import (
     sorted_spectrum,
     spectrum_table,
     stability,
+    steps_decay,
 )
 from structstab._domain.overlaps import Constrained, Overlap, overlap
+from structstab._domain.overview import at_growth, domain
 from structstab._domain.probabilities import Estimates, Exclusion, checked_samples, counted

@@ -58,7 +58,9 @@ class DomainAccount(Account["DomainOverview"]):
         if overview._exclusion:
             drawings["exclusion"] = partial(figures.exclusion, overview._exclusion)
         if size in (2, 3):
-            view: Any = self.origin.parameters["environments"] if size == 2 else "positive"
+            view: Any = (
+                self.parameters().get("environments", "positive") if size == 2 else "positive"
+            )
             drawings["domain"] = partial(
                 figures.domain, overview._domain, K=overview._growth, environments=view
             )
@@ -78,13 +80,14 @@ class DomainAccount(Account["DomainOverview"]):
     def finding(self) -> list[str]:
         measures = self.result.measures
         omega = with_error(measures["omega"], measures["omega_se"])
-        sentences = [f"The domain of these {measures['richness']:,} species has an ω of {omega}."]
+        sentences = [f"The domain has an ω of {omega}, for {measures['richness']:,} species."]
         if "feasible" in measures:
             name, angle = listing([measures["nearest"]]), measures["full_resistance"]
+            lost = self.result.table.query("abundance <= 0")["species"]
             sentences.append(
                 f"K lies inside it, {angle:.3g} radians from the loss of species {name}."
                 if measures["feasible"]
-                else f"K does not lie inside it: species {name} has no positive equilibrium."
+                else f"K is not inside it: the equilibrium is not positive for {listing(lost)}."
             )
         return sentences
 
@@ -92,7 +95,7 @@ class DomainAccount(Account["DomainOverview"]):
         table = self.result.table
         over = (
             "positive directions"
-            if self.origin.parameters["environments"] == "positive"
+            if self.parameters().get("environments", "positive") == "positive"
             else "directions"
         )
         parts = {

@@ -2,20 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar, overload
+from typing import Any, ClassVar, cast, overload
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from structstab._compute import Floats, Seed, resolve_seed
-from structstab._core import Summary, plus_minus
+from structstab._core import Progress, Summary, plus_minus
 from structstab._domain.account import StabilityAccount
 from structstab._domain.feasibility import FeasibilityDomain
 from structstab._domain.probabilities import batches, checked_samples, counted
 from structstab._equilibria import diagonal_stability
 from structstab._inputs import Convention, MatrixLike
-from structstab._results import Result, analysis
+from structstab._results import Grouped, Result, analysis
 from structstab._volume import uniform_draws
 
 Spectrum = NDArray[np.complex128]
@@ -133,6 +133,11 @@ def decays(eigenvalues: Any) -> Any:
     return eigenvalues.real.max(axis=-1) < -1e-13 * np.abs(eigenvalues).max(axis=-1)
 
 
+def steps_decay(eigenvalues: Any) -> Any:
+    """As `decays`, for a model in yearly steps whose Jacobian is I plus a matrix with these."""
+    return np.abs(1 + eigenvalues).max(axis=-1) < 1 - 1e-13
+
+
 @overload
 def stability(
     A: MatrixLike,
@@ -141,6 +146,7 @@ def stability(
     convention: Convention | None = None,
     samples: int | None = None,
     seed: Seed = None,
+    progress: Progress | None = None,
 ) -> DomainStability: ...
 @overload
 def stability(A: MatrixLike, K: Any, *, convention: Convention | None = None) -> Stability: ...
@@ -152,6 +158,7 @@ def stability(
     convention: Convention | None = None,
     samples: int | None = None,
     seed: Seed = None,
+    progress: Progress | None = None,
 ) -> Stability | DomainStability:
     """The stability of dN/dt = N (K − A N) at its equilibrium or, without K, across its domain.
 
@@ -162,6 +169,7 @@ def stability(
     -------
     Stability or DomainStability
         The first with K, and the second without. Global stability is shown as by Goh (1977).
+        For `Fits` in place of A, a `ByGroup`: a row for each group, with intervals over draws.
 
     Examples
     --------
@@ -169,6 +177,9 @@ def stability(
     >>> ss.stability([[1, 0.5], [0.5, 1]], [1.5, 1.5])
     Stability(is_stable=True, full_recovery=0.5, global_stability='diagonal dominance')
     """
+    if isinstance(A, Grouped):
+        options = {"K": K, "convention": convention, "samples": samples}
+        return cast(Stability, A._analysed("stability", **options, seed=seed, progress=progress))
     domain = FeasibilityDomain(A, convention=convention)
     result = _stability(domain, K, samples, seed)
     object.__setattr__(result, "_matrix", domain.matrix)

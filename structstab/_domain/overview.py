@@ -3,12 +3,13 @@
 import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import pandas as pd
 
 from structstab._compute import Seed, resolve_seed
 from structstab._core import (
+    Progress,
     StructstabError,
     Summary,
     collected_warnings,
@@ -24,7 +25,7 @@ from structstab._domain.feasibility import FeasibilityDomain
 from structstab._domain.probabilities import Exclusion, checked_samples
 from structstab._inputs import Convention, MatrixLike, as_vectors
 from structstab._omega import omega
-from structstab._results import Result, analysis
+from structstab._results import Grouped, Result, analysis
 
 Value = TypeVar("Value")
 # Each of the analyses by species takes about a minute at this size.
@@ -80,6 +81,7 @@ def domain(
     samples: int | None = None,
     convention: Convention | None = None,
     seed: Seed = None,
+    progress: Progress | None = None,
 ) -> DomainOverview:
     """Describe a feasibility domain: which species is lost first, and how soon.
 
@@ -100,13 +102,14 @@ def domain(
         β, to add the chances of moving between compositions.
     environments, samples
         The K over which persistence and invasion are counted, "positive" or "all", and how many.
-    seed
+    seed, progress
         As in `omega`.
 
     Returns
     -------
     DomainOverview
         A row for each species, and the measures of the whole.
+        For `Fits` in place of A, a `ByGroup`: a row for each group, with intervals over draws.
 
     Examples
     --------
@@ -116,14 +119,20 @@ def domain(
     (True, 1)
     """
     samples, seed = None if samples is None else checked_samples(samples), resolve_seed(seed)
+    if isinstance(A, Grouped):
+        options = {"overlap": overlap, "constraints": constraints, "transitions": transitions}
+        options |= {"environments": environments, "samples": samples, "convention": convention}
+        return cast(
+            DomainOverview, A._analysed("domain", K=K, **options, seed=seed, progress=progress)
+        )
     cone = FeasibilityDomain(A, convention=convention)
     environment_constraints(environments, 1)  # A slip is refused, and not taken for a limit.
     table = pd.DataFrame({"species": cone.species, "incenter": cone.incenter.to_numpy()})
     measures: dict[str, Any] = {"richness": len(table), "inradius": cone.inradius}
     if K is not None:
         K = as_vectors(K, cone.species)  # Once, so that a note comes once.
-        table, at_growth = _at_growth(cone, K, table)
-        measures |= at_growth
+        table, distances = at_growth(cone, K, table)
+        measures |= distances
     moves = None if transitions is None else _long(cone.transitions(transitions, seed=seed))
     parts: dict[str, Any] = {}
     if overlap is not None:
@@ -173,7 +182,7 @@ def domain(
     return DomainOverview(table, measures, partition, moves, left_out, seed, cone, K, exclusion)
 
 
-def _at_growth(
+def at_growth(
     cone: FeasibilityDomain, K: Any, table: pd.DataFrame
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     distances = cone.distances(K)

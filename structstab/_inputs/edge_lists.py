@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats, Indices
-from structstab._core import InputError, advice, check_richness, listing, name_key, option
+from structstab._core import InputError, advice, check_richness, listing, name_key, option, remark
 
 SOURCES, TARGETS = (
     frozenset(form.format(end) for end in ends for form in ("{}", "{}id", "node{}", "{}node"))
@@ -27,11 +27,19 @@ _FOCAL, _NEIGHBOUR = (
 )
 _ALPHAS = re.compile(r"(?<![a-z])(?:alphas?(?:ij)?|α|a[\W_]?ij)(?![a-z])")
 _ESTIMATES = WEIGHTS | {"estimate", "est", "mean", "median", "coef", "magnitude"}
-# Words that mark the uncertainty of an estimate, or another parameter of the model.
-_NOT_ALPHAS = re.compile(
-    r"(?<![a-z])(?:s\.?[ed]m?|std\w*|err(?:or)?|var(?:iance)?|low(?:er)?|upp?(?:er)?|high|lwr|upr"
-    r"|[lu]?c[il]|hpdi?|conf|min|max|q|p|pval(?:ue)?|t|z|n|df|lambda|r|k|growth|draw)(?![a-z])|%"
+# Words that mark the uncertainty of an estimate.
+SPREADS = (
+    r"s\.?[ed]m?|std\w*|err(?:or)?|var(?:iance)?|low(?:er)?|upp?(?:er)?|high|lwr|upr|[lu]?c[il]|hpdi?"
+    r"|conf|min|max|q|pval(?:ue)?|df"
 )
+_NOT_ALPHAS = re.compile(rf"(?<![a-z])(?:{SPREADS}|p|t|z|n|lambda|r|k|growth|draw)(?![a-z])|%")
+_SCALE = re.compile(r"(?<![a-z])(logit|log10|log2|log|ln)(?=$|[^a-z0-9]|alpha|lambda|α|λ)")
+_UNSCALED: dict[str, Any] = {
+    "log": np.exp,
+    "log2": np.exp2,
+    "log10": lambda values: 10.0**values,
+    "logit": lambda values: 1 / (1 + np.exp(-values)),
+}
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,33 @@ class Edges:
 
 def _word(heading: object) -> str:
     return re.sub(r"[\W_]", "", str(heading).casefold())
+
+
+def spaced(heading: object) -> str:
+    """A heading in lower case, with a space where its capitals began a word."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(heading)).casefold()
+
+
+def scale_of(heading: object) -> tuple[str, str]:
+    """The scale that a heading names, as "log_alpha" does, or ""; and the rest of the heading."""
+    found = _SCALE.search(text := spaced(heading))
+    return (found[1].replace("ln", "log"), _SCALE.sub(" ", text)) if found else ("", text)
+
+
+def unscaled(values: Any, scale: str) -> Any:
+    with np.errstate(over="ignore"):
+        return _UNSCALED[scale](values) if scale else values
+
+
+def scale_note(heading: object, scale: str) -> str:
+    meaning = {"log": "natural logarithms", "logit": "logits"}.get(scale)
+    return f"{heading!r} holds {meaning or f'logarithms to base {scale[3:]}'}, which were undone."
+
+
+def role_of(heading: object) -> str:
+    """Whether a heading is that of the "focal" species or of its "neighbour"; or ""."""
+    roles = {"focal": _FOCAL, "neighbour": _NEIGHBOUR}
+    return next((role for role, names in roles.items() if names.fullmatch(_word(heading))), "")
 
 
 def is_end(word: str) -> bool:
@@ -72,10 +107,10 @@ def coefficient_columns(headings: Sequence[object], what: str) -> tuple[int, int
 
     Alpha is the effect of the neighbour on the focal species. A blank heading is passed over.
     """
-    texts = [re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text)).casefold() for text in headings]
+    texts = list(map(spaced, headings))
     focal, neighbour = (
-        [j for j, text in enumerate(texts) if role.fullmatch(_word(text))]
-        for role in (_FOCAL, _NEIGHBOUR)
+        [j for j, text in enumerate(texts) if role_of(text) == role]
+        for role in ("focal", "neighbour")
     )
     if not focal or not neighbour:
         return None
@@ -145,7 +180,10 @@ def from_object(data: Any, what: str) -> Edges | None:
     listed = isinstance(data, pd.DataFrame) and set(data.index) != set(data.columns)
     if listed and (fitted := coefficient_columns(data.columns.tolist(), what)):
         focal, neighbour, alpha = (data.iloc[:, j].to_numpy(dtype=object) for j in fitted)
-        return replace(from_columns(neighbour, focal, alpha, what), fitted=True)
+        pairs, heading = from_columns(neighbour, focal, alpha, what), data.columns[fitted[2]]
+        if scale := scale_of(heading)[0]:
+            remark(f"{what}: {scale_note(heading, scale)}")
+        return replace(pairs, weights=unscaled(pairs.weights, scale), fitted=True)
     if listed and (found := columns(data.columns.tolist(), what)):
         parts = [None if j is None else data.iloc[:, j].to_numpy(dtype=object) for j in found]
         return from_columns(parts[0], parts[1], parts[2], what)

@@ -32,6 +32,9 @@ _IF_A_WEB = advice(
     + option("web", True, call="competition_matrix")
     + "."
 )
+_IF_GROWTH = advice(
+    " If one holds growth rates, use " + option("growth", call="read_matrix_and_growth") + "."
+)
 # The headings under which R and pandas write a vector, and the number each gives its first row.
 _UNNAMED_VECTORS: dict[Names, int] = {("x",): 1, ("0",): 0}
 
@@ -55,6 +58,7 @@ def as_square(
     if len(rows) != len(columns):
         raise InputError(
             f"{what} is not square: it has {len(rows):,} rows and {len(columns):,} columns."
+            + (_IF_GROWTH if abs(len(rows) - len(columns)) == 1 else "")
             + _IF_A_WEB
         )
     check_richness(len(rows), what)

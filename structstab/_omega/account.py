@@ -55,7 +55,7 @@ class OmegaAccount(Account["Omega"]):
             names = listing(omega.dependent, 30)
             return [f"The matrix is singular, so ω is 0. Dependent species: {names}."]
         return [
-            f"ω is {with_error(omega.value, omega.std_error)} for these {omega.richness:,} "
+            f"ω is {with_error(omega.value, omega.std_error)} for {omega.richness:,} "
             "species, against 1 without interactions."
         ]
 
@@ -78,6 +78,9 @@ class StackAccount(Account["OmegaStack"]):
         ends = dict(zip((f"low_{level}", f"high_{level}"), stack.interval, strict=True))
         return {"mean": stack.mean, "median": stack.median, **ends, "seed": stack.seed}
 
+    def parameters(self) -> dict[str, object]:
+        return {"stack": True, **self.origin.parameters}
+
     def json(self) -> dict[str, object]:
         return {**self.measures(), "matrices": self.result.table}
 
@@ -86,6 +89,8 @@ class StackAccount(Account["OmegaStack"]):
 
     def finding(self) -> list[str]:
         stack, (low, high) = self.result, self.result.interval
+        if len(stack.values) == 1:
+            return [f"The stack has one matrix, whose ω is {stack.median:.4g}."]
         return [
             f"The median ω of {len(stack.values):,} matrices is {stack.median:.4g}, and the "
             f"central {100 * stack.level:g}% lie from {low:.4g} to {high:.4g}."
@@ -93,6 +98,6 @@ class StackAccount(Account["OmegaStack"]):
 
     def methods(self) -> list[str]:
         return [
-            omega_method(self.parameters().get("tolerance")),
+            omega_method(self.origin.parameters.get("tolerance")),
             f"We computed it for each of {len(self.result.values):,} matrices.",
         ]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,11 @@ from structstab._core import (
     AccuracyWarning,
     ComputationError,
     InputError,
+    Progress,
     Summary,
     listing,
     one_of,
+    option,
     plus_minus,
     positive_number,
     warn,
@@ -23,7 +25,7 @@ from structstab._core import (
 )
 from structstab._inputs import MatrixLike, as_square
 from structstab._omega.account import OmegaAccount
-from structstab._results import Result, analysis
+from structstab._results import Grouped, Result, analysis
 from structstab._volume import Cone, Sampler, analyse, binary_scale, hit_or_miss, omega_from
 
 Method = Literal["auto", "expansion", "rejection"]
@@ -119,6 +121,7 @@ def omega(
     tolerance: float = TOLERANCE,
     seed: Seed = None,
     max_samples: int | None = None,
+    progress: Progress | None = None,
 ) -> Omega:
     """The structural stability ω of an interaction matrix (Medeiros et al. 2021, equation 2).
 
@@ -139,11 +142,14 @@ def omega(
     max_samples
         The most samples to draw, though "auto" always completes a first round of up to 1,024.
         The default allows about ten seconds of work.
+    progress
+        For `Fits`: True for a bar, or a function to call with the matrices done and their total.
 
     Returns
     -------
     Omega
         ω with its standard error, and how it was computed.
+        For `Fits` in place of A, a `ByGroup`: a row for each group, with intervals over draws.
 
     Warns
     -----
@@ -162,6 +168,9 @@ def omega(
     if max_samples is not None:
         max_samples = whole_number("max_samples", max_samples, minimum=1)
     seed = resolve_seed(seed)
+    if isinstance(A, Grouped):
+        options = {"method": method, "tolerance": tolerance, "max_samples": max_samples}
+        return cast(Omega, A._analysed("omega", **options, seed=seed, progress=progress))
     if getattr(A, "ndim", 2) == 3:
         raise InputError("A has three dimensions. For a stack of matrices, use omega_stack.")
     matrix, species = as_square(A)
@@ -190,7 +199,10 @@ def omega(
     log_volume = min(log_volume, HALF_SPACE)
     value, std_error = omega_with_error(log_volume, error, size)
     if missed:
-        warn(f"{missed} Raise max_samples above {samples:,} to go further.", AccuracyWarning)
+        warn(
+            f"{missed} Raise " + option("max_samples") + f" above {samples:,} to go further.",
+            AccuracyWarning,
+        )
     if effect := _rounding_effect(cone, value, tolerance):
         names = listing(species[index] for index in cone.dependent)
         warn(f"The matrix is nearly singular (species {names}). {effect}", AccuracyWarning)

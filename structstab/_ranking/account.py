@@ -229,6 +229,8 @@ class PoolsAccount(RanksAccount):
     def methods(self) -> list[str]:
         ranking, parameters, table = self.result, self.origin.parameters, self.result.table
         omega, draws = omega_method(parameters.get("tolerance")), draws_method(table)
+        if self.survey is None and "species" not in parameters:
+            return [omega, draws]
         if self.survey is None:
             sizes = table["richness"].iloc[0], table["pool_richness"].iloc[0]
             source = (
@@ -308,8 +310,9 @@ def _finding(ranking: "SurveyRanking") -> list[str]:
     sentences = []
     if len(table) == 1 and len(ranked):
         row = ranked.iloc[0]
+        sets = "the other sets" if row["null_exact"] else f"{row['null_size']:,} random sets"
         sentences.append(
-            f"The {kind}community has a higher ω than {row['percentile']:.1%} of the other sets of "
+            f"The {kind}community has a higher ω than {row['percentile']:.1%} of {sets} of "
             f"{row['richness']} species from its pool of {row['pool_richness']}, with ties "
             f"counted as half (p = {row['p_value']:.2g})."
         )

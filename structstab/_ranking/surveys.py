@@ -1,5 +1,6 @@
 """The rank of every community in a survey, and the tests across them."""
 
+import copy
 import functools
 from typing import Any, get_args
 
@@ -10,6 +11,7 @@ from structstab._compute import Floats, Indices, Seed, map_tasks, resolve_seed, 
 from structstab._core import (
     AccuracyWarning,
     InputError,
+    Origin,
     Progress,
     one_of,
     option,
@@ -19,6 +21,7 @@ from structstab._core import (
     showing_bar,
     warn,
     whole_number,
+    with_origin,
 )
 from structstab._inputs import MatrixLike, as_web
 from structstab._omega import TOLERANCE
@@ -119,7 +122,8 @@ def rank_survey(
     >>> result.tests["communities"].tolist()
     [8, 8, 8]
     """
-    survey = checked_survey(survey)
+    # The twin test and the sensitivity are computed later, when the caller may have changed these.
+    survey, pool_web = copy.deepcopy(checked_survey(survey)), copy.deepcopy(pool_web)
     one_of("links", links, get_args(Links))
     one_of("scaling", scaling, get_args(Scaling))
     pools = chosen_fields(survey.fields, pool_by, "pool_by")
@@ -188,7 +192,7 @@ def _rank_survey(
     for name, (_, problems) in results.items():
         for problem in problems:
             warn(f"{name}: {problem}", AccuracyWarning)
-    ranks = {name: result for name, (result, _) in results.items()}
+    ranks = {name: with_origin(result, Origin(name)) for name, (result, _) in results.items()}
     return summarise(ranks, fields, groups, simulated=survey.simulated)
 
 
@@ -197,8 +201,9 @@ def _regions(survey: Survey, pool_by: list[str], pool_web: MatrixLike | None) ->
     if pool_web is None:
         if len(names) == 1:
             raise InputError(
-                "One web has no pool to draw alternatives from. Give a regional web as pool_web, "
-                "or a survey of several webs, or a pool's matrix to ss.rank."
+                "One web has no pool to draw alternatives from. Give a regional web as "
+                + option("pool_web")
+                + ", or a survey of several webs, or a pool's matrix to ss.rank."
             )
         regions: dict[str, Region] = {}
         for positions in groups_by(survey.fields, pool_by):

@@ -3,7 +3,7 @@
 from structstab._results import blocks
 from structstab._results.account import ABOUT_OMEGA, Account, omega_method
 from structstab._results.blocks import Block
-from structstab._results.calls import analysis
+from structstab._results.calls import Grouped, analysis
 from structstab._results.result import FigureFormat, Result, write_report
 from structstab._results.text import (
     Columns,

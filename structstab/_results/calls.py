@@ -30,7 +30,8 @@ def analysis(function: Function) -> Function:
             options: dict[str, Any] = {}
             given, origin = dict(zip(positional, args, strict=False)) | kwargs, UNKNOWN
             for value in given.values():
-                origin |= value._as_input if isinstance(value, Result) else origin_of(value)
+                own = value._as_input if isinstance(value, Result) else origin_of(value)
+                origin = origin | own | origin  # Where two inputs differ, the first is recorded.
             for name in recorded:
                 value = setting_of(given.get(name, defaults[name]))
                 # An option that is left off here keeps what a reader was told.
@@ -50,3 +51,10 @@ def analysis(function: Function) -> Function:
                 raise
 
     return cast(Function, call)
+
+
+class Grouped:
+    """Many matrices, by group and draw, which an analysis of one matrix takes in its place."""
+
+    def _analysed(self, analysis: str, **options: Any) -> Any:
+        raise NotImplementedError

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from structstab._core import listing, printable
+from structstab._core import InputError, listing, printable
 from structstab._ranking import PERCENTILE, RanksAccount
 from structstab._results import (
     ABOUT_OMEGA,
@@ -42,6 +42,10 @@ class ShufflesAccount(RanksAccount):
     def __init__(self, result: Any, survey: Survey | None) -> None:
         super().__init__(result, survey)
         self._options, self._strengths = self.origin.parameters, result.mutualism
+        if "null" not in self._options:
+            raise InputError(
+                "These ranks were not made by `rank_shuffled`, so their null is unknown."
+            )
         self._subject = "matrix" if self._options["null"] == "entries" else "web"
         self._null = "pairs" if self._options["keep_pairs"] else self._options["null"]
 

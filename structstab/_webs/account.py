@@ -26,6 +26,9 @@ class GridAccount(Account["OmegaGrid"]):
     def json(self) -> dict[str, object]:
         return {**self.tables(), "competition": self.result.competition, "seed": self.seed}
 
+    def parameters(self) -> dict[str, Any]:
+        return {"grid": True, "web": True, "mutualistic": True, **self.origin.parameters}
+
     def record(self) -> dict[str, object]:
         return {
             "mutualism": self.result.table[["trade_off", "critical_strength"]].drop_duplicates()

@@ -30,6 +30,10 @@ def survey():
     return read.read_survey("survey.csv", by="plot,year")
 
 
+def draws():
+    return read.read_fits("fits.csv", by="site", draws="draw")
+
+
 def domain():
     more = {"overlap": read.read_matrix("other.csv"), "constraints": read.read_growth("growth.csv")}
     return ss.domain(*read.read_matrix_and_growth("beside.csv"), **more, transitions=1, seed=1)
@@ -59,6 +63,15 @@ CALLS = {
     "invasions by group": lambda: ss.invasions(
         read.read_fits("fits.csv", by="site", where="draw=1")
     ),
+    "omega by group": lambda: ss.omega(draws(), seed=1),
+    "omega of each web": lambda: ss.omega(
+        ss.Fits.from_webs(read.read_survey("survey.csv", by="plot")), seed=1
+    ),
+    "domain by group": lambda: ss.domain(
+        read.read_fits("fits.csv", by="site", where="draw=1"), seed=1
+    ),
+    "stability by group": lambda: ss.stability(draws(), seed=1),
+    "invasions of draws": lambda: ss.invasions(draws()),
     "prune": lambda: ss.prune(read.read_network("web.csv", web=True)),
     "rank in a matrix": lambda: ss.rank(pool(), ["a", "b"], seed=1),
     "rank in a region": lambda: ss.rank_survey(
@@ -119,6 +132,7 @@ def command_of(words):
 def test_every_command_that_saves_has_a_case():
     root = typer.main.get_command(_app).commands
     saving = {*root, *root["assemble"].commands} - {"assemble", "datasets"}
+    assert set(RELEASED) <= set(COMMANDS)
     assert saving <= {word for command in COMMANDS.values() for word in command.split()[:2]}
 
 
@@ -149,7 +163,7 @@ def test_a_command_and_its_call_print_and_save_the_same(cli, case, short_paper, 
     )
     assert one == other and len(one) == 2
 
-    for name, columns in RELEASED[case].items():
+    for name, columns in RELEASED.get(case, {}).items():
         if name.endswith(".excel.csv") and case == "reproduce":
             continue
         assert saved[name] == columns if name.endswith(".csv") else set(saved[name]) >= set(columns)

@@ -28,6 +28,7 @@ def test_a_file_gives_the_fits_of_its_table(tmp_path, kind):
 
 def test_a_rule_selects_rates_too_and_codes_stay_names(write):
     table = "site," + PAIR.replace("\n", "\nx,").removesuffix("x,") + "y,1,1,9,9\n"
+    table = table.replace(",r\n", ",lambda\n")
     rates = write("species,site,g,s\n1,x,0.5,0\n2,x,1,0\n1,y,0.1,0\n", "rates.csv")
     fits = ss.datasets.read_fits(write(table), where="site=x", model="ricker", rates=rates)
     assert fits.matrix().to_dict("list") == {"1": [0.5, 0.125], "2": [0.5, 1]}
@@ -41,7 +42,7 @@ def test_a_rule_selects_rates_too_and_codes_stay_names(write):
         (PAIR.replace("0.25", "0,25"), "row 4: it has more cells"),
         (PAIR.replace(",r", ",alpha"), "two columns called 'alpha'"),
         ("focal;competitor;alpha\na;a;1,250\n", "decimal mark"),
-        (",a,b\na,1,0\nb,x,1\n", "row 3, column 2"),
+        (",a,b\na,1,0\nb,x,1\n", "'x' as 'alpha' in row 3"),
     ],
 )
 def test_a_fault_is_named_by_its_row_in_the_file(write, text, message):

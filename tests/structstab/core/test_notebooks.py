@@ -59,6 +59,7 @@ def one_of_each(folder):
         ss.invasion_graph(A, K),
         ss.Reproduction("tu2018", claims, {}, "A small design.", (), "", (), 1),
         ss.domain(A, seed=1),
+        ss.omega(ss.Fits(A)),
         ss.invasions(A, K),
         ss.omega_grid([[1]]),
         ss.rank_shuffled(survey, samples=2, tolerance=0.01),

@@ -93,7 +93,11 @@ def test_a_shuffled_web_has_one_rank_alone_and_as_a_survey_of_itself(survey):
 def test_subsets_take_the_growth_rates_in_a_frame():
     long = A.stack().rename_axis(["focal", "neighbour"]).reset_index(name="alpha")
     wanted = ss.subsets(A, K, seed=1).table
-    for frame in (long.assign(r=K[long.focal].to_numpy()), A.assign(r=K), A.assign(r=K)[::-1]):
+    for frame in (
+        long.assign(r=K[long.focal].to_numpy()),
+        A.assign(r=K),
+        A.assign(r=K).iloc[:, ::-1],
+    ):
         pd.testing.assert_frame_equal(ss.subsets(frame, seed=1).table, wanted)
         assert ss.invasions(frame).table.equals(ss.invasion_graph(A, K).table)
 
@@ -180,3 +184,23 @@ def test_a_loaded_run_is_saved_again_unchanged(write, tmp_path):
     ss.assembly.load(folder).save(folder)
     assert not Path(folder, "earlier-1").exists()
     assert "We supplied our own pool." in (folder / "report.html").read_text("utf-8")
+
+
+def test_the_record_of_two_inputs_speaks_of_the_first():
+    one, other = (ss.mutualism_matrix([[1, 1]], strength=share) for share in (0.3, 0.6))
+    assert ss.domain(one, overlap=other).to_dict()["mutualism"]["strength"] == 0.3
+
+
+def test_a_matrix_that_was_changed_loses_the_account_of_its_making(tmp_path):
+    matrix = ss.mutualism_matrix([[1, 1]])
+    assert "mutualism" in ss.omega(matrix.copy()).to_dict()
+    (result := ss.omega(matrix.abs())).save(tmp_path)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "mutualism" not in result.to_dict() and "Rohr" not in page and "were changed" in page
+
+
+def test_what_is_computed_later_is_of_the_data_as_they_were():
+    survey, how = ss.datasets.example_survey(), {"pool_by": "year", "twins": 9, "seed": 1}
+    ranking, wanted = ss.rank_survey(survey, samples=5, **how), ss.twin_test(survey, **how)
+    survey.fields["year"] = "2021"
+    assert ranking.twin_test.mean_percentile == wanted.mean_percentile

@@ -5,7 +5,7 @@ With seeds N, germination g and survival s of the seeds that wait, a year multip
 """
 
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Any, Literal, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,16 @@ class Systems:
     A: Floats
     K: Floats | None
     pace: Floats | None = None
+
+    def draw(self, number: int) -> "Systems":
+        A, K, pace = (
+            None if p is None else p[number : number + 1] for p in (self.A, self.K, self.pace)
+        )
+        return Systems(self.species, cast(Floats, A), K, pace)
+
+    def frame(self) -> pd.DataFrame:
+        """A of the first draw, with its names."""
+        return pd.DataFrame(self.A[0], list(self.species), list(self.species))
 
     def typical(self) -> "Systems":
         """The median of each entry over the draws, as a single draw."""

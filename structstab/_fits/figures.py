@@ -1,0 +1,21 @@
+"""The figure of an analysis of each group."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from structstab._figures import axes, colour, literal
+
+_MOST_NAMED = 30
+
+
+def groups(table: pd.DataFrame, measure: str, names: list[str], ax: Axes) -> Axes:
+    """One measure of each group, with its interval over any draws."""
+    ax, places = axes(ax), range(len(table))
+    if f"{measure}_low" in table:
+        ax.hlines(places, table[f"{measure}_low"], table[f"{measure}_high"], color=colour(0))
+    ax.plot(table[measure], places, "o", color=colour(0))
+    if len(table) <= _MOST_NAMED:
+        ax.set_yticks(places, list(map(literal, names)))
+    ax.set(xlabel="ω" if measure == "omega" else measure.replace("_", " ").capitalize())
+    ax.set_ylim(len(table) - 0.5, -0.5)
+    return ax
