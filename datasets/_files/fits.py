@@ -40,7 +40,7 @@ def fits_table(source: Source, roles: Roles) -> Table | None:
     if (row := row_with(sheet, lists_pairs)) is not None:
         return table_under(sheet, row)
     # CmdStan writes comments above, within and below its table.
-    rows = np.flatnonzero([not cell.startswith("#") for cell in sheet.cells[:, :1].ravel()])
+    rows = np.flatnonzero([cell.partition(" ")[0] != "#" for cell in sheet.cells[:, :1].ravel()])
     header = next((row for row in rows[:_LATEST_HEADER] if _heads_draws(sheet.cells[row])), None)
     if header is None:
         return None

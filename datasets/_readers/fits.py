@@ -15,6 +15,7 @@ from structstab._core import (
     collected_warnings,
     inform,
     only_options,
+    option,
     origin_of,
     refuse_unused,
     with_origin,
@@ -126,10 +127,17 @@ def read_fits(
         notes = list(source.table.notes)
         try:
             square = read_square(source, how, layout, diagonal)
-        except InputError:  # It may yet be several matrices, or one with gaps or rates.
+        except InputError as error:  # It may yet be several matrices, or one with gaps or rates.
             source.table.notes[:] = notes
             with contextlib.suppress(InputError):
                 table = matrices_table(source, roles_of(columns))
+            if table is None and (by or draws):
+                raise InputError(
+                    f"{source.table.label} has no columns for the focal species and its "
+                    "competitor, and is not a stack of matrices, in which each species that names "
+                    "a row also heads a column. Check the spelling of the names, or name the "
+                    "columns with " + option("columns") + "."
+                ) from error
             if table is None:
                 raise
     if table:

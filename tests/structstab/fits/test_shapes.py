@@ -143,6 +143,8 @@ def test_a_single_matrix_is_read_on_its_stated_scale_too():
         ("b.1.1,b.1.2,b.2.1,b.2.2,c.1.1\n1,0,0,1,1\n", {}, "which of 'b', 'c' holds the effects"),
         ("alpha.1.1.1,alpha.1.1.2,alpha.1.2.1,alpha.1.2.2\n1,0,0,1\n", {}, "more than two indices"),
         ("t,focal,a,b\nx,a,1,0\nx,b,0,1\ny,a,1,0\ny,b,0,1\n", {}, "Name a treatment"),
+        ("t,sp,a,b\nx,a,1,0\nx,bb,0,1\n", {"by": "t"}, "Check the spelling"),
+        ("alpha.1.1,alpha.2.1,alpha.1.2,alpha.2.2\n1,0,0,1\n#DIV/0!,0,0,1\n", {}, "'#DIV/0!'"),
         (",a,b\na,1,0\nb,0,1\n", {"by": "t"}, "needs a table of fits"),
         (",a,b\na,1,0\nb,0,1\n", {"from_errors": 9}, "needs standard errors"),
         (",a,b\na,1,0\nb,0,1\n", {"species": "x,y"}, "each numbered species"),
