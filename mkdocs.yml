@@ -43,6 +43,7 @@ nav:
       - competition.md
       - cooperation.md
       - island.md
+      - stress.md
       - stages.md
       - facilitation.md
       - sweeps.md

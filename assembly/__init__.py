@@ -11,6 +11,7 @@ import lazy_loader
 from structstab.assembly._models import MODELS as _MODELS
 
 if TYPE_CHECKING:
+    from structstab.assembly._communities import Stress as Stress
     from structstab.assembly._dynamics import Community as Community
     from structstab.assembly._loading import load as load
     from structstab.assembly._models.competition.parameters import (
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
     )
 
 _HOMES = {
+    "_communities": "Stress",
     "_dynamics": "Community",
     "_loading": "load",
     "_runs": "Interrupted RankedRun Run RunRanking",

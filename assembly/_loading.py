@@ -63,6 +63,12 @@ def _open_run(name: FilePath, folder: Path, record: Mapping[str, Any]) -> Any:
     try:
         check_entries(record, {"parameters": dict, "seed": int, "facts": dict, "measures": dict})
         check_entries(record["facts"], {"interrupted": bool, **model.facts}, "facts.")
+        if "names" in record["facts"]:
+            check_entries(
+                record["facts"],
+                {"names": list[int | str], "inputs": list[str], "methods": list[str]},
+                "facts.",
+            )
         names = (field.name for field in dataclasses.fields(model.parameters))
         check_entries(record["parameters"], dict.fromkeys(names, object), "parameters.")
         parameters = model.parameters._changed(None, record["parameters"])

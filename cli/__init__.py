@@ -21,6 +21,7 @@ from structstab.cli._commands import (
     rank,
     reproduce,
     stability,
+    stress,
     sweep,
 )
 from structstab.cli._options import Help, PagedCommand, PagedGroup, add_command, with_help
@@ -53,6 +54,7 @@ add_command(_app, "invasions", coexistence.invasions, coexistence.INVASIONS_HELP
 add_command(_app, "stability", stability.stability, stability.HELP)
 add_command(_app, "prune", prune.prune, prune.HELP)
 _app.add_typer(assemble.app, name="assemble")
+add_command(_app, "stress", stress.stress, stress.HELP)
 add_command(_app, "sweep", sweep.sweep, sweep.HELP)
 add_command(_app, "reproduce", reproduce.reproduce, reproduce.HELP)
 

@@ -64,6 +64,11 @@ def coexistence_plane(ax):
 
 
 @figure
+def stress_curve(ax):
+    ss.plot.stress(examples("stress")["stress"], ax)
+
+
+@figure
 def coexistence_triangle(ax):
     A, K = dry_fits()
     ss.plot.pair_domains(A, ax, K=K, title="dry")

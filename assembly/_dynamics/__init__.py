@@ -22,12 +22,14 @@ from structstab.assembly._dynamics.saturating import (
     TYPES,
     Constants,
     build,
-    common_point,
     constants_of,
     kind_of,
     leading_eigenvalue,
     linearise,
+    linearise_each,
     link_counts,
+    link_kinds,
     prey_totals,
     shares,
 )
+from structstab.assembly._dynamics.settling import outcomes, polished, settle, system_of

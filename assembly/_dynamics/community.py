@@ -1,10 +1,12 @@
 """The survivors at one equilibrium of the saturating dynamics."""
 
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from structstab._compute import Floats, Indices
+from structstab._compute import Floats
 from structstab._core import Summarised, Summary
 from structstab.assembly._dynamics.saturating import Constants, linearise
 
@@ -28,8 +30,8 @@ class Community(Summarised):
     matrix: pd.DataFrame
 
     @property
-    def species(self) -> tuple[int, ...]:
-        """The species' numbers."""
+    def species(self) -> tuple[Any, ...]:
+        """The species' numbers, or their names in a pool of one's own."""
         return tuple(self.abundances.index.tolist())
 
     def __repr__(self) -> str:
@@ -40,7 +42,8 @@ class Community(Summarised):
         return Summary(title, {"total abundance": self.abundances.sum()}, "matrix")
 
 
-def community_of(species: Indices, x: Floats, effects: Floats, constants: Constants) -> Community:
+def community_of(species: Any, x: Floats, effects: Floats, constants: Constants) -> Community:
     index = pd.Index(species, name="species")
-    frames = (pd.DataFrame(m, index, species) for m in (effects, linearise(effects, x, constants)))
+    parts = effects - np.diag(effects.diagonal()), linearise(effects, x, constants)
+    frames = (pd.DataFrame(part, index, species) for part in parts)
     return Community(pd.Series(x, index, name="abundance"), *frames)

@@ -2,7 +2,8 @@
 
 ``effects[i, j]`` is the paper's aᵢⱼ, in which a benefit is positive. The signs of a pair give its
 type. With uniqueness λ, each saturating term is that of equation 1 at λX plus that of equation 2 at
-(1 − λ)X.
+(1 − λ)X. A one-sided benefit saturates as mutualism does, and a one-sided harm is linear, as is any
+entry on the diagonal.
 """
 
 from typing import Any, NamedTuple
@@ -33,6 +34,7 @@ class System(NamedTuple):
     """Species i's partners of kind k run from ``starts[4 i + k]`` to the next start."""
 
     constants: Constants
+    growth: Floats
     starts: NDArray[np.uint32]
     partners: NDArray[np.uint32]
     weights: Floats
@@ -47,7 +49,7 @@ def constants_of(p: SaturatingParameters) -> Constants:
 @routine
 def kind_of(received: float, given: float) -> int:
     if received > 0:
-        return MUTUALIST if given > 0 else PREY
+        return MUTUALIST if given >= 0 else PREY
     return PREDATOR if given > 0 else COMPETITOR
 
 
@@ -68,12 +70,15 @@ def build(effects: Floats, constants: Constants) -> System:
                 group = 4 * i + kind_of(effects[i, j], effects[j, i])
                 starts[group] -= 1
                 partners[starts[group]], weights[starts[group]] = j, effects[i, j]
-    return System(constants, starts, partners, weights, np.zeros((2, size)))
+    growth = np.zeros(size)
+    for i in range(size):
+        growth[i] = constants.r
+    return System(constants, growth, starts, partners, weights, np.zeros((2, size)))
 
 
 @rates_of(System)
 def _rates(system: Any, x: Floats, slopes: Floats, row: int) -> None:
-    (r, crowding, h, unique), starts, partners, weights, work = system
+    (_, crowding, h, unique), r, starts, partners, weights, work = system
     shared = 1 - unique
     for j in range(len(x)):
         work[0, j] = unique / (h + unique * x[j])
@@ -82,7 +87,7 @@ def _rates(system: Any, x: Floats, slopes: Floats, row: int) -> None:
         if x[i] == 0:
             slopes[row, i] = 0.0
             continue
-        growth, losses = r + crowding * x[i], 0.0
+        growth, losses = r[i] + crowding * x[i], 0.0
         for k in range(starts[4 * i], starts[4 * i + 1]):
             growth += weights[k] * x[partners[k]]
         if unique > 0:
@@ -157,21 +162,26 @@ def linearise(effects: Floats, x: Floats, constants: Constants) -> Floats:
     return matrix
 
 
-def common_point(at: str, abundances: Floats, p: SaturatingParameters) -> Floats:
-    """Where a community and its alternatives are all linearised.
+@kernel
+def linearise_each(effects: Floats, x: Floats, constants: Constants) -> Floats:
+    matrices = np.zeros(effects.shape)
+    for index in range(len(effects)):
+        matrix = linearise(effects[index], x, constants)
+        for i in range(len(x)):
+            for j in range(len(x)):
+                matrices[index, i, j] = matrix[i, j]
+    return matrices
 
-    Mutualists live far above K, where their benefits have saturated. At K the same benefits run
-    away, so that the sturdiest communities can have the lowest ω.
-    """
-    return np.full(len(abundances), abundances.mean() if at == "mean" else p.carrying_capacity)
+
+def link_kinds(effects: Floats) -> NDArray[np.bool_]:
+    """For each of `TYPES`, the pairs of species that are linked so."""
+    signs = np.sign(effects) * (1 - np.eye(len(effects)))
+    return np.array([signs + signs.T < 0, signs + signs.T > 0, signs * signs.T < 0])
 
 
 def link_counts(effects: Floats) -> Floats:
     """The number of competitive, mutualistic and exploitative pairs."""
-    signs = np.sign(effects)
-    mutual = signs * signs.T > 0
-    pairs = [mutual & (signs < 0), mutual & (signs > 0), signs * signs.T < 0]
-    return np.array([np.count_nonzero(kind) / 2 for kind in pairs])
+    return np.asarray(link_kinds(effects).sum(axis=(1, 2)) / 2)
 
 
 def shares(counts: Any) -> Floats:

@@ -21,21 +21,20 @@ from structstab._results import (
     settings,
     value_text,
 )
-from structstab._storage import ARRAYS
+from structstab._storage import ARRAYS, NEWEST_FORMAT
 from structstab.assembly._schema import Model
 
 if TYPE_CHECKING:
     from structstab.assembly._runs.ranking import RunRanking
 
 _POINTS = {"mean": "the community's mean abundance", "capacity": "carrying capacity"}
-_POOLS = {
-    "pool": "the pool",
-    "established": "the species that were ever present",
-    "both": "the pool, and separately from the species that were ever present",
+_POOLS = {"pool": "the pool", "established": "the species that were ever present"}
+ALTERNATIVES = {
+    **{null: f"sets of its size from {pool}" for null, pool in _POOLS.items()},
+    "shuffled": "rearrangements of its own pairs of effects",
 }
 _NO_TEST = (
-    "These ranks compare with uniform draws from the pool. The communities of one run are not "
-    "independent, so their share above the median is no test."
+    "The communities of one run are not independent, so their share above the median is no test."
 )
 _INTERRUPTED = "This run was interrupted, and all this describes only the part that had finished."
 _ONE_RUN = "These are results of one simulation; another seed may give others."
@@ -72,6 +71,8 @@ class RunAccount(Account[Any]):
         self._words: Any = importlib.util.find_spec(module) and importlib.import_module(module)
         self.captions = {
             "ranks.csv": "The rank of each community",
+            "effect_size.png": "How far ω lies above the mean of its alternatives, in their "
+            "standard deviations.",
             **getattr(self._words, "CAPTIONS", {}),
         }
         self.about = f"{_ONE_RUN} {ABOUT_OMEGA} {_PERCENTILE}" if ranking else _ONE_RUN
@@ -98,15 +99,16 @@ class RunAccount(Account[Any]):
         }
 
     def _supplied(self) -> list[str]:
-        """The arguments that held the user's own data. An older record does not say."""
+        """The arguments that held the user's own data. An older record may not say."""
         given = self.run._origin.parameters
-        return [own.argument for own in self.model.inputs if given.get(own.argument)]
+        own = [data.argument for data in self.model.inputs if given.get(data.argument)]
+        return list(getattr(self.run, "_supplied", own))
 
     def _used(self) -> dict[str, object]:
         """The parameters that are known to have had an effect."""
         given = self.run._origin.parameters
         maybe = [own.argument for own in self.model.inputs if given.get(own.argument, True)]
-        idle = self.run.parameters._unused(maybe)
+        idle = self.run.parameters._unused(getattr(self.run, "_supplied", maybe))
         return {
             name: value for name, value in vars(self.run.parameters).items() if name not in idle
         }
@@ -129,6 +131,8 @@ class RunAccount(Account[Any]):
     def record(self) -> dict[str, object]:
         run = self.run
         return {
+            # Releases that know only version 1 would take these species for generated ones.
+            **({"format_version": NEWEST_FORMAT} if "names" in run._facts else {}),
             "model": run.model,
             "parameters": vars(run.parameters),
             "arguments": run._origin.parameters,
@@ -166,12 +170,21 @@ class RunAccount(Account[Any]):
         if self.ranking is None:
             return []
         table = self.ranking.table
-        # With two nulls each community has two rows, which must not be counted together.
-        nulls = (
-            dict(iter(table.groupby("null", sort=False))) if "null" in table else {"pool": table}
-        )
-        sentences = [_above_median(part, _POOLS[str(null)]) for null, part in nulls.items()]
-        return [*sentences, _NO_TEST] if self.ranking.measures["ranked"] else sentences
+        sentences = [_above_median(part, null) for null, part in by_null(table).items()]
+        if "shuffled" in by_null(table):
+            sentences.append(
+                "Among rearrangements ω is a weak guide to persistence: see the stress test."
+            )
+        if point := _POINTS.get(self._rank_options().get("at", "")):
+            sentences.append(f"The ω that is ranked is linearised with every species at {point}.")
+        if "omega_equilibrium" in table:
+            last = table.iloc[-1]
+            sentences.append(
+                f"At equilibrium {last['equilibrium']:,} that is {last['omega']:.4g}. Linearised "
+                f"at the equilibrium itself, ω is {last['omega_equilibrium']:.4g} "
+                "(omega_equilibrium)."
+            )
+        return [*sentences, _NO_TEST] if table["percentile"].notna().any() else sentences
 
     def report(self) -> Iterator[Block]:
         if self.run.interrupted:
@@ -183,11 +196,15 @@ class RunAccount(Account[Any]):
         general = f"We simulated the {model.name} model. {model.summary.strip().splitlines()[0]}"
         listed = ", ".join(f"{name.replace('_', ' ')} = {v}" for name, v in settings(used).items())
         sentences = [
+            # How its pool was made, where the result's origin does not say.
+            *(text for text in run._facts.get("methods", ()) if text not in self.origin.methods),
             self._words.method(run) if hasattr(self._words, "method") else general,
             "The run was interrupted before it had finished." if run.interrupted else "",
             f"The settings were: {listed}." if listed else "",
             "Any others had their defaults." if None in used.values() else "",
-            f"We supplied our own {' and '.join(supplied)}." if supplied else "",
+            f"We supplied our own {' and '.join(supplied)}.".replace("_rate", " rates")
+            if supplied
+            else "",
         ]
         if self.ranking is None:
             return sentences
@@ -197,7 +214,7 @@ class RunAccount(Account[Any]):
             *sentences,
             omega_method(options.get("tolerance")),
             f"We ranked one equilibrium in every {every:,}." if every > 1 else "",
-            draws_method(self.ranking.table, _POOLS[options.get("null", "pool")]),
+            *(_null_method(part, null) for null, part in by_null(self.ranking.table).items()),
             f"All sets were linearised with every species at {point}." if point else "",
             getattr(self._words, "RANKED", ""),
         ]
@@ -255,14 +272,34 @@ def model_of(run: Any) -> Model:
     return model
 
 
-def _above_median(table: pd.DataFrame, pool: str) -> str:
+def by_null(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """A community has a row for each null, and those must never be counted together."""
+    return dict(iter(table.groupby("null", sort=False))) if "null" in table else {"pool": table}
+
+
+def _null_method(table: pd.DataFrame, null: str) -> str:
+    if null in _POOLS:
+        return draws_method(table, _POOLS[null])
+    return (
+        f"Each community was compared with {table['null_size'].max():,} {ALTERNATIVES[null]}, in "
+        "which each pair was dealt at random, and either way round, to a pair of its species."
+    )
+
+
+def _above_median(table: pd.DataFrame, null: str) -> str:
     ranks = table["percentile"].dropna()
     if ranks.empty:
+        pool = _POOLS.get(null)
         return f"No community has a rank, since no other set of its size can be drawn from {pool}."
     rest = len(table) - len(ranks)
+    median = (
+        f"set of their size from {_POOLS[null]}"
+        if null in _POOLS
+        else "rearrangement of their own effects"
+    )
     return (
         f"{(ranks > 0.5).sum():,} of {len(ranks):,} ranked communities have a higher ω than the "
-        f"median set of their size from {pool} (mean percentile {ranks.mean():.2f})."
+        f"median {median} (mean percentile {ranks.mean():.2f})."
     ) + (
         f" With no other set of their size to compare, {rest:,} more have no rank." if rest else ""
     )

@@ -1,11 +1,13 @@
 """Figures that serve several models."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 
-from structstab._figures import axes, colour, literal
+from structstab._figures import GREY, Drawing, axes, colour, literal
+from structstab.assembly._runs.account import by_null
 from structstab.assembly._runs.ranking import RunRanking
 
 _MOST_NAMED = 7
@@ -48,10 +50,7 @@ def omega_history(ranking: RunRanking, ax: Axes | None = None) -> Axes:
     >>> ax = ss.plot.omega_history(ss.assembly.sequential(max_equilibria=2).rank(samples=9))
     """
     ax = axes(ax)
-    table = ranking.table
-    if "island" in table:
-        table = table[table["island"] == table["island"].iloc[0]].assign(null="mainland")
-    for index, (null, part) in enumerate(table.groupby("null", sort=False)):
+    for index, (null, part) in enumerate(_by_null(ranking).items()):
         band = part["equilibrium"], part["null_low"], part["null_high"]
         ax.fill_between(
             *band, color=colour(index + 1), alpha=0.35, linewidth=0, label=f"{null} null"
@@ -62,6 +61,41 @@ def omega_history(ranking: RunRanking, ax: Axes | None = None) -> Axes:
     ax.set(xlabel="Equilibrium", ylabel="ω")
     ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     return ax
+
+
+def effect_history(ranking: RunRanking, ax: Axes | None = None) -> Axes:
+    """The effect size of ω at each equilibrium, against each null.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> ax = ss.plot.effect_history(ss.assembly.sequential(max_equilibria=2).rank(samples=9))
+    """
+    ax = axes(ax)
+    ax.axhline(0, color=GREY, linestyle="--")
+    for index, (null, part) in enumerate(_by_null(ranking).items()):
+        line = part["equilibrium"], part["effect_size"], ".-"
+        ax.plot(*line, color=colour(index + 1), markersize=3, label=f"{null} null")
+    ax.set(xlabel="Equilibrium", ylabel="Effect size of ω")
+    ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
+def _by_null(ranking: RunRanking) -> dict[str, pd.DataFrame]:
+    """Of islands, the first is drawn."""
+    table = ranking.table
+    if "island" not in table:
+        return by_null(table)
+    nulls = by_null(table[table["island"] == table["island"].iloc[0]])
+    return {"mainland" if null == "pool" else null: part for null, part in nulls.items()}
+
+
+def of_ranks(ranks: RunRanking) -> dict[str, Drawing]:
+    return {"omega": partial(omega_history, ranks), "effect_size": partial(effect_history, ranks)}
 
 
 def diversity(run: Any, measure: str = "alpha", ax: Axes | None = None, **style: Any) -> Axes:

@@ -18,11 +18,11 @@ from structstab._core import (
     whole_number,
 )
 from structstab._omega import sampled_omega
-from structstab._ranking import MOST_SAMPLES, draw_subsets, place
+from structstab._ranking import MOST_SAMPLES, Placement, draw_subsets, place
 from structstab._results import FigureFormat, Result
 from structstab._storage import FilePath
 from structstab._volume import Matrices
-from structstab.assembly._runs.account import RunAccount, RunRanksAccount
+from structstab.assembly._runs.account import RunAccount, RunRanksAccount, by_null
 
 Row = dict[str, Any]
 
@@ -32,8 +32,8 @@ class RunRanking(Result):
     """The ranks of a run's communities.
 
     Beside the columns of `structstab.Rank`, `table` has `null_mean`, and `null_low` and
-    `null_high`, between which 95% of the alternatives lie. Alternatives are uniform draws from
-    the pool. The communities of one run are not independent, so `measures` is no test.
+    `null_high`, between which 95% of the alternatives lie. The communities of one run are not
+    independent, so `measures` is no test.
     """
 
     table: pd.DataFrame
@@ -42,28 +42,35 @@ class RunRanking(Result):
 
     @property
     def measures(self) -> dict[str, float]:
-        """Means over the communities that have alternatives."""
-        ranked = self.table.dropna(subset="percentile")
-        return {
-            "ranked": len(ranked),
-            "share_above_median": (ranked["percentile"] > 0.5).mean(),
-            **{
-                f"{name}_mean": ranked[name].mean()
-                for name in ("omega", "percentile", "effect_size")
-            },
-        }
+        """Means over the communities that have alternatives, under the first null.
+
+        With several nulls, each also has its own, such as "shuffled_percentile_mean".
+        """
+        nulls = by_null(self.table)
+        first, *others = (_means(table) for table in nulls.values())
+        named = zip(nulls, (first, *others), strict=True) if others else ()
+        return first | {f"{null}_{name}": own[name] for null, own in named for name in own}
 
     def _account(self) -> RunRanksAccount:
         return RunRanksAccount(self)
 
     def __repr__(self) -> str:
-        above = (self.table["percentile"] > 0.5).sum()
+        above = (next(iter(by_null(self.table).values()))["percentile"] > 0.5).sum()
         return (
             f"RunRanking({above} of {self.measures['ranked']} above the median, seed={self.seed})"
         )
 
     def _summary(self) -> Summary:
         return Summary("Ranks of a run", {**self.measures, "seed": self.seed}, "table")
+
+
+def _means(table: pd.DataFrame) -> dict[str, float]:
+    ranked = table.dropna(subset="percentile")
+    means = {f"{name}_mean": ranked[name].mean() for name in ("omega", "percentile", "effect_size")}
+    return {
+        "ranked": len(ranked),
+        "share_above_median": (ranked["percentile"] > 0.5).mean(),
+    } | means
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -106,25 +113,32 @@ class Ranker:
         value, error, problem = sampled_omega(matrix, self.tolerance, rng)
         return {name: value, f"{name}_se": error, f"{name}_warning": problem}
 
-    def row(
-        self, members: Indices, pool: Indices | None, matrices: Matrices, *labels: object
-    ) -> Row:
-        """Rank some species against others from a pool, or from the endless one."""
+    def placed(
+        self, observed: Floats, pool: Indices | None, matrices: Matrices, *labels: object
+    ) -> tuple[Indices, Placement]:
+        """Sets from a pool, or from the endless one, and the place of a matrix among theirs."""
         rng = stream(self.seed, "rank", *labels)
         if pool is None:
-            sets, exact = rng.integers(2**40, 2**62, (self.samples, len(members))), False
+            sets, exact = rng.integers(2**40, 2**62, (self.samples, len(observed))), False
         else:
-            subsets, exact = draw_subsets(len(pool), len(members), self.samples, rng)
+            subsets, exact = draw_subsets(len(pool), len(observed), self.samples, rng)
             sets = pool[subsets]
-        placed = place(matrices(members[None])[0], sets, exact, matrices, self.tolerance, rng)
+        return sets, place(observed, sets, exact, matrices, self.tolerance, rng)
+
+    def row(self, members: Indices, pool: Indices, matrices: Matrices, *labels: object) -> Row:
+        _, placed = self.placed(matrices(members[None])[0], pool, matrices, *labels)
+        return self.columns(len(members), placed)
+
+    @staticmethod
+    def columns(richness: int, placed: Placement) -> Row:
         null = placed.null if len(placed.null) else np.array([np.nan])
         names = ("omega", "omega_se", "percentile", "percentile_se", "p_value", "effect_size")
         return {
-            "richness": len(members),
+            "richness": richness,
             **{name: getattr(placed, name) for name in names},
             "warning": placed.warning,
             "null_size": len(placed.null),
-            "null_exact": exact,
+            "null_exact": placed.exact,
             "null_mean": null.mean(),
             **dict(zip(("null_low", "null_high"), np.quantile(null, [0.025, 0.975]), strict=True)),
         }

@@ -20,6 +20,7 @@ from structstab._core import (
     refuse_unused,
     with_origin,
 )
+from structstab._omega import Omega, omega
 from structstab._results import FigureFormat, Result
 from structstab._storage import FilePath
 from structstab.assembly._runs.account import RunAccount
@@ -86,6 +87,15 @@ class Run(Result, Generic[Settings]):
         refuse_unused(f"does not apply to a run of the {self.model} model", **unused)
         return cast(RunRanking, self.rank(**options))
 
+    def _stressed(self, **options: Any) -> Result:
+        """``stress``, for a caller that does not know the model."""
+        if not hasattr(self, "stress"):
+            raise InputError(
+                "The stress test is for sequential and island runs, not for one of the "
+                f"{self.model} model."
+            )
+        return cast(Result, self.stress(**options))
+
     def interaction_matrix(self, equilibrium: int | None = None) -> pd.DataFrame:
         """The matrix A that stands for the run, with competition positive.
 
@@ -99,6 +109,10 @@ class Run(Result, Generic[Settings]):
         methods = (f"The matrix was that of {meaning}, in a run of the {self.model} model.",)
         step = Origin(parameters={"equilibrium": equilibrium}, methods=methods)
         return with_origin(matrix, self._as_input | step)
+
+    def omega(self, equilibrium: int | None = None, **options: Any) -> Omega:
+        """ω of `interaction_matrix`, with the options of `structstab.omega`."""
+        return omega(self.interaction_matrix(equilibrium), **options)
 
     @property
     def _as_input(self) -> Origin:

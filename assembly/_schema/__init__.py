@@ -7,5 +7,5 @@ from structstab.assembly._schema.fields import (
     parameter,
     share,
 )
-from structstab.assembly._schema.model import Input, Model
+from structstab.assembly._schema.model import OWN_POOL, Input, Model
 from structstab.assembly._schema.saturating import SaturatingParameters

@@ -16,6 +16,14 @@ class Input:
     option: str
     kind: Literal["matrix", "web", "food web", "network", "environments"]
     help: str
+    fitted: bool = False  # Whether a table of fits may stand for the matrix.
+
+
+OWN_POOL = (
+    Input("pool", "pool", "matrix", "Your pool: an interaction matrix, or fits.", fitted=True),
+    Input("web", "web", "web", "A web whose herbivores are the pool."),
+    Input("growth_rate", "growth", "environments", "The growth rate of each species of your pool."),
+)
 
 
 @dataclass(frozen=True, kw_only=True)

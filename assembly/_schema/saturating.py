@@ -1,5 +1,6 @@
 """The parameters that the sequential and island models share."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from structstab.assembly._schema.fields import Parameters, check_shares, parameter, share
@@ -26,3 +27,17 @@ class SaturatingParameters(Parameters):
 
     def _check_together(self) -> None:
         check_shares(self.competition, self.mutualism)
+
+    def _idle(self, inputs: Collection[str]) -> dict[str, str]:
+        generated = (
+            "connectance competition mutualism strength strength_sd richness carrying_capacity "
+            "self_regulation equilibrium_change max_failed_invasions"
+        )
+        return {
+            "with a pool of your own": generated * ("pool" in inputs or "web" in inputs),
+            "with growth rates of your own": "growth_rate" * ("growth_rate" in inputs),
+        }
+
+    def _sizes(self, richness: int) -> dict[str, int]:
+        """The values that a pool of this many species dictates."""
+        raise NotImplementedError

@@ -214,7 +214,8 @@ def _rank(config: Mapping[str, Any], model: str) -> dict[str, Any] | None:
     options = {} if config["rank"] is True else dict(_table(config, "rank", keys))
     Ranker(options.get("samples", 1), 0, options.get("tolerance", 1))
     whole_number("every", options.get("every", 1), minimum=1)
-    one_of("null", options.get("null", "pool"), ("pool", "established"))
+    if "null" in options:
+        MODELS[model].run_class._nulls(options["null"])
     if "at" in own:
         one_of("at", options.setdefault("at", "mean"), POINTS)
     return options

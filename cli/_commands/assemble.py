@@ -24,8 +24,10 @@ from structstab.cli._options import (
     FileOptions,
     Help,
     MatrixOptions,
+    ModelOption,
     Output,
     PagedGroup,
+    RatesOption,
     SeedOption,
     ShapeOptions,
     add_command,
@@ -108,6 +110,8 @@ def _options(model: Model) -> Iterator[tuple[str, Any, Any]]:
         yield data.option, Annotated[Path | None, option(data.help, metavar="FILE")], None
     if "matrix" in kinds:
         yield "convention", inputs.ConventionOption, None
+    if any(data.fitted for data in model.inputs):
+        yield from (("model", ModelOption, None), ("rates", RatesOption, None))
     if _takes_mutualism(model):
         yield "mutualistic", MutualisticFlag, False
         yield "trade_off", inputs.TradeOffOption, None
@@ -157,9 +161,15 @@ def _data(model: Model, values: dict[str, Any]) -> dict[str, Any]:
     arguments, pool = {}, next((data for data in model.inputs if data.kind == "matrix"), None)
     if pool:
         arguments["convention"] = inputs.convention_of(values[pool.option], values["convention"])
+    fitted = given(model=values.get("model"), rates=values.get("rates"))
+    if not values.get("pool") or inputs.is_run(values["pool"]):
+        refuse_unused("needs fits in --pool", **fitted)
     for data in named:
         path = values[data.option]
-        if pool and data.kind == "web" and values["mutualistic"]:
+        if data.fitted and not inputs.is_run(path):
+            options = fitted | given(files, convention=arguments.pop("convention"))
+            arguments["pool"] = ss.datasets.read_fits(path, **options, **shape.for_matrices())
+        elif pool and data.kind == "web" and values["mutualistic"]:
             arguments[pool.argument] = inputs.matrix_from(path, values["web_model"], shape, files)
         else:
             arguments[data.argument] = readers[data.kind](path)
@@ -192,8 +202,19 @@ def _command(model: Model) -> Callable[..., None]:
         if options:  # Bad options are better found before the run than after it.
             Ranker(options["samples"], 0, options.get("tolerance", 1))
             whole_number("every", options.get("every", 1), minimum=1)
+            if "null" in options:
+                model.run_class._nulls(options["null"])
+        # A default that was not typed may be scaled to the user's pool.
+        changes = {
+            name: value
+            for name, value in vars(parameters).items()
+            if name in typed.get() or value != getattr(model.parameters, name)
+        }
+        refuse_unused(
+            "does not go with --growth", **dict.fromkeys(changes.keys() & data.keys(), True)
+        )
         try:
-            run = model.function(**vars(parameters), **data, seed=seed, progress=wants_progress())
+            run = model.function(**changes, **data, seed=seed, progress=wants_progress())
         except ss.assembly.Interrupted as interruption:
             run, options, status = interruption.run, None, _INTERRUPTED
             note(

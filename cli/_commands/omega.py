@@ -34,7 +34,7 @@ HELP = Help(
         "For each treatment, over posterior draws": "fits.csv --by treatment --draws sample",
     },
     usual="web mutualistic stack seed out format",
-    saves="omega grid groups draws",
+    saves="omega omega_mean grid groups draws",
 )
 
 
@@ -95,5 +95,9 @@ def omega(
         output.deliver(ss.omega(**options, method=method.value, max_samples=max_samples))
     else:
         refuse_unused("has no effect on the ω of one matrix", **given(fitted))
-        matrix = inputs.matrix_from(file, source, shape, files)
-        output.deliver(ss.omega(matrix, **options, method=method.value, max_samples=max_samples))
+        options |= {"method": method.value, "max_samples": max_samples}
+        if inputs.is_run(file):
+            run = inputs.run_from(file, source, shape, files)
+            output.deliver(run.omega(source.equilibrium, **options))
+        else:
+            output.deliver(ss.omega(inputs.matrix_from(file, source, shape, files), **options))

@@ -96,6 +96,7 @@ def rank(
         refuse_unused("needs --matrix POOL", species=species)
     if not chosen:
         raise InputError(f"There is nothing to rank. {_WAYS_TO_GIVE_POOLS}")
+    for_runs = null is not None and ranking.is_for_runs(null)
     if null != "entries":
         refuse_unused("needs --null entries", keep_pairs=nulls.keep_pairs)
     scaled = options.scaling is not inputs.Scaling.column_sum
@@ -110,11 +111,11 @@ def rank(
 
     if paths and len(paths) == 1 and inputs.is_run(paths[0]):
         refuse_unused("is not for saved runs", **for_webs, **given(shape, files))
-        refuse_unused(f"{null} is not for saved runs", null=null and null.shuffles)
+        refuse_unused(f"{null} is not for saved runs", null=null and not for_runs)
         run = ss.assembly.load(paths[0])
         return output.deliver(run._ranked(**common, **work, **given(every=every, null=null, at=at)))
     refuse_unused("is for saved runs", every=every, at=at)
-    refuse_unused(f"{null} is for saved runs", null=null and not null.shuffles)
+    refuse_unused(f"{null} is for saved runs", null=for_runs)
 
     if matrix is not None:
         refuse_unused("is for webs, not for --matrix", **for_webs, scheduler=options.scheduler)
@@ -172,7 +173,7 @@ def rank(
     return output.deliver(ss.rank_survey(survey, **for_pools, **common))
 
 
-def _members(species: str | None, null: ranking.AnyNull | None) -> list[str]:
+def _members(species: str | None, null: str | None) -> list[str]:
     if null == "entries":
         refuse_unused(
             "does not go with --null entries, which shuffles the whole matrix", species=species

@@ -24,6 +24,12 @@ def _option(text: str, metavar: str | None = None) -> Any:
     return option(text, panel="Fitted coefficients", metavar=metavar)
 
 
+ModelOption = Annotated[Model | None, _option("What was fitted; lotka-volterra by default.")]
+RatesOption = Annotated[
+    Path | None, _option("A row for each species, with any of g, s and lambda.", "FILE")
+]
+
+
 @dataclass(frozen=True)
 class FitOptions:
     by: Annotated[
@@ -32,10 +38,8 @@ class FitOptions:
     draws: Annotated[
         str | None, _option("What numbers the posterior or bootstrap draws.", "COLUMN")
     ] = None
-    model: Annotated[Model | None, _option("What was fitted; lotka-volterra by default.")] = None
-    rates: Annotated[
-        Path | None, _option("A row for each species, with any of g, s and lambda.", "FILE")
-    ] = None
+    model: ModelOption = None
+    rates: RatesOption = None
     columns: Annotated[
         str | None, _option("The column for any role, as in focal=sp,log_alpha=a,g=germ.", "ROLES")
     ] = None

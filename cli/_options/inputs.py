@@ -190,14 +190,16 @@ def web_from(path: Path, shape: ShapeOptions, files: FileOptions, kind: Any = No
     return ss.datasets.read_web(path, **shape.for_webs(), **given(files), kind=kind)
 
 
+def run_from(path: Path, source: MatrixOptions, shape: ShapeOptions, files: FileOptions) -> Any:
+    unused = given(shape, files, web=source.web, mutualistic=source.mutualistic)
+    refuse_unused("is not for saved runs", **unused)
+    return ss.assembly.load(path)
+
+
 def matrix_from(path: Path, source: MatrixOptions, shape: ShapeOptions, files: FileOptions) -> Any:
     """The matrix in a file, in a saved run, or of a web."""
     if is_run(path):
-        refuse_unused(
-            "is not for saved runs",
-            **given(shape, files, web=source.web, mutualistic=source.mutualistic),
-        )
-        return ss.assembly.load(path).interaction_matrix(source.equilibrium)
+        return run_from(path, source, shape, files).interaction_matrix(source.equilibrium)
     refuse_unused("is for saved runs", equilibrium=source.equilibrium)
     if source.mutualistic:
         return ss.mutualism_matrix(web_from(path, shape, files, "mutualism"), **source.model())

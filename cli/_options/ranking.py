@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from structstab._core import InputError
+from structstab._core import InputError, one_of
 from structstab.cli._options.inputs import Scaling, ScalingOption, mutualism_option
 from structstab.cli._options.output import JobsOption, SchedulerOption, SeedOption, option
 
@@ -99,12 +99,7 @@ class RankOptions:
     scheduler: SchedulerOption = None
 
 
-class Null(enum.StrEnum):
-    pool = "pool"
-    established = "established"
-    both = "both"
-
-
+RUN_NULLS = ("pool", "established", "shuffled", "both")
 EveryOption = Annotated[
     int | None,
     option("Rank every n-th equilibrium of a run; all by default.", panel="Ranking", metavar="N"),
@@ -112,10 +107,12 @@ EveryOption = Annotated[
 
 
 NullOption = Annotated[
-    Null | None,
+    str | None,
     option(
-        "In a sequential run, draw from any species (the default), or those ever present.",
+        "pool (the default); established, the species ever present; shuffled, the community's own "
+        "effects; or several, with commas between.",
         panel="Ranking",
+        metavar="NULLS",
     ),
 ]
 
@@ -134,19 +131,16 @@ AtOption = Annotated[
 ]
 
 
-class AnyNull(enum.StrEnum):
-    """The nulls of ``rank``: rearrangements, and then those of a saved run."""
-
-    degrees = "degrees"
-    links = "links"
-    entries = "entries"
-    pool = "pool"
-    established = "established"
-    both = "both"
-
-    @property
-    def shuffles(self) -> bool:
-        return self.name not in Null.__members__
+def is_for_runs(null: str) -> bool:
+    """Whether a null of ``rank`` is for saved runs, and not a rearrangement of a web or matrix."""
+    names = [name.strip() for name in null.split(",")]
+    for name in names:
+        one_of(
+            "--null",
+            name,
+            RUN_NULLS if len(names) > 1 else ("degrees", "links", "entries", *RUN_NULLS),
+        )
+    return names[0] in RUN_NULLS
 
 
 class Keep(enum.StrEnum):
@@ -157,10 +151,10 @@ class Keep(enum.StrEnum):
 @dataclass(frozen=True)
 class NullOptions:
     null: Annotated[
-        AnyNull | None,
+        str | None,
         option(
             "degrees or links: rearrange each web, and keep those. entries: shuffle --matrix. "
-            "pool (the default), established or both: the species to draw in a sequential run.",
+            "For a saved run: pool (the default), established or shuffled, or several.",
             panel="Ranking",
             metavar="NULL",
         ),

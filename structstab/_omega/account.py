@@ -1,6 +1,6 @@
 """ω in words."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -27,17 +27,25 @@ class OmegaAccount(Account["Omega"]):
         row = {"omega": omega.value, "omega_se": omega.std_error}
         return row | {name: getattr(omega, name) for name in names}
 
+    @property
+    def _ranked(self) -> dict[str, Any]:
+        """For a run of a nonlinear model, ω where its rank is taken."""
+        return dict(self.origin.record.get("ranked", {}))
+
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {"omega": pd.DataFrame([self._row()])}
+        more = {"omega_mean": pd.DataFrame([self._ranked])} if self._ranked else {}
+        return {"omega": pd.DataFrame([self._row()]), **more}
 
     def json(self) -> dict[str, object]:
-        return {**self._row(), "dependent": self.result.dependent}
+        return {**self._row(), **self._ranked, "dependent": self.result.dependent}
 
     def measures(self) -> dict[str, object]:
         omega = self.result
         sampled = f", {omega.samples:,} samples, seed {omega.seed}" if omega.samples else ""
+        values = {"ω at the equilibrium" if self._ranked else "ω": (omega.value, omega.std_error)}
+        values |= {"ω at the mean abundance": tuple(self._ranked.values())} if self._ranked else {}
         return {
-            "ω": with_error(omega.value, omega.std_error),
+            **{label: with_error(*value) for label, value in values.items()},
             "log Ω": number(omega.log_volume, ".6g"),
             "species": omega.richness,
             "method": omega.method + sampled,
@@ -47,7 +55,7 @@ class OmegaAccount(Account["Omega"]):
         return text_pairs(self.measures())
 
     def conclusion(self) -> str:
-        return printable(self.finding()[0])
+        return printable("\n".join(self.finding()))
 
     def finding(self) -> list[str]:
         omega = self.result
@@ -56,7 +64,16 @@ class OmegaAccount(Account["Omega"]):
             return [f"The matrix is singular, so ω is 0. Dependent species: {names}."]
         return [
             f"ω is {with_error(omega.value, omega.std_error)} for {omega.richness:,} "
-            "species, against 1 without interactions."
+            "species, against 1 without interactions.",
+            *(
+                [
+                    "That is with the model linearised at its equilibrium. With every species at "
+                    f"their mean abundance it is {with_error(*self._ranked.values())}, and that "
+                    "is the ω which is ranked."
+                ]
+                if self._ranked
+                else []
+            ),
         ]
 
     def methods(self) -> list[str]:

@@ -1,1 +1,3 @@
 """Webs and matrices ranked against random rearrangements of themselves."""
+
+from structstab._shuffles.rearranging import with_entries

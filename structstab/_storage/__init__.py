@@ -3,6 +3,7 @@
 from structstab._storage.files import (
     ARRAYS,
     FORMAT_VERSION,
+    NEWEST_FORMAT,
     RECORD,
     FilePath,
     check_entries,

@@ -18,7 +18,8 @@ import pandas as pd
 from structstab._core import FileError, InputError, user_path
 
 FilePath = str | os.PathLike[str]
-FORMAT_VERSION = 1
+# A result is saved in the oldest format that can hold it. Version 2 adds runs from a user's pool.
+FORMAT_VERSION, NEWEST_FORMAT = 1, 2
 RECORD, ARRAYS = "run.json", "arrays.npz"
 _FORMULA = re.compile(r"\s*[=+\-@\t\r＝＋－＠]")
 _SIGNED_NUMBER = re.compile(r"[-+][0-9]*\.?[0-9]+")
@@ -123,7 +124,7 @@ def read_record(folder: FilePath) -> dict[str, Any]:
     path = folder_of(folder) / RECORD
     try:
         record = _parse_record(path)
-        if record["format_version"] <= FORMAT_VERSION:
+        if record["format_version"] <= NEWEST_FORMAT:
             check_entries(record, {"kind": str})
             check_entries(record, {"model": str} if record["kind"] == "assembly" else {})
     except OSError as error:
@@ -132,10 +133,10 @@ def read_record(folder: FilePath) -> dict[str, Any]:
         raise InputError(
             f"{path} is damaged, or is not the record of a saved run: {error}"
         ) from None
-    if record["format_version"] > FORMAT_VERSION:
+    if record["format_version"] > NEWEST_FORMAT:
         raise InputError(
             f"{folder} is in format {record['format_version']}, and this release reads up to "
-            f"format {FORMAT_VERSION}. Upgrade structstab."
+            f"format {NEWEST_FORMAT}. Upgrade structstab."
         )
     return record
 

@@ -6,12 +6,13 @@ from structstab._pruning.figures import cascade
 from structstab._ranking.figures import null_distribution, percentiles, pool_omega
 from structstab._selection.figures import twins
 from structstab._webs.figures import mutualism
+from structstab.assembly._communities.figures import stress
 from structstab.assembly._models.competition.figures import realised_percentiles, realised_richness
 from structstab.assembly._models.cooperation.figures import abundance_distribution, proxy
 from structstab.assembly._models.facilitation.figures import outcome_map, pool_richness
 from structstab.assembly._models.island.figures import colonisation, link_types
 from structstab.assembly._models.sequential.figures import invasion, persistence, richness
-from structstab.assembly._runs.figures import diversity, omega_history, trajectories
+from structstab.assembly._runs.figures import diversity, effect_history, omega_history, trajectories
 from structstab.assembly._sweeps.figures import selection_arrows, ternary
 
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "colonisation",
     "diversity",
     "domain",
+    "effect_history",
     "exclusion",
     "invasion",
     "invasions",
@@ -41,6 +43,7 @@ __all__ = [
     "richness",
     "selection_arrows",
     "spectrum",
+    "stress",
     "ternary",
     "trajectories",
     "twins",

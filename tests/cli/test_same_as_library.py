@@ -97,8 +97,12 @@ CALLS = {
     "ranks of a saved run": lambda: ss.assembly.load("saved").rank(
         samples=5, every=3, tolerance=0.01, seed=1
     ),
-    "omega of a saved run": lambda: ss.omega(
-        ss.assembly.load("saved").interaction_matrix(1), tolerance=0.01, seed=1
+    "omega of a saved run": lambda: ss.assembly.load("saved").omega(1, tolerance=0.01, seed=1),
+    "stress": lambda: ss.assembly.load("saved").stress(
+        spread=[0.1, 0.5], null="shuffled", samples=3, seed=1
+    ),
+    "own pool": lambda: ss.assembly.sequential(
+        pool=read.read_fits("pool.csv"), growth_rate=read.read_growth("growth.csv"), seed=1
     ),
     "sweep": lambda: ss.assembly.sweep("sweep.toml", jobs=1),
     "reproduce": lambda: ss.reproduce("gross2008"),

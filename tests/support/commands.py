@@ -75,6 +75,8 @@ COMMANDS = {
     "cooperation": "assemble cooperation --richness 5 --seed 1",
     "ranks of a saved run": "rank saved --samples 5 --every 3 --tolerance 0.01 --seed 1",
     "omega of a saved run": "omega saved --equilibrium 1 --tolerance 0.01 --seed 1",
+    "stress": "stress saved --spread 0.1,0.5 --null shuffled --samples 3 --seed 1",
+    "own pool": "assemble sequential --pool pool.csv --growth growth.csv --seed 1",
     "sweep": "sweep sweep.toml --jobs 1",
     "reproduce": "reproduce gross2008",
 }

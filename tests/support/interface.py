@@ -168,6 +168,8 @@ def breaks(released, current):
     for name, facts in current.items():
         if name in released:
             lost = [fact for fact in released[name] if fact not in (*facts, REQUIRED)]
+            # An option that takes any text checks it itself, and its own tests try each choice.
+            lost = [fact for fact in lost if not ("str" in facts and fact.startswith("choice "))]
             found += [f"{name} has lost: {fact}" for fact in lost]
         elif name.partition("(")[0] in released and REQUIRED in facts:
             found.append(f"{name} is new and required")

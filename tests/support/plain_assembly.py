@@ -1,5 +1,7 @@
 """Qian and Akçay's model in plain NumPy and SciPy, written from their equations 1 and 2."""
 
+import itertools
+
 import numpy as np
 from scipy.integrate import RK45
 
@@ -73,3 +75,13 @@ def richness_history(p, equilibria, rng):
 def finite_differences(function, x, step=1e-5):
     shifts = np.diag(step * np.maximum(np.abs(x), 1e-2))
     return np.array([(function(x + s) - function(x - s)) / (2 * s.sum()) for s in shifts]).T
+
+
+def uninvadable(A, r):
+    """The feasible equilibrium of Lotka–Volterra dynamics that no species can invade, by search."""
+    for kept in map(np.array, itertools.product((True, False), repeat=len(r))):
+        x = np.zeros(len(r))
+        x[kept] = np.linalg.solve(A[np.ix_(kept, kept)], r[kept])
+        if (x[kept] > 0).all() and ((r - A @ x)[~kept] <= 0).all():
+            return x
+    raise ValueError("There is none.")

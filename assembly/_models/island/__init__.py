@@ -1,7 +1,7 @@
 """Islands colonised in batches from a mainland (Chawla and Alasandagutti 2021)."""
 
 from structstab.assembly._models.island.parameters import IslandParameters
-from structstab.assembly._schema import Model
+from structstab.assembly._schema import OWN_POOL, Model
 
 MODEL = Model(
     package=__name__,
@@ -19,7 +19,8 @@ MODEL = Model(
     exports={"parameters": "IslandParameters", "simulation": "island", "run": "IslandRun"},
     tables="history islands diversity phases mainland ranks",
     facts={"oscillating": bool},
-    ranking=("every", "at"),
+    inputs=OWN_POOL,
+    ranking=("every", "null", "at"),
     triangle_measures=("mainland_survival", "max_persistence"),
     selection_among="mainland",
 )

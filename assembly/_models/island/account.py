@@ -33,8 +33,8 @@ def finding(run: IslandRun) -> list[str]:
 def method(run: IslandRun) -> str:
     mainland = (
         "We simulated the island model of Chawla and Alasandagutti (2021), with the saturating "
-        "dynamics of Qian and Akçay (2020). A random mainland community was integrated to "
-        "equilibrium."
+        f"dynamics of Qian and Akçay (2020). {'Our' if run._supplied else 'A random'} mainland "
+        "community was integrated to equilibrium."
     )
     if run.islands.empty:
         return f"{mainland} No island was colonised."

@@ -6,8 +6,7 @@ from matplotlib.axes import Axes
 
 from structstab._figures import GREY, Drawing, axes, colour
 from structstab.assembly._models.island.run import IslandRun
-from structstab.assembly._runs import RunRanking
-from structstab.assembly._runs.figures import diversity, omega_history
+from structstab.assembly._runs.figures import diversity, of_ranks as of_ranks
 
 
 def colonisation(run: IslandRun, ax: Axes | None = None) -> Axes:
@@ -60,7 +59,3 @@ def of_run(run: IslandRun) -> dict[str, Drawing]:
         "link_types": partial(link_types, run),
         "beta": partial(diversity, run, "beta"),
     }
-
-
-def of_ranks(ranks: RunRanking) -> dict[str, Drawing]:
-    return {"omega": partial(omega_history, ranks)}

@@ -21,3 +21,6 @@ class IslandParameters(SaturatingParameters):
         0.1, "Of its mainland population that each brings (xz).", above=0
     )
     max_equilibria: int = parameter(300, "The most batches for one island (kl).", least=1)
+
+    def _sizes(self, richness: int) -> dict[str, int]:
+        return {"richness": richness}

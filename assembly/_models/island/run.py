@@ -7,29 +7,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._compute import Floats, Indices, Seed
-from structstab._core import InputError, Progress, one_of, whole_number
-from structstab._results import analysis
-from structstab._volume import blocks_of
+from structstab._compute import Floats, Indices
+from structstab._core import InputError
+from structstab.assembly._communities import Case, FinitePool, SaturatingRun
 from structstab.assembly._dynamics import (
-    POINTS,
     TYPES,
     Community,
-    common_point,
-    community_of,
-    constants_of,
-    linearise,
     link_counts,
     shares,
 )
 from structstab.assembly._models.island.parameters import IslandParameters
-from structstab.assembly._runs import Ranker, Row, Run, RunRanking, diversity_table
+from structstab.assembly._runs import Ranker, Row, diversity_table
 
 
-class IslandRun(Run[IslandParameters]):
+class IslandRun(SaturatingRun[IslandParameters]):
     """A mainland at equilibrium, and the islands that it colonises."""
 
     model = "island"
+    _NULLS = ("pool", "shuffled")
+
+    @cached_property
+    def _pool(self) -> FinitePool:
+        return FinitePool.saved(self.parameters, self._arrays, self._facts)
 
     @cached_property
     def _survivors(self) -> Indices:
@@ -53,7 +52,7 @@ class IslandRun(Run[IslandParameters]):
     @property
     def mainland(self) -> Community:
         """The mainland's survivors."""
-        return self._community(self._arrays["mainland"][self._survivors])
+        return self._community(*self._standing(None)[1:])
 
     def community(self, island: int = 0, equilibrium: int | None = None) -> Community:
         """An island's survivors after one of its batches, counted from 1; the last by default."""
@@ -63,12 +62,7 @@ class IslandRun(Run[IslandParameters]):
             raise InputError(
                 f"The run has no equilibrium {equilibrium or ''} on island {island!r}."
             )
-        return self._community(self._arrays["abundances"][rows.index[-1]])
-
-    def _community(self, x: Floats) -> Community:
-        kept = np.flatnonzero(x)
-        effects = self._effects[np.ix_(kept, kept)]
-        return community_of(self._survivors[kept], x[kept], effects, constants_of(self.parameters))
+        return self._community(*self._case(rows.index[-1])[1:])
 
     @cached_property
     def history(self) -> pd.DataFrame:
@@ -155,44 +149,32 @@ class IslandRun(Run[IslandParameters]):
     def _interactions(self) -> tuple[pd.DataFrame, str]:
         return self.mainland.matrix, "the mainland's survivors, linearised at their equilibrium"
 
-    @analysis
-    def rank(
-        self,
-        *,
-        samples: int = 1000,
-        every: int = 1,
-        at: str = "mean",
-        seed: Seed = None,
-        jobs: int | None = None,
-        tolerance: float = 1e-4,
-        progress: Progress | None = None,
-        scheduler: Any = None,
-    ) -> RunRanking:
-        """Rank the islands' communities against sets of as many mainland species.
+    def _standing(self, equilibrium: int | None) -> Case:
+        return Case({}, self._survivors, self._arrays["mainland"][self._survivors])
 
-        The arguments are those of `SequentialRun.rank`.
-        """
-        one_of("at", at, POINTS)
-        ranker, constants = Ranker(samples, seed, tolerance), constants_of(self.parameters)
-        everyone = np.arange(len(self._survivors))
+    def _case(self, row: int) -> Case:
+        x, labels = self._arrays["abundances"][row], ("island", "equilibrium")
+        place = {name: int(self.history[name][row]) for name in labels}
+        return Case(place, self._survivors[x > 0], x[x > 0])
 
-        def rank_one(row: int, island: int, equilibrium: int) -> Row:
-            x = self._arrays["abundances"][row]
-            members, point = np.flatnonzero(x), common_point(at, x[x > 0], self.parameters)
+    def _cases(self, every: int | None) -> list[Case]:
+        table = self.history
+        chosen = (
+            table[(table["equilibrium"] - 1) % every == 0]
+            if every
+            else table.groupby("island").tail(1)
+        )
+        return [self._case(row) for row in chosen.index[chosen["richness"] > 0]]
 
-            def matrices(sets: Indices) -> Floats:
-                blocks = blocks_of(self._effects, sets)
-                return np.array([linearise(block, point, constants) for block in blocks])
+    def _candidates(self, null: str) -> Indices:
+        return self._survivors
 
-            found = ranker.row(members, everyone, matrices, island, equilibrium)
-            return {
-                "island": island,
-                "equilibrium": equilibrium,
-                **found,
-                "pool_richness": len(everyone),
-            }
+    def _stream(self, case: Case, null: str) -> tuple[object, ...]:
+        return tuple(case.labels.values()) if null == "pool" else super()._stream(case, null)
 
-        table, step = self.history, whole_number("every", every, minimum=1)
-        chosen = table[((table["equilibrium"] - 1) % step == 0) & (table["richness"] > 0)]
-        tasks = list(chosen[["island", "equilibrium"]].itertuples(name=None))
-        return ranker.ranking(self, ranker.table(rank_one, tasks, jobs, progress, scheduler))
+    def _rank_row(self, ranker: Ranker, case: Case, rows: dict[str, Row]) -> list[Row]:
+        named, size = list(rows) != ["pool"], {"pool_richness": len(self._survivors)}
+        return [
+            case.labels | ({"null": null} if named else {}) | row | size
+            for null, row in rows.items()
+        ]

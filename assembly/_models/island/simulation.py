@@ -1,20 +1,21 @@
 """Islands colonised from a mainland (Chawla and Alasandagutti 2021)."""
 
+import functools
 from typing import Any
 
 import numpy as np
 
-from structstab._compute import Floats, Seed, resolve_seed, stream
+from structstab._compute import Floats, Indices, Seed, resolve_seed, stream
 from structstab._core import Progress
+from structstab._inputs import Convention, MatrixLike
 from structstab._results import analysis
+from structstab.assembly._communities import FinitePool, own_pool
 from structstab.assembly._dynamics import (
     ATOL,
     FAILED,
     FLOOR,
     NO_TRACE,
     TIME_UP,
-    build,
-    constants_of,
     integrate,
     solver_failure,
 )
@@ -29,6 +30,10 @@ def island(
     parameters: IslandParameters | None = None,
     /,
     *,
+    pool: Any = None,
+    web: MatrixLike | None = None,
+    growth_rate: Any = None,
+    convention: Convention | None = None,
     seed: Seed = None,
     progress: Progress | None = None,
     **changes: Any,
@@ -50,13 +55,17 @@ def island(
     >>> run.collapsed, len(run.islands)
     (False, 2)
     """
-    p, seed = IslandParameters._changed(parameters, changes), resolve_seed(seed)
-    rng = stream(seed, "mainland")
-    signs = benefit_signs(p.richness, p.connectance, p.competition, p.mutualism, rng)
-    effects = signs * np.abs(rng.normal(p.strength, p.strength_sd, signs.shape))
-    mainland, restless = _settle(effects, p.initial_abundance * rng.random(p.richness), p)
+    given = {"pool": pool, "web": web, "growth": growth_rate}
+    p, own = own_pool(IslandParameters, parameters, changes, **given, convention=convention)
+    seed = resolve_seed(seed)
+    rng, arrays = stream(seed, "mainland"), own.arrays
+    if not arrays:
+        signs = benefit_signs(p.richness, p.connectance, p.competition, p.mutualism, rng)
+        arrays = {"effects": signs * np.abs(rng.normal(p.strength, p.strength_sd, signs.shape))}
+    settle = functools.partial(_settle, FinitePool.saved(p, arrays, own.facts), p)
+    mainland, restless = settle(np.arange(p.richness), p.initial_abundance * rng.random(p.richness))
     kept = np.flatnonzero(mainland)
-    among, source = effects[np.ix_(kept, kept)], mainland[kept]
+    source = mainland[kept]
 
     rows: list[tuple[int, Floats, bool]] = []
     with interruptible() as interrupt:
@@ -66,29 +75,33 @@ def island(
                 if x.all() or interrupt.is_set():
                     break
                 arrivals = np.isin(np.arange(len(kept)), rng.choice(len(kept), p.immigrants, False))
-                x, oscillating = _settle(among, x + p.immigrant_share * source * arrivals, p)
+                x, oscillating = settle(kept, x + p.immigrant_share * source * arrivals)
                 rows.append((index, x, oscillating))
                 if callable(progress):
                     progress(index * p.max_equilibria + batch + 1, p.islands * p.max_equilibria)
-    arrays = {
-        "effects": effects,
+    arrays = arrays | {
         "mainland": mainland,
         "island": np.array([row[0] for row in rows], dtype=np.int64),
         "abundances": np.array([row[1] for row in rows]).reshape(len(rows), len(kept)),
         "oscillating": np.array([row[2] for row in rows], dtype=bool),
     }
-    return finished(
-        IslandRun(p, seed, arrays, {"oscillating": restless, "interrupted": interrupt.is_set()})
-    )
+    facts = {"oscillating": restless, "interrupted": interrupt.is_set(), **own.facts}
+    return finished(IslandRun(p, seed, arrays, facts))
 
 
-def _settle(effects: Floats, x: Floats, p: IslandParameters) -> tuple[Floats, bool]:
+def _settle(
+    pool: FinitePool, p: IslandParameters, species: Indices, x: Floats
+) -> tuple[Floats, bool]:
     """The abundances at the next equilibrium, and whether they were still moving."""
     x, left, span, outcome = x.copy(), p.time_limit, 20.0, TIME_UP
+    if pool.names is not None:
+        present, threshold = np.flatnonzero(x), p.extinction_threshold
+        x[present], outcome, _ = pool.settled(species[present], x[present], left, threshold)
+        return x, outcome == TIME_UP
     # Most species are lost early, so the system is rebuilt without them as time goes on.
     while outcome == TIME_UP and left > 0 and x.any():
         present = np.flatnonzero(x)
-        system, state = build(effects[np.ix_(present, present)], constants_of(p)), x[present]
+        system, state = pool.system(species[present]), x[present]
         limits = min(span, left), p.equilibrium_change, True, FLOOR * p.extinction_threshold, ATOL
         outcome = integrate(system, state, *limits, NO_TRACE)[0]
         x[present], left, span = state, left - span, 8 * span

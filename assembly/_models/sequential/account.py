@@ -29,6 +29,12 @@ def finding(run: SequentialRun) -> list[str]:
             f"Richness reached a steady state, and averaged {run.steady_richness:.1f} species over "
             f"the last {window:,} of {len(history):,} equilibria."
         )
+    elif run.stop_reason == "uninvadable":
+        held, size = history["survivors"].iloc[-1], len(run._arrays["growth"])
+        lead = (
+            f"After {len(history) - 1:,} invasions, the community held {held:,} of the pool's "
+            f"{size:,} species{', and no other could invade' * bool(held < size)}."
+        )
     else:
         steady = "during its steady state" if run.steady_from else "before a steady state was found"
         lead = (
@@ -40,13 +46,17 @@ def finding(run: SequentialRun) -> list[str]:
     if len(history) > 1:
         sentences.append(
             f"{run.invasion_probability:.1%} of attempts to invade succeeded, and "
-            f"{run.extinction_probability:.1%} of the species that were ever present died out."
+            f"{run.extinction_probability:.1%} of the "
+            f"{'arrivals' if run._supplied else 'species that were ever present'} died out."
         )
-    if whole["community_mutualism"] >= 0:  # NaN without links.
+    pooled = run.selection["mutualism"].iloc[0]
+    if whole["community_mutualism"] >= 0 and (
+        pooled > 0 or not run._supplied
+    ):  # NaN without links.
         sentences.append(
             f"Mutualism made up {whole['community_mutualism']:.1%} of the community's links"
             f"{' in the steady state' * bool(history['steady'].any())}, and "
-            f"{run.parameters.mutualism:.1%} of the pool's."
+            f"{pooled:.1%} of the pool's."
         )
     if restless := history["oscillating"].sum():
         sentences.append(f"Populations had not come to rest at {restless:,} of the equilibria.")
@@ -54,11 +64,13 @@ def finding(run: SequentialRun) -> list[str]:
 
 
 def method(run: SequentialRun) -> str:
+    pool = "our pool" if run._supplied else "an endless pool"
+    end = ", unless no absent species could invade" * bool(run._supplied)
     return (
-        "We simulated the sequential assembly model of Qian and Akçay (2020). Species from an "
-        "endless pool arrived one at a time, and invaded if they could grow while rare. The "
+        "We simulated the sequential assembly model of Qian and Akçay (2020). Species from "
+        f"{pool} arrived one at a time, and invaded if they could grow while rare. The "
         "community was then integrated to equilibrium, with linear competition and saturating "
         "mutualism and exploitation, and extinct species were removed. An augmented Dickey–Fuller "
-        "test on richness was the criterion for a steady state. The run ended at equilibrium "
+        f"test on richness was the criterion for a steady state{end}. The run ended at equilibrium "
         f"{len(run.history) - 1:,}."
     )

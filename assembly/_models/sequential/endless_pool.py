@@ -4,6 +4,7 @@ Every number is a hash of the run's key and the species' numbers (SplitMix64; St
 2014). Saved runs hold no matrices and rely on this, so a change here needs a new format version.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import llvmlite.binding
@@ -11,7 +12,7 @@ import numba
 import numpy as np
 
 from structstab._compute import Floats, Indices, kernel, routine
-from structstab.assembly._dynamics import Constants, linearise
+from structstab.assembly._dynamics import Constants
 
 # SciPy's normal quantile, bound by name because a function pointer could not be cached.
 llvmlite.binding.add_symbol(
@@ -85,13 +86,32 @@ def effects_among(pool: Pool, species: Indices) -> Floats:
 
 
 @kernel
-def matrices_at(pool: Pool, constants: Constants, sets: Indices, point: Floats) -> Floats:
-    """A for each row of species, linearised at the same abundances."""
+def _effects_among_each(pool: Pool, sets: Indices) -> Floats:
     count, size = sets.shape
-    matrices = np.zeros((count, size, size))
-    for index in range(count):
-        matrix = linearise(effects_among(pool, sets[index]), point, constants)
+    effects = np.zeros((count, size, size))
+    for k in range(count):
         for i in range(size):
-            for j in range(size):
-                matrices[index, i, j] = matrix[i, j]
-    return matrices
+            for j in range(i):
+                effects[k, i, j], effects[k, j, i] = pair(pool, sets[k, i], sets[k, j])
+    return effects
+
+
+@dataclass(frozen=True)
+class EndlessPool:
+    """The pool as ranks and stress tests see it."""
+
+    pool: Pool
+    constants: Constants
+
+    def effects_among(self, sets: Indices) -> Floats:
+        return _effects_among_each(self.pool, sets)
+
+    def growth_of(self, species: Indices) -> Floats:
+        return np.full(len(species), self.constants.r)
+
+    def noise(self, rng: np.random.Generator, environments: int, species: Indices) -> Floats:
+        """By position, since the species of this pool differ only in their interactions."""
+        return rng.standard_normal((environments, len(species)))
+
+    def labels(self, species: Indices) -> Indices:
+        return species

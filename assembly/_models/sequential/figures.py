@@ -9,8 +9,7 @@ from matplotlib.axes import Axes
 from structstab._core import warn
 from structstab._figures import GREY, Drawing, axes, colour
 from structstab.assembly._models.sequential.run import SequentialRun
-from structstab.assembly._runs import RunRanking
-from structstab.assembly._runs.figures import omega_history
+from structstab.assembly._runs.figures import of_ranks as of_ranks
 
 
 def richness(run: SequentialRun, ax: Axes | None = None, **style: Any) -> Axes:
@@ -95,7 +94,3 @@ def of_run(run: SequentialRun, **options: int) -> dict[str, Drawing]:
         "persistence": partial(persistence, run),
         "invasion": partial(invasion, run, shown),
     }
-
-
-def of_ranks(ranks: RunRanking) -> dict[str, Drawing]:
-    return {"omega": partial(omega_history, ranks)}

@@ -33,6 +33,22 @@ class Rules(NamedTuple):
     extinction_threshold: float
 
 
+class Episode(NamedTuple):
+    """What `episode` returns, with its counts of links."""
+
+    species: Indices
+    x: Floats
+    failures: int
+    outcome: int
+    time: float
+    links: Floats
+
+    @classmethod
+    def none(cls, failures: int) -> "Episode":
+        """No invader was found."""
+        return cls(np.zeros(0, np.intp), np.zeros(0), failures, 0, 0.0, np.zeros(0))
+
+
 @routine
 def _invasion_rate(
     pool: Pool, constants: Constants, candidate: int, species: Indices, x: Floats, prey: Floats

@@ -33,3 +33,6 @@ class SequentialParameters(SaturatingParameters):
                 f"initial_richness ({self.initial_richness}) is above max_richness "
                 f"({self.max_richness})."
             )
+
+    def _sizes(self, richness: int) -> dict[str, int]:
+        return {"initial_richness": min(self.initial_richness, richness)}

@@ -2,36 +2,35 @@
 
 import math
 import operator
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from structstab._compute import Floats, Indices, Seed, stream
-from structstab._core import InputError, Progress, one_of, whole_number
-from structstab._results import analysis
+from structstab._compute import Floats, Indices, stream
+from structstab._core import InputError
+from structstab.assembly._communities import Case, FinitePool, SaturatingRun
 from structstab.assembly._dynamics import (
-    POINTS,
+    FLOOR,
     TYPES,
     Community,
     Constants,
-    common_point,
-    community_of,
     constants_of,
+    integrate,
     leading_eigenvalue,
-    linearise,
+    link_counts,
     shares,
 )
 from structstab.assembly._models.sequential.endless_pool import (
+    EndlessPool,
     Pool,
-    effects_among,
-    matrices_at,
     starting_share,
 )
 from structstab.assembly._models.sequential.invasion import Rules, episode
+from structstab.assembly._models.sequential.own_pool import arrivals
 from structstab.assembly._models.sequential.parameters import SequentialParameters
-from structstab.assembly._runs import Ranker, Row, Run, RunRanking
+from structstab.assembly._runs import Ranker, Row
 
 _BATCHES = 10
 _TRACE_ROWS = 4000
@@ -52,17 +51,25 @@ def founders(p: SequentialParameters, pool: Pool) -> tuple[Indices, Floats]:
     return np.arange(p.initial_richness), p.initial_abundance * np.array(shares_of_most)
 
 
-class SequentialRun(Run[SequentialParameters]):
+class SequentialRun(SaturatingRun[SequentialParameters]):
     """A sequential assembly. Equilibrium 0 is the founders'; each later one follows an invasion.
 
-    Species are numbered in the order in which they tried to invade, failures included.
+    Species are numbered in the order in which they tried to invade, failures included. Those of a
+    user's pool have their names.
     """
 
     model = "sequential"
+    _NULLS = ("pool", "established", "shuffled")
+
+    @cached_property
+    def _pool(self) -> FinitePool | EndlessPool:
+        if self._supplied:
+            return FinitePool.saved(self.parameters, self._arrays, self._facts)
+        return EndlessPool(*setting(self.parameters, self.seed)[:2])
 
     @property
     def stop_reason(self) -> str:
-        """Why the run ended: "steady_state", "interrupted", or the name of a limit."""
+        """Why it ended: "steady_state", "uninvadable", "interrupted", or a limit's name."""
         return str(self._facts["stop_reason"])
 
     @property
@@ -106,7 +113,8 @@ class SequentialRun(Run[SequentialParameters]):
         groups = alive.groupby(np.repeat(np.arange(count), data["richness"]))
         survivors, links = groups.count().to_numpy(), data["links"][:, 2]
         pairs = np.where(survivors > 1, survivors * (survivors - 1) / 2, np.nan)
-        invaders = pd.array(data["species"][self._starts[1:] - 1], dtype="Int64")
+        invaders = pd.Series(self._pool.labels(data["species"][self._starts[1:] - 1]))
+        invaders = invaders.convert_dtypes()
         invaders[0] = pd.NA
         columns = {
             "equilibrium": np.arange(count),
@@ -131,19 +139,22 @@ class SequentialRun(Run[SequentialParameters]):
         """A row for each species that was ever present.
 
         `persistence` counts the equilibria from arrival to extinction, both included, or to the
-        end of the run; `relative_persistence` divides it by the length of the run.
+        end of the run; `relative_persistence` divides it by the length of the run. A species of a
+        user's pool can return: it has its first arrival, its last extinction if it stayed out, and
+        the equilibria of all its stays.
         """
         data, count = self._arrays, len(self._arrays["richness"])
         at = pd.Series(np.repeat(np.arange(count), data["richness"]))
         spans = at.groupby(data["species"]).agg(["min", "max", "size"])
-        died = spans.index.isin(data["species"][data["abundances"] == 0])
+        died = pd.Series(data["abundances"]).groupby(data["species"]).last() == 0
         table = {
             "arrival": spans["min"],
             "extinction": spans["max"].astype("Int64").where(died),
             "persistence": spans["size"],
             "relative_persistence": spans["size"] / count,
         }
-        return pd.DataFrame(table).rename_axis("species").reset_index()
+        names = self._pool.labels(spans.index.to_numpy())
+        return pd.DataFrame(table).set_axis(names).rename_axis("species").reset_index()
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -151,12 +162,13 @@ class SequentialRun(Run[SequentialParameters]):
         count, species = len(self.history), self.species
         split = self.steady_from or count
         phases = {"whole": (0, count), "transient": (0, split), "steady": (split, count)}
-        last = species["arrival"] + species["persistence"] - 1
+        last = species["extinction"].fillna(count - 1)
         rows = []
         for phase, (start, stop) in phases.items():
             part = self.history.iloc[start:stop]
             present = species[(species["arrival"] < stop) & (last >= start)]
             invaders = part["invader"].count()
+            returns = len(part) and self._stays(start, stop) - len(present)
             failures = part["failed_invasions"].sum()
             failures += self._facts["last_failures"] if start < stop == count else 0
             rows.append(
@@ -165,7 +177,9 @@ class SequentialRun(Run[SequentialParameters]):
                     "equilibria": len(part),
                     "richness": part["richness"].mean(),
                     "invasion_probability": _ratio(invaders, invaders + failures),
-                    "extinction_probability": _ratio(part["extinctions"].sum(), len(present)),
+                    "extinction_probability": _ratio(
+                        part["extinctions"].sum(), len(present) + returns
+                    ),
                     "extinctions_per_invasion": _ratio(part["extinctions"].sum(), invaders),
                     "oscillation_probability": part["oscillating"].mean(),
                     "persistence_mean": present["relative_persistence"].mean(),
@@ -175,6 +189,10 @@ class SequentialRun(Run[SequentialParameters]):
                 }
             )
         return pd.DataFrame(rows)
+
+    def _stays(self, start: int, stop: int) -> int:
+        """How many arrivals were present in these equilibria."""
+        return int(self._arrays["richness"][start]) + stop - start - 1
 
     @cached_property
     def selection(self) -> pd.DataFrame:
@@ -186,6 +204,7 @@ class SequentialRun(Run[SequentialParameters]):
         p, links = self.parameters, self._arrays["links"]
         links = links[self.steady_from :] if self.history["steady"].any() else links
         pool = [p.competition, p.mutualism, max(0.0, round(1 - p.competition - p.mutualism, 12))]
+        pool = list(shares(link_counts(self._arrays["effects"]))) if self._supplied else pool
         rows = [["pool", *pool, 0.0, 0.0, 0.0]]
         for name, index in (("community", 2), ("invaders", 0), ("extinct", 1)):
             batches = [batch.sum(axis=0) for batch in np.array_split(links[:, index], _BATCHES)]
@@ -228,23 +247,31 @@ class SequentialRun(Run[SequentialParameters]):
 
     def community(self, equilibrium: int = -1) -> Community:
         """The survivors at an equilibrium; negative numbers count from the end."""
-        pool, constants, _ = setting(self.parameters, self.seed)
-        species, x = self._survivors(self._position(equilibrium))
-        return community_of(species, x, effects_among(pool, species), constants)
+        return self._community(*self._survivors(self._position(equilibrium)))
 
     def dynamics(self, equilibrium: int = -1) -> pd.DataFrame:
         """Abundances over time on the way to an equilibrium. The invader is the last column."""
         p, position = self.parameters, self._position(equilibrium)
-        pool, constants, rules = setting(p, self.seed)
-        species, x = self._survivors(position - 1) if position else founders(p, pool)
-        invader = int(self.history["invader"][position]) if position else -1
-        start = self._arrays["time"][position - 1] if position else 0.0
-        trace = np.zeros((_TRACE_ROWS, 1 + self._arrays["richness"][position]))
-        duration, links = min(p.time_limit, p.max_time - start), np.zeros((3, 3))
-        members, *_, rows = episode(
-            pool, constants, rules, species, x, invader, duration, trace, links
-        )
-        return pd.DataFrame(trace[:rows, 1:], pd.Index(trace[:rows, 0], name="time"), members)
+        members = self._arrays["species"][slice(*self._starts[position : position + 2])]
+        start, end = np.append(0.0, self._arrays["time"])[position : position + 2]
+        trace = np.zeros((_TRACE_ROWS, 1 + len(members)))
+        if isinstance(own := self._pool, FinitePool):
+            x = self._survivors(position - 1)[1] if position else np.zeros(0)
+            x, floor = (
+                np.append(x, arrivals(p, self.seed, position)),
+                FLOOR * p.extinction_threshold,
+            )
+            rows = integrate(own.system(members), x, end - start, 0.0, False, floor, floor, trace)[
+                2
+            ]
+        else:
+            pool, constants, rules = setting(p, self.seed)
+            species, x = self._survivors(position - 1) if position else founders(p, pool)
+            invader = int(members[-1]) if position else -1
+            duration, links = min(p.time_limit, p.max_time - start), np.zeros((3, 3))
+            rows = episode(pool, constants, rules, species, x, invader, duration, trace, links)[-1]
+        times = pd.Index(trace[:rows, 0], name="time")
+        return pd.DataFrame(trace[:rows, 1:], times, own.labels(members))
 
     def _interactions(self) -> tuple[pd.DataFrame, str]:
         return self._interactions_at(-1)
@@ -253,57 +280,24 @@ class SequentialRun(Run[SequentialParameters]):
         matrix, number = self.community(equilibrium).matrix, self.history.index[equilibrium]
         return matrix, f"the survivors at equilibrium {number}, linearised there"
 
-    @analysis
-    def rank(
-        self,
-        *,
-        samples: int = 1000,
-        every: int = 1,
-        null: str = "pool",
-        at: str = "mean",
-        seed: Seed = None,
-        jobs: int | None = None,
-        tolerance: float = 1e-4,
-        progress: Progress | None = None,
-        scheduler: Any = None,
-    ) -> RunRanking:
-        """Rank the survivors at every `every`-th equilibrium against other sets of their size.
+    def _standing(self, equilibrium: int | None) -> Case:
+        position = self._position(-1 if equilibrium is None else equilibrium)
+        return Case({"equilibrium": position}, *self._survivors(position))
 
-        Alternatives have no equilibrium of their own, so all are linearised with every species
-        at one abundance: the community's "mean", or the carrying "capacity", as `at` says. The
-        columns `omega_equilibrium` and `leading_eigenvalue` are for the realised equilibrium.
-        `null` is "pool" for any species, "established" for those that were ever present, or
-        "both". The other arguments are those of `structstab.rank_survey`.
-        """
-        one_of("null", null, ("pool", "established", "both"))
-        one_of("at", at, POINTS)
-        ranker = Ranker(samples, seed, tolerance)
-        pool, constants, _ = setting(self.parameters, self.seed)
-        sources = {"pool": None, "established": self.species["species"].to_numpy(np.intp)}
+    def _cases(self, every: int | None) -> list[Case]:
+        chosen = self.history.iloc[::every] if every else self.history.tail(1)
+        return [self._standing(position) for position in chosen.index[chosen["survivors"] > 0]]
 
-        def rank_one(position: int) -> list[Row]:
-            species, x = self._survivors(position)
-            matrices = partial(
-                matrices_at, pool, constants, point=common_point(at, x, self.parameters)
-            )
-            realised = linearise(effects_among(pool, species), x, constants)
-            shared = {
-                **ranker.omega("omega_equilibrium", realised, position),
-                "leading_eigenvalue": leading_eigenvalue(realised, x),
-            }
-            return [
-                {
-                    "equilibrium": position,
-                    "null": source,
-                    **ranker.row(species, sources[source], matrices, position, source),
-                    **shared,
-                }
-                for source in (sources if null == "both" else [null])
-            ]
+    def _candidates(self, null: str) -> Indices | None:
+        if null == "established":
+            return np.unique(self._arrays["species"]).astype(np.intp)
+        return np.arange(len(self._arrays["growth"])) if self._supplied else None
 
-        chosen = self.history.iloc[:: whole_number("every", every, minimum=1)]
-        tasks = [(position,) for position in chosen.index[chosen["survivors"] > 0]]
-        return ranker.ranking(self, ranker.table(rank_one, tasks, jobs, progress, scheduler))
+    def _rank_row(self, ranker: Ranker, case: Case, rows: dict[str, Row]) -> list[Row]:
+        realised = self._matrix(case, case.x)
+        shared = ranker.omega("omega_equilibrium", realised, *case.labels.values())
+        shared["leading_eigenvalue"] = leading_eigenvalue(realised, case.x)
+        return [case.labels | {"null": null} | row | shared for null, row in rows.items()]
 
 
 def _ratio(part: float, whole: float) -> float:

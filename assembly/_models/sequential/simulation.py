@@ -1,14 +1,18 @@
 """Sequential assembly (Qian and Akçay 2019)."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from structstab._compute import Seed, resolve_seed
 from structstab._core import Progress, warn
+from structstab._inputs import Convention, MatrixLike
 from structstab._results import analysis
+from structstab.assembly._communities import FinitePool, own_pool
 from structstab.assembly._dynamics import FAILED, NO_TRACE, TIME_UP, solver_failure
-from structstab.assembly._models.sequential.invasion import episode
+from structstab.assembly._models.sequential.invasion import Episode, episode
+from structstab.assembly._models.sequential.own_pool import episodes as own_episodes
 from structstab.assembly._models.sequential.parameters import SequentialParameters
 from structstab.assembly._models.sequential.run import SequentialRun, founders, setting
 from structstab.assembly._models.sequential.steady_state import unit_root_p_value
@@ -22,6 +26,10 @@ def sequential(
     parameters: SequentialParameters | None = None,
     /,
     *,
+    pool: Any = None,
+    web: MatrixLike | None = None,
+    growth_rate: Any = None,
+    convention: Convention | None = None,
     seed: Seed = None,
     progress: Progress | None = None,
     **changes: Any,
@@ -32,6 +40,13 @@ def sequential(
     ----------
     parameters, **changes
         See `SequentialParameters`.
+    pool, web
+        Your own species: an interaction matrix or `structstab.Fits`; or a web, whose consumers
+        compete. The run then starts from one founder, and ends when no absent species can invade.
+    growth_rate
+        One for all species or, with your own pool, one for each.
+    convention
+        "competition" or "growth", for a pool whose diagonal does not show its sign convention.
     seed
         An integer or a generator. With None, a fresh seed is drawn and recorded in the run.
     progress
@@ -54,27 +69,30 @@ def sequential(
     >>> run.stop_reason, len(run.history)
     ('max_equilibria', 50)
     """
-    p = SequentialParameters._changed(parameters, changes)
+    given = {"pool": pool, "web": web, "growth": growth_rate}
+    p, own = own_pool(SequentialParameters, parameters, changes, **given, convention=convention)
     seed = resolve_seed(seed)
-    if p.competition == 0 or p.connectance == 0:
+    if not own.facts and (p.competition == 0 or p.connectance == 0):
         name = "competition" if p.competition == 0 else "connectance"
         message = f"With {name} = 0 nothing competes, so richness may never saturate."
         warn(f"{message} The run ends at max_richness.")
 
-    pool, constants, rules = setting(p, seed)
-    species, x = founders(p, pool)
+    steps = (
+        own_episodes(p, seed, FinitePool.saved(p, own.arrays, own.facts))
+        if own.facts
+        else _episodes(p, seed)
+    )
     episodes: list[tuple[Any, ...]] = []
     richness: list[int] = []
-    candidate, clock, steady_from, end = -1, 0.0, None, p.max_equilibria
+    clock, steady_from, end = 0.0, None, p.max_equilibria
     reason, last_failures = "", 0
     with interruptible() as interrupt:
         while not reason:
-            links, duration = np.zeros((3, 3)), min(p.time_limit, p.max_time - clock)
-            species, x, failures, outcome, time, _ = episode(
-                pool, constants, rules, species, x, candidate, duration, NO_TRACE, links
-            )
-            if failures > p.max_failed_invasions:
-                reason, last_failures = "max_failed_invasions", failures
+            duration = min(p.time_limit, p.max_time - clock)
+            species, x, failures, outcome, time, links = next(steps)
+            if not len(species):
+                reason = "uninvadable" if own.facts else "max_failed_invasions"
+                last_failures = failures
                 break
             if outcome == FAILED:
                 raise solver_failure(f"on the way to equilibrium {len(episodes)}")
@@ -82,8 +100,6 @@ def sequential(
             oscillating = outcome == TIME_UP and duration == p.time_limit
             episodes.append((species, x, failures, clock, oscillating, links))
             richness.append(len(species))
-            candidate, alive = int(species[-1]) + 1, x > 0
-            species, x = species[alive], x[alive]
 
             count = len(episodes)
             if steady_from is None and count >= p.test_window:
@@ -125,7 +141,21 @@ def sequential(
         "steady_from": steady_from,
         "last_failures": last_failures,
     }
-    return finished(SequentialRun(p, seed, arrays, facts))
+    return finished(SequentialRun(p, seed, arrays | own.arrays, facts | own.facts))
+
+
+def _episodes(p: SequentialParameters, seed: int) -> Iterator[Episode]:
+    pool, constants, rules = setting(p, seed)
+    (species, x), candidate, clock = founders(p, pool), -1, 0.0
+    while True:
+        links, duration = np.zeros((3, 3)), min(p.time_limit, p.max_time - clock)
+        species, x, failures, outcome, time, _ = episode(
+            pool, constants, rules, species, x, candidate, duration, NO_TRACE, links
+        )
+        if failures > p.max_failed_invasions:
+            yield Episode.none(failures)
+        yield Episode(species, x, failures, outcome, time, links)
+        species, x, candidate, clock = species[x > 0], x[x > 0], int(species[-1]) + 1, clock + time
 
 
 def _limit(p: SequentialParameters, steady_from: int | None, end: int) -> int:

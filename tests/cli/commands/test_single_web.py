@@ -181,7 +181,7 @@ def test_the_grid_has_the_closed_form_of_a_pair(cli, run, write):
         ("assemble competition --mutualistic", "needs --web FILE"),
         ("assemble competition --web web.csv --trade-off 1", "needs --mutualistic"),
         ("assemble stages --web m.csv --mutualistic", "No such option"),
-        ("assemble sequential --rank --null degrees", "is not one of"),
+        ("assemble sequential --rank --null degrees", "must be one of"),
     ],
 )
 def test_options_without_effect_are_refused(cli, command, message):

@@ -1,0 +1,49 @@
+"""The figure of a stress test."""
+
+from matplotlib.axes import Axes
+
+from structstab._figures import axes, colour
+from structstab.assembly._communities.stress import Stress
+
+
+def stress(result: Stress, ax: Axes | None = None) -> Axes:
+    """The share of species that persist, against the range of 95% of any alternatives.
+
+    Several spreads give a curve for the last community. One gives a line through the run.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import structstab as ss
+    >>> run = ss.assembly.sequential(max_equilibria=5)
+    >>> ax = ss.plot.stress(run.stress(spread=[0.1, 0.5], environments=10))
+    """
+    ax, table = axes(ax), result.table
+    if "island" in table:
+        table = table[table["island"] == table["island"].iloc[0]]
+    along = (
+        "equilibrium"
+        if table["spread"].nunique() == 1 < table["equilibrium"].nunique()
+        else "spread"
+    )
+    if along == "spread":
+        table = table[table["equilibrium"] == table["equilibrium"].max()].sort_values("spread")
+    own = table.drop_duplicates(along)
+    for index, (null, part) in enumerate(
+        table.groupby("null", sort=False) if "null" in table else ()
+    ):
+        band = part[along], part["null_low"], part["null_high"]
+        look = {"color": colour(index + 1), "alpha": 0.35, "label": f"{null} null"}
+        if len(part) > 1:
+            ax.fill_between(*band, linewidth=0, **look)  # type: ignore[arg-type]
+        else:
+            ax.vlines(*band, linewidth=24, **look)  # type: ignore[arg-type]
+    errors = 2 * own["persistence_se"]
+    ax.errorbar(own[along], own["persistence"], errors, fmt=".-", color=colour(0), label="realised")
+    label = "Spread of the growth rates" if along == "spread" else "Equilibrium"
+    ax.set(xlabel=label, ylabel="Share of species that persist", ylim=(0, 1.03))
+    ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
