@@ -12,6 +12,7 @@ from ._generators.surveys import (
 )
 from ._readers.fits import read_fits as read_fits
 from ._readers.matrices import (
+    holds_matrix as holds_matrix,
     read_growth as read_growth,
     read_matrices as read_matrices,
     read_matrix as read_matrix,

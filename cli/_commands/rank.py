@@ -79,6 +79,7 @@ def rank(
     fields: ranking.FieldOptions,
     pools: ranking.PoolOptions,
     twin: ranking.TwinOptions,
+    census: ranking.CensusOptions,
     output: Output,
     shape: ShapeOptions,
     files: FileOptions,
@@ -106,7 +107,8 @@ def rank(
         refuse_unused("needs --mutualistic", keep=nulls.keep)
     common = given(samples=options.samples, tolerance=options.tolerance, seed=options.seed)
     work = given(jobs=options.jobs, scheduler=options.scheduler, progress=wants_progress())
-    for_pools = given(pools, twin, links=options.links is not ranking.Links.local and options.links)
+    links = options.links is not ranking.Links.local and options.links
+    for_pools = given(pools, twin, plants=census.plants, links=links)
     for_webs = given(fields, **for_pools, scaling=scaled, mutualistic=mutualism.mutualistic)
 
     if paths and len(paths) == 1 and inputs.is_run(paths[0]):
@@ -141,7 +143,7 @@ def rank(
             **shape.for_webs(),
             kind="mutualism" if mutualism.mutualistic else "herbivory",
             related=not (null or mutualism.mutualistic),
-            exclude=filter(None, [pools.pool_web, twin.plants]),
+            exclude=filter(None, [pools.pool_web, census.plants]),
         )
     else:
         refuse_unused(
@@ -168,8 +170,8 @@ def rank(
     if pools.pool_web:  # --sheet and --where choose the communities, and not their region.
         whole = dataclasses.replace(shape, where=None), dataclasses.replace(files, sheet=None)
         for_pools["pool_web"] = inputs.web_from(pools.pool_web, *whole)
-    if twin.plants:
-        for_pools["plants"] = ss.datasets.read_census(twin.plants, synonyms=shape.synonyms)
+    if census.plants:
+        for_pools["plants"] = census.read(shape)
     return output.deliver(ss.rank_survey(survey, **for_pools, **common))
 
 

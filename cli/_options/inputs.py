@@ -22,6 +22,11 @@ class BlankNames(enum.StrEnum):
     fill = "fill"
 
 
+class UnknownCounts(enum.StrEnum):
+    present = "present"
+    absent = "absent"
+
+
 class Convention(enum.StrEnum):
     competition = "competition"
     growth = "growth"
@@ -147,6 +152,10 @@ class ShapeOptions:
         BlankNames | None,
         option("Drop records that lack a name, or fill it down from above.", panel=_SHAPE),
     ] = None
+    unknown_counts: Annotated[
+        UnknownCounts | None,
+        option("What a text among a web's counts means, such as NA or x.", panel=_SHAPE),
+    ] = None
     nodes: Annotated[
         Path | None, option("The names for an edge table of ids.", panel=_SHAPE, metavar="FILE")
     ] = None
@@ -164,7 +173,8 @@ class ShapeOptions:
 
     def for_matrices(self) -> dict[str, Any]:
         unused = {
-            name: getattr(self, name) for name in ("resource", "consumer", "weight", "synonyms")
+            name: getattr(self, name)
+            for name in ("resource", "consumer", "weight", "synonyms", "unknown_counts")
         }
         refuse_unused("is for webs, not interaction matrices", **unused)
         return given(self)

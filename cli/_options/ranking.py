@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from structstab._core import InputError, one_of
-from structstab.cli._options.inputs import Scaling, ScalingOption, mutualism_option
-from structstab.cli._options.output import JobsOption, SchedulerOption, SeedOption, option
+import structstab as ss
+from structstab._core import InputError, one_of, refuse_unused
+from structstab.cli._options.inputs import Scaling, ScalingOption, ShapeOptions, mutualism_option
+from structstab.cli._options.output import JobsOption, SchedulerOption, SeedOption, given, option
 
 
 class Links(enum.StrEnum):
@@ -75,12 +76,49 @@ class TwinOptions:
         str | None,
         _twin_option("What visits to one place share; by default a field plot or site.", "FIELD"),
     ] = None
-    plants: Annotated[
-        Path | None, _twin_option("A census: a long table of fields and plant.", "FILE")
-    ] = None
     twins: Annotated[
         int | None, _twin_option("Twins to make: 199 by default, or 0 for no test.", "N")
     ] = None
+
+
+def _census_option(text: str, metavar: str | None, *names: str) -> Any:
+    return option(text, *names, panel="A census of plants", metavar=metavar)
+
+
+@dataclass(frozen=True)
+class CensusOptions:
+    plants: Annotated[
+        Path | None, _census_option("The plants of each plot, as a long or a wide table.", "FILE")
+    ] = None
+    plants_by: Annotated[
+        str | None, _census_option("Its fields, such as PlotID or plot=PlotID.", "COLUMNS")
+    ] = None
+    plants_column: Annotated[str | None, _census_option("Its plants.", "COLUMN")] = None
+    plants_weight: Annotated[str | None, _census_option("Their amounts.", "COLUMN")] = None
+    plants_transpose: Annotated[
+        bool, _census_option("It has a column for each plot.", None, "--plants-transpose")
+    ] = False
+    plants_ignore: Annotated[str | None, _census_option("Its --ignore.", "COLUMNS")] = None
+    plants_where: Annotated[list[str] | None, _census_option("Its --where.", "RULE")] = None
+    plants_sheet: Annotated[str | None, _census_option("Its --sheet.", "NAMES")] = None
+    plants_delimiter: Annotated[str | None, _census_option("Its --delimiter.", "MARK")] = None
+    plants_decimal: Annotated[str | None, _census_option("Its --decimal.", "MARK")] = None
+    plants_encoding: Annotated[str | None, _census_option("Its --encoding.", "NAME")] = None
+    plants_skip: Annotated[int | None, _census_option("Its --skip.", "N")] = None
+
+    def __post_init__(self) -> None:
+        if self.plants is None:
+            refuse_unused("needs --plants FILE", **given(self))
+
+    def read(self, shape: ShapeOptions) -> Any:
+        """The census, if there is one. Names and counts are treated as those of the survey."""
+        own = {name.removeprefix("plants_"): value for name, value in given(self).items()}
+        shared = given(
+            blank_names=shape.blank_names,
+            unknown_counts=shape.unknown_counts,
+            synonyms=shape.synonyms,
+        )
+        return ss.datasets.read_census(own.pop("plants"), **own, **shared) if own else None
 
 
 @dataclass(frozen=True)

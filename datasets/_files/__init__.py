@@ -16,10 +16,9 @@ from structstab.datasets._files.loading import (
     load_square,
     load_web,
 )
-from structstab.datasets._files.matrices import read_square, refuse_edge_options
+from structstab.datasets._files.matrices import is_square, read_square, refuse_edge_options
 from structstab.datasets._files.side_tables import (
     SynonymsLike,
-    load_census,
     read_metadata,
     read_synonyms,
 )

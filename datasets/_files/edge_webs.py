@@ -10,7 +10,7 @@ from structstab._inputs import edge_lists
 from structstab._webs import Filter
 from structstab.datasets._files.edges import link_types, selected
 from structstab.datasets._files.nodes import with_names
-from structstab.datasets._formats import Array, Layout, Sheet
+from structstab.datasets._formats import Array, Layout, Ledger, Sheet
 from structstab.datasets._layouts import Table, row_with, table_under, vocabulary
 
 # Types whose name says that one end feeds on the other, or gains from visiting it.
@@ -82,7 +82,7 @@ def _table(sheet: Sheet, layout: Layout) -> Table | None:
 
 def _quietly(sheet: Sheet, header: int) -> Table:
     """The table without its notes, which come when it is read as a long table."""
-    return replace(table_under(replace(sheet, notes=[]), header), sheet=sheet)
+    return replace(table_under(replace(sheet, notes=[], ledger=Ledger()), header), sheet=sheet)
 
 
 def _has_ends(words: set[str]) -> bool:
@@ -116,6 +116,7 @@ def _check_types(table: Table, layout: Layout, resource: int, consumer: int) -> 
     rows = selected(table, Filter(layout.where))
     heading, types = link_types(replace(table, rows=rows), layout.ignore)
     words = {vocabulary.word(text) for text in types}
+    sheet.account(columns=[headings.index(heading)] if heading else [])
     if len(types) > 1:
         sheet.notes.append(
             f"every type of interaction is a link: {listing(types)}."

@@ -1,5 +1,6 @@
 """Interactions listed a pair to a row: source and target, or focal and neighbour."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +26,7 @@ _TYPES = frozenset(["type", "interactiontype", "linktype", "edgetype", "interact
 _DIRECTIONS = frozenset(["directed", "undirected"])
 _LABELS = vocabulary.FIELDS | vocabulary.ROW_NUMBERS | vocabulary.REMARKS | _TYPES
 _LABELS |= {"direction", "public"}
+_RATE = re.compile(r"[rkgs]i?|lambda.*|λ|growth.*|germ.*|surv.*|fecundity")
 
 
 def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
@@ -36,9 +38,8 @@ def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
     filtered = {vocabulary.word(rule.field) for rule in Filter(layout.where).rules}
     (source, target, weight), fitted = _columns(table, filtered)
     again = np.all([sheet.cells[table.rows, j] == table.headings[j] for j in (source, target)], 0)
-    if any(table.headings) and again.any():
-        sheet.notes.append(f"row {listing(sheet.lines[table.rows[again]], 4)} repeats the header.")
-        table.rows = table.rows[~again]
+    repeats = table.rows[again & any(table.headings)]
+    table.drop(f"row {listing(sheet.lines[repeats], 4)} repeats the header.", rows=repeats)
     if layout.nodes is not None:
         table.sheet = with_names(table, (source, target), layout.nodes)
     if layout.blank_names:
@@ -58,7 +59,8 @@ def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
                 + "."
             )
         )
-    _check_repeats(table, source, target, weight)
+    _check_repeats(table, source, target, weight, fitted=fitted)
+    sheet.account(rows=rows, columns=[j for j in (source, target, weight) if j is not None])
     weights = None
     if weight is None:
         sheet.notes.append("there is no column of weights, so every effect is 1.")
@@ -71,19 +73,45 @@ def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
             sheet.notes.append(edge_lists.scale_note(heading, scale))
             weights = edge_lists.unscaled(weights, scale)
     if fitted:
-        spare = [table.headings[j] for j in table.columns if j not in (source, target, weight)]
-        if any(spare):
-            passed = listing(filter(None, spare))
-            sheet.notes.append(f"the effects are in {heading!r}; passed over column {passed}.")
+        _note_spare(table, target, heading)
     if types := link_types(table, layout.ignore)[1]:
-        sheet.notes.append(
+        sheet.account(
             f"the type of interaction ({listing(types)}) is not used. Each row is the effect of "
-            f"{table.headings[source]!r} on {table.headings[target]!r}, with its weight's sign."
+            f"{table.headings[source]!r} on {table.headings[target]!r}, with its weight's sign.",
+            columns=table.known(_TYPES)[:1],
         )
     edges = edge_lists.from_columns(
         sheet.cells[rows, source], sheet.cells[rows, target], weights, sheet.label
     )
     return replace(_both_ways(table, edges), fitted=fitted)
+
+
+def _note_spare(table: Table, focal: int, effects: str) -> None:
+    """Name the other columns of a table of fits, and those that a model would take as rates."""
+    sheet, headings = table.sheet, table.headings
+    spare = [j for j in table.columns if headings[j] and j not in sheet.ledger.columns]
+    species, rates = sheet.cells[table.rows, focal], []
+    for j in spare:
+        numbers, known = sheet.numbers[table.rows, j], vocabulary.word(headings[j])
+        # A rate belongs to the focal species, whatever its neighbour.
+        own = len(set(numbers)) > 1 and pd.Series(numbers).groupby(species).nunique().max() == 1
+        if np.isfinite(numbers).any() and known not in _LABELS and (own or _RATE.fullmatch(known)):
+            rates.append(headings[j])
+    if spare:
+        sheet.account(
+            f"the effects are in {effects!r}; passed over column "
+            f"{listing((headings[j] for j in spare), 100)}."
+            + (
+                advice(
+                    f" If {listing(rates)} is a rate of the model, "
+                    + option("model", call="read_fits")
+                    + " uses it."
+                )
+                if rates
+                else ""
+            ),
+            columns=spare,
+        )
 
 
 def _headed_edges(sheet: Sheet) -> Table | None:
@@ -98,8 +126,9 @@ def selected(table: Table, where: Filter) -> Indices:
     keep = np.ones(len(rows), dtype=bool)
     for rule in where.rules:
         if vocabulary.word(rule.field) in words:
-            cells = table.sheet.cells[rows, table.find(rule.field, "where")]
-            keep &= where.matches(rule, cells) != rule.negated
+            column = table.find(rule.field, "where")
+            keep &= where.matches(rule, table.sheet.cells[rows, column]) != rule.negated
+            table.sheet.account(rows=rows[~keep], columns=[column])
     return np.asarray(rows[keep])
 
 
@@ -181,10 +210,12 @@ def _mend_blanks(table: Table, ends: list[int], *, fill: bool) -> None:
             cells[rows, column] = filled_forward(cells[rows, column])
         table.sheet = replace(sheet, cells=cells)
     else:
-        table.rows = rows[~blank]
+        table.drop(rows=rows[blank])
 
 
-def _check_repeats(table: Table, source: int, target: int, weight: int | None) -> None:
+def _check_repeats(
+    table: Table, source: int, target: int, weight: int | None, *, fitted: bool
+) -> None:
     """Stop at a pair that comes once for each treatment or site, and say how to choose."""
     others = [j for j in table.columns if j not in (source, target, weight) and table.headings[j]]
     if not others:
@@ -197,10 +228,12 @@ def _check_repeats(table: Table, source: int, target: int, weight: int | None) -
         differing = [j for j in others if first[j] != later[j]]
         if differing:
             j = min(differing, key=lambda j: len(set(cells[:, j])) - table.is_text(j) / 2)
+            apart = option("by", table.headings[j], call="read_fits")
             raise InputError(
                 f"{table.sheet.label}: the edge from {later[source]!r} to {later[target]!r} "
                 "is repeated. Choose the rows of one matrix"
                 + advice(", as with " + option("where", f"{table.headings[j]}={first[j]}"))
+                + (advice(", or keep them apart with " + apart) if fitted else "")
                 + "."
             )
 
@@ -209,7 +242,9 @@ def _both_ways(table: Table, edges: edge_lists.Edges) -> edge_lists.Edges:
     """The edges, with the reverse of each that is marked undirected and has none."""
     marked = np.zeros(len(table.rows), dtype=bool)
     for column in table.known(_TYPES | {"direction"}):
-        marked |= [text.lower() == "undirected" for text in table.sheet.cells[table.rows, column]]
+        texts = [text.lower() for text in table.sheet.cells[table.rows, column]]
+        marked |= [text == "undirected" for text in texts]
+        table.sheet.account(columns=[column] if _DIRECTIONS.issuperset(texts) else [])
     if marked.any():
         size = len(edges.species)
         marked &= ~np.isin(

@@ -59,7 +59,14 @@ from structstab.datasets._formats import (
     refuse_documents,
     refuse_foreign,
 )
-from structstab.datasets._layouts import fewest_species
+from structstab.datasets._layouts import (
+    Table,
+    fewest_species,
+    first_after_titles,
+    raise_names,
+    table_under,
+    under_one_header,
+)
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".npy", ".npz", ".zip"}
 _SUFFIXES |= {".xlsx", ".xlsm", ".xls", ".ods", ".rds", ".rda", ".rdata", ".mat"}
@@ -70,6 +77,7 @@ _USES = {
     "arrays": ("sheet",),
 }
 _DEEPEST = 3
+_IDLE = " has no effect on this kind of input."
 # Titles, names and margins may add this many rows or columns to a square matrix.
 _FRINGE = 100
 
@@ -90,10 +98,11 @@ class Source:
     frame: pd.DataFrame | None = None
 
     def reading(self, description: str) -> Reading:
-        """With the notes so far."""
+        """With the notes so far, and one on any rows and columns that are not accounted for."""
         table = self.table
+        rest = table.remainder() if isinstance(table, Sheet) else []
         how = f"{description}; {table.format}"
-        return Reading(table.label, self.checksum, how, (*self.notes, *table.notes))
+        return Reading(table.label, self.checksum, how, (*self.notes, *table.notes, *rest))
 
     @property
     def stem(self) -> str:
@@ -175,13 +184,18 @@ class Finder(PartReader):
                 with _File(str(path), opener, 0).open() as stream:
                     opener = functools.partial(io.BytesIO, data := stream.read(MOST_BYTES))
                 size = len(data)
-            yield from self._tables(_File(path.as_posix(), opener, size), 0)
+            for source in self._tables(_File(path.as_posix(), opener, size), 0):
+                if isinstance(sheet := source.table, Sheet) and not (
+                    sheet.labels or self._dialect.labels
+                ):
+                    raise_names(sheet)
+                yield source
         label = f"DataFrame of {role}" if role else "DataFrame"
         for number, given in enumerate(frames, 1):
             yield from self._frames(given, f"{label} {number}" if len(frames) > 1 else label)
         for name, value in vars(self._dialect).items():
             if value is not None and name not in self._used:
-                self.notes.append(option(name) + " has no effect on this kind of input.")
+                self.notes.append(option(name) + _IDLE)
 
     def _frames(self, given: pd.DataFrame | Mapping[Any, Any], label: str) -> Iterator[Source]:
         """A DataFrame, or a dict of them as the sheets of a workbook."""
@@ -437,4 +451,12 @@ def side_table(given: TableLike, role: str, dialect: Dialect | None = None) -> t
     source = only_table(Finder(dialect or Dialect()), given, role)
     if not isinstance(source.table, Sheet):
         raise InputError(f"{source.table.label} must be a table of text, to serve as {role}.")
-    return source.table, replace(source, notes=())
+    notes = tuple(note for note in source.notes if not note.endswith(_IDLE))
+    return source.table, replace(source, notes=notes)
+
+
+def headed_table(sheet: Sheet) -> Table:
+    """The rows of a side table, without its titles, its comments and repeats of its header."""
+    table = table_under(sheet, first_after_titles(sheet))
+    named = [int(j) for j in table.columns if table.headings[j]]
+    return under_one_header(table, named[:2], links=False)[0] if named else table

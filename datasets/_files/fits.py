@@ -13,11 +13,10 @@ from structstab._fits import Fits, Roles, roles_of, shape_of
 from structstab._inputs import edge_lists
 from structstab._webs import Filter
 from structstab.datasets._files.edges import keep_rows, selected
-from structstab.datasets._files.finder import Source, side_table
+from structstab.datasets._files.finder import Source, headed_table, side_table
 from structstab.datasets._formats import Dialect, Layout, Sheet, TableLike, column_names
 from structstab.datasets._layouts import (
     Table,
-    first_after_titles,
     row_with,
     table_under,
     vocabulary,
@@ -104,7 +103,7 @@ def load_rates(
     """A row for each species. The rules of `where` apply if it has their columns."""
     with only_options("decimal", "encoding"):
         sheet, source = side_table(given, "rates", dialect)
-        table = table_under(sheet, first_after_titles(sheet))
+        table = headed_table(sheet)
         table.rows, labels = selected(table, Filter(layout.where)), list(fields)
         known = set(map(vocabulary.word, labels))
         worded = [j for j in table.columns if table.is_text(j)]
@@ -126,6 +125,7 @@ def _frame(table: Table, labels: Iterable[str]) -> pd.DataFrame:
         if heading:
             label = vocabulary.word(heading) in words
             columns[heading] = sheet.cells[rows, j] if label else _values(sheet, rows, j, heading)
+    sheet.account(rows=rows, columns=[j for j in table.columns if table.headings[j]])
     return pd.DataFrame(columns, index=sheet.lines[rows].tolist())
 
 

@@ -80,6 +80,7 @@ def load_environments(path: TableLike, dialect: Dialect) -> tuple[pd.DataFrame, 
             # Names beside values, which would otherwise pass for a header over numbered columns.
             first = int(table.lengths[0] == 1)  # R's write.table heads a vector with a lone "x".
             bare = Table(table, [""] * table.cells.shape[1], data_rows(table, first), used[1:])
+            table.account(rows=range(first))
             grid = read_grid(bare, int(used[0]), web=False)
         else:
             grid = read_grid(*matrix_table(table, dialect, square=False), web=False)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,14 @@ from structstab._inputs import as_square, edge_lists
 from structstab.datasets._files.edges import read_edges
 from structstab.datasets._files.finder import Source
 from structstab.datasets._formats import Array, Dialect, Layout, Sheet
-from structstab.datasets._layouts import Grid, matrix_table, read_grid, vocabulary
+from structstab.datasets._layouts import (
+    Grid,
+    is_turned,
+    matrix_table,
+    read_grid,
+    row_with,
+    vocabulary,
+)
 
 _GROWTH = re.compile(
     r"(?:intrinsic)?(?:growth(?:rates?)?|rateof(?:increase|growth))[rk]?|[rk]i?|rmax|"
@@ -44,27 +52,76 @@ class Square:
 
 
 def read_square(source: Source, dialect: Dialect, layout: Layout, diagonal: float | None) -> Square:
-    table, growth = source.table, pd.DataFrame()
+    table, growth, turned = source.table, pd.DataFrame(), layout.transpose
     edges = None if isinstance(table, Array) or dialect.labels else read_edges(table, layout)
     if edges:
         values, species, note = edge_lists.dense(edges, diagonal, table.label)
         table.notes += [note] if note else []
+        table.notes += _absent_pairs(edges)
         shape = "an edge list, each row the effect of its source on its target"
         if edges.fitted:
             shape = "coefficients, each row the effect of its neighbour on its focal species"
     else:
         refuse_edge_options(table, layout, diagonal)
-        data, growth = (
-            (table.values, growth) if isinstance(table, Array) else _frames(table, dialect, layout)
-        )
+        if isinstance(table, Array):
+            data = table.values
+        else:
+            cells, names = matrix_table(table, dialect, square=True, layout=layout)
+            data, growth = _frames(table, read_grid(cells, names, web=False))
+            turned = is_turned(cells, names, transpose=turned, obey=not dialect.labels, nouns=None)
         values, species = as_square(data, table.label)
         shape = "a matrix, each cell the effect of its column on its row"
     if isinstance(table, Sheet):
         table.refuse_faults(species)
-    if layout.transpose:
+    if turned:
         values, shape = values.T, f"{shape}, then transposed"
     frame = pd.DataFrame(values, list(species), list(species))
     return Square(frame, growth, source.reading(f"{len(species):,} species; {shape}"))
+
+
+def is_square(source: Source, dialect: Dialect) -> bool:
+    """Whether a table has the layout of fits or of an interaction matrix, whatever its faults."""
+    table = source.table
+    if isinstance(table, Array):
+        shape, values = table.values.shape, table.values
+        values = values.data if hasattr(values, "nnz") else values
+        return len(shape) > 1 and shape[-1] == shape[-2] and _more_than_counts(values)
+    if row_with(table, edge_lists.names_fitted_ends) is not None:
+        return True
+    if (row := row_with(table, edge_lists.names_both_ends)) is not None:
+        of_webs = {"type", "interactiontype", "nodefrom"} | vocabulary.RESOURCES
+        return not of_webs.intersection(map(vocabulary.word, table.cells[row]))
+    try:
+        cells, names = matrix_table(table, dialect, square=True)
+    except InputError:
+        return False
+    columns = {_unmangled(cells.headings[j]) for j in cells.columns}
+    if names is None or not any(columns):
+        values = table.numbers[np.ix_(cells.rows, cells.columns)]
+        return len(cells.rows) == len(cells.columns) and _more_than_counts(values)
+    rows = set(map(_unmangled, cells.sheet.cells[cells.rows, names]))
+    shared = rows & columns
+    if all(map(str.isdigit, shared)) and not _more_than_counts(table.numbers):
+        return False  # Plants and herbivores may both be numbered from 1.
+    return len(shared) == min(len(rows), len(columns)) >= max(len(rows), len(columns)) - 2
+
+
+def _more_than_counts(values: Any) -> bool:
+    numbers = np.nan_to_num(values)
+    return numbers.dtype.kind in "if" and bool(((numbers % 1 != 0) | (numbers < 0)).any())
+
+
+def _absent_pairs(edges: edge_lists.Edges) -> list[str]:
+    """A note on the pairs that an edge list lacks, unless it is plainly a sparse network."""
+    given = np.eye(size := len(edges.species), dtype=bool)
+    given[edges.sources, edges.targets] = True
+    absent = int((~given).sum())
+    if not absent or absent > max(3, size * (size - 1) / 2) or absent == size * (size - 1):
+        return []
+    pairs = [[listing([edges.species[k]]) for k in pair] for pair in np.argwhere(~given)[:4]]
+    shown = ", or of ".join(map(" on ".join, pairs))
+    more = f", or of {absent - 4:,} more pairs" if absent > 4 else ""
+    return [f"no edge gives the effect of {shown}{more}, so it is taken as 0."]
 
 
 def refuse_edge_options(table: Sheet | Array, layout: Layout, diagonal: float | None) -> None:
@@ -78,9 +135,8 @@ def refuse_edge_options(table: Sheet | Array, layout: Layout, diagonal: float | 
         raise InputError(given + f" needs names, and {table.label} is an array, which has none.")
 
 
-def _frames(sheet: Sheet, dialect: Dialect, layout: Layout) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _frames(sheet: Sheet, grid: Grid) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The matrix and the growth rates beside it."""
-    grid = read_grid(*matrix_table(sheet, dialect, square=True, layout=layout), web=False)
     rates, in_columns = _take_growth(grid)
     if len(grid.rows) == len(grid.columns):
         _mend_names(sheet, grid)

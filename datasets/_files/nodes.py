@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from structstab._core import InputError, advice, listing, only_options, option
-from structstab.datasets._files.finder import side_table
+from structstab.datasets._files.finder import headed_table, side_table
 from structstab.datasets._formats import Sheet, TableLike, Texts
-from structstab.datasets._layouts import Table, first_after_titles, table_under, vocabulary
+from structstab.datasets._layouts import Table, vocabulary
 
 # The likelier headings come first.
 _IDS = ("nodeid", "id", "node", "vertex", "vertexid", "speciesid", "taxonid", "code", "key")
@@ -28,7 +28,7 @@ def with_names(table: Table, ends: tuple[int, int], given: TableLike) -> Sheet:
     """A table's sheet, with the name of each node in place of its id."""
     sheet, block = table.sheet, np.ix_(table.rows, np.array(ends))
     nodes, _ = side_table(given, "nodes")
-    listed = table_under(nodes, first_after_titles(nodes))
+    listed = headed_table(nodes)
     codes, texts = pd.factorize(sheet.cells[block].ravel())
     wanted = [_key(text) for text in texts]
     column = _id_column(listed, set(wanted))
@@ -51,6 +51,7 @@ def with_names(table: Table, ends: tuple[int, int], given: TableLike) -> Sheet:
     used = pd.Series([known[key] for key in dict.fromkeys(wanted) if key], dtype=object)
     nodes.refuse_faults(set(used) - {"NA"})
     sheet.notes.append(f"the ids are named by {heading} of {nodes.label}.")
+    sheet.notes += [f"in {nodes.label}, " + note for note in nodes.notes]
     if len(shared := used[used.duplicated() & (used != "")].unique()):
         sheet.notes.append(f"several nodes are called {listing(shared)}, and are one species.")
     cells, numbers = sheet.cells.copy(), sheet.numbers.copy()

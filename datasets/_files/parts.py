@@ -1,8 +1,12 @@
 """The tables within one file: a workbook's sheets, or the variables of R and MATLAB."""
 
+from collections import Counter
 from collections.abc import Container, Iterable, Mapping
 
+import numpy as np
+
 from structstab._core import InputError, advice, check_cells, listing, name_key, option, suggestion
+from structstab._inputs import edge_lists
 from structstab.datasets._formats import (
     Array,
     Dialect,
@@ -13,7 +17,7 @@ from structstab.datasets._formats import (
     read_matlab,
     read_r,
 )
-from structstab.datasets._layouts import vocabulary
+from structstab.datasets._layouts import row_with, vocabulary
 
 
 class PartReader:
@@ -47,7 +51,9 @@ class PartReader:
             tables = self._chosen(list(dict.fromkeys([*tables, *usable])), label, groups)
         else:
             taken = {usable[name].path for name in tables}
-            if passed := ["$".join(v.path) for v in variables if v.path not in taken]:
+            used = {path[:1] for path in taken}
+            rest = [v.path for v in variables if v.path not in taken]
+            if passed := dict.fromkeys("$".join(p if p[:1] in used else p[:1]) for p in rest):
                 self.notes.append(f"{label}: passed over {listing(passed)}: not a table.")
         check_cells(sum(usable[name].cells for name in tables), label)
         parts = {}
@@ -62,12 +68,20 @@ class PartReader:
     def _worksheets(self, data: bytes, label: str) -> dict[str, Sheet | Array]:
         book = Workbook(data, label)
         sheets = book.sheets(self._chosen_sheets(book.names, label, book.hidden), self._dialect)
-        return {name: sheet for name, sheet in sheets.items() if len(sheet.cells)}
+        filled = {name: sheet for name, sheet in sheets.items() if len(sheet.cells)}
+        tops = Counter(tuple(sheet.cells[0]) for sheet in filled.values())
+        prose = [
+            n for n, own in filled.items() if tops[tuple(own.cells[0])] == 1 and _is_prose(own)
+        ]
+        kept = self._without(prose if self._dialect.sheet is None else [], list(filled), label)
+        return {name: filled[name] for name in kept}
 
     def _chosen_sheets(self, names: list[str], label: str, hidden: Container[str]) -> list[str]:
         """Those asked for, less the hidden ones and the notes, unless there is nothing else."""
         names = self._chosen(names, label)
-        aside = [name for name in names if name in hidden or is_aside(name)]
+        return self._without([n for n in names if n in hidden or is_aside(n)], names, label)
+
+    def _without(self, aside: list[str], names: list[str], label: str) -> list[str]:
         if len(aside) in (0, len(names)):
             return names
         remedy = advice("; " + option("sheet") + " chooses one")
@@ -95,6 +109,29 @@ class PartReader:
                 )
             chosen += known[name_key(name)]
         return list(dict.fromkeys(chosen))
+
+
+def _is_prose(sheet: Sheet) -> bool:
+    """Whether a sheet is text or a key to the others: no column of numbers, and no records."""
+    used = np.flatnonzero(sheet.filled.any(axis=0))
+    wide = sheet.filled.sum(axis=1) >= min(2, len(used))
+    block = np.ix_(wide, used[1:] if len(used) > 1 else used)
+    numeric, text = np.isfinite(sheet.numbers[block]), sheet.text[block]
+    numbers, later = numeric.sum(axis=0), (text & (numeric.cumsum(axis=0) > 0)).sum(axis=0)
+    counts = (numbers > 0) & (numbers >= 3 * later)
+    if len(used) > 6 or counts.sum() > 1 or (counts & (numbers >= text.sum(axis=0))).any():
+        return False
+    # Records have a known header, or repeat their names and marks.
+    kinds = vocabulary.RESOURCES | vocabulary.SPECIES, vocabulary.CONSUMERS | vocabulary.FIELDS
+    header = row_with(
+        sheet, lambda w: edge_lists.names_both_ends(w) or all(w & kind for kind in kinds)
+    )
+    if header is not None and header == wide.argmax():
+        return False
+    cells = sheet.cells[np.ix_(wide, used)]
+    ticks = cells[1:, 1:].size and max(map(len, cells[1:, 1:].flat)) < 4
+    ends = (column[column != ""] for column in cells.T[[0, -1]])
+    return any(len(set(column)) == len(column) for column in ends) and not ticks
 
 
 def is_aside(name: str) -> bool:

@@ -19,6 +19,7 @@ from structstab.datasets._layouts import (
     Table,
     Webs,
     doubts_within_webs,
+    is_turned,
     linked,
     matrix_table,
     merge_repeats,
@@ -48,6 +49,8 @@ def read_webs(
 ) -> TableWebs:
     """A filter that several tables share is the caller's to check, and may leave no webs here."""
     table, layout = as_long_table(source.table, layout)
+    if layout.unknown_counts and isinstance(table, Sheet):
+        table.count_texts_as(float(layout.unknown_counts == "present"))
     rules = where or Filter(layout.where)
     records = None if isinstance(table, Array) else read_records(table, layout, rules)
     if records and layout.transpose:
@@ -109,6 +112,7 @@ def describe_webs(webs: list[Any], nouns: tuple[str, str]) -> str:
 
 
 def _matrix(table: Sheet | Array, dialect: Dialect, layout: Layout) -> tuple[Webs, str]:
+    turned = layout.transpose
     if isinstance(table, Array):
         if layout.resource or layout.consumer or layout.by or layout.weight or layout.ignore:
             raise InputError(f"{table.label} is an array, which has no named columns to choose.")
@@ -121,12 +125,18 @@ def _matrix(table: Sheet | Array, dialect: Dialect, layout: Layout) -> tuple[Web
         if not dialect.labels:
             refuse_counts_column(cells, cells.columns)
         grid = read_grid(cells, names, web=True)
-        _note_corner(cells, names, layout)
+        if names is None and (first := cells.headings[cells.columns[0]]):
+            table.notes.append(
+                f"the first column, {first!r}, is read as a species."
+                + advice(" If it names the rows, give " + option("labels", "both") + ".")
+            )
+        obey = not dialect.labels
+        turned = is_turned(cells, names, transpose=turned, obey=obey, nouns=layout.nouns)
     sides = (("row", grid.rows), ("column", grid.columns))
     unnamed = [f"no {side} names" for side, names in sides if isinstance(names[0], int)]
-    if layout.transpose:
+    if turned:
         grid = Grid(grid.values.T, grid.columns, grid.rows)
-    way = f"a matrix with {layout.nouns[0]}s in {'columns' if layout.transpose else 'rows'}"
+    way = f"a matrix with {layout.nouns[0]}s in {'columns' if turned else 'rows'}"
     return [({}, grid)], ", ".join([way, *unnamed])
 
 
@@ -158,6 +168,7 @@ def _drop_labels(table: Table, names: int | None, layout: Layout) -> None:
                 " For a field sheet give "
                 + option("resource")
                 + advice(" and " + option("by"))
+                + advice(" (" + option("consumer") + " if plants head the columns)")
                 + "; for a long table, under a header, "
                 + option("resource")
                 + " and "
@@ -165,22 +176,4 @@ def _drop_labels(table: Table, names: int | None, layout: Layout) -> None:
                 + "."
             )
             + advice(" " + option("ignore") + " leaves a column out.")
-        )
-
-
-def _note_corner(table: Table, names: int | None, layout: Layout) -> None:
-    """What the first heading says against the way in which the table is read."""
-    corner = table.headings[table.columns[0] if names is None else names]
-    if names is None and corner:
-        table.sheet.notes.append(
-            f"the first column, {corner!r}, is read as a species."
-            + advice(" If it names the rows, give " + option("labels", "both") + ".")
-        )
-    elif vocabulary.word(corner) in (
-        vocabulary.RESOURCES if layout.transpose else vocabulary.CONSUMERS
-    ):
-        side = "herbivores" if layout.transpose else "plants"
-        table.sheet.notes.append(
-            f"the rows are headed {corner!r}, but read as {side}."
-            + advice(" " + option("transpose") + " switches that.")
         )

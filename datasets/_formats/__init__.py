@@ -19,10 +19,11 @@ from structstab.datasets._formats.options import (
     Labels,
     Layout,
     TableLike,
+    UnknownCounts,
     column_names,
 )
 from structstab.datasets._formats.r.variables import MOST_R_BYTES, read_r
-from structstab.datasets._formats.sheet import Mask, Sheet, Texts
+from structstab.datasets._formats.sheet import Ledger, Mask, Sheet, Texts
 from structstab.datasets._formats.signatures import (
     SIGNATURE_BYTES,
     language_of,

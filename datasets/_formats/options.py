@@ -13,6 +13,7 @@ from structstab._storage import FilePath
 TableLike: TypeAlias = FilePath | pd.DataFrame | Mapping[Any, pd.DataFrame]
 Labels = Literal["both", "rows", "columns", "none"]
 BlankNames = Literal["drop", "fill"]
+UnknownCounts = Literal["present", "absent"]
 Columns = str | Iterable[str] | None
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -63,6 +64,7 @@ class Layout:
     ignore: tuple[str, ...] = ()
     where: tuple[str, ...] = ()
     blank_names: BlankNames | None = None
+    unknown_counts: UnknownCounts | None = None
     nodes: TableLike | None = None
     nouns: tuple[str, str] = ("plant", "herbivore")
 

@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from structstab._compute import Floats, Indices
-from structstab._core import InputError, advice, option, tidy_name
+from structstab._core import InputError, advice, listing, option, tidy_name
 from structstab.datasets._formats.options import Labels
 
 Texts = NDArray[np.object_]
@@ -39,6 +39,18 @@ _WRITTEN = {
 
 
 @dataclass
+class Ledger:
+    """The rows and columns of a sheet that are accounted for. Copies of the sheet share it.
+
+    `held` names the columns that hold data, once a header is known.
+    """
+
+    rows: list[Indices] = field(default_factory=list)
+    columns: set[int] = field(default_factory=set)
+    held: dict[int, str] | None = None
+
+
+@dataclass
 class Sheet:
     """Cells of trimmed text, "" where blank, and their numbers, NaN where there is none.
 
@@ -50,7 +62,7 @@ class Sheet:
     which the file marks a value as missing. Among names the cell is blank, and among numbers it
     is "NA", so that it cannot pass for 0. `marked` has those of them with no other blanks.
     Cells are `spaced` if only spaces separate them. For a DataFrame, `lines` and
-    `frame_columns` give places as pandas does.
+    `frame_columns` give places as pandas does. `unknown` is the count that a text stands for.
     """
 
     label: str
@@ -66,6 +78,8 @@ class Sheet:
     marked: frozenset[int] = frozenset()
     spaced: bool = False
     frame_columns: Sequence[str] = ()
+    unknown: float | None = None
+    ledger: Ledger = field(default_factory=Ledger)
 
     def __post_init__(self) -> None:
         self.filled: Mask = self.cells != ""
@@ -77,6 +91,38 @@ class Sheet:
             words = (self.text & ~faulty).sum(axis=0)
             counts = (words <= 1) | (words < (self.filled & ~self.text).sum(axis=0))
             self.text[1:] &= ~(faulty & counts)[1:]
+
+    def account(self, note: str = "", *, rows: Any = (), columns: Any = ()) -> None:
+        """Enter rows and columns that are used, that an option leaves out, or that a note names."""
+        self.ledger.rows.append(np.asarray(rows, dtype=np.intp))
+        self.ledger.columns.update(map(int, columns))
+        self.notes += [note] if note else []
+
+    def headed(self, headings: Sequence[str], rows: Indices) -> None:
+        """Enter the headings of the columns that have more in these rows than their numbering."""
+        filled = np.flatnonzero(self.filled[rows].any(axis=0)).tolist()
+        self.ledger.held = {j: headings[j] for j in filled}
+        if filled and not headings[filled[0]]:
+            places = self.numbers[rows, filled[0]] - np.arange(len(rows))
+            if (places == 0).all() or (places == 1).all():
+                self.account(columns=filled[:1])
+
+    def remainder(self) -> list[str]:
+        """Notes on whatever is not accounted for, so that no layout can drop it in silence."""
+        ledger, left = self.ledger, np.ones(len(self.cells), dtype=bool)
+        for entered in ledger.rows:
+            left[entered] = False
+        held = ledger.held
+        if held is None:
+            held = dict.fromkeys(np.flatnonzero(self.filled.any(axis=0)).tolist(), "")
+        columns = [name or j + 1 for j, name in held.items() if j not in ledger.columns]
+        sides = {"column": listing(columns, 100), "row": listing(self.lines[left])}
+        return [f"passed over {side} {shown}." for side, shown in sides.items() if shown]
+
+    def count_texts_as(self, count: float) -> None:
+        """From here on, a text among counts is this count, and a tick is no word."""
+        self.unknown = count
+        self.text[1:] &= ~self._holding({*"xX+*✓✔", "yes", "present"})[1:]
 
     def _holding(self, texts: set[str]) -> Mask:
         """The cells with these texts."""
@@ -140,6 +186,8 @@ class Sheet:
         """The numbers in a block. A web may have blanks, which are 0, but nothing negative."""
         block = np.ix_(rows, columns)
         values, filled = self.numbers[block], self.filled[block]
+        if web and self.unknown is not None:
+            self._count_texts(block, values)
         wrong = np.isnan(values) & filled | (values < 0) if web else np.isnan(values)
         if self.doubtful:
             wrong |= np.vectorize(self.doubtful.__contains__, [bool])(self.cells[block])
@@ -151,11 +199,24 @@ class Sheet:
                 raise self._fault_error(faulty)
             i, j = np.argwhere(wrong)[0]
             header = i == 0 and len(columns) > 1 and bool(self.text[rows[0], columns].all())
-            raise self._cell_error(rows[i], columns[j], headings[j], header=header)
+            raise self._cell_error(rows[i], columns[j], headings[j], header=header, web=web)
         values[~filled] = 0
         return values
 
-    def _cell_error(self, row: int, column: int, heading: object, *, header: bool) -> InputError:
+    def _count_texts(self, block: Any, values: Floats) -> None:
+        texts = set(self.cells[block][np.isnan(values)]) - self._faults - self.doubtful - {""}
+        none = {text for text in texts if text.casefold() in ("no", "absent", "-")}
+        for marks, count in ((texts - none, self.unknown), (none, 0)):
+            if marks:
+                cells = np.zeros(self.cells.shape, dtype=bool)
+                cells[block] = self._holding(marks)[block]
+                values[cells[block]] = count
+                places = self._addresses(cells)
+                self.notes.append(f"{listing(sorted(marks))} counts as {count:g}, in {places}.")
+
+    def _cell_error(
+        self, row: int, column: int, heading: object, *, header: bool, web: bool
+    ) -> InputError:
         cell = self.cells[row, column]
         name = next((text for text in self.cells[row, :column][self.text[row, :column]]), None)
         names = ", ".join(repr(text) for text in (name, heading) if isinstance(text, str))
@@ -183,6 +244,14 @@ class Sheet:
                     + option("skip", int(self.lines[row]) - 1)
                     + "."
                 )
+        if web and cell not in self.doubtful and np.isnan(self.numbers[row, column]):
+            problem += advice(
+                " If it is a link that was not counted, give "
+                + option("unknown_counts", "present")
+                + "; if it is no link, "
+                + option("unknown_counts", "absent")
+                + "."
+            )
         return InputError(f"{where}: " + problem)
 
 

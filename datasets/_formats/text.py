@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import BinaryIO
 
-from structstab._core import InputError, advice, check_cells, option
+from structstab._core import InputError, advice, check_cells, listing, option
 from structstab.datasets._formats.options import Dialect
 from structstab.datasets._formats.sheet import MISSING, Sheet, build_sheet, looks_numeric
 from structstab.datasets._formats.signatures import unknown_binary
@@ -66,12 +66,13 @@ def read_text(data: bytes, label: str, dialect: Dialect) -> Sheet:
     description = f"{_NAMES.get(delimiter, repr(delimiter))}-separated text, {encoding}"
     padded = delimiter != " " or _regularity(lines, None) >= _regularity(lines, " ")
     gaps = b'"' in data and _has_gaps(data.decode(encoding), lines, delimiter)
-    rows = _rows(data, encoding, delimiter, padded, skip, label, gaps)
+    notes = [note] if note else []
+    rows = _rows(data, encoding, delimiter, padded, skip, label, gaps, notes)
     sheet = build_sheet(
         label, description, rows, dialect.decimal, suspect_points=delimiter == ";", gaps=gaps
     )
     sheet.spaced = delimiter == " "
-    sheet.notes += [note] if note else []
+    sheet.notes += notes
     return sheet
 
 
@@ -181,26 +182,95 @@ def _detect_delimiter(lines: list[str]) -> str:
     return "," if by_space else " "
 
 
+def _without_stray_quotes(lines: Iterable[str], delimiter: str, stray: list[int]) -> Iterator[str]:
+    """The lines, less each quote that would make one cell of what is shaped like several rows.
+
+    `stray` gains their positions. The quote that would close such a cell goes too.
+    """
+    mark, inner = re.escape(delimiter), '(?:[^"]|"")*+'
+    cell = f'(?: *"{inner}"|(?! *"))[^{mark}]*+{mark}'
+    opening = re.compile(f'((?:{cell})*+ *)"({inner})')
+
+    def cells(line: str) -> list[str]:
+        return _split(_QUOTED.sub("q", line).strip("\r\n"), delimiter)
+
+    lines, ahead, top = itertools.tee(lines, 3)
+    whole = [
+        len(cells(line))
+        for line in itertools.islice(top, _SAMPLE_LINES)
+        if line.count('"') % 2 == 0
+    ]
+    width = max(
+        Counter(k for k in whole if k > 1).items(), key=lambda pair: pair[::-1], default=(2, 0)
+    )[0]
+    del top  # It would keep every line.
+    following = (item for item in enumerate(ahead) if item[1].strip(delimiter + " \r\n"))
+    place, after, before, within, unmatched = -1, "", "", False, False
+    for number, line in enumerate(lines):
+        while place <= number:
+            place, after = next(following, (number + 1, ""))
+        if within:
+            within = bool(opening.fullmatch('"' + line))
+        elif line.count('"') % 2 and (found := opening.fullmatch(line)):
+            mended = found[1] + found[2]
+            within = not _are_rows(cells(mended), cells(after or before), width, delimiter)
+            if not within:
+                stray.append(number)
+                line, unmatched = mended, True
+        elif unmatched and line.count('"') % 2:
+            line, unmatched = "".join(line.rsplit('"', 1)), False
+        before = line if line.strip() and not within else before
+        yield line
+
+
+def _are_rows(own: list[str], after: list[str], width: int, delimiter: str) -> bool:
+    """Whether a line and the next are rows of the usual width, and not the lines of a remark."""
+    shorter, pairs = min(len(own), len(after)), zip(own, after, strict=False)
+    if any(looks_numeric(a.strip()) and looks_numeric(b.strip()) for a, b in pairs):
+        return shorter >= max(2, width - 1)
+    # Prose has no tabs, and has a space after its commas.
+    prose = delimiter == " " or (delimiter != "\t" and any(c[:1] == " " for c in after[1:]))
+    return shorter >= width and not prose
+
+
 def _rows(
-    data: bytes, encoding: str, delimiter: str, padded: bool, skip: int, label: str, gaps: bool
+    data: bytes,
+    encoding: str,
+    delimiter: str,
+    padded: bool,
+    skip: int,
+    label: str,
+    gaps: bool,
+    notes: list[str],
 ) -> Iterator[tuple[int, list[str]]]:
     """Numbered rows. Unless `padded`, two spaces in a row enclose a blank cell.
 
     With `gaps`, a bare NA is missing.
     """
 
-    def lines() -> Iterable[str]:
+    def lines(stray: list[int]) -> Iterable[str]:
         stream = itertools.islice(io.TextIOWrapper(io.BytesIO(data), encoding), skip, None)
-        trimmed = (line.lstrip("\ufeff").rstrip("\x1a") for line in stream)
+        trimmed: Iterable[str] = (line.lstrip("\ufeff").rstrip("\x1a") for line in stream)
+        if b'"' in data:
+            trimmed = _without_stray_quotes(trimmed, delimiter, stray)
         if gaps:  # The reader drops quotes, so they leave a mark that is later tidied away.
             trimmed = (line.replace('"NA"', '"NA\u2060"') for line in trimmed)
         return (line.strip() + "\n" for line in trimmed) if delimiter == " " and padded else trimmed
 
-    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=padded)
+    stray: list[int] = []
+    reader = csv.reader(lines(stray), delimiter=delimiter, skipinitialspace=padded)
     start, width, cells, spans_lines = skip + 1, 0, 0, False
     try:
         for row in reader:
-            spans_lines |= skip + reader.line_num > start
+            if (end := skip + reader.line_num) > start:
+                spans_lines, held = True, [part for cell in row for part in cell.split("\n")[1:]]
+                if delimiter != " " and any(
+                    p.count(delimiter) >= max(1, len(row) - 2) for p in held
+                ):
+                    notes.append(
+                        f"lines {start} to {end} are one row, since a quoted cell spans them. If "
+                        "they are several, remove the quotation marks."
+                    )
             if any(row):
                 width, cells = max(width, len(row)), cells + 1
                 check_cells(width * cells, label)
@@ -209,10 +279,17 @@ def _rows(
         if spans_lines:
             # A quote that is never closed swallows the lines after it, which only this notices.
             start = skip + 1
-            reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=padded, strict=True)
+            reader = csv.reader(
+                lines([]), delimiter=delimiter, skipinitialspace=padded, strict=True
+            )
             for _ in reader:
                 start = skip + reader.line_num + 1
     except csv.Error as error:
         raise InputError(
             f"{label}, row {start}: a quotation mark is not closed ({error})."
         ) from None
+    if stray:
+        shown = listing(skip + 1 + number for number in stray)
+        notes.append(
+            f"passed over the quotation mark in row {shown}, which that row does not close."
+        )

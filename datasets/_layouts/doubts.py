@@ -11,14 +11,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import advice, listing, option
+from structstab._core import advice, listing, name_key, option
+from structstab._webs import field_key
 from structstab.datasets._layouts.grid import Grid
 from structstab.datasets._layouts.matrix import names_an_amount
-from structstab.datasets._layouts.vocabulary import PLACEHOLDERS, SUMMARY_WORDS, WEIGHTS, word
+from structstab.datasets._layouts.species import near_duplicates
+from structstab.datasets._layouts.vocabulary import SUMMARY_WORDS, WEIGHTS, tokens, word
+
+_NO_SPECIES = re.compile(r"none|nothing|absent|null|n a|nd|no (?:name|id|match)|others?|spp?|x{2,}")
+_UNNAMED = re.compile(r"\b(?:unid|unk\b|unkn|unnamed|[iu]ndet|no[nt]? ?(?:id\b|ident|det))")
+# Fewer partners than this are all shared by chance too often.
+_FEWEST_PARTNERS = 4
 
 
 def doubts_within_webs(webs: list[Grid]) -> list[str]:
-    """Notes on species that may be totals, effort, counts or absences."""
+    """Notes on species that may be totals, effort, counts or placeholders."""
     names = dict.fromkeys(name for web in webs for name in (*web.rows, *web.columns))
     texts = [name for name in names if isinstance(name, str)]
     summaries = [
@@ -28,23 +35,114 @@ def doubts_within_webs(webs: list[Grid]) -> list[str]:
         or names_an_amount(name)
         or SUMMARY_WORDS.intersection(re.split(r"[\W_]+", name.casefold()))
     ]
-    # A 0 among other numbers is a code like them.
-    absences = [n for n in texts if n.casefold() in PLACEHOLDERS or (n == "0" and "1" not in names)]
+    sides = [web.rows for web in webs], [web.columns for web in webs]
+    placeholders = [name for side in sides for name in _placeholders(side)]
     sums = dict.fromkeys(
         name
         for web in webs
         for name in (*_sums(web.values, web.columns), *_sums(web.values.T, web.rows))
     )
+    summaries = [name for name in summaries if name not in sums]
+    placeholders = [name for name in dict.fromkeys(placeholders) if name not in summaries]
     suspects: dict[str, Sequence[object]] = {
-        "equals the sum of the others, but is read as a species. If it is a total, call it "
-        "'Total'.": list(sums),
-        (
-            "is read as a species, though the name suggests a total, an effort or a count."
-            + advice(" " + option("ignore") + " leaves it out.")
-        ): [name for name in summaries if name not in sums],
-        "is read as a species. If it means that none was found, leave the cell blank.": absences,
+        "equals the sum of the others, but is read as a species.": list(sums),
+        "is read as a species, though the name suggests a total, an effort or a count.": summaries,
+        "is read as a species, though it may stand for none, or for several that were not "
+        "identified.": placeholders,
     }
-    return [f"{listing(names)} " + text for text, names in suspects.items() if names]
+    known = {name for names in suspects.values() for name in names}
+    return _suspect_notes(suspects | _unlike_the_rest(webs, known))
+
+
+def _suspect_notes(suspects: Mapping[str, Sequence[object]]) -> list[str]:
+    notes: list[str] = []
+    for text, names in suspects.items():
+        if names:
+            remedy = option("ignore", ",".join(map(str, names)) if len(names) <= 8 else None)
+            notes.append(f"{listing(names)} {text}" + advice(" " + remedy + " leaves it out."))
+    return notes
+
+
+def _placeholders(lists: list[list[Hashable]]) -> list[str]:
+    """Names without a letter, those that say "unknown", and a bare word among Latin names."""
+    names = [n for n in dict.fromkeys(n for own in lists for n in own) if isinstance(n, str)]
+    latin = sum(bool(re.match(r"[A-Z][a-z]+[ ._]+[a-z]", name)) for name in names)
+    found = []
+    for name in names:
+        parts = tokens(name)
+        text = " ".join(parts)
+        # A number or a letter makes a morphospecies of it, and a 0 among numbers is a code too.
+        coded = bool(re.search(r"\d| [a-z]$", text))
+        bare = name.isalpha() and name.islower() and latin >= max(3, 0.6 * len(names))
+        unnamed = _NO_SPECIES.fullmatch(text) or (_UNNAMED.search(text) and not coded)
+        if name != "NA" and (not parts or bare or unnamed or (name == "0" and "1" not in names)):
+            found.append(name)
+    return found
+
+
+def _unlike_the_rest(webs: list[Grid], known: set[object]) -> dict[str, Sequence[object]]:
+    """A "species" that is with nearly all of the other side, and whose numbers stand apart.
+
+    Plants are often so, and are held to more: every partner, where no other plant has half.
+    """
+    suspects: dict[str, Sequence[object]] = {}
+    for axis, needed in ((0, 0.85), (1, 1.0)):
+        partners, names, parts = 0, [], []
+        for web in webs:
+            values = web.values.T if axis else web.values
+            partners += int(np.count_nonzero(values.sum(axis=1)))
+            names += web.rows if axis else web.columns
+            whole = np.floor(values) if isinstance(values, np.ndarray) else values.floor()
+            parts.append([own.sum(axis=0) for own in (values != 0, values, values != whole)])
+        if partners < _FEWEST_PARTNERS:
+            continue
+        codes, species = pd.factorize(np.array(names, dtype=object))
+        links, totals, fractions = (
+            np.bincount(codes, own) for own in np.concatenate(parts, axis=1)
+        )
+        if np.count_nonzero(links) < 3:
+            continue
+        for k in np.flatnonzero(links >= needed * partners):
+            others, share = np.delete(links, k), totals[k] / totals.sum()
+            if species[k] in known or (axis and 2 * others.max() > partners):
+                continue
+            if 0 < fractions[k] == fractions.sum() and 2 * fractions[k] >= links[k]:
+                sign = "it alone has fractions"
+            elif share > 0.5 and share / links[k] > 1.5 * (1 - share) / others.sum():
+                sign = f"it holds {share:.0%} of all that was counted"
+            else:
+                continue
+            suspects[
+                f"is read as a species, but is unlike the rest: it has {links[k]:,.0f} of "
+                f"{partners:,} possible links, and {sign}. It may be effort, or hosts that were "
+                "not attacked."
+            ] = [species[k]]
+    return suspects
+
+
+def alike_fields(fields: pd.DataFrame) -> list[str]:
+    """Notes on values of a field that may be one, such as plots 01 and 1."""
+    notes = []
+    for name, column in fields.items():
+        first: dict[str, str] = {}
+        texts = {name_key(value): value for value in column if isinstance(value, str)}.values()
+        # Signs tell treatments apart, and zeros in front tell nothing.
+        keys = {
+            text: re.sub(r"(?<![\d.])0+(?=\d)", "", field_key(text).replace("+", " plus "))
+            for text in texts
+        }
+        pairs = [(first[k], text) for text, k in keys.items() if first.setdefault(k, text) != text]
+        worded = [
+            key for key in first if re.search(r"[^\W\d_]", key) and "-" not in (key[0], key[-1])
+        ]
+        pairs += [(first[one], first[other]) for one, other in near_duplicates(worded)]
+        if pairs:
+            shown = "; ".join(f"{one!r} and {other!r}" for one, other in pairs[:8])
+            notes.append(
+                f"These values of {name!r} are alike, and are kept apart: {shown}. If they are "
+                "the same, spell them in one way."
+            )
+    return notes
 
 
 def _sums(values: Any, columns: list[Hashable]) -> list[Hashable]:
@@ -59,8 +157,8 @@ def _sums(values: Any, columns: list[Hashable]) -> list[Hashable]:
     return [columns[j] for j in np.flatnonzero(found)]
 
 
-def doubts_across_webs(webs: Mapping[str, pd.DataFrame]) -> list[str]:
-    """Notes on webs that are the other way round from the rest, or copies of another."""
+def doubts_across_webs(webs: Mapping[str, pd.DataFrame], earlier: Sequence[str]) -> list[str]:
+    """Notes on webs that are turned or copied, and on odd species that no `earlier` note names."""
     as_rows = Counter(name for web in webs.values() for name in web.index if isinstance(name, str))
     as_columns = Counter(name for web in webs.values() for name in web.columns)
     turned, first, copies = [], dict[object, str](), []
@@ -74,7 +172,9 @@ def doubts_across_webs(webs: Mapping[str, pd.DataFrame]) -> list[str]:
             content = tuple(web.index), tuple(web.columns), hash(values.tobytes())
             if first.setdefault(content, label) != label:
                 copies.append(f"{label!r} of {first[content]!r}")
-    notes = []
+    grids = [Grid(web.to_numpy(), list(web.index), list(web.columns)) for web in webs.values()]
+    odd = _unlike_the_rest(grids, set()).items()
+    notes = _suspect_notes({k: v for k, v in odd if not any(listing(v) in n for n in earlier)})
     if turned:
         notes.append(
             f"The herbivores of {listing(turned)} are mostly plants in the other webs. Check that "

@@ -46,12 +46,13 @@ def read_grid(table: Table, names: int | None, *, web: bool) -> Grid:
     if names is not None:
         labels = sheet.cells[rows, names]
         margin = np.array([word(text) in MARGINS for text in labels], dtype=bool)
-        note_margins(sheet, "row", labels[margin].tolist())
+        note_margins(sheet, "row", labels[margin].tolist(), rows[margin])
         blank = ~np.asarray(sheet.filled[np.ix_(rows, columns)].any(axis=1))
         prose = blank & (sheet.lengths[rows] == names + 1 if web else _trailing(blank))
         prose &= ~np.isin(labels, table.headings) | web
         if prose.any():
-            sheet.notes.append(f"passed over {listing(labels[prose])}, which has no numbers.")
+            note = f"passed over {listing(labels[prose])}, which has no numbers."
+            sheet.account(note, rows=rows[prose])
         rows = rows[~margin & ~prose]
         rows = _named(table, rows, columns, sheet.filled[rows, names], axis=0)
         row_names = sheet.cells[rows, names].tolist()
@@ -62,19 +63,23 @@ def read_grid(table: Table, names: int | None, *, web: bool) -> Grid:
         column_names = [table.headings[j] for j in columns]
     if not len(rows) or not len(columns):
         raise InputError(f"{sheet.label} holds no numbers (read as {sheet.format}).")
+    sheet.account(rows=rows, columns=columns if names is None else [names, *columns])
     return Grid(sheet.values(rows, columns, column_names, web=web), row_names, column_names)
 
 
 def drop_margins(table: Table, columns: Indices) -> Indices:
     margin = np.array([word(table.headings[j]) in MARGINS for j in columns], dtype=bool)
-    note_margins(table.sheet, "column", [table.headings[j] for j in columns[margin]])
+    note_margins(
+        table.sheet, "column", [table.headings[j] for j in columns[margin]], columns[margin]
+    )
     return np.asarray(columns[~margin])
 
 
-def note_margins(sheet: Sheet, side: str, labels: list[str]) -> None:
+def note_margins(sheet: Sheet, side: str, labels: list[str], places: Indices) -> None:
     if labels:
         shown = listing(dict.fromkeys(labels))
-        sheet.notes.append(f"dropped {side} {shown}: effort or a total, not a species.")
+        note = f"dropped {side} {shown}: effort or a total, not a species."
+        sheet.account(note, **{f"{side}s": places})
 
 
 def _trailing(mask: Mask) -> Mask:

@@ -2,25 +2,30 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from structstab._compute import Indices
 from structstab._core import InputError, advice, listing, name_key, option, suggestion
 from structstab.datasets._formats import Mask, Sheet
-from structstab.datasets._layouts.vocabulary import CORNERS, ROW_NUMBERS, word
+from structstab.datasets._layouts.vocabulary import CORNERS, ROW_NUMBERS, WEIGHTS, word
 
 _LATEST_HEADER = 100
 
 
 @dataclass
 class Table:
-    """A heading for each column of a sheet ("" for none), and the rows and columns in use."""
+    """A heading for each column of a sheet ("" for none), and the rows and columns in use.
+
+    `corner` is what a header of several rows calls the two sides, as in "plant \\ insect".
+    """
 
     sheet: Sheet
     headings: list[str]
     rows: Indices
     columns: Indices
+    corner: str = ""
 
     def find(self, name: str, argument: str) -> int:
         """The column that an option names."""
@@ -42,7 +47,18 @@ class Table:
         )
 
     def leave_out(self, ignore: tuple[str, ...]) -> None:
-        self.columns = np.setdiff1d(self.columns, [self.find(name, "ignore") for name in ignore])
+        self.drop(columns=[self.find(name, "ignore") for name in ignore])
+
+    def drop(self, note: str = "", *, rows: Any = (), columns: Any = ()) -> None:
+        """Take out rows and columns, with a note unless an option names them."""
+        if len(rows) or len(columns):
+            self.sheet.account(note, rows=rows, columns=columns)
+            self.rows = self.rows[~np.isin(self.rows, rows)]
+            self.columns = self.columns[~np.isin(self.columns, columns)]
+
+    def has(self, name: str) -> bool:
+        """Whether a column has this heading."""
+        return name in self.headings or word(name) in filter(None, map(word, self.headings))
 
     def check_width(self) -> None:
         """A cell beyond the header means that a delimiter inside some text has shifted its row."""
@@ -70,6 +86,24 @@ def row_with(sheet: Sheet, wanted: Callable[[set[str]], bool]) -> int | None:
         if sheet.text[row].any() and wanted({word(cell) for cell in cells}):
             return row
     return None
+
+
+def raise_names(sheet: Sheet) -> None:
+    """Move the last row to the top, if it alone has words in the columns of numbers."""
+    if len(sheet.cells) < 3:
+        return
+    last = sheet.cells[-1][sheet.filled[-1]]
+    if not sheet.text[-1][sheet.filled[-1]].all() or len(set(last)) < max(2, len(last)):
+        return
+    wide = sheet.filled[:-1].sum(axis=1) > 1
+    counts = sheet.filled[:-1][wide].any(axis=0) & ~sheet.text[:-1][wide].any(axis=0)
+    known = sum(word(text) in CORNERS | WEIGHTS for text in last) > 1
+    # A corner cell that is blank or known shows that the first row is a header of codes.
+    coded = word(sheet.cells[wide.argmax(), sheet.filled.any(axis=0).argmax()]) in {"", *CORNERS}
+    if not coded and counts.sum() > (not known) and len(last) >= counts.sum():
+        sheet.notes.append(f"the names of the columns are in the last row, {sheet.lines[-1]}.")
+        for name in ("cells", "numbers", "lines", "lengths", "filled", "text"):
+            setattr(sheet, name, np.roll(getattr(sheet, name), 1, axis=0))
 
 
 def first_after_titles(sheet: Sheet) -> int:
@@ -130,7 +164,8 @@ def data_rows(sheet: Sheet, start: int) -> Indices:
         if text[0] == "#" and (text[:2] in ("#", "# ") or sheet.filled[row].sum() == 1)
     ]
     if comments:
-        sheet.notes.append(f"passed over the comment in row {listing(sheet.lines[comments])}.")
+        note = f"passed over the comment in row {listing(sheet.lines[comments])}."
+        sheet.account(note, rows=comments)
     return np.setdiff1d(rows, comments, assume_unique=True)
 
 
@@ -156,6 +191,8 @@ def table_under(sheet: Sheet, header: int, *, titled: bool = True) -> Table:
     if header and titled:
         titles = listing([" ".join(filter(None, row))[:60] for row in sheet.cells[:header]], 3)
         sheet.notes.append(f"passed over {titles} above the header.")
+    sheet.account(rows=range(header + 1))
+    sheet.headed(headings, rows)
     _check_lengths(sheet, rows, int(np.flatnonzero(named | used)[-1]) + 1, named)
     return Table(sheet, headings, rows, np.flatnonzero(named | used))
 

@@ -177,11 +177,11 @@ def _unify_spellings(
     for name in sorted(uses, key=lambda name: (-uses[name], str(name))):
         totals[chosen.setdefault(name_key(name), name)] += uses[name]
     ranked = sorted(totals, key=lambda name: (totals[name], -str(name).count(" "), str(name)))
-    pairs = _near_duplicates([name for name in ranked if isinstance(name, str)])
+    pairs = near_duplicates([name for name in ranked if isinstance(name, str)])
     return [[chosen[name_key(name)] for name in names] for names in sides], pairs
 
 
-def _near_duplicates(names: list[str]) -> list[tuple[str, str]]:
+def near_duplicates(names: list[str]) -> list[tuple[str, str]]:
     """Names apart by punctuation, accents or a slip, but not by a number or a letter code."""
     from rapidfuzz import distance, process
 

@@ -15,6 +15,11 @@ def word(label: str) -> str:
     return re.sub(r"[\W_]", "", label.casefold())
 
 
+def tokens(label: str) -> list[str]:
+    """The words of a label, in lower case."""
+    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).casefold())
+
+
 def words(text: str) -> frozenset[str]:
     return frozenset(word(label) for label in text.split(","))
 
@@ -33,11 +38,10 @@ MARGINS = TOTALS | words(
     "num. of hosts sampled, number of hosts sampled, number of flowers, abundance, "
     "frequency of occurrences, frequency of occurrence, number of droppings analysed"
 )
-# Single words that make a label doubtful, and what people write where there was no species.
+# Single words that make a label doubtful.
 SUMMARY_WORDS = words(
     "total, totals, subtotal, sum, mean, average, richness, abundance, sampled, effort, number"
 )
-PLACEHOLDERS = frozenset(["none", "nothing", "absent", "n/a", "null", "-", "–", "?"])
 NEGATIVES = words("no, absent")
 RESOURCES = words(
     "resource, resources, resource species, resource name, resource taxon, plant, plants, "

@@ -7,6 +7,7 @@ import pandas as pd
 from structstab._core import InputError, Reading, advice, listing, option
 from structstab.datasets._files import (
     Finder,
+    is_square,
     load_environments,
     load_matrix,
     load_mutualism,
@@ -21,7 +22,7 @@ from structstab.datasets._formats import Array, BlankNames, Columns, Dialect, Ta
 from structstab.datasets._readers.options import DialectOptions, Rules, checked, layout_of, settings
 
 _MATRIX_OPTIONS = ("transpose", "ignore", "where", "blank_names", "nodes")
-_WEB_OPTIONS = ("resource", "consumer", "weight")
+_WEB_OPTIONS = ("resource", "consumer", "weight", "unknown_counts")
 
 
 def read_matrix(
@@ -50,7 +51,8 @@ def read_matrix(
         them, as the sheets of a workbook. An unnamed index of integers only numbers the rows,
         unless they also head the columns.
     transpose
-        The file gives the effect of each row on each column.
+        The file gives the effect of each row on each column. A corner cell such as "competitor"
+        says the same.
     diagonal
         For an edge list, the effect of a species on itself where no edge gives it.
     ignore
@@ -211,6 +213,31 @@ def read_network(path: TableLike, *, web: bool = False, **options: Any) -> Any:
     else:
         network, reading = load_network(path, dialect, layout)
     return told(network, path, [reading], settings(layout, dialect, synonyms=synonyms, web=web))
+
+
+def holds_matrix(path: TableLike, **dialect: Unpack[DialectOptions]) -> bool:
+    """Tell whether a file is laid out as fits or an interaction matrix, rather than as webs.
+
+    Parameters
+    ----------
+    path, **dialect
+        As in `read_matrix`. The first table decides.
+
+    Returns
+    -------
+    bool
+        True for focal species and their neighbours, for edges without a type, and for a square
+        with the same species on both sides or, if it names none, with more than counts.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import structstab as ss
+    >>> ss.datasets.holds_matrix(pd.DataFrame({"a": [1, 0.2], "b": [0.5, 1]}, index=["a", "b"]))
+    True
+    """
+    how = Dialect(**dialect)
+    return is_square(next(Finder(how).sources([path])), how)
 
 
 def read_growth(path: TableLike | pd.Series, **dialect: Unpack[DialectOptions]) -> pd.DataFrame:

@@ -4,7 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, TypedDict, get_args
 
 from structstab._core import InputError, check_keys, one_of, option
-from structstab.datasets._formats import BlankNames, Dialect, Labels, Layout, column_names
+from structstab.datasets._formats import (
+    BlankNames,
+    Dialect,
+    Labels,
+    Layout,
+    UnknownCounts,
+    column_names,
+)
 
 Rules = str | Iterable[str] | None
 Kind = Literal["herbivory", "mutualism", "food web"]
@@ -33,8 +40,9 @@ def checked(
 def layout_of(kind: Kind | None = None, **options: Any) -> Layout:
     if kind is not None:
         one_of("kind", kind, get_args(Kind))
-    if options.get("blank_names") is not None:
-        one_of("blank_names", options["blank_names"], get_args(BlankNames))
+    for name, choices in (("blank_names", BlankNames), ("unknown_counts", UnknownCounts)):
+        if options.get(name) is not None:
+            one_of(name, options[name], get_args(choices))
     where = options.get("where")
     rules = tuple(where) if isinstance(where, Iterable) and not isinstance(where, str) else (where,)
     if where is not None and (
@@ -52,6 +60,8 @@ def settings(layout: Layout, dialect: Dialect, **more: object) -> dict[str, obje
     """The options of a reader, for the record of a result."""
     given = {**vars(layout), **vars(dialect), **more}
     del given["nouns"]
+    if layout.unknown_counts is None:
+        del given["unknown_counts"]
     return {
         name: None if isinstance(value, tuple) and not value else value
         for name, value in given.items()

@@ -5,17 +5,17 @@ from typing import Unpack
 
 import pandas as pd
 
+from structstab._core import InputError, option
 from structstab._storage import FilePath
 from structstab._webs import Survey
 from structstab.datasets._files import (
     SynonymsLike,
-    load_census,
     load_web,
     told,
 )
-from structstab.datasets._formats import BlankNames, Columns, Dialect, TableLike
+from structstab.datasets._formats import BlankNames, Columns, Dialect, TableLike, UnknownCounts
 from structstab.datasets._readers.options import DialectOptions, Kind, Rules, layout_of, settings
-from structstab.datasets._surveys import load_survey
+from structstab.datasets._surveys import load_census, load_survey
 
 
 def read_web(
@@ -28,6 +28,7 @@ def read_web(
     ignore: Columns = None,
     where: Rules = None,
     blank_names: BlankNames | None = None,
+    unknown_counts: UnknownCounts | None = None,
     nodes: TableLike | None = None,
     synonyms: SynonymsLike = None,
     kind: Kind | None = None,
@@ -45,9 +46,11 @@ def read_web(
     transpose
         The matrix has consumers in rows.
     resource, consumer, weight
-        The columns of a long table, unless they have usual names. `resource` alone marks a field
-        sheet, which has a column for each consumer. In an edge table, either of the first two
-        says which end is which.
+        The columns of a long table, unless they have usual names. Either of the first two alone
+        marks a field sheet, which has a column for each species of the other side. In an edge
+        table, it says which end is which.
+    unknown_counts
+        A text among the counts, such as NA or x, is "present", and counts 1, or "absent".
     synonyms
         A mapping, or a table of two columns, from names to the names to use for them.
     kind
@@ -78,6 +81,7 @@ def read_web(
         ignore=ignore,
         where=where,
         blank_names=blank_names,
+        unknown_counts=unknown_counts,
         nodes=nodes,
     )
     how = Dialect(**dialect)
@@ -99,6 +103,7 @@ def read_survey(
     ignore: Columns = None,
     where: Rules = None,
     blank_names: BlankNames | None = None,
+    unknown_counts: UnknownCounts | None = None,
     nodes: TableLike | None = None,
     synonyms: SynonymsLike = None,
     kind: Kind | None = None,
@@ -151,6 +156,7 @@ def read_survey(
         ignore=ignore,
         where=where,
         blank_names=blank_names,
+        unknown_counts=unknown_counts,
         nodes=nodes,
     )
     how = Dialect(**dialect)
@@ -173,21 +179,40 @@ def read_survey(
     return told(survey, source, survey.readings, recorded, notes=survey.notes, overview=overview)
 
 
-def read_census(source: TableLike, *, synonyms: SynonymsLike = None) -> pd.DataFrame:
+def read_census(
+    source: TableLike,
+    *,
+    by: Columns = None,
+    column: str | None = None,
+    weight: str | None = None,
+    transpose: bool = False,
+    ignore: Columns = None,
+    where: Rules = None,
+    blank_names: BlankNames | None = None,
+    unknown_counts: UnknownCounts | None = None,
+    synonyms: SynonymsLike = None,
+    **dialect: Unpack[DialectOptions],
+) -> pd.DataFrame:
     """Read a census of plants, for `plants` in `structstab.rank_survey` and `structstab.twin_test`.
+
+    The options from `ignore` on are those of `read_web`.
 
     Parameters
     ----------
     source
-        A long table of some of a survey's fields, and a column of plants. Rows that give a plant's
-        amount as 0 are left out. A file or a DataFrame.
-    synonyms
-        As in `read_web`.
+        A row for each plant in each plot, or a table of plots × plants. A plant whose amount is 0
+        is left out. Several sheets or files are joined, with their names in the column "sheet".
+    by
+        The columns that say which webs a row is for. "plot=PlotID" names the survey's field too.
+    column, weight
+        The columns of the plants and of their amounts, unless they have usual names.
+    transpose
+        Plants are in rows, and each plot has a column.
 
     Returns
     -------
     pandas.DataFrame
-        The columns as text, with that of the plants last and called "plant".
+        A row for each plant that is present. The columns are text, with "plant" last.
 
     Examples
     --------
@@ -198,5 +223,20 @@ def read_census(source: TableLike, *, synonyms: SynonymsLike = None) -> pd.DataF
     0    1   Poa
     1    2   Zea
     """
-    census, reading = load_census(source, synonyms)
-    return told(census, source, [reading])
+    layout = layout_of(
+        by=by,
+        resource=column,
+        weight=weight,
+        transpose=transpose,
+        ignore=ignore,
+        where=where,
+        blank_names=blank_names,
+        unknown_counts=unknown_counts,
+    )
+    how = Dialect(**dialect)
+    if how.labels:
+        raise InputError(option("labels") + " is not for a census, which names both its sides.")
+    census, readings, notes = load_census(source, how, layout, synonyms)
+    chosen = settings(layout, how, resource=None, column=column)
+    recorded = {f"plants_{name}": value for name, value in chosen.items() if value}
+    return told(census, source, readings, recorded, notes=notes)

@@ -1,5 +1,6 @@
 """Whole surveys: put together from files, or downloaded."""
 
+from structstab.datasets._surveys.census import load_census
 from structstab.datasets._surveys.download import (
     DATASETS,
     find_dataset,

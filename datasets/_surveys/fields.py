@@ -63,8 +63,8 @@ class NamePattern:
 
 def metadata_fields(
     metadata: pd.DataFrame, names: dict[str, list[str]], label: str
-) -> dict[str, dict[str, object]]:
-    """Each web's row of a table, in which the column that best names the webs is the key."""
+) -> tuple[dict[str, dict[str, object]], list[str]]:
+    """Each web's row of a table, by the column that best names the webs, and its other names."""
     if not len(metadata.columns):
         raise InputError(f"{label} has no columns.")
     wanted = {web: [name_key(name) for name in own] for web, own in names.items()}
@@ -85,4 +85,6 @@ def metadata_fields(
     if repeated := [web for web, rows in matches[key].items() if len(rows) > 1]:
         raise InputError(f"{label} has more than one row for {listing(repeated)}.")
     records = metadata.drop(columns=key).to_dict("records") or [{}] * len(metadata)
-    return {web: records[rows[0]] for web, rows in matches[key].items()}
+    used = {rows[0] for rows in matches[key].values()}
+    spare = [str(cell) for row, cell in enumerate(metadata[key]) if row not in used]
+    return {web: records[rows[0]] for web, rows in matches[key].items()}, spare

@@ -10,7 +10,7 @@ import pandas as pd
 
 from structstab._core import InputError, listing, name_key, option, tidy_name
 from structstab._storage import FilePath
-from structstab._webs import Filter, Rule, Survey
+from structstab._webs import Filter, Rule, Survey, plain_fields
 from structstab.datasets._files import (
     Finder,
     Source,
@@ -24,9 +24,9 @@ from structstab.datasets._files import (
 )
 from structstab.datasets._formats import Dialect, Layout, Sheet, TableLike
 from structstab.datasets._layouts import (
+    alike_fields,
     doubts_across_webs,
     naming_notes,
-    row_with,
     unify_webs,
     vocabulary,
 )
@@ -76,7 +76,7 @@ def load_survey(
     for source in finder.sources(paths):
         outside = pattern.fields(source) if pattern else {}
         # One file of a folder may have a column that the others lack.
-        here = tuple(name for name in layout.ignore if _has_column(source, name))
+        here = tuple(name for name in layout.ignore if _mentions(source, name))
         ignored.update(here)
         where.take_applied()
         if not where.keeps({**(constants or {}), **outside}):
@@ -113,8 +113,11 @@ def load_survey(
         table, reading = read_metadata(metadata)
         extra, kinds = [*extra, reading], dict(table.dtypes)
         aliases = {name: [name, *item.aliases] for name, item in communities.items()}
-        for name, row in metadata_fields(table, aliases, reading.source).items():
+        rows, spare = metadata_fields(table, aliases, reading.source)
+        for name, row in rows.items():
             _add_fields(communities[name], row, reading.source)
+        if spare and not passed_over:
+            notes.append(f"{reading.source}: passed over {listing(spare)}, which names no web.")
 
     selected = {name: item for name, item in communities.items() if _passes(name, item, where)}
     notes += where.check(kept=bool(selected))
@@ -133,8 +136,15 @@ def load_survey(
         name: {spelling.setdefault(name_key(key), key): value for key, value in item.fields.items()}
         for name, item in communities.items()
     }
-    notes += naming_notes(rename, pairs) + (doubts_across_webs(webs) if related else [])
+    notes += naming_notes(rename, pairs)
+    if related:
+        notes += doubts_across_webs(webs, [note for own in readings for note in own.notes])
     described = pd.DataFrame(list(fields.values()), index=list(fields))
+    for name in described:
+        changes, said = plain_fields(name, described[name])
+        described[name] = described[name].replace(changes) if changes else described[name]
+        notes += [f"Across the webs, {note}" for note in said]
+    notes += alike_fields(described)
     for name, kind in kinds.items():
         if isinstance(kind, pd.CategoricalDtype) and name_key(name) in spelling:
             described = described.astype({spelling[name_key(name)]: kind})
@@ -161,12 +171,17 @@ def _passes(name: str, community: _Community, where: Filter) -> bool:
     return kept
 
 
-def _has_column(source: Source, name: str) -> bool:
+def _mentions(source: Source, name: str) -> bool:
+    """Whether a table has a heading or a species of this name, whole or as genus and epithet."""
     sheet = source.table
-    return (
-        isinstance(sheet, Sheet)
-        and row_with(sheet, lambda row: vocabulary.word(name) in row) is not None
-    )
+    if not isinstance(sheet, Sheet):
+        return False
+    for cells in (sheet.cells[:2].ravel(), sheet.cells[sheet.text]):
+        words = {vocabulary.word(text) or text for text in pd.unique(cells)}
+        parts = {vocabulary.word(part) for part in name.split(" ", 1)}
+        if (vocabulary.word(name) or name) in words or (" " in name and parts <= words):
+            return True
+    return False
 
 
 def _community(
@@ -220,7 +235,7 @@ def _check_positions(communities: dict[str, _Community]) -> list[str]:
         if len(unnamed) < len(sides) or len({len(side) for side in sides.values()}) > 1:
             raise InputError(
                 f"{unnamed[0]} does not name its {kind}, so they cannot be matched with those of "
-                "the other webs. Name them, or give candidates web the same rows and columns."
+                "the other webs. Name them, or give every web the same rows and columns."
             )
         notes.append(f"The {kind} have no names, so they are matched across webs by position.")
     return notes

@@ -31,8 +31,9 @@ from structstab._ranking.pools import Region, check_within, spelt_as
 from structstab._ranking.result import SurveyRanking, check_fields, summarise
 from structstab._ranking.study import Links, Study
 from structstab._results import analysis
-from structstab._selection import MOST_TWINS, TWINS, CensusLike, plants_of
+from structstab._selection import MOST_TWINS, TWINS
 from structstab._webs import (
+    CensusLike,
     FieldNames,
     Scaling,
     Survey,
@@ -42,6 +43,7 @@ from structstab._webs import (
     groups_by,
     in_order,
     overlaps,
+    plants_of,
     scaled_blocks,
 )
 

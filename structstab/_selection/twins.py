@@ -22,9 +22,9 @@ from structstab._core import (
 )
 from structstab._results import Result, analysis
 from structstab._selection.account import TwinAccount
-from structstab._selection.census import CensusLike, plants_of
 from structstab._selection.swaps import Mask, Records, records_of
 from structstab._webs import (
+    CensusLike,
     FieldNames,
     Scaling,
     Survey,
@@ -34,6 +34,7 @@ from structstab._webs import (
     groups_by,
     in_order,
     overlaps,
+    plants_of,
     site_fields,
 )
 

@@ -1,5 +1,6 @@
 """Webs of resources and consumers: surveys of them, and the competition that they imply."""
 
+from structstab._webs.census import CensusLike, plants_of
 from structstab._webs.fields import (
     FieldNames,
     chosen_fields,
@@ -7,6 +8,7 @@ from structstab._webs.fields import (
     fields_text,
     groups_by,
     in_order,
+    plain_fields,
     site_fields,
 )
 from structstab._webs.filters import Filter, Rule

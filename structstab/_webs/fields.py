@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
@@ -61,18 +62,39 @@ def site_fields(fields: pd.DataFrame) -> list[str]:
 
 def field_key(value: object) -> str:
     """What values from two tables are matched by. A number is the same however it is written."""
-    number = _number(value)
-    return name_key(value) if math.isnan(number) else repr(number)
+    number = _number(plain := _plain(value))
+    return name_key(plain) if math.isnan(number) else repr(number)
+
+
+def plain_fields(name: str, values: Iterable[Any]) -> tuple[dict[str, str], list[str]]:
+    """New spellings for texts that are another with a decimal zero or midnight added, and a note.
+
+    The note also has those that differ in case or spacing, which match as they are.
+    """
+    spellings: dict[str, list[str]] = {}
+    for value in dict.fromkeys(value for value in values if isinstance(value, str)):
+        spellings.setdefault(name_key(_plain(value)), []).append(value)
+    mixed = [own for own in spellings.values() if len(own) > 1]
+    changes = {text: _plain(text) for own in mixed for text in own if text != _plain(text)}
+    shown = "; ".join(" and ".join(map(repr, own)) for own in mixed[:8])
+    note = f"values of {name!r} that differ only in spelling are taken as one: {shown}."
+    return changes, [note] if mixed else []
+
+
+def _plain(value: object) -> str:
+    # Three zeros may be a thousand.
+    whole = re.fullmatch(r"(-?[0-9]+)[.,](?!000$)0*|(.+)[ T]00:00(?::00)?", str(value))
+    return whole[1] or whole[2] if whole else str(value)
 
 
 def groups_by(fields: pd.DataFrame, columns: list[str]) -> list[list[int]]:
-    """The positions of the rows that agree in these columns, whatever their case and spacing.
+    """The positions of the rows that agree in these columns, however they are written.
 
     Groups follow the order of an ordered categorical, and otherwise that of numbers or of text.
     """
     groups: dict[tuple[str, ...], list[int]] = {}
     for position, row in enumerate(fields[columns].to_numpy(dtype=object)):
-        groups.setdefault(tuple(map(name_key, row)), []).append(position)
+        groups.setdefault(tuple(name_key(_plain(value)) for value in row), []).append(position)
     keys = [_sort_keys(fields[column]) for column in columns]
     return sorted(groups.values(), key=lambda rows: [own[rows[0]] for own in keys])
 
@@ -120,6 +142,6 @@ def _sort_keys(values: pd.Series) -> list[Any]:
 
 def _number(value: object) -> float:
     """The value of a plain decimal number, written or not; NaN for anything else."""
-    text = str(value).strip().replace("−", "-")
+    text = unicodedata.normalize("NFKC", str(value)).strip().lower().replace("−", "-")
     plain = re.fullmatch(r"[-+]?([0-9]{1,15}(\.[0-9]*)?|\.[0-9]+)(e[-+][0-9]{1,2})?", text)
     return float(text) if plain else math.nan

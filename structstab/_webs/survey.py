@@ -13,15 +13,21 @@ from structstab._core import (
     Reading,
     Summarised,
     Summary,
+    collected_warnings,
     listing,
     natural_order,
     notes_of,
     noting,
+    origin_of,
+    spelt,
     warn,
     with_origin,
 )
 from structstab._inputs import MatrixLike, as_web, labelling
-from structstab._results import counted
+from structstab._results import counted, first_rows
+from structstab._webs.census import CensusLike, plants_of
+
+_MOST_SHOWN = 6
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -104,9 +110,73 @@ class Survey(Summarised):
         kind = "simulated webs" if self.simulated else "webs"
         return f"Survey({len(self)} {kind}, fields={list(self.fields.columns)})"
 
+    def describe(self, *, plants: CensusLike | None = None) -> str:
+        """Say what was read, as ``structstab check`` does.
+
+        Parameters
+        ----------
+        plants
+            A census, as in `twin_test`. It is matched with the webs, and its plants are counted.
+
+        Returns
+        -------
+        str
+            How each table was read, the size of each web, the commonest species on each side,
+            and every note.
+
+        Examples
+        --------
+        >>> import structstab as ss
+        >>> print(ss.datasets.example_survey().describe().splitlines()[0])  # doctest: +ELLIPSIS
+        A survey of ... simulated webs, with ... resources and ... consumers in all.
+        """
+        webs = list(self.webs.values())
+        sizes = pd.DataFrame(
+            [(*web.shape, np.count_nonzero(web), web.to_numpy().sum()) for web in webs],
+            self.fields.index,
+            ["resources", "consumers", "links", "total"],
+        )
+        origin = origin_of(self) | origin_of(plants)
+        with collected_warnings() as matching:
+            if plants is not None:
+                sizes["in census"] = [len(own) for own in plants_of(self, plants)]
+        sides = {"resource": _commonest(webs), "consumer": _commonest([web.T for web in webs])}
+        size = counted(len(self), "simulated web" if self.simulated else "web")
+        richness = " and ".join(counted(len(table), side) for side, table in sides.items())
+        lines = [f"A survey of {size}, with {richness} in all."]
+        readings = [f"Read {own.source}: {own.description}." for own in origin.readings]
+        if (more := len(readings) - _MOST_SHOWN) > 1:
+            readings[_MOST_SHOWN - 1 : -1] = [f"Read {more:,} more tables."]
+        lines += readings
+        fields = self.fields.rename(
+            columns={name: f"{name} (field)" for name in [*sizes, "community"]}
+        )
+        blocks = ["\n".join(lines), first_rows(_in_full(fields.join(sizes).reset_index()))]
+        for side, table in sides.items():
+            shown = _in_full(table.head(_MOST_SHOWN).rename_axis(side).reset_index())
+            blocks.append(f"The commonest {side}s:\n{first_rows(shown)}")
+        notes = [spelt("Note: " + note) for note in (*origin.notes, *matching)]
+        return "\n\n".join([*blocks, "\n".join(notes) or "There are no notes."])
+
     def _summary(self) -> Summary:
         title = f"Survey of {len(self):,} {'simulated ' * self.simulated}webs"
         return Summary(title, {"notes": " ".join(self.notes), "credit": self.credit}, "fields")
+
+
+def _commonest(webs: list[pd.DataFrame]) -> pd.DataFrame:
+    """The species in the rows of some webs, by their links and then by their counts."""
+    each = [
+        pd.DataFrame({"webs": 1, "links": (web > 0).sum(axis=1), "total": web.sum(axis=1)})
+        for web in webs
+    ]
+    table = pd.concat(each).rename(index=str).groupby(level=0).sum()
+    return table.sort_values(["links", "total"], ascending=False, kind="stable")
+
+
+def _in_full(table: pd.DataFrame) -> pd.DataFrame:
+    """With whole totals as integers, which are never rounded for show."""
+    whole = ((table["total"] % 1 == 0) & (table["total"] < 2**53)).all()
+    return table.astype({"total": "int64"}) if whole else table
 
 
 def _note_unmatched(webs: Mapping[str, MatrixLike]) -> None:

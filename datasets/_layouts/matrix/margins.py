@@ -18,7 +18,8 @@ _HOW_MANY = re.compile(
 )
 _AMOUNT = re.compile(
     r"(?<![^\W\d_])(?:(?:sub)?totale?s?|sums?|means?|average|richness|abundances?|frequency|"
-    r"density|sampled|sampling|samples|examined|effort|hours|minutes|censuses)(?![^\W\d_])",
+    r"density|sampled|sampling|samples|sample[\W_]*size|examined|effort|hours|minutes|censuses)"
+    r"(?![^\W\d_])",
     re.IGNORECASE,
 )
 # Equality with the sum is no chance once this many lines add up two links or more.
@@ -68,7 +69,7 @@ def drop_summaries(table: Table, names: int | None) -> None:
             place = lines[1][k] + 1 if axis else sheet.lines[lines[0][k]]
             shown = listing([labels[axis][k] or place])
             sheet.notes.append(f"dropped {side} {shown}: {reason}, so it is not a species.")
-    table.rows, table.columns = (np.delete(lines[k], list(reasons[k])) for k in (0, 1))
+    table.drop(rows=lines[0][list(reasons[0])], columns=lines[1][list(reasons[1])])
 
 
 def _by_wording(labels: list[str], size: int) -> tuple[Mask, Mask]:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from structstab._core import InputError, advice, listing, option
+from structstab._core import InputError, advice, option
 from structstab.datasets._formats import Dialect, Sheet, Texts
 from structstab.datasets._layouts.header import Table, data_rows, first_after_titles, table_under
 from structstab.datasets._layouts.vocabulary import CORNERS, REMARKS, ROW_NUMBERS, word
@@ -44,18 +44,17 @@ def plain_table(
 
 def leave_out_columns(table: Table, ignore: tuple[str, ...]) -> None:
     """Take out remarks, and the columns of labels that are to be ignored."""
-    if remarks := table.known(REMARKS):
-        shown = listing(table.headings[j] for j in remarks)
-        table.sheet.notes.append(f"passed over column {shown}.")
+    remarks = table.known(REMARKS)
     named = table.known(frozenset(map(word, ignore)) - {""})
     before_names = len(table.columns) > 1 and table.is_text(table.columns[1])
     labels = [j for j in named if table.is_text(j) or (before_names and j == table.columns[0])]
-    table.columns = np.setdiff1d(table.columns, [*remarks, *labels])
+    table.drop(columns=labels)
+    table.columns = np.setdiff1d(table.columns, remarks)
 
 
 def _bare_table(sheet: Sheet, first: int) -> Table:
     if first:
-        sheet.notes.append(f"passed over the title above row {sheet.lines[first]}.")
+        sheet.account(f"passed over the title above row {sheet.lines[first]}.", rows=range(first))
     rows = data_rows(sheet, first)
     if not len(rows):
         raise InputError(f"{sheet.label} holds no numbers.")
@@ -65,6 +64,7 @@ def _bare_table(sheet: Sheet, first: int) -> Table:
             f"{sheet.label}, row {sheet.lines[short[0]]}: it has {sheet.lengths[short[0]]} cells, "
             f"where other rows have {columns[-1] + 1} (read as {sheet.format})."
         )
+    sheet.headed([""] * sheet.cells.shape[1], rows)
     return Table(sheet, [""] * sheet.cells.shape[1], rows, columns)
 
 

@@ -11,7 +11,14 @@ from structstab.datasets._formats import Layout, Sheet, Texts
 from structstab.datasets._layouts.header import Table, table_under
 from structstab.datasets._layouts.matrix.margins import names_an_amount
 from structstab.datasets._layouts.matrix.sides import leave_out_columns
-from structstab.datasets._layouts.vocabulary import CONSUMERS, FIELDS, MARGINS, RESOURCES, word
+from structstab.datasets._layouts.vocabulary import (
+    CONSUMERS,
+    FIELDS,
+    MARGINS,
+    RESOURCES,
+    tokens,
+    word,
+)
 
 _MOST_LINES = 12
 # What a line of names holds, by a word in its label or else by the look of its cells.
@@ -22,7 +29,7 @@ _LABELS = {
     "genus": "genus genera gen ge",
     "epithet": "species sp spp spec epithet specific",
 }
-_KINDS = {token: kind for kind, tokens in _LABELS.items() for token in tokens.split()}
+_KINDS = {token: kind for kind, text in _LABELS.items() for token in text.split()}
 _QUALIFIERS = RESOURCES | CONSUMERS | {"poll", "pol", "name", "taxon", "flower", "bee", "bird"}
 _LOOKS = {
     "group": re.compile(r"[A-Z][A-Za-z]+(?i:aceae|idae|inae|oidea|ales|ptera|osae|itae|ineae)"),
@@ -43,7 +50,7 @@ class _Line:
     def __post_init__(self) -> None:
         self.said = _kind_of(self.label)
         texts = [text for text in self.cells[:200] if text and word(text) not in MARGINS]
-        self.numeric = 2 * sum(text.isdigit() for text in texts) > len(texts)
+        self.numeric = 2 * sum(text.replace(".", "", 1).isdigit() for text in texts) > len(texts)
         self.look = next(
             (
                 kind
@@ -85,13 +92,28 @@ def stacked_table(sheet: Sheet, layout: Layout) -> tuple[Table, int] | None:
     for line in down:
         table.headings[line.index] = line.label
     leave_out_columns(table, layout.ignore)
-    for side, spare in (
-        ("row", np.delete(sheet.lines[: last + 1], [line.index for line in tops]).tolist()),
-        ("column", [line.index + 1 for line in down if line not in lefts]),
-    ):
-        if spare:
-            sheet.notes.append(f"passed over {side} {listing(spare)}, beside the species' names.")
+    if spare := np.delete(sheet.lines[: last + 1], [line.index for line in tops]).tolist():
+        sheet.notes.append(f"passed over row {listing(spare)}, beside the species' names.")
+    sheet.headed(table.headings, table.rows)
+    sheet.account(columns=[line.index for line in down if line in lefts or line not in lines])
+    # The last row of the header has one label, which may belong to either side.
+    above = tops[0].label if tops[0].index != last else ""
+    beside = "" if lefts[0].label in (line.label for line in tops) else lefts[0].label
+    if above or len(lefts) == 2:
+        table.corner = f"{beside} \\ {above}"
     return table, names
+
+
+def join_genera(table: Table, columns: Indices, layout: Layout, header: int) -> None:
+    """Complete the headings of some columns, where genera and epithets have a row each."""
+    sheet = table.sheet
+    for top in range(max(header - 1, 0), header + 1):
+        lines = [_Line(i, sheet.cells[i, columns], "") for i in (top, top + 1)]
+        if [line.look for line in lines] == ["genus", "epithet"] and len(set(lines[1].cells)) > 1:
+            for j, name in zip(columns, _joined(lines, layout, sheet, "row"), strict=True):
+                table.headings[j] = name
+            table.drop(rows=[top + 1])
+            return
 
 
 def has_stacked_header(sheet: Sheet) -> bool:
@@ -105,6 +127,7 @@ def _lines(sheet: Sheet) -> tuple[list[_Line], list[_Line], Indices]:
     if len(used):  # A title may stand to the left of the table, in a column of its own.
         used = used[used >= sheet.filled[sheet.filled.sum(axis=1) > 1].any(axis=0).argmax()]
     count = _label_count(sheet, used)
+    count += count and _before_names(sheet, used[count:])
     if not count or len(used) < count + 2:
         return [], [], used
     header = _header_rows(sheet, used[:count], used[count:])
@@ -138,17 +161,13 @@ def filled_forward(cells: Texts) -> Texts:
     return np.asarray(cells[np.maximum.accumulate(np.arange(len(cells)) * (cells != ""))])
 
 
-def _tokens(label: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).casefold())
-
-
 def _kind_of(label: str) -> str | None:
-    found = {_KINDS.get(token) for token in _tokens(label)}
+    found = {_KINDS.get(token) for token in tokens(label)}
     return "id" if label == "#" else next((kind for kind in _LABELS if kind in found), None)
 
 
 def _is_heading(text: str) -> bool:
-    return all(token in _KINDS or token in _QUALIFIERS for token in _tokens(text))
+    return all(token in _KINDS or token in _QUALIFIERS for token in tokens(text))
 
 
 def _last(cells: Texts) -> str:
@@ -166,6 +185,26 @@ def _label_count(sheet: Sheet, used: Indices) -> int:
         elif k > count or (count and not _holds_labels(sheet, list(range(rows[0] + 1)), column)):
             break
     return count
+
+
+def _before_names(sheet: Sheet, body: Indices) -> int:
+    """How many columns of numbers, such as effort, stand before a header's top row begins."""
+    words = sheet.text[:_MOST_LINES, body]
+    if len(body) < 3 or not (worded := np.flatnonzero(words.sum(axis=1) > 1)).size:
+        return 0
+    top = worded[0]
+    start = int(words[top].argmax())
+    first, under = sheet.cells[top, body[start]], slice(top + 1, _MOST_LINES)
+    below = sheet.cells[under, body[start]][:1]
+    if (
+        _kind_of(first)
+        and _is_heading(first)
+        and (start or any(map(_kind_of, filter(_is_heading, below))))
+    ):
+        return start + 1
+    headings = [_last(sheet.cells[under, j][sheet.text[under, j]]) for j in body[:start]]
+    labels = all(text and (_is_heading(text) or _stands_alone(text)) for text in headings)
+    return start if labels else 0
 
 
 def _holds_labels(sheet: Sheet, header: list[int], column: int) -> bool:
@@ -191,13 +230,17 @@ def _header_rows(sheet: Sheet, sides: Indices, body: Indices) -> list[int]:
             header.append(row)
             continue
         numbers = sheet.numbers[row, body][sheet.filled[row, body] & ~sheet.text[row, body]]
-        headings = all(map(_is_heading, labels))
+        headings = all(map(_is_heading, labels)) or (
+            len(header) > 1 and not filled and len(labels) > 1 and _is_heading(labels[0])
+        )
         called = any(_kind_of(text) == "id" for text in (*labels, sheet.cells[row, body[0]]))
         counting = len(numbers) > 1 and bool((np.diff(numbers) == 1).all())
         ids = len(np.unique(numbers)) == len(numbers) and numbers.all()
         ids = ids and (called or (len(header) != 1 and (counting or not len(numbers))))
         kinds = [_kind_of(_last(sheet.cells[k, sides])) for k in (*header[-1:], row)]
-        if headings and (ids or kinds == ["genus", "epithet"]):
+        numbered = bool(header) and called and counting and not sheet.text[row, body].any()
+        numbered &= any(_kind_of(text) == "id" and _is_heading(text) for text in labels[1:])
+        if numbered or (headings and (ids or kinds == ["genus", "epithet"])):
             header.append(row)
         elif header or len(numbers) > 1:
             break

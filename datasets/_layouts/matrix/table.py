@@ -6,6 +6,7 @@ import numpy as np
 
 from structstab._core import InputError, listing, name_key, option, suggestion
 from structstab.datasets._formats import Dialect, Layout, Sheet, Texts
+from structstab.datasets._layouts.corners import join_corner
 from structstab.datasets._layouts.grid import drop_margins
 from structstab.datasets._layouts.header import Table
 from structstab.datasets._layouts.matrix.margins import drop_summaries
@@ -26,6 +27,8 @@ def matrix_table(
     plain = sheet.labels or dialect.labels not in (None, "both")
     stacked = None if plain else stacked_table(sheet, layout)
     table, names = stacked or plain_table(sheet, dialect, layout.ignore, square=square)
+    if names is not None and not table.corner:
+        join_corner(table, names, web=web)
     _drop_repeats(table, names)
     for name in layout.ignore:
         _ignore(table, names, name, sheet)
@@ -69,14 +72,14 @@ def _drop_repeats(table: Table, names: int | None) -> None:
         same = names is not None and sheet.cells[row, names] == sheet.cells[first, names]
         if same or sheet.text[row, columns].any():
             again.append(row)
-    if again:
-        sheet.notes.append(f"row {listing(sheet.lines[again], 4)} repeats the header.")
-        table.rows = rows = np.setdiff1d(rows, again)
+    table.drop(f"row {listing(sheet.lines[again], 4)} repeats the header.", rows=again)
+    rows = table.rows
     if names is not None and len(rows) > 1 and sheet.text[rows, names].any():
         alike = columns[sheet.cells[rows[0], columns] == sheet.cells[rows[0], names]]
-        if copies := [j for j in alike if (sheet.cells[rows, j] == sheet.cells[rows, names]).all()]:
-            sheet.notes.append(f"column {listing(j + 1 for j in copies)} repeats the row names.")
-            table.columns = np.setdiff1d(columns, copies)
+        copies = [j for j in alike if (sheet.cells[rows, j] == sheet.cells[rows, names]).all()]
+        table.drop(
+            f"column {listing(j + 1 for j in copies)} repeats the row names.", columns=copies
+        )
 
 
 def _ignore(table: Table, names: int | None, name: str, written: Sheet) -> None:
@@ -89,8 +92,7 @@ def _ignore(table: Table, names: int | None, name: str, written: Sheet) -> None:
             for side in (headings, labels)
         )
         if columns or rows:
-            table.rows = np.setdiff1d(table.rows, rows)
-            table.columns = np.setdiff1d(table.columns, columns)
+            table.drop(rows=rows, columns=columns)
             return
     # Labels of the header's own rows and columns, which were left out as the names were joined.
     if word(name) not in map(word, written.cells[: table.rows.min(initial=20), :20].flat):
@@ -112,7 +114,7 @@ def _mend_blanks(table: Table, names: int | None, how: str, *, needed: bool) -> 
     no_rows = rows[:0] if names is None else rows[~sheet.filled[rows, names] & content.any(axis=1)]
     no_columns = columns[(headings[columns] == "") & content.any(axis=0) & any(table.headings)]
     if how == "drop":
-        table.rows, table.columns = np.setdiff1d(rows, no_rows), np.setdiff1d(columns, no_columns)
+        table.drop(rows=no_rows, columns=no_columns)
     else:
         headings[no_columns] = filled_forward(headings[columns])[np.isin(columns, no_columns)]
         table.headings = headings.tolist()

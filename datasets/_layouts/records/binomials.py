@@ -10,7 +10,7 @@ from structstab._core import InputError, advice, listing, option
 from structstab.datasets._formats import Texts
 from structstab.datasets._layouts import vocabulary
 from structstab.datasets._layouts.header import Table
-from structstab.datasets._layouts.vocabulary import word
+from structstab.datasets._layouts.vocabulary import tokens, word
 
 # What R and pandas add to a heading that is used twice.
 _COPY = re.compile(r"[._]+[0-9]+$")
@@ -84,17 +84,13 @@ def with_genus(table: Table, side: NameColumns, taken: list[int]) -> NameColumns
 
 
 def _is_genus(heading: str) -> bool:
-    return bool(vocabulary.GENUS.intersection(_tokens(heading))) or "genus" in word(heading)
-
-
-def _tokens(heading: str) -> list[str]:
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
+    return bool(vocabulary.GENUS.intersection(tokens(heading))) or "genus" in word(heading)
 
 
 def _owner(heading: str) -> str:
     """Whose name a column holds: "plant" for "Plant_genus" and for "species of plant"."""
     ranks = vocabulary.GENUS | vocabulary.NAME_WORDS
-    return re.sub("genus|species", "", "".join(t for t in _tokens(heading) if t not in ranks))
+    return re.sub("genus|species", "", "".join(t for t in tokens(heading) if t not in ranks))
 
 
 def _genus_column(table: Table, column: int, taken: list[int]) -> int | None:

@@ -42,8 +42,30 @@ _PASSIVE = vocabulary.words(
 _HEADING = re.compile("(interaction|relation|relationship)(type)?(name|label|id)?")
 
 
-def turned_rows(records: Observations, *, chosen: bool) -> Mask:
-    """The rows in which the column of consumers holds the resource.
+def drop_unsupported(records: Observations) -> None:
+    """Leave out claims that are marked as refuted, and GloBI's taxa that have no name."""
+    table = records.table
+    for column in np.setdiff1d(table.columns, [*records.name_columns, *records.filtered]).tolist():
+        heading = table.headings[column]
+        if re.search("negated|refuted", word(heading)):
+            refuted = vocabulary.among(records.cells(column), vocabulary.words("true, t, yes, 1"))
+        elif "argument" in word(heading) or table.is_text(column):
+            codes, texts = pd.factorize(records.cells(column))
+            marks = [bool(re.search(r"(?i)(?:^|/)refute[sd]?$", text)) for text in texts]
+            refuted = np.array(marks, dtype=bool)[codes]
+        else:
+            continue
+        if refuted.any():
+            table.sheet.account(columns=[column])
+            records.keep(~refuted, f"is refuted, by {heading!r}, so it is no link.")
+    for side in records.sides:
+        if word(table.headings[side.main]).startswith(("source", "target")):
+            unnamed = vocabulary.among(records.names(side), vocabulary.words("no name, no match"))
+            records.keep(~unnamed, "has GloBI's mark for a taxon with no name, and is left out.")
+
+
+def turned_rows(records: Observations, column: int | None, *, chosen: bool) -> Mask:
+    """The rows in which the column of consumers holds the resource, by the `column` of types.
 
     If the columns were `chosen`, that settles the rows whose type does not.
     """
@@ -51,7 +73,7 @@ def turned_rows(records: Observations, *, chosen: bool) -> Mask:
     resource, consumer = (word(table.headings[side.main]) for side in records.sides)
     forward = consumer.startswith("source") and resource.startswith("target")
     backward = resource.startswith("source") and consumer.startswith("target")
-    column, turned = _type_column(records), np.zeros(len(records.rows), dtype=bool)
+    turned = np.zeros(len(records.rows), dtype=bool)
     if column is None:
         if forward and not chosen:
             notes.append("no column gives the type of interaction, so the source is the consumer.")
@@ -61,6 +83,7 @@ def turned_rows(records: Observations, *, chosen: bool) -> Mask:
     signs = np.array([_sign(text) for text in types])
     if not signs.any() and {resource, consumer} == {"source", "target"}:
         return turned  # A plain edge table, whose types are not GloBI's.
+    table.sheet.account(columns=[column])
     choose = advice("; " + option("where", f"{heading}=...") + " chooses among them") + "."
     if len(types) > 1 and column not in records.by:
         notes.append(f"every type of interaction is a link: {listing(types)}" + choose)
@@ -104,7 +127,7 @@ def _sign(text: str) -> int:
     return 0 if text.isdigit() else (key in _ACTIVE) - (key in _PASSIVE)
 
 
-def _type_column(records: Observations) -> int | None:
+def type_column(records: Observations) -> int | None:
     """The column with most known types, names before identifiers; or one that is headed so."""
     table, scores = records.table, {}
     for column in np.setdiff1d(table.columns, records.name_columns).tolist():

@@ -1,24 +1,41 @@
-"""Tables with a resource in each row, and a column for each consumer."""
+"""Tables with a resource in each row and a column for each consumer, or the other way round."""
 
 import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats, Indices
 from structstab._core import InputError, advice, listing, option
-from structstab.datasets._formats import BlankNames
+from structstab.datasets._formats import BlankNames, Layout
 from structstab.datasets._layouts import vocabulary
 from structstab.datasets._layouts.grid import Grid, drop_margins, read_grid
 from structstab.datasets._layouts.header import Table
-from structstab.datasets._layouts.matrix import drop_summaries, filled_forward, names_an_amount
+from structstab.datasets._layouts.matrix import (
+    drop_summaries,
+    filled_forward,
+    join_genera,
+    names_an_amount,
+)
 from structstab.datasets._layouts.records.observations import Observations, Webs
 from structstab.datasets._layouts.species import one_spelling
 
 
-def field_sheet(records: Observations) -> tuple[Webs, str]:
+def field_sheet(
+    records: Observations,
+    layout: Layout,
+    header: int,
+    sides: tuple[str, str],
+    labels: list[int] | None = None,
+) -> tuple[Webs, str]:
+    """`sides` say what its rows and its columns are. The first is called the resource here.
+
+    The columns of `labels` are found unless they are given.
+    """
     table, (resource,) = records.table, records.sides
     sheet, headings = table.sheet, table.headings
-    labels = _label_columns(table, max(resource.parts), [*records.by, *records.filtered])
+    labels = labels or _label_columns(table, max(resource.parts), [*records.by, *records.filtered])
     consumers = np.setdiff1d(table.columns, labels)
+    join_genera(table, consumers, layout, header)
+    records.rows = table.rows
     refuse_counts_column(table, consumers)
     remarks = table.known(vocabulary.REMARKS)
     fields = [j for j in labels if j not in (*resource.parts, *remarks) and headings[j]]
@@ -37,7 +54,7 @@ def field_sheet(records: Observations) -> tuple[Webs, str]:
     # Rows without a link may be blank where others may not, as for a plot that was not visited.
     block = np.ix_(records.rows, consumers)
     records.require_names((sheet.filled[block] & (sheet.numbers[block] != 0)).any(axis=1))
-    description = f"a field sheet, resources in {resource.heading(table)}"
+    description = f"a field sheet, {sides[0]} in {resource.heading(table)}"
     if not len(records.rows):
         return [], description
     grid = read_grid(Table(sheet, headings, records.rows, consumers), None, web=True)
@@ -47,9 +64,9 @@ def field_sheet(records: Observations) -> tuple[Webs, str]:
         (own, _summed(Grid(grid.values[members], names[members].tolist(), grid.columns)))
         for own, members in records.split()
     ]
-    records.note_summed([j for j in fields if j not in records.by])
+    records.note_summed([j for j in fields if j not in numbered])
     first, last = grid.columns[0], grid.columns[-1]
-    return webs, f"{description}, consumers in the columns from {first!r} to {last!r}"
+    return webs, f"{description}, {sides[1]} in the columns from {first!r} to {last!r}"
 
 
 def refuse_counts_column(table: Table, columns: Indices) -> None:
@@ -76,7 +93,8 @@ def _with_headings(table: Table, columns: Indices, how: BlankNames) -> Indices:
     blank = (headings == "") & (sheet.filled[block] & (sheet.numbers[block] != 0)).any(axis=0)
     if blank.any():
         done = "is left out" if how == "drop" else "takes the one before"
-        sheet.notes.append(f"column {listing(columns[blank] + 1, 4)} has no name, and {done}.")
+        note = f"column {listing(columns[blank] + 1, 4)} has no name, and {done}."
+        sheet.account(note, columns=columns[blank])
     if how == "drop":
         return np.asarray(columns[~blank])
     for column, heading in zip(columns[blank], filled_forward(headings)[blank], strict=True):

@@ -9,7 +9,11 @@ from structstab.datasets._formats import Layout, Texts
 from structstab.datasets._layouts import vocabulary
 from structstab.datasets._layouts.grid import Grid, sparse_links
 from structstab.datasets._layouts.header import Table
-from structstab.datasets._layouts.records.direction import turned_rows
+from structstab.datasets._layouts.records.direction import (
+    drop_unsupported,
+    turned_rows,
+    type_column,
+)
 from structstab.datasets._layouts.records.observations import Observations, Webs
 from structstab.datasets._layouts.species import one_spelling
 
@@ -27,12 +31,17 @@ def long_table(records: Observations, layout: Layout) -> tuple[Webs, str]:
     records.drop_totals([*records.by, *fields], np.array([] if weight is None else [weight], int))
     records.fill_down()
     records.select()
+    drop_unsupported(records)
     if weight is not None:
+        sheet.account(columns=[weight])
+        remedy = advice("; " + option("unknown_counts", "present") + " makes it one")
+        taken_as = "counts as 1" if sheet.unknown else "is no link" + remedy
         blank = records.cells(weight) == ""
-        records.note(blank, f"has a blank {headings[weight]!r}, so it is no link.")
+        records.note(blank, f"has a blank {headings[weight]!r}, so it " + taken_as + ".")
     named = np.any([records.cells(j) != "" for j in consumer.parts], axis=0)
     records.keep(named, f"has a blank {headings[consumer.main]!r}, so it is no link.")
-    records.require_names(_counts(table, records.rows, weight) > 0)
+    rows, counts = records.rows, _counts(table, records.rows, weight)
+    records.require_names(counts > 0)
 
     counted = "each row counts 1" if weight is None else f"counts in {headings[weight]!r}"
     description = (
@@ -42,21 +51,25 @@ def long_table(records: Observations, layout: Layout) -> tuple[Webs, str]:
     if not len(records.rows):
         return [], description
     eaten, eating = records.names(resource), records.names(consumer)
-    turned = turned_rows(records, chosen=bool(layout.resource and layout.consumer))
+    types = type_column(records)
+    turned = turned_rows(records, types, chosen=bool(layout.resource and layout.consumer))
     eaten, eating = np.where(turned, eating, eaten), np.where(turned, eaten, eating)
     eaten, eating = (one_spelling(names, None, sheet.notes) for names in (eaten, eating))
     if "NA" in eaten or "NA" in eating:
         sheet.notes.append("'NA' is kept as the name of a species, not taken for a missing value.")
-    counts = _counts(table, records.rows, weight)
+    counts = counts[np.isin(rows, records.rows)]
+    sheet.account(rows=records.rows)
     webs = [(labels, _web(eaten[k], eating[k], counts[k])) for labels, k in records.split()]
-    records.note_summed([j for j in fields if j not in records.by])
+    records.note_summed(j for j in table.columns.tolist() if j not in (weight, types))
     return webs, description
 
 
 def _counts(table: Table, rows: Indices, weight: int | None) -> Floats:
     if weight is None or not len(rows):
         return np.ones(len(rows))
-    return table.sheet.values(rows, np.array([weight]), [table.headings[weight]], web=True)[:, 0]
+    sheet = table.sheet
+    counts = sheet.values(rows, np.array([weight]), [table.headings[weight]], web=True)[:, 0]
+    return np.where(sheet.filled[rows, weight], counts, sheet.unknown or 0)
 
 
 def _web(eaten: Texts, eating: Texts, counts: Floats) -> Grid:
@@ -99,9 +112,11 @@ def _weight_column(
                 + "."
             )
         )
-    if numeric := [table.headings[j] for j in others if np.isfinite(sheet.numbers[rows, j]).any()]:
-        sheet.notes.append(
-            f"column {listing(numeric)} is not used, so every row is a link."
-            + advice(" If it holds the counts, give " + option("weight") + ".")
+    if numeric := [j for j in others if np.isfinite(sheet.numbers[rows, j]).any()]:
+        sheet.account(
+            f"column {listing((table.headings[j] for j in numeric), 100)} is not used, so "
+            "every row is a link."
+            + advice(" If it holds the counts, give " + option("weight") + "."),
+            columns=numeric,
         )
     return None

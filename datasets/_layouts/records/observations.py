@@ -1,21 +1,21 @@
 """The rows of a table of records: which are observations, what they name, and their webs."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from structstab._compute import Indices
-from structstab._core import InputError, advice, listing, name_key, option
-from structstab._webs import Filter
-from structstab.datasets._formats import BlankNames, Mask, Texts
+from structstab._core import InputError, advice, join, listing, name_key, option
+from structstab._webs import Filter, plain_fields
+from structstab.datasets._formats import Layout, Mask, Texts
 from structstab.datasets._layouts import vocabulary
 from structstab.datasets._layouts.grid import Grid, note_margins
 from structstab.datasets._layouts.header import Table
 from structstab.datasets._layouts.records.binomials import NameColumns
 from structstab.datasets._layouts.records.pasted import unnamed_totals
-from structstab.datasets._layouts.vocabulary import among, word
+from structstab.datasets._layouts.vocabulary import among, tokens, word
 
 # The webs of a sheet, each with the values of its `by` columns.
 Webs = list[tuple[dict[str, str], Grid]]
@@ -35,30 +35,34 @@ class Observations:
         sides: list[NameColumns],
         by: list[int],
         headers: Indices,
-        blank_names: BlankNames | None,
+        layout: Layout,
         where: Filter,
     ) -> None:
         self.table, self.sides, self.by, self.rows = table, sides, by, table.rows
         self.name_columns = [j for side in sides for j in side.parts]
-        self._headers, self.blank_names, self._where = headers, blank_names, where
-        self._filled_down: dict[int, Texts] = {}
+        self._headers, self.blank_names, self._where = headers, layout.blank_names, where
+        self._ignored = [name for name in layout.ignore if not table.has(name)]
+        self._mended: dict[int, Texts] = {}
         self._rules = [
             (rule, table.find(rule.field, "where"))
             for rule in where.rules
             if word(rule.field) in map(word, filter(None, table.headings))
         ]
         self.filtered = [column for _, column in self._rules]
+        table.sheet.account(columns=[*self.name_columns, *by, *self.filtered])
 
     def cells(self, column: int) -> Texts:
-        whole = self._filled_down.get(column, self.table.sheet.cells[:, column])
+        whole = self._mended.get(column, self.table.sheet.cells[:, column])
         return np.asarray(whole[self.rows])
 
     def names(self, side: NameColumns) -> Texts:
         return side.join([self.cells(j) for j in side.parts])
 
     def keep(self, wanted: Mask, otherwise: str = "") -> None:
+        """Leave out the other rows, with a note unless they have had one."""
         if otherwise:
             self.note(~wanted, otherwise)
+        self.table.sheet.account(rows=self.rows[~wanted])
         self.rows = self.rows[wanted]
 
     def note(self, which: Mask, text: str) -> None:
@@ -78,7 +82,7 @@ class Observations:
             # "Plot 3 total", but not a treatment called "total exclusion".
             phrases = [text for text in pd.unique(cells) if _TOTAL_OF.match(text)]
             margin |= pd.Series(cells).isin(phrases).to_numpy() & (blank | species)
-            note_margins(sheet, "row", cells[margin & ~named].tolist())
+            note_margins(sheet, "row", cells[margin & ~named].tolist(), self.rows[margin])
             named |= margin
         sections = np.searchsorted(self._headers, self.rows) + named.cumsum()
         self.keep(~named)
@@ -101,14 +105,30 @@ class Observations:
                 gaps[j] = blank = blank & (self.cells(j) == "")
         for column, blank in gaps.items():
             above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
-            whole = self.table.sheet.cells[:, column].copy()
-            whole[self.rows] = self.cells(column)[above]
-            self._filled_down[column] = whole
+            self._mend(column, self.cells(column)[above])
             heading = self.table.headings[column]
             self.note(blank & (self.cells(column) != ""), f"takes its {heading!r} from above.")
 
+    def _mend(self, column: int, cells: Texts) -> None:
+        self._mended[column] = self.table.sheet.cells[:, column].copy()
+        self._mended[column][self.rows] = cells
+
     def select(self) -> None:
-        """Apply the rules of the filter that name a column."""
+        """Even out spellings, leave out ignored species, and apply the rules on columns."""
+        for column in (*self.by, *self.name_columns):
+            cells = self.cells(column)
+            changes, notes = plain_fields(self.table.headings[column], pd.unique(cells))
+            self.table.sheet.notes += notes if changes or column in self.by else []
+            if changes:
+                self._mend(column, np.array([changes.get(c, c) for c in cells], dtype=object))
+        ignored = np.zeros(len(self.rows), dtype=bool)
+        for name in self._ignored:
+            sides = map(pd.factorize, map(self.names, self.sides))
+            same = [np.array([name_key(n) == name_key(name) for n in own])[k] for k, own in sides]
+            if not np.any(same):
+                self.table.find(name, "ignore")
+            ignored |= np.any(same, axis=0)
+        self.keep(~ignored)
         wanted = np.ones(len(self.rows), dtype=bool)
         joined = {side.main: side for side in self.sides if len(side.parts) > 1}
         for rule, column in self._rules:
@@ -154,18 +174,48 @@ class Observations:
             place = self.table.sheet.place(self.rows[i], columns[j])
             raise InputError(f"{place}: {self.table.headings[columns[j]]!r} is blank" + ways)
         self.note(lacking & linked, "has a blank name or field, and is dropped.")
-        self.keep(~lacking)
+        self.table.sheet.account(rows=self.rows[linked & lacking])
+        self.rows = self.rows[~lacking]
         if not len(self.rows) and not self._rules:
             raise InputError(f"{self.table.sheet.label} has no links.")
 
-    def note_summed(self, columns: list[int]) -> None:
-        headings = self.table.headings
-        if varied := [headings[j] for j in columns if len(pd.unique(self.cells(j))) > 1]:
-            self.table.sheet.notes.append(
-                f"summed over {listing(varied)}"
-                + advice("; " + option("by") + " keeps a column apart")
-                + "."
+    def note_summed(self, columns: Iterable[int]) -> None:
+        """Offer to split the table by those of some unused columns that would make other webs."""
+        table, webs = self.table, self.groups(self.by).max()
+        fields = table.known(vocabulary.FIELDS)
+        spare = {*columns} - {*self.name_columns, *self.by, *table.known(vocabulary.REMARKS)}
+        varied = [
+            j
+            for j in sorted(spare)
+            if table.headings[j]
+            and (j in fields or self._could_split(j))
+            and self.groups([*self.by, j]).max() > webs
+        ]
+        if varied:
+            names, given = ([table.headings[j] for j in own] for own in (varied, self.by))
+            ways = join(" or ", (option("by", ",".join([*given, name])) for name in names[:3]))
+            reader = advice(", in " + option("survey", call="read_survey") + ",")
+            table.sheet.account(
+                f"summed over {listing(names, 100)}"
+                + advice("; " + ways + reader + " keeps the webs apart")
+                + ".",
+                columns=varied,
             )
+
+    def _could_split(self, column: int) -> bool:
+        """Whether a column has a few values throughout, and does not just describe the species."""
+        cells, rows = self.cells(column), len(self.rows)
+        values = len(pd.unique(cells))
+        if not 1 < values < 0.7 * rows or (cells == "").mean() > 0.2:
+            return False
+        if vocabulary.FIELDS.intersection(tokens(self.table.headings[column])):
+            return True
+        # A trait follows the species of one side. Webs that share no species follow both.
+        parts = [list(side.parts) for side in self.sides]
+        sizes = [self.groups(own).max() + 1 for own in parts]
+        follows = np.equal([self.groups([*own, column]).max() + 1 for own in parts], sizes)
+        numbered = values not in sizes and {*cells} == {str(k + 1) for k in range(values)}
+        return numbered or bool(follows.sum() != 1)
 
     def groups(self, columns: list[int]) -> Indices:
         """A number for each row, which rows share if they agree in these columns."""

@@ -12,7 +12,9 @@ from structstab.datasets._layouts.header import Table
 from structstab.datasets._layouts.vocabulary import among, word
 
 
-def under_one_header(table: Table, species: list[int]) -> tuple[Table, Indices]:
+def under_one_header(
+    table: Table, species: list[int], *, links: bool = True
+) -> tuple[Table, Indices]:
     """The table without its later headers, and the rows of the sheet that they were in.
 
     The cells under a header with other columns, or another order, are moved to their own columns.
@@ -29,19 +31,19 @@ def under_one_header(table: Table, species: list[int]) -> tuple[Table, Indices]:
     )
     if not len(again):
         return table, again
-    sheet.notes.append(
-        f"row {listing(sheet.lines[again], 4)} repeats the header, so it is no link."
-    )
-    table = replace(table, rows=np.setdiff1d(rows, again))
+    table = replace(table)
+    note = f"row {listing(sheet.lines[again], 4)} repeats the header"
+    table.drop(note + (", so it is no link." if links else "."), rows=again)
     first = _keys(table.headings)
     moved = [row for row in again if _keys(sheet.cells[row].tolist()) != first]
-    if not moved:
-        return table, again
-    sheet.notes.append(
-        f"the header in row {listing(sheet.lines[moved], 4)} differs from the first, so the "
-        "columns under it are matched by name."
-    )
-    return _aligned(table, again), again
+    if moved:
+        sheet.notes.append(
+            f"the header in row {listing(sheet.lines[moved], 4)} differs from the first, so the "
+            "columns under it are matched by name."
+        )
+        table = _aligned(table, again)
+    table.sheet.headed(table.headings, table.rows)
+    return table, again
 
 
 def _keys(headings: list[str]) -> list[tuple[str, int]]:

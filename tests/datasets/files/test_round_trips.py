@@ -52,13 +52,14 @@ def test_a_web_as_a_matrix(tmp_path_factory, data):
     if totals:
         saved["Total"] = saved.sum(axis=1)
         saved.loc["sum"] = saved.sum()
-    rows = [[str(rng.choice(["", "Species", "host/guest"])), *saved.columns]]
+    corner = str(rng.choice(["", "Species", "insect/host" if transpose else "host/guest"]))
+    rows = [[corner, *saved.columns]]
     rows += [
         [name, *("" if blanks and not c else c for c in cells(row))]
         for name, row in saved.iterrows()
     ]
     path = save_somehow(folder, rows, rng, short_header=short)
-    same(ss.datasets.read_web(path, transpose=transpose), web)
+    same(ss.datasets.read_web(path, transpose=transpose and (short or "/" not in corner)), web)
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=100)
@@ -66,7 +67,12 @@ def test_a_web_as_a_matrix(tmp_path_factory, data):
 def test_a_survey_as_a_long_table_or_a_field_sheet(tmp_path_factory, data):
     rng, folder = Choices(data), tmp_path_factory.mktemp("drawn")
     webs = {plot: random_web(rng) for plot in ("01", "b 2")}
-    if rng.integers(2):
+    if (form := rng.integers(3)) == 2:
+        options, rows = {"consumer": "insect"}, [["plot", "insect", *PLANTS]]
+        for plot, web in webs.items():
+            turned = web.T.reindex(columns=PLANTS, fill_value=0.0)
+            rows += [[plot, name, *cells(row)] for name, row in turned.iterrows()]
+    elif form:
         options, rows = {}, [["Plot", "Host plant", "herbivore", "count"]]
         for plot, web in webs.items():
             rows += [[plot, *pair, *cells([count])] for pair, count in web.stack().items()]
@@ -150,6 +156,40 @@ def test_a_web_with_names_on_several_lines(tmp_path_factory, data):
         rows.append([*down, *[""] * web.shape[1]])
     rows += [[*names, *cells(row)] for *names, row in zip(*down.values(), web.values, strict=True)]
     same(ss.datasets.read_web(save_somehow(folder, rows, rng)), web)
+
+
+@settings(derandomize=True, database=None, deadline=None, max_examples=40)
+@given(data=st.data())
+def test_a_census(tmp_path_factory, data):
+    rng, folder = Choices(data), tmp_path_factory.mktemp("drawn")
+    stems = binomial_web(rng).T
+    stems.index = [f"{rng.choice(['', 'P', '0'])}{k + 1}" for k in range(len(stems))]
+    pairs = [(plot, plant, *cells([n])) for (plot, plant), n in stems.stack().items()]
+    form, options = rng.choice(["long", "apart", "named", "wide", "turned"]), {}
+    if form in ("wide", "turned"):
+        saved, corner = (
+            (stems, rng.choice(["plot", "", "Site"])) if form == "wide" else (stems.T, "Species")
+        )
+        rows = [
+            [str(corner), *saved.columns],
+            *([name, *cells(row)] for name, row in saved.iterrows()),
+        ]
+    elif form == "apart":
+        rows = [
+            ["plot", "Genus", "species", "n"],
+            *([k, *name.split(" ", 1), n] for k, name, n in pairs),
+        ]
+    elif form == "named":
+        rows, options = (
+            [["Q", "tree", "ind"], *map(list, pairs)],
+            {"by": "Q", "column": "tree", "weight": "ind"},
+        )
+    else:
+        rows = [["plot", "plant"], *([plot, plant] for plot, plant, n in pairs if n)]
+    found = ss.datasets.read_census(save_somehow(folder, rows, rng), **options)
+    assert sorted(zip(found.iloc[:, 0], found["plant"], strict=True)) == sorted(
+        p[:2] for p in pairs if p[2]
+    )
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=26)

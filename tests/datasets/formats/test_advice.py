@@ -49,11 +49,11 @@ def test_each_caller_sees_a_remedy_in_its_own_spelling(cli, write):
 
 def test_a_note_keeps_its_remedy(cli, write):
     path = write("plant,Aphis,Mean\nPoa,1,0\nZea,2,7\n", "k (v2 --final).csv")
-    with pytest.warns(ss.InputWarning, match="`ignore` leaves it out") as caught:
+    with pytest.warns(ss.InputWarning, match='ignore="Mean" leaves it out') as caught:
         read_web(path)
     assert [remedy.argument for remedy in caught[0].message.remedies] == ["ignore"]
     note = cli("omega", path, "--web").err.splitlines()[1]
-    assert path.name in note and "--ignore leaves it out" in note
+    assert path.name in note and "--ignore Mean leaves it out" in note
 
 
 def test_python_is_given_a_function_where_a_command_has_a_switch(cli, write):

@@ -81,7 +81,7 @@ def test_a_file_with_two_readings_names_the_option_that_decides(
         (",a,b,c\np,1,2,0\nq,0,3\nr,1,1,1\n", "row 3: it has 3 cells"),
         (",a,b\np,1,2\nq,0,3,4\nr,1,1\n", "column has no name"),
         (",a,b\np,1,2\n,0,3\n", "row has no name"),
-        ('plant,insect\np,"a\nq,b\nr,"c"\n', "row 2: a quotation mark"),
+        ('plant,insect\np,"a\nand so on\nr,"c"\n', "row 2: a quotation mark"),
         ("plant,insect\np,a\nq, wild,b\nr,c\n", "row 3: it has more cells"),
         ("plant,insect\np,a\n,b\n", "'plant' is blank"),
         ("plant,a,b\n,(n),(g)\np,1,2\nq,0,3\n", "row 2, column 2"),

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import structstab as ss
-from structstab._selection.census import plants_of
+from structstab._webs import plants_of
 from structstab.datasets import read_survey, read_web
 
 pytestmark = pytest.mark.filterwarnings("ignore::structstab.InputWarning")
