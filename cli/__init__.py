@@ -13,6 +13,7 @@ import typer
 from structstab import __version__
 from structstab.cli._commands import (
     assemble,
+    check,
     coexistence,
     datasets,
     domain,
@@ -46,6 +47,7 @@ _app = typer.Typer(
     pretty_exceptions_enable=False,
     cls=with_help(PagedGroup, _HELP),
 )
+add_command(_app, "check", check.check, check.HELP)
 add_command(_app, "rank", rank.rank, rank.HELP)
 add_command(_app, "omega", omega.omega, omega.HELP)
 add_command(_app, "domain", domain.domain, domain.HELP)
