@@ -1,10 +1,8 @@
 """R's rds and RData files. They are only parsed: no class is restored, and nothing is run."""
 
-import codecs
-import contextlib
 import math
-import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +10,7 @@ import numpy as np
 from structstab._core import MOST_CELLS, InputError, check_cells
 from structstab.datasets._formats.objects import Path, Side, Variable, arrays, as_texts, frame
 from structstab.datasets._formats.r.dates import calendar_texts, moment_texts, time_zone
+from structstab.datasets._formats.r.stream import Item, Stream
 from structstab.datasets._formats.sheet import MISSING
 
 # R stores a number in 8 bytes, and the rest is for names.
@@ -20,34 +19,22 @@ MOST_R_BYTES = 10 * MOST_CELLS
 # Latin-1, and missing ones.
 _MOST_TEXTS = 10_000_000
 _TEXT_STARTS = (b"\0\x04\0\x09", b"\0\0\x80\x09", b"\0\0\x40\x09", b"\0\0\0\x09\xff\xff\xff\xff")
-_ATOMIC = ("LGL", "INT", "REAL", "STR")
-# The marks of a text's encoding. One without any is in the native encoding of its file.
-_BYTES, _LATIN_1, _UTF_8, _ASCII = 2, 4, 8, 64
-# R reads Latin-1 as Windows-1252, which has letters in place of most of its control codes.
-_WINDOWS_LETTERS = {k: bytes([k]).decode("cp1252", "ignore") or chr(k) for k in range(128, 160)}
+_ATOMIC = ("numbers", "texts")
 
 
 def read_r(data: bytes, label: str, *, square: bool) -> list[Variable]:
-    from rdata import parser
-
     if sum(map(data.count, _TEXT_STARTS)) > _MOST_TEXTS:
         raise InputError(
             f"{label} is too large: it has over {_MOST_TEXTS:,} texts. Export the table as CSV."
         )
-    workspace = data.startswith(b"RD")
     try:
-        with warnings.catch_warnings(action="ignore"):
-            parsed = parser.parse_data(
-                data.replace(b"\r\n", b"\n") if data.startswith(b"RDA") else data,
-                altrep_constructor_dict={**parser.DEFAULT_ALTREP_MAP, **_compact_forms(label)},
-                extension=None if workspace else ".rds",
-            )
-            _recode(top := parsed.object, parsed.extra.encoding or "utf-8", label)
-            objects = {(k,): v for k, v in _pairs(top).items()} if workspace else {(): top}
+        top = Stream(data, label).read()
+        objects = {(k,): v for k, v in top.value or ()} if data.startswith(b"RD") else {(): top}
+        with np.errstate(all="ignore"):
             return [v for path, item in objects.items() for v in _variables(path, item, square)]
     except InputError:
         raise
-    except Exception as error:  # The parser has no exception of its own, and raises every kind.
+    except Exception as error:  # Damage can break any step, with an error of any kind.
         raise InputError(
             f"{label} cannot be read as an R file ({str(error)[:80] or type(error).__name__}). It "
             "is damaged or incomplete, or holds an unusual kind of object. If R opens it, save "
@@ -55,97 +42,15 @@ def read_r(data: bytes, label: str, *, square: bool) -> list[Variable]:
         ) from None
 
 
-def _compact_forms(label: str) -> dict[bytes, Any]:
-    """R stores 1:n as three numbers, so its size must be checked before it is written out."""
-    from rdata.parser import RObjectInfo, RObjectType
-
-    total = 0
-
-    def info(kind: str) -> RObjectInfo:
-        return RObjectInfo(RObjectType[kind], False, False, False, 0, 0)
-
-    def sequence(state: Any) -> tuple[RObjectInfo, Any]:
-        nonlocal total
-        length, start, step = state.value
-        total += abs(int(length))
-        check_cells(total, label)
-        return info("REAL"), start + step * np.arange(int(length))
-
-    def numerals(state: Any) -> tuple[RObjectInfo, Any]:
-        return info("STR"), state.value[0].value
-
-    return {b"compact_intseq": sequence, b"compact_realseq": sequence, b"deferred_string": numerals}
-
-
-def _recode(top: Any, native: str, label: str) -> None:
-    """Turn the unmarked texts of a file into UTF-8, from the encoding that its header declares."""
-    with contextlib.suppress(LookupError):
-        if codecs.lookup(native).name in ("utf-8", "ascii"):
-            return
-    waiting, followed = [top], set()
-    while waiting:
-        item = waiting.pop()
-        if isinstance(item, list | tuple):
-            waiting += item
-        elif hasattr(item, "info") and _kind(item) != "CHAR":
-            waiting += [item.value, item.attributes, item.tag]
-            if id(item.referenced_object) not in followed:
-                followed.add(id(item.referenced_object))
-                waiting.append(item.referenced_object)
-        elif hasattr(item, "info") and not item.info.gp & (_BYTES | _LATIN_1 | _UTF_8 | _ASCII):
-            item.value = item.value and _from_native(item.value, native, label).encode()
-            item.info.gp |= _UTF_8
-
-
-def _from_native(text: bytes, native: str, label: str) -> str:
-    with contextlib.suppress(LookupError, UnicodeError):
-        western = codecs.lookup(native).name in ("iso8859-1", "cp1252")
-        return _western(text) if western else text.decode(native)
-    try:
-        return text.decode()
-    except UnicodeError:
-        raise InputError(
-            f"{label} declares the encoding {native!r}, in which its text {text[:40]!r} cannot be "
-            "read. In R, convert its texts with enc2utf8 or iconv, and save it again."
-        ) from None
-
-
-def _western(text: bytes) -> str:
-    return text.decode("latin-1").translate(_WINDOWS_LETTERS)
-
-
-def _kind(item: Any) -> str:
-    return "NILVALUE" if item is None else str(item.info.type.name)
-
-
-def _pairs(item: Any) -> dict[str, Any]:
-    """The entries of a pairlist, which is how R stores attributes and workspaces."""
-    entries = {}
-    while _kind(item) == "LIST":
-        symbol = item.tag.referenced_object or item.tag
-        entries[_text(symbol.value)], item = item.value
-    return entries
-
-
-def _text(item: Any) -> str:
-    if item.value is None:
-        return MISSING
-    try:
-        return _western(item.value) if item.info.gp & _LATIN_1 else str(item.value.decode())
-    except UnicodeError:  # R keeps the bytes of a Windows file that it read without its encoding.
-        return _western(item.value)
-
-
-def _numbers(item: Any) -> Any:
-    return np.ma.filled(item.value.astype(float), math.nan)
+def _numbers(item: Item) -> Any:
+    return np.asarray(item.value, dtype=float)
 
 
 def _values(item: Any) -> Any:
     """A vector as floats, or as texts if it holds text, a factor or dates."""
-    if _kind(item) == "STR":
-        words = map(_text, item.value) if isinstance(item.value, list) else as_texts(_numbers(item))
-        return np.array(list(words), dtype=object)
-    attributes, numbers = _pairs(item.attributes), _numbers(item)
+    if item.kind == "texts":
+        return item.value
+    attributes, numbers = item.attributes, _numbers(item)
     classes = _names(attributes.get("class")) or ()
     if "factor" in classes:
         levels = np.array([MISSING, *(_names(attributes["levels"]) or ())], dtype=object)
@@ -167,11 +72,11 @@ def _zone_name(attributes: dict[str, Any]) -> str:
 
 
 def _names(item: Any) -> Side:
-    return as_texts(_values(item)) or None if _kind(item) in _ATOMIC else None
+    return as_texts(_values(item)) or None if item and item.kind in _ATOMIC else None
 
 
 def _sides(item: Any, shape: tuple[int, ...]) -> list[Side]:
-    sides = list(map(_names, item.value if _kind(item) == "VEC" else [None] * len(shape)))
+    sides = list(map(_names, item.value if item and item.kind == "list" else [None] * len(shape)))
     if any(side and len(side) != length for side, length in zip(sides, shape, strict=True)):
         raise ValueError("the names do not fit the dimensions")
     return sides
@@ -185,27 +90,29 @@ def _shape(item: Any) -> tuple[int, ...]:
 
 
 def _variables(path: Path, item: Any, square: bool) -> Iterator[Variable]:
-    kind = _kind(item)
-    if kind not in (*_ATOMIC, "VEC", "S4"):
+    kind, attributes = item.kind, item.attributes
+    if kind not in (*_ATOMIC, "list", "S4"):
         yield Variable(path)
         return
-    attributes = _pairs(item.attributes)
     classes, names = _names(attributes.get("class")) or (), _names(attributes.get("names"))
     if kind == "S4":
         yield from _s4_matrix(path, attributes, classes[0] if classes else "")
-    elif kind == "VEC" and "data.frame" in classes:
+    elif kind == "list" and "data.frame" in classes:
         yield _data_frame(path, item, attributes)
-    elif kind == "VEC" and {"lm", "igraph"}.intersection(classes):
+    elif kind == "list" and {"lm", "igraph"}.intersection(classes):
         yield Variable(path)
-    elif kind == "VEC":
+    elif kind == "list":
+        # A fitted model keeps its call or its functions, and its tables are not the user's data.
+        model = bool(classes) and any(member.kind == "code" for member in item.value)
         for k, member in enumerate(item.value):
             name = (names[k].strip(MISSING) if names else "") or str(k + 1)
-            yield from _variables((*path, name), member, square)
+            for variable in _variables((*path, name), member, square):
+                yield replace(variable, minor=True) if model else variable
     elif "dim" in attributes and len(shape := _shape(attributes["dim"])) > 1:
         values = _values(item).reshape(shape, order="F")
         sides = _sides(attributes.get("dimnames"), shape)
         yield from arrays(path, "R matrix", values, sides, square=square)
-    elif kind == "STR" or classes:
+    elif kind == "texts" or classes:
         yield Variable(path)
     else:
         values = _values(item)[None]
@@ -218,12 +125,12 @@ def _data_frame(path: Path, item: Any, attributes: dict[str, Any]) -> Variable:
     """Laid out as write.csv would, but without row names that only count the rows."""
     index = attributes["row.names"]
     names = _names(index) or []
-    counted = _kind(index) != "STR" and len(names) == 2 and names[0] == MISSING
+    counted = index.kind != "texts" and len(names) == 2 and names[0] == MISSING
     height = abs(int(names[1])) if counted else len(names)
     headings, columns = ([], []) if counted or not names else ([""], [_values(index)])
     notes = []
     for name, column in zip(_names(attributes.get("names")) or (), item.value, strict=True):
-        own = _pairs(column.attributes)
+        own = column.attributes
         classes = _names(own.get("class")) or ()
         if "POSIXct" in classes and not time_zone(zone := _zone_name(own)):
             fault = f"the unknown time zone {zone!r}" if zone else "no time zone"
@@ -231,7 +138,7 @@ def _data_frame(path: Path, item: Any, attributes: dict[str, Any]) -> Variable:
         if "POSIXlt" in classes:
             headings.append(name)
             columns.append(calendar_texts(*map(_numbers, column.value[:6])))
-        elif _kind(column) not in _ATOMIC:  # A list, such as the geometry of a map.
+        elif column.kind not in _ATOMIC:  # A list, such as the geometry of a map.
             headings.append(name)
             columns.append(np.broadcast_to(np.array("(list)", dtype=object), height))
         elif "dim" in own and len(shape := _shape(own["dim"])) == 2:

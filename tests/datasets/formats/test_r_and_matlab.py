@@ -1,4 +1,7 @@
-"""R, MATLAB and compressed files. R 4.2 wrote r-kinds.RData and r-uncompressed.RData."""
+"""R, MATLAB and compressed files. R 4.2 wrote r-kinds.RData and r-uncompressed.RData.
+
+r-models.RData has a web among fitted models, compiled functions, environments and raw vectors.
+"""
 
 import bz2
 import contextlib
@@ -81,6 +84,12 @@ def test_the_other_kinds_of_r_object():
         "2016-03-01": {"Hé": {"Pé": 1}},
         "2016-03-02": {"b": {"NA": 2}},
     }
+
+
+def test_a_workspace_opens_whatever_else_it_holds():
+    with pytest.warns(ss.InputWarning, match="passed over 'fit', 'model', 'own', 'formal'"):
+        assert read_web(CASES / "r-models.RData").to_dict() == WEB.to_dict()
+    assert read_matrix(CASES / "r-models.RData", sheet="vcov").shape == (2, 2)
 
 
 def test_lists_and_arrays_act_like_sheets(cli, write):
