@@ -1,13 +1,21 @@
 """``structstab check``."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import structstab as ss
 from structstab._core import collected_warnings, refuse_unused
-from structstab.cli._options import FileOptions, Help, ShapeOptions, given, option, ranking
+from structstab.cli._options import (
+    FileOptions,
+    Help,
+    ModelOptions,
+    ShapeOptions,
+    given,
+    option,
+    ranking,
+)
 
 HELP = Help(
     {
@@ -35,17 +43,19 @@ def check(
     ] = False,
     fields: ranking.FieldOptions,
     census: ranking.CensusOptions,
+    fitted: ModelOptions,
     shape: ShapeOptions,
     files: FileOptions,
 ) -> None:
     """Show what is read from files, and what looks wrong, before anything is computed."""
     for_webs = given(fields, by=None, web=web, mutualistic=mutualistic, plants=census.plants)
     for_webs |= given(resource=shape.resource, consumer=shape.consumer, weight=shape.weight)
-    if matrix:
-        refuse_unused("is for webs, not for --matrix", **for_webs)
+    if matrix := matrix or bool(given(fitted)):
+        refuse_unused("is for webs, not for fits or --matrix", **for_webs)
     with collected_warnings():  # The text has every note, so none is shown as it arises.
         if matrix or (not for_webs and ss.datasets.holds_matrix(paths[0], **given(files))):
-            texts = [_fits(path, fields, shape, files).describe() for path in paths]
+            options = given(fitted, files, by=fields.by) | shape.for_matrices()
+            texts = [ss.datasets.read_fits(path, **options).describe() for path in paths]
         else:
             survey = ss.datasets.read_survey(
                 paths,
@@ -57,7 +67,3 @@ def check(
             )
             texts = [survey.describe(plants=census.read(shape))]
     print("\n\n".join(texts), flush=True)
-
-
-def _fits(path: Path, fields: ranking.FieldOptions, shape: ShapeOptions, files: FileOptions) -> Any:
-    return ss.datasets.read_fits(path, **given(files, by=fields.by), **shape.for_matrices())

@@ -1,7 +1,7 @@
 """Options that commands share, and how a function becomes a command."""
 
 from structstab.cli._options import inputs, ranking
-from structstab.cli._options.fits import FitOptions, ModelOption, RatesOption
+from structstab.cli._options.fits import FitOptions, ModelOption, ModelOptions, RatesOption
 from structstab.cli._options.help_page import Help, PagedCommand, PagedGroup, with_help
 from structstab.cli._options.inputs import (
     FileOptions,

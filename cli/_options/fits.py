@@ -31,10 +31,9 @@ RatesOption = Annotated[
 
 
 @dataclass(frozen=True)
-class FitOptions:
-    by: Annotated[
-        str | None, _option("What tells groups apart, such as a treatment.", "COLUMNS")
-    ] = None
+class ModelOptions:
+    """How fits are read, but for their groups, which ``check`` shares with surveys."""
+
     draws: Annotated[
         str | None, _option("What numbers the posterior or bootstrap draws.", "COLUMN")
     ] = None
@@ -50,6 +49,13 @@ class FitOptions:
     ] = None
     growth: Annotated[Path | None, option("Each species' K, r or lambda.", metavar="FILE")] = None
     convention: inputs.ConventionOption = None
+
+
+@dataclass(frozen=True)
+class FitOptions(ModelOptions):
+    by: Annotated[
+        str | None, _option("What tells groups apart, such as a treatment.", "COLUMNS")
+    ] = None
 
     def wanted(self) -> bool:
         """Whether any is given that a single matrix with its growth rates has no use for."""

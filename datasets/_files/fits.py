@@ -17,6 +17,7 @@ from structstab.datasets._files.finder import Source, headed_table, side_table
 from structstab.datasets._formats import Dialect, Layout, Sheet, TableLike, column_names
 from structstab.datasets._layouts import (
     Table,
+    first_after_titles,
     row_with,
     table_under,
     vocabulary,
@@ -43,10 +44,15 @@ def fits_table(source: Source, roles: Roles) -> Table | None:
     header = next((row for row in rows[:_LATEST_HEADER] if _heads_draws(sheet.cells[row])), None)
     if header is None:
         return None
-    if comments := len(sheet.cells) - len(rows):
-        sheet.notes.append(f"passed over {comments:,} line(s) of comments.")
+    comments = np.setdiff1d(np.arange(len(sheet.cells)), rows)
+    sheet.account(
+        f"passed over {len(comments):,} line(s) of comments." if len(comments) else "",
+        rows=[*comments, *rows[rows >= header]],
+        columns=np.flatnonzero(sheet.filled[header]),
+    )
     kept = {name: getattr(sheet, name)[rows] for name in ("cells", "numbers", "lines", "lengths")}
-    return table_under(replace(sheet, **kept), int(np.searchsorted(rows, header)))
+    bare = replace(sheet, **kept, ledger=type(sheet.ledger)())
+    return table_under(bare, int(np.searchsorted(rows, header)))
 
 
 def _heads_draws(cells: Any) -> bool:

@@ -7,12 +7,14 @@ import pandas as pd
 from structstab._core import InputError, Reading, advice, listing, option
 from structstab.datasets._files import (
     Finder,
+    fits_table,
     is_square,
     load_environments,
     load_matrix,
     load_mutualism,
     load_network,
     load_square,
+    matrices_table,
     read_square,
     refuse_edge_options,
     source_name,
@@ -226,7 +228,7 @@ def holds_matrix(path: TableLike, **dialect: Unpack[DialectOptions]) -> bool:
     Returns
     -------
     bool
-        True for focal species and their neighbours, for edges without a type, and for a square
+        True for fits in any shape, for edges without a type, and for a square
         with the same species on both sides or, if it names none, with more than counts.
 
     Examples
@@ -237,7 +239,8 @@ def holds_matrix(path: TableLike, **dialect: Unpack[DialectOptions]) -> bool:
     True
     """
     how = Dialect(**dialect)
-    return is_square(next(Finder(how).sources([path])), how)
+    source = next(Finder(how).sources([path]))
+    return bool(is_square(source, how) or fits_table(source, {}) or matrices_table(source, {}))
 
 
 def read_growth(path: TableLike | pd.Series, **dialect: Unpack[DialectOptions]) -> pd.DataFrame:

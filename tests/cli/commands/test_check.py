@@ -58,6 +58,20 @@ def test_webs_are_told_from_fits(name):
     assert not ss.datasets.holds_matrix(CASES / name)
 
 
+@pytest.mark.parametrize(
+    ("name", "options", "read"),
+    [
+        ("stan-draws.csv", ["--species", "a,b,c"], "40 draws"),
+        ("wide.csv", ["--by", "treatment"], "2 groups"),
+        ("rates-beside.csv", ["--model", "annual-plant"], "g from 'germ_prob'"),
+        ("stan-draws.csv", [], "line(s) of comments"),
+    ],
+)
+def test_fits_are_described_with_their_own_options(cli, name, options, read):
+    printed = cli("check", CASES / "fits" / name, *options).out
+    assert read in printed and "passed over row" not in printed
+
+
 def test_errors_name_the_options_of_the_census(cli, write):
     arguments = "check", SURVEY / "records.csv", "--by", "plot,year"
     assert "--plants-column" in cli(*arguments, "--plants", write("plot,code\n1,ACRI\n")).err
