@@ -14,8 +14,9 @@ from scipy import stats
 
 import structstab as ss
 
-SURVEYS, RANKED, TWINS = 200, 40, 39
+SURVEYS, RANKED, TWINS = 200, 20, 39
 SPARSE = {"detection": 0.3, "occupancy": 0.25}
+CHANGING = {"patchiness": 1, "flushes": 0.5, "booms": 0.5}
 NEUTRAL = {
     "Every link seen": {},
     "Half of the links seen": {"detection": 0.5},
@@ -39,6 +40,11 @@ NEUTRAL = {
         "residency": 0.7,
         "herbivores": 400,
     },
+    "Flushes of plants": {"detection": 0.6, "patchiness": 1, "flushes": 0.7},
+    "Booms of herbivores": {"detection": 0.6, "commonness_spread": 1, "booms": 1},
+    "Succession": {"detection": 0.6, "patchiness": 0.5, "succession": 2},
+    "All three, with residents": {**SPARSE, **CHANGING, "succession": 1, "residency": 0.7},
+    "Two years of twelve plots": {**SPARSE, "patchiness": 1, "plots": 12, "years": 2},
     "Caterpillars counted one by one": None,
 }
 SELECTED = {
@@ -46,6 +52,8 @@ SELECTED = {
     "Exclusion, residents": {"selection": 1, "residency": 0.7},
     "Exclusion, half of the links seen": {"selection": 1, "detection": 0.5},
     "Exclusion, patchy plants": {"selection": 1, "detection": 0.8, "patchiness": 1},
+    "Exclusion, very patchy plants": {"selection": 1, "patchiness": 2},
+    "Exclusion, flushes and booms": {"selection": 1, **CHANGING},
     "Half of the excluded remain": {"selection": 0.5},
     "Crowding, every link seen": {"crowding": 0.1},
 }
@@ -82,38 +90,44 @@ def surveys(design, count, **changes):
 
 def twin(survey, seed, twins=TWINS, **how):
     found = ss.twin_test(survey, pool_by="year", twins=twins, seed=seed, jobs=1, **how)
-    return found.mean_percentile, found.p_value
+    holds = found.strength_low <= 0 <= found.strength_high
+    return found.mean_percentile, found.p_value, found.strength, holds, found.detectable_strength
 
 
-def uniform(survey, seed, links):
+def uniform(survey, seed):
     how = {"samples": TWINS, "tolerance": 1e-3, "seed": seed, "jobs": 1}
-    ranks = ss.rank_survey(survey, pool_by="year", links=links, **how).table["percentile"].dropna()
+    ranks = ss.rank_survey(survey, pool_by="year", **how).table["percentile"].dropna()
     return ranks.mean(), stats.binom.sf((ranks > 0.5).sum() - 1, len(ranks), 0.5)
 
 
 def cell(results):
-    means, p_values = np.transpose(results)
+    means, p_values = np.transpose(results)[:2]
     refused = f" ({np.isnan(p_values).sum()} refused)" if np.isnan(p_values).any() else ""
     return f"{np.nanmean(means):.2f}, {np.mean(p_values <= 0.05):.1%}{refused}"
 
 
+def strength(results):
+    theta, holds, detectable = np.nanmean(results, axis=0)[2:]
+    return f"{theta:.1f} | {holds:.0%} | {detectable:.1f}"
+
+
 def compare(designs, count, twins):
-    print("| Survey | Local links | Pool links | Twins, census | Twins, sites |")
-    everything = [], []
+    print("| Survey | Ranking | Between, census | Between | Within | θ | Holds 0 | Detectable |")
+    everything = [], [], [], []
     for name, design in designs.items():
         columns = [], [], [], []
         for seed, survey, census in surveys(design, count):
-            for links, column in zip(("local", "pool"), columns, strict=False):
-                column += [uniform(survey, seed, links)] if seed < RANKED else []
-            columns[2].append(twin(survey, seed, twins, plants=census, site="plot"))
-            columns[3].append(twin(survey, seed, twins, site="plot"))
-        print(f"| {name} | {' | '.join(map(cell, columns))} |", flush=True)
-        everything = everything[0] + columns[2], everything[1] + columns[3]
-    print(f"| All | | | {' | '.join(map(cell, everything))} |")
+            columns[0].extend([uniform(survey, seed)] if seed < RANKED else [])
+            columns[1].append(twin(survey, seed, twins, plants=census, swaps="between"))
+            columns[2].append(twin(survey, seed, twins, swaps="between"))
+            columns[3].append(twin(survey, seed, twins, swaps="within"))
+        print(f"| {name} | {' | '.join(map(cell, columns))} | {strength(columns[3])} |", flush=True)
+        everything = [old + new for old, new in zip(everything, columns, strict=True)]
+    print(f"| All | {' | '.join(map(cell, everything))} |")
 
 
 def visits():
-    """Without a census, and with the least number of visits lifted."""
+    """Between sites without a census, and with the least number of visits lifted."""
     designs = {
         "Patchy plants": NEUTRAL["Patchy plants"],
         "Very patchy plants, uneven effort": {**SPARSE, "patchiness": 2, "effort_spread": 1},
@@ -125,7 +139,7 @@ def visits():
     with mock.patch("structstab._selection.twins.FEWEST_VISITS", 1):
         for name, design in designs.items():
             cells = [
-                cell([twin(survey, seed, site="plot") for seed, survey, _ in made])
+                cell([twin(survey, seed, swaps="between") for seed, survey, _ in made])
                 for made in (surveys(design, SURVEYS // 2, plots=12, years=n) for n in (1, 2, 3))
             ]
             print(f"| {name} | {' | '.join(cells)} |", flush=True)
@@ -135,7 +149,7 @@ if __name__ == "__main__":
     print("A cell is the mean percentile, and the share of surveys called significant at 5%.")
     parts = {
         "neutral": lambda: compare(NEUTRAL, SURVEYS, TWINS),
-        "power": lambda: compare(SELECTED, SURVEYS // 2, 199),
+        "power": lambda: compare(SELECTED, SURVEYS // 2, 99),
         "visits": visits,
     }
     for part in sys.argv[1:] or parts:

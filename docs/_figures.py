@@ -128,7 +128,7 @@ def selection_twins(ax):
     left, right = panels(ax, 2, (8, 3.4))
     survey = examples("selection")["made"].survey
     ss.plot.percentiles(ss.rank_survey(survey, pool_by="year", samples=99, seed=1), left)
-    ss.plot.twins(ss.twin_test(survey, pool_by="year", site="plot", seed=1), right)
+    ss.plot.twins(ss.twin_test(survey, seed=1), right)
     right.set_title("", loc="left")
 
 

@@ -62,7 +62,7 @@ class StressAccount(Account[Any]):
         for _, rows in list(last.groupby("spread", sort=False))[:_MOST_TOLD]:
             sentences += [_persisted(rows.iloc[0])]
             sentences += [_compared(row) for _, row in rows.iterrows() if "null" in row]
-        if (unsettled := self.result.table["unsettled"].max()) > 0.05:
+        if (unsettled := self.result.table["unsettled"].max()) > 0.01:
             sentences.append(
                 f"Up to {unsettled:.0%} of the environments had not come to rest at the time "
                 "limit, where species were counted."

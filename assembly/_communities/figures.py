@@ -24,6 +24,7 @@ def stress(result: Stress, ax: Axes | None = None) -> Axes:
     ax, table = axes(ax), result.table
     if "island" in table:
         table = table[table["island"] == table["island"].iloc[0]]
+        ax.set_title(f"Island {table['island'].iloc[0]}", fontsize="medium")
     along = (
         "equilibrium"
         if table["spread"].nunique() == 1 < table["equilibrium"].nunique()

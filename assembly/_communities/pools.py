@@ -16,9 +16,11 @@ from structstab._webs import competition_matrix
 from structstab.assembly._dynamics import (
     FAILED,
     SETTLED,
+    TIME_UP,
     Constants,
     constants_of,
     evaluate,
+    paces_of,
     polished,
     settle,
     solver_failure,
@@ -31,6 +33,10 @@ Settings = TypeVar("Settings", bound=SaturatingParameters)
 # The defaults of these suit the papers' carrying capacity, and are scaled to a user's pool.
 _ABUNDANCES = ("initial_abundance", "invader_abundance", "extinction_threshold")
 _RARE = 1e-30
+_CONVERTED = (
+    "The fitted {} model was replaced by the Lotka–Volterra dynamics that have its equilibria, and "
+    "growth rates are those of that form."
+)
 
 
 class Pool(Protocol):
@@ -95,13 +101,21 @@ class FinitePool:
         self, species: Indices, x: Floats, duration: float, threshold: float
     ) -> tuple[Floats, int, float]:
         """The abundances at the next equilibrium, the integrator's outcome and the time taken."""
-        x = x.copy()
-        outcome, time = settle(self.system(species), x, self.pace, duration, threshold)
-        if outcome == FAILED:
-            raise solver_failure("on the way to an equilibrium")
-        if outcome == SETTLED and x.any():
-            effects = self.effects_among(species[None])[0]
-            x = polished(effects, self.constants, self.growth[species], x)
+        x, growth, time = x.copy(), self.growth[species], 0.0
+        effects, system = self.effects_among(species[None])[0], self.system(species)
+        for care in (1, 0.03):  # A state can be nearly still, and yet far from its equilibrium.
+            paces = care * paces_of(growth)
+            outcome, more = settle(system, x, paces, duration - time, threshold)
+            time += more
+            if outcome == FAILED:
+                raise solver_failure("on the way to an equilibrium")
+            if outcome != SETTLED or not x.any():
+                break
+            if (exact := polished(effects, self.constants, growth, x)) is not None:
+                x = exact
+                break
+        else:
+            outcome = TIME_UP
         return np.where(x > threshold, x, 0.0), outcome, time
 
 
@@ -139,6 +153,11 @@ def own_pool(
     methods = list(origin_of(pool).methods)
     if fits := fits_in(pool, None, convention):
         pool, fitted = _of_fits(fits)
+        if fits._model in ("annual-plant", "ricker"):
+            methods.append(_CONVERTED.format(fits._model))
+            warn(
+                methods[-1] + " The fitted model itself may oscillate where these dynamics do not."
+            )
         if fitted is not None and growth is not None:
             raise InputError("The pool has its own growth rates, so give no others.")
         convention = "competition"
@@ -155,7 +174,11 @@ def own_pool(
     if parameters is None:
         scale = capacities.min() / kind.carrying_capacity
         own = {name: scale * getattr(p, name) for name in _ABUNDANCES if hasattr(p, name)}
-        own["time_limit"] = p.time_limit / np.abs(rates).mean()
+        paces = paces_of(rates)
+        own["time_limit"] = (
+            p.time_limit / paces.mean() * np.clip(paces.mean() / paces.min() / 4, 1, 250)
+        )
+        own |= {"immigrants": max(1, len(A) // 40)} if hasattr(p, "immigrants") else {}
         own |= {"initial_richness": 1} if hasattr(p, "initial_richness") else {}
         p = kind._changed(p, {name: value for name, value in own.items() if name not in changes})
     _warn_of_scales(A, capacities, p)

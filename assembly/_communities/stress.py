@@ -12,7 +12,7 @@ from structstab._compute import Floats, Indices, map_tasks, stream
 from structstab._core import AccuracyWarning, InputError, Progress, Summary, warn
 from structstab._results import Result
 from structstab.assembly._communities.account import StressAccount
-from structstab.assembly._dynamics import FAILED, TIME_UP, outcomes, solver_failure
+from structstab.assembly._dynamics import FAILED, TIME_UP, outcomes, paces_of, solver_failure
 from structstab.assembly._runs import Ranker, Row
 
 
@@ -89,7 +89,7 @@ def stressed(
             pool.constants,
             np.ascontiguousarray(growth),
             subject.start,
-            float(np.abs(rates).mean()) or p.growth_rate,
+            paces_of(rates),
             p.time_limit,
             p.extinction_threshold,
         ).T

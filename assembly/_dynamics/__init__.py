@@ -32,4 +32,4 @@ from structstab.assembly._dynamics.saturating import (
     prey_totals,
     shares,
 )
-from structstab.assembly._dynamics.settling import outcomes, polished, settle, system_of
+from structstab.assembly._dynamics.settling import outcomes, paces_of, polished, settle, system_of

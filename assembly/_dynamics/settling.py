@@ -9,28 +9,31 @@ from structstab._compute import Floats, kernel
 from structstab.assembly._dynamics.integrator import FAILED, SETTLED, TIME_UP, evaluate, integrate
 from structstab.assembly._dynamics.saturating import FLOOR, Constants, System, build, linearise
 
-# A species is at rest when it grows at less than this share of the mean intrinsic rate.
+# A species is at rest when it grows at less than this share of its own pace.
 _STILL = 1e-4
 _NEWTON_STEPS, _MOST_MOVED = 6, 0.05
 
 
 @kernel
 def settle(
-    system: Any, x: Floats, pace: float, duration: float, threshold: float
+    system: Any, x: Floats, paces: Floats, duration: float, threshold: float
 ) -> tuple[int, float]:
     """Advance `x` until each species is at rest, or is below the threshold and falling.
 
-    `pace` is the mean intrinsic rate. The extinct become 0. Returns the outcome and the time.
+    The extinct become 0. Returns the outcome and the time.
     """
     time, outcome, trace = 0.0, TIME_UP, np.zeros((0, 0))
+    fastest = 0.0
+    for pace in paces:
+        fastest = max(fastest, pace)
     while outcome == TIME_UP and time < duration:
-        span = min(max(10 / pace, time / 4), duration - time)
+        span = min(max(10 / fastest, time / 4), duration - time)
         limits = FLOOR * threshold, 0.01 * threshold
         if integrate(system, x, span, 0.0, numba.boolean(False), *limits, trace)[0] == FAILED:
             return FAILED, time
         time, outcome, slopes = time + span, SETTLED, evaluate(system, x)
         for i in range(len(x)):
-            if abs(slopes[i]) > _STILL * pace * x[i] and (x[i] > threshold or slopes[i] > 0):
+            if abs(slopes[i]) > _STILL * paces[i] * x[i] and (x[i] > threshold or slopes[i] > 0):
                 outcome = TIME_UP
     for i in range(len(x)):
         if x[i] <= threshold:
@@ -44,7 +47,7 @@ def outcomes(
     constants: Constants,
     growth: Floats,
     start: Floats,
-    pace: float,
+    paces: Floats,
     duration: float,
     threshold: float,
 ) -> Floats:
@@ -53,11 +56,17 @@ def outcomes(
     for row in range(len(growth)):
         for i in range(len(x)):
             system.growth[i], x[i] = growth[row, i], start[i]
-        results[row, 1] = settle(system, x, pace, duration, threshold)[0]
+        results[row, 1] = settle(system, x, paces, duration, threshold)[0]
         for i in range(len(x)):
             results[row, 0] += x[i] > 0
         results[row, 0] /= len(x)
     return results
+
+
+def paces_of(growth: Floats) -> Floats:
+    """The scale of each species' dynamics: its intrinsic rate, or the mean one if it has none."""
+    sizes = np.abs(growth)
+    return np.where(sizes > 1e-6 * sizes.mean(), sizes, sizes.mean() or 1.0)
 
 
 def system_of(effects: Floats, constants: Constants, growth: Floats) -> System:
@@ -66,8 +75,8 @@ def system_of(effects: Floats, constants: Constants, growth: Floats) -> System:
     return system
 
 
-def polished(effects: Floats, constants: Constants, growth: Floats, x: Floats) -> Floats:
-    """The exact equilibrium beside a state that is at rest, by Newton's method; else that state.
+def polished(effects: Floats, constants: Constants, growth: Floats, x: Floats) -> Floats | None:
+    """The exact equilibrium beside a state that is at rest, by Newton's method; None if it is far.
 
     A species that the equilibrium has no room for was still dying out, and becomes 0.
     """
@@ -81,4 +90,4 @@ def polished(effects: Floats, constants: Constants, growth: Floats, x: Floats) -
         except np.linalg.LinAlgError:
             return x
         exact[alive] = np.maximum(own + step, 0)
-    return exact if np.abs(exact - x).max() <= _MOST_MOVED * x.max() else x
+    return exact if np.abs(exact - x).max() <= _MOST_MOVED * x.max() else None

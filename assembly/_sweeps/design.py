@@ -23,6 +23,7 @@ from structstab._core import (
     Reading,
     Remedy,
     check_keys,
+    collected_warnings,
     message_of,
     one_of,
     user_path,
@@ -168,7 +169,9 @@ def read_design(
             f"The sweep is too large: it has {runs:,} runs, and the limit is {_MOST_RUNS:,}."
         )
     rank = _rank(config, model)
-    kinds = {given.argument: given.kind for given in MODELS[model].inputs}
+    kinds = {
+        given.argument: "fits" if given.fitted else given.kind for given in MODELS[model].inputs
+    }
     inputs, readings = dict(_table(config, "inputs", kinds)), []
     for name, value in inputs.items():
         if isinstance(value, str | os.PathLike) or (isinstance(value, Mapping) and "file" in value):
@@ -254,10 +257,24 @@ def _load_input(name: str, kind: str, spec: Mapping[str, Any], folder: Path) -> 
         return load_environments(path, dialect)
     if kind in ("web", "food web"):
         return load_web(path, dialect, Layout(transpose))
+    if kind == "fits":
+        return _pool_in(path, transpose, {**options, "skip": spec.get("skip")})
     if kind == "matrix":
         return load_matrix(path, dialect, Layout(transpose))
     network, reading = load_network(path, dialect, Layout(transpose))
     return as_frame(network, name), reading
+
+
+def _pool_in(path: Path, transpose: bool, dialect: dict[str, Any]) -> tuple[Any, Reading]:
+    """A matrix with any growth rates beside it, which a worker can be sent and a checksum hold."""
+    from structstab.datasets import read_fits
+
+    with collected_warnings():
+        fits = read_fits(path, transpose=transpose, **dialect)
+    pool = fits.matrix()
+    if fits._systems[0].K is not None:
+        pool = pool.assign(growth_rate=fits.growth())
+    return pool, fits._origin.readings[0]
 
 
 def other_checksums(inputs: Mapping[str, Any]) -> list[dict[str, str]]:

@@ -168,7 +168,10 @@ def _data(model: Model, values: dict[str, Any]) -> dict[str, Any]:
         path = values[data.option]
         if data.fitted and not inputs.is_run(path):
             options = fitted | given(files, convention=arguments.pop("convention"))
+            options["growth"] = values["growth"]  # Its heading may name a scale, or need the model.
             arguments["pool"] = ss.datasets.read_fits(path, **options, **shape.for_matrices())
+        elif isinstance(arguments.get("pool"), ss.Fits):
+            continue
         elif pool and data.kind == "web" and values["mutualistic"]:
             arguments[pool.argument] = inputs.matrix_from(path, values["web_model"], shape, files)
         else:

@@ -46,7 +46,7 @@ HELP = Help(
         "A community within a pool's interaction matrix": "--matrix pool.csv --species a,b,c",
     },
     usual="example by names pool_by group_by pool_web matrix species samples seed out format",
-    saves="communities tests anova twin_tests twin_webs sensitivity "
+    saves="communities tests anova twin_tests twin_webs twin_strength sensitivity "
     "near_duplicates ranks mutualism",
 )
 

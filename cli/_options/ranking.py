@@ -70,6 +70,12 @@ def _twin_option(text: str, metavar: str) -> Any:
     return option(text, panel="The twin test, of selection against chance", metavar=metavar)
 
 
+class Swaps(enum.StrEnum):
+    auto = "auto"
+    within = "within"
+    between = "between"
+
+
 @dataclass(frozen=True)
 class TwinOptions:
     site: Annotated[
@@ -78,6 +84,12 @@ class TwinOptions:
     ] = None
     twins: Annotated[
         int | None, _twin_option("Twins to make: 199 by default, or 0 for no test.", "N")
+    ] = None
+    swaps: Annotated[
+        Swaps | None,
+        _twin_option(
+            "Within sites, the default with repeat visits; or between them.", "auto|within|between"
+        ),
     ] = None
 
 

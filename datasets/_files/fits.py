@@ -9,7 +9,7 @@ import pandas as pd
 
 from structstab._compute import Indices
 from structstab._core import InputError, Reading, collected_warnings, only_options
-from structstab._fits import Fits, Roles, roles_of, shape_of
+from structstab._fits import Fits, Roles, names_column, roles_of, shape_of
 from structstab._inputs import edge_lists
 from structstab._webs import Filter
 from structstab.datasets._files.edges import keep_rows, selected
@@ -18,6 +18,7 @@ from structstab.datasets._formats import Dialect, Layout, Sheet, TableLike, colu
 from structstab.datasets._layouts import (
     Table,
     first_after_titles,
+    is_turned,
     row_with,
     table_under,
     vocabulary,
@@ -68,11 +69,7 @@ def matrices_table(source: Source, roles: Roles) -> Table | None:
     names = [j for j in table.columns if table.is_text(j)]
     if names and not table.headings[names[0]]:
         table.headings[names[0]] = "species"  # The corner is blank.
-    headed = [j for j in table.columns if table.headings[j]]
-    cells = pd.DataFrame(
-        sheet.cells[np.ix_(table.rows, headed)], None, [table.headings[j] for j in headed]
-    )
-    return table if shape_of(cells, roles) == "matrices" else None
+    return table if shape_of(_headed_cells(table), roles) == "matrices" else None
 
 
 def read_fitted(
@@ -80,6 +77,7 @@ def read_fitted(
 ) -> tuple[Fits, Reading]:
     """`options` are those of `Fits`, whose warnings become notes."""
     sheet = table.sheet
+    turned = _is_turned(table, layout, roles_of(options["columns"]))
     table.leave_out(layout.ignore)
     keep_rows(table, layout.where)
     ends = [name for name in table.headings if edge_lists.is_end(vocabulary.word(name))]
@@ -91,9 +89,24 @@ def read_fitted(
     sheet.refuse_faults(pd.unique(names.to_numpy().ravel()))
     filtered = {vocabulary.word(rule.field) for rule in Filter(layout.where).rules}
     with collected_warnings() as warnings:
-        fits = Fits(frame, **options, transpose=layout.transpose, _filtered=filtered)
+        fits = Fits(frame, **options, transpose=turned, _filtered=filtered)
     sheet.notes += warnings
     return fits, source.reading(fits.description)
+
+
+def _is_turned(table: Table, layout: Layout, roles: Roles) -> bool:
+    """For matrices, by the rule for the corner of a single one."""
+    cells = _headed_cells(table)
+    if shape_of(cells, roles) != "matrices":
+        return layout.transpose
+    names = table.headings.index(names_column(cells))
+    return is_turned(table, names, transpose=layout.transpose, obey=True, nouns=None)
+
+
+def _headed_cells(table: Table) -> pd.DataFrame:
+    headed = [j for j in table.columns if table.headings[j]]
+    cells = table.sheet.cells[np.ix_(table.rows, headed)]
+    return pd.DataFrame(cells, None, [table.headings[j] for j in headed])
 
 
 def field_names(options: dict[str, Any]) -> list[str]:

@@ -66,6 +66,9 @@ def simulate_survey(
     occupancy: float = 0.35,
     commonness_spread: float = 0.0,
     patchiness: float = 0.0,
+    flushes: float = 0.0,
+    booms: float = 0.0,
+    succession: float = 0.0,
     detection: float = 1.0,
     effort_spread: float = 0.0,
     residency: float = 0.0,
@@ -95,6 +98,12 @@ def simulate_survey(
     patchiness
         Of a plant's abundance between plots. Where it is abundant, more herbivores settle on it and
         more are found.
+    flushes
+        Of a plant's abundance between the visits to one plot.
+    booms
+        Of a herbivore's rate of settling between years, in the whole region at once.
+    succession
+        Of each plant's steady rise or fall from the first year to the last, in every plot.
     detection
         The chance that a link is seen, with typical effort on a plant of typical abundance.
     effort_spread
@@ -132,6 +141,7 @@ def simulate_survey(
     for name, chance in chances.items():
         number_between(name, chance, 0, 1)
     spreads = {"commonness_spread": commonness_spread, "patchiness": patchiness}
+    spreads |= {"flushes": flushes, "booms": booms, "succession": succession}
     for name, spread in {**spreads, "effort_spread": effort_spread}.items():
         number_between(name, spread, 0, _WIDEST_SPREAD)
     seed = resolve_seed(seed)
@@ -139,17 +149,26 @@ def simulate_survey(
     rng = stream(seed, "region")
     diets = _regional_web(plants, herbivores, diet_breadth, rng)
     commonness = rng.lognormal(0, commonness_spread, herbivores)
+    change = stream(seed, "change")
+    yearly = change.lognormal(0, booms, (years, herbivores)) * commonness
+    trends = np.exp(np.outer(np.linspace(-0.5, 0.5, years), change.normal(0, succession, plants)))
     plant_names = np.array([f"plant {number + 1}" for number in range(plants)])
     herbivore_names = [f"herbivore {number + 1}" for number in range(herbivores)]
     webs, fields, census = {}, {}, {}
     for plot in range(1, plots + 1):
         rng = stream(seed, "plot", plot)
         present = np.sort(rng.permutation(plants)[: max(1, round(plant_share * plants))])
-        food, abundance = diets[present], rng.lognormal(0, patchiness, len(present))
+        food, lasting = diets[present], rng.lognormal(0, patchiness, len(present))
         hosts = food.sum(axis=0)
-        settling = _chance(occupancy, commonness * (abundance @ food) / np.maximum(hosts, 1))
+        settling = _chance(occupancy, commonness * (lasting @ food) / np.maximum(hosts, 1))
         settled = (rng.random(herbivores) < settling) & (hosts > 0)
         for year in range(1, years + 1):
+            abundance = (
+                lasting * trends[year - 1, present] * change.lognormal(0, flushes, len(present))
+            )
+            settling = _chance(
+                occupancy, yearly[year - 1] * (abundance @ food) / np.maximum(hosts, 1)
+            )
             afresh = (rng.random(herbivores) < settling) & (hosts > 0)
             settled = np.where(rng.random(herbivores) < residency, settled, afresh)
             living = _survivors(food, _not_put_off(food, settled, crowding, rng), selection, rng)

@@ -6,4 +6,4 @@ from structstab._fits.draws import over_draws
 from structstab._fits.fits import Fits, fits_in, notes_on
 from structstab._fits.models import Model, Systems, systems_of
 from structstab._fits.roles import Roles, roles_of
-from structstab._fits.shapes import shape_of
+from structstab._fits.shapes import names_column, shape_of

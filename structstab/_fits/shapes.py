@@ -34,7 +34,7 @@ def shape_of(table: pd.DataFrame, roles: Roles) -> str:
     ends = {edge_lists.role_of(heading) for heading in table} | set(roles)
     if ends >= {"focal", "neighbour"}:
         return "pairs"
-    if table.index.equals(table.columns) or _names_column(_with_index(table)) is not None:
+    if table.index.equals(table.columns) or names_column(_with_index(table)) is not None:
         return "matrices"
     return "draws" if any(len(next(iter(cells))) > 1 for cells in _indexed(table).values()) else ""
 
@@ -66,7 +66,7 @@ def _columns_by_species(table: pd.DataFrame) -> dict[str, Any]:
     return prefixed | {species_key(heading): heading for heading in table}
 
 
-def _names_column(table: pd.DataFrame) -> Any:
+def names_column(table: pd.DataFrame) -> Any:
     """The column whose values each head another, as the row names of a matrix do."""
     known = _columns_by_species(table)
     for heading, cells in table.items():
@@ -85,7 +85,7 @@ def _of_matrices(
         table, columns = table.reset_index(drop=True), {name: name for name in names}
     else:
         table = _with_index(table)
-        corner, known = _names_column(table), _columns_by_species(table)
+        corner, known = names_column(table), _columns_by_species(table)
         names = table[corner]
         table = table.drop(columns=corner)
         spelt = names[~names.map(species_key).duplicated().to_numpy()]

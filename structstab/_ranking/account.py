@@ -17,6 +17,7 @@ from structstab._results import (
     blocks,
     joined,
     omega_method,
+    p_text,
     shown,
     text_table,
 )
@@ -109,7 +110,7 @@ class RanksAccount(Account[Any]):
             ("s.e.", [f"{error:.0e}" if error else "exact" for error in table["omega_se"]]),
             ("pool ω", shown(table, "omega_pool", omega)),
             ("percentile", joined(table, "percentile", " ± ", "percentile_se", ".3f")),
-            ("p", shown(table, "p_value", ".3f" if table["p_value"].min() > 0.0009 else ".2g")),
+            ("p", [p_text(p, *((3, "f") if p > 0.0009 else ())) for p in table["p_value"]]),
             ("effect", shown(table, "effect_size", "+.2f")),
             ("null", [f"all {size}" if exact and size else str(size) for size, exact in sizes]),
         ]
@@ -181,7 +182,9 @@ class PoolsAccount(RanksAccount):
     def parameters(self) -> dict[str, object]:
         test = self.result.twin_test
         return super().parameters() | (
-            {"site": test.site or None, "twins": len(test.null)} if test else {}
+            {"site": test.site or None, "twins": len(test.null), "swaps": test.swaps}
+            if test
+            else {}
         )
 
     def drawings(self) -> dict[str, Any]:
@@ -288,7 +291,7 @@ def _group_columns(ranking: "SurveyRanking") -> Columns:
         ),
         ("above median", joined(tests, "above_median", "/", "communities", "d")),
         ("95% interval", joined(tests, "share_low", " to ", "share_high", ".2f")),
-        ("p (one-sided)", shown(tests, "p_value", ".2g")),
+        ("p (one-sided)", list(map(p_text, tests["p_value"]))),
         ("pool ω ± SD", joined(tests, "omega_pool_mean", " ± ", "omega_pool_sd", ".3f")),
         ("s/S ± SD", joined(tests, "richness_ratio_mean", " ± ", "richness_ratio_sd", ".3f")),
     ]
@@ -297,7 +300,7 @@ def _group_columns(ranking: "SurveyRanking") -> Columns:
 def _anova_sentences(ranking: "SurveyRanking") -> list[str]:
     return [
         f"ANOVA of {_MEASURES[row.measure]} across groups: F({row.df_between}, {row.df_within}) = "
-        f"{row.F:.3g}, p = {row.p_value:.2g}."
+        f"{row.F:.3g}, p = {p_text(row.p_value)}."
         for row in ranking.anova.itertuples()
     ]
 
@@ -314,7 +317,7 @@ def _finding(ranking: "SurveyRanking") -> list[str]:
         sentences.append(
             f"The {kind}community has a higher ω than {row['percentile']:.1%} of {sets} of "
             f"{row['richness']} species from its pool of {row['pool_richness']}, with ties "
-            f"counted as half (p = {row['p_value']:.2g})."
+            f"counted as half (p = {p_text(row['p_value'])})."
         )
     elif len(ranked):
         sentences.append(

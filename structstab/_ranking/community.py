@@ -28,7 +28,7 @@ from structstab._inputs import MatrixLike, as_square, labelling
 from structstab._omega import TOLERANCE, sampled_omega
 from structstab._ranking.null import MOST_SAMPLES, Placement, draw_subsets, place
 from structstab._ranking.result import rank_table, summarise
-from structstab._results import Account, Result, analysis
+from structstab._results import Account, Result, analysis, p_text
 from structstab._volume import blocks_of
 
 
@@ -121,7 +121,7 @@ class Rank(Result):
     def __repr__(self) -> str:
         return (
             f"Rank(omega={self.omega:.6g}, percentile={self.percentile:.3g}, "
-            f"p_value={self.p_value:.3g}, null_size={self.null_size})"
+            f"p_value={p_text(self.p_value, 3)}, null_size={self.null_size})"
         )
 
     def _summary(self) -> Summary:

@@ -42,7 +42,12 @@ class Study:
                 **options,
             )
         except InputError as error:
-            if (options["site"], options["plants"], options["twins"]) != (None, None, TWINS):
+            if [options[k] for k in ("site", "plants", "twins", "swaps")] != [
+                None,
+                None,
+                TWINS,
+                "auto",
+            ]:
                 raise
             # Nobody asked for the test, so it does not stand in the way of the ranking.
             remark("there is no twin test. " + message_of(error))

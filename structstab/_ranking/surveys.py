@@ -31,7 +31,7 @@ from structstab._ranking.pools import Region, check_within, spelt_as
 from structstab._ranking.result import SurveyRanking, check_fields, summarise
 from structstab._ranking.study import Links, Study
 from structstab._results import analysis
-from structstab._selection import MOST_TWINS, TWINS
+from structstab._selection import MOST_TWINS, TWINS, Swaps
 from structstab._webs import (
     CensusLike,
     FieldNames,
@@ -67,6 +67,7 @@ def rank_survey(
     site: FieldNames = None,
     plants: CensusLike | None = None,
     twins: int = TWINS,
+    swaps: Swaps = "auto",
 ) -> SurveyRanking:
     """Rank each web's consumers against other sets from its pool (Medeiros et al. 2021).
 
@@ -108,7 +109,7 @@ def rank_survey(
     order
         Values of the `group_by` fields, in the order in which groups are shown. An ordered
         categorical field gives its own order.
-    site, plants, twins
+    site, plants, twins, swaps
         As in `twin_test`, for the result's own. With ``twins=0`` it has none.
 
     Returns
@@ -134,8 +135,14 @@ def rank_survey(
     fields = in_order(survey.fields, groups, order)
     check_fields(fields, groups)
     # A slip in the options of the twin test is found now, though the test is made later.
+    one_of("swaps", swaps, get_args(Swaps))
     if not whole_number("twins", twins, minimum=0, maximum=MOST_TWINS):
-        refuse_unused("has no effect with " + option("twins", 0), site=site, plants=plants)
+        refuse_unused(
+            "has no effect with " + option("twins", 0),
+            site=site,
+            plants=plants,
+            swaps=swaps != "auto",
+        )
     sites = None if site is None else chosen_fields(fields, site or None, "site")
     census = (
         None if plants is None else dict(zip(survey.webs, plants_of(survey, plants), strict=True))
@@ -164,6 +171,7 @@ def rank_survey(
         "site": sites,
         "plants": census,
         "twins": twins,
+        "swaps": swaps,
         "seed": seed,
         "jobs": jobs,
     }

@@ -46,16 +46,18 @@ class ReproductionAccount(Account["Reproduction"]):
     def listing(self) -> str:
         lines = []
         for row in self.result.table.itertuples():
-            claim = f"{row.verdict:<8} {row.claim}"
+            claim = f"{row.verdict:<9} {row.claim}"
             measured = with_error(row.measured, row.std_error)
-            lines.append(textwrap.fill(claim, 99, subsequent_indent=" " * 9))
-            lines.append(f"{'':9}published: {row.published}; measured: {measured}")
+            lines.append(textwrap.fill(claim, 99, subsequent_indent=" " * 10))
+            lines.append(f"{'':10}published: {row.published}; measured: {measured}")
         return "\n".join(lines)
 
     def finding(self) -> list[str]:
         result = self.result
+        undecided = (result.table["verdict"] == "undecided").sum()
+        rest = f", and this run leaves {undecided} undecided" if undecided else ""
         return [
-            f"{result._agreed} of {len(result.table)} claims agree. {result.design}",
+            f"{result._agreed} of {len(result.table)} claims agree{rest}. {result.design}",
             *result.remarks,
         ]
 
@@ -77,5 +79,6 @@ class ReproductionAccount(Account["Reproduction"]):
         return [
             f"We checked the claims of {_CITED[self.result.paper]} against a fresh run. "
             f"{self.result.design} A value agreed if it lay within three combined standard errors "
-            "of the published one, and an inequality if it held by two."
+            "of the published one, and an inequality if it held by two. One within two of its "
+            "bound was undecided."
         ]

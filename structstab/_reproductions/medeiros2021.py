@@ -44,9 +44,9 @@ def reproduce(study: Study) -> None:
 
 
 def _illustration(study: Study) -> None:
-    pool = [[1, 0.5, 0.1], [0.5, 1, 0.4], [0.1, 0.4, 1]]
+    pool = [[1, 0.4, 0.3], [0.5, 1, 0.6], [0.05, 0.5, 1]]
     regions, counts, pairs = study.figure(
-        "figure1", "B. Compositions (our own pool)", "C. Richness", "D. The three pairs"
+        "figure1", "B. Compositions", "C. Richness", "D. The three pairs"
     )
     ss.plot.domain(pool, regions)
     ss.plot.realised_richness(
@@ -133,15 +133,9 @@ def _field(study: Study, survey: ss.Survey) -> None:
 
     twinned = ss.twin_test(survey, site="plot", **design)
     study.remarks.append(
-        "The paper's ranking compares with uniform draws from the pool. Among twins, which it does "
-        f"not use, the mean percentile is {twinned.mean_percentile:.2f} "
-        f"({twinned.twins_low:.2f} to {twinned.twins_high:.2f} for twins; "
-        f"p = {twinned.p_value:.2f}). "
-        + (
-            "That is higher than chance would give."
-            if twinned.p_value <= 0.05
-            else "So selection is not shown, and these data do not rule it out."
-        )
+        "The paper's ranking compares with uniform draws from the pool. It does not use twins, "
+        "which here swap herbivores between the visits to one plot. "
+        + " ".join(twinned.describe().splitlines()[-2:])
     )
 
     matrix, boxes, scatter, twins = study.figure(

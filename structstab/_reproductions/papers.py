@@ -35,7 +35,7 @@ class Reproduction(Result):
     ----------
     table
         A row for each claim: the published value, the measured one with its standard error, and
-        the verdict "agrees" or "differs".
+        the verdict "agrees", "differs", or "undecided" if the run cannot settle it.
     figures
         Matplotlib figures, by name.
     design

@@ -61,8 +61,10 @@ class Study:
         names = ["claim", "published", "measured", "std_error", "verdict"]
         return pd.DataFrame(self._rows, columns=names)
 
-    def _add(self, claim: str, published: str, measured: Estimate, agrees: bool) -> None:
-        verdict = "agrees" if agrees else "differs"
+    def _add(
+        self, claim: str, published: str, measured: Estimate, agrees: bool, differs: bool
+    ) -> None:
+        verdict = "agrees" if agrees else "differs" if differs else "undecided"
         self._rows.append((claim, published, *measured, verdict))
 
     def equal(self, claim: str, measured: Estimate, value: float, error: float = 0.0) -> None:
@@ -73,14 +75,17 @@ class Study:
             f"{value:g}" + f" ± {error:.2g}" * (error > 0),
             measured,
             abs(gap) <= 3 * spread + 1e-12,
+            abs(gap) > 3 * spread,
         )
 
     def above(self, claim: str, measured: Estimate, bound: float = 0.0) -> None:
-        """Agrees if it is beyond the bound by two standard errors; likewise `below`."""
-        self._add(claim, f"> {bound:g}", measured, measured[0] - 2 * measured[1] > bound)
+        """Undecided within two standard errors of the bound; likewise `below`."""
+        gap, margin = measured[0] - bound, 2 * measured[1]
+        self._add(claim, f"> {bound:g}", measured, gap > margin, gap <= -margin)
 
     def below(self, claim: str, measured: Estimate, bound: float = 0.0) -> None:
-        self._add(claim, f"< {bound:g}", measured, measured[0] + 2 * measured[1] < bound)
+        gap, margin = bound - measured[0], 2 * measured[1]
+        self._add(claim, f"< {bound:g}", measured, gap > margin, gap <= -margin)
 
     def lacks_data(self, consequence: str) -> None:
         self.incomplete = f"{consequence} Or give them with " + option("data") + "."

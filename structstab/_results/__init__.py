@@ -12,6 +12,7 @@ from structstab._results.text import (
     frame_text,
     joined,
     number,
+    p_text,
     settings,
     shown,
     text_pairs,

@@ -18,6 +18,16 @@ def number(value: Any, style: str = ".4g") -> str:
     return "–" if value is None or math.isnan(value) else format(value, style)
 
 
+def p_text(value: float, digits: int = 2, kind: str = "g") -> str:
+    """A p-value, with more digits if it needs them to show its side of a usual level."""
+    levels = np.array([0.05, 0.01, 0.001])
+    while digits < 17 and not np.array_equal(
+        np.sign(float(f"{value:.{digits}{kind}}") - levels), np.sign(value - levels), equal_nan=True
+    ):
+        digits += 1
+    return number(value, f".{digits}{kind}")
+
+
 def with_error(value: float, error: float) -> str:
     """A value to the decimal place of its error's second digit."""
     if not error > 0 or not math.isfinite(value):

@@ -2,4 +2,4 @@
 
 from structstab._selection.account import TwinAccount
 from structstab._selection.swaps import compile_swaps
-from structstab._selection.twins import MOST_TWINS, TWINS, TwinTest, twin_test
+from structstab._selection.twins import MOST_TWINS, TWINS, Swaps, TwinTest, twin_test

@@ -15,19 +15,22 @@ from structstab._results import (
     blocks,
     joined,
     omega_method,
+    p_text,
     shown,
     text_table,
 )
+from structstab._selection.strength import Strength
 from structstab._webs import fields_text, projection_method
 
 if TYPE_CHECKING:
     from structstab._selection.twins import TwinTest
 
 _LEVEL = 0.05
+# θ where Lotka–Volterra exclusion is complete and every link is seen; benchmarks/calibration.py.
+FULL_EXCLUSION = 1.3
 _ABOUT = (
-    "Twins are copies of the survey in which records were swapped at random between webs that have "
-    "their plants. A record is one herbivore in one web, with the plants on which it was found "
-    "there. A web's percentile is the share of its twins that have a lower ω."
+    "Twins are copies of the survey in which records, each one herbivore in one web, were swapped "
+    "at random. A web's percentile is the share of its twins that have a lower ω."
 )
 _CAPTIONS = {
     "twins.png": "The mean percentile of the survey and of each group, against the range of its "
@@ -40,11 +43,15 @@ class TwinAccount(Account["TwinTest"]):
     captions = _CAPTIONS
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {"twin_webs": self.result.table, "twin_tests": self.result._with_survey()}
+        test = self.result
+        tables = {"twin_webs": test.table, "twin_tests": test._with_survey()}
+        strength = pd.DataFrame([{name: getattr(test, name) for name in Strength._fields}])
+        return tables | ({} if math.isnan(test.strength) else {"twin_strength": strength})
 
     def json(self) -> dict[str, object]:
         test = self.result
         names = "mean_percentile twins_low twins_high p_value movable site census advice tests"
+        names += " swaps strength strength_low strength_high detectable_strength"
         values = {name: getattr(test, name) for name in names.split()}
         more = {"notes": test._left_out, "twins": len(test.null), "webs": test.table}
         return {"conclusion": _verdict(test), **values, **more}
@@ -55,7 +62,7 @@ class TwinAccount(Account["TwinTest"]):
         return {} if self.result.advice else {"twins": partial(twins, self.result)}
 
     def finding(self) -> list[str]:
-        return [_verdict(self.result)]
+        return [_verdict(self.result), *_strength(self.result)]
 
     def listing(self) -> str:
         return "" if self.result.advice else f"Twin test\n{text_table(_columns(self.result))}"
@@ -86,18 +93,32 @@ class TwinAccount(Account["TwinTest"]):
             if test.site
             else "Each web counted as a separate site."
         )
+        between = (
+            "In each, records of a consumer with its resources were swapped between webs of one "
+            "pool that had those resources, keeping each web's numbers of consumers and links. "
+            f"A web's resources were known from {plants}."
+        )
+        within = (
+            "In each, consumers were swapped between the visits to one site, keeping each visit's "
+            "richness and each consumer's number of visits. A consumer's diet was its links in the "
+            "whole survey, kept to the resources that were eaten at the site."
+        )
+        strength = (
+            "The strength θ was the sites' total excess of summed log Ω over their twins' means, "
+            "divided by its variance among twins. Its 95% interval was the wider of those from "
+            "that variance and from the scatter between sites."
+        )
         return [
             "Since uniform draws from a pool are not a neutral model, we compared the survey with "
             f"{len(test.null):,} randomised copies (twins), by the Monte Carlo scheme of Besag and "
             "Clifford (1989).",
-            "In each, records of a consumer with its resources were swapped between webs of one "
-            "pool that had those resources, keeping each web's numbers of consumers and links.",
+            within if test.swaps == "within" else between,
             sites,
-            f"A web's resources were known from {plants}.",
             "Sites with one visit were left out." if test._left_out else "",
             "The statistic was the mean percentile of the webs' ω among their twins. Its one-sided "
             "p-value was the larger of the Monte Carlo value and that of a t-test on the sites' "
             "means.",
+            "" if math.isnan(test.strength) else strength,
         ]
 
 
@@ -107,7 +128,7 @@ def _verdict(test: "TwinTest") -> str:
     webs = "The simulated webs" if test.simulated else "The webs"
     numbers = (
         f"mean percentile {test.mean_percentile:.2f}, against {test.twins_low:.2f} to "
-        f"{test.twins_high:.2f} for twins; p = {_p(test.p_value)}"
+        f"{test.twins_high:.2f} for twins; p = {p_text(test.p_value)}"
     )
     if test.p_value <= _LEVEL:
         return (
@@ -119,7 +140,8 @@ def _verdict(test: "TwinTest") -> str:
     elif test.mean_percentile < test.twins_low:
         caveat = (
             "They lie below their twins, as they also do without selection where plants are "
-            "patchy, so this is no evidence against it."
+            f"{'changing' if test.swaps == 'within' else 'patchy'}, so this is no evidence against "
+            "it."
         )
     elif test.mean_percentile > test.twins_high:
         caveat = "They lie above their twins, but the sites are too few or too varied to be sure."
@@ -138,8 +160,15 @@ def _compared(test: "TwinTest") -> list[str]:
     plants = "the census" if test.census else f"all visits to its {' and '.join(test.site)}"
     sentences = [
         f"Each of {len(test.null)} twins has the same records, swapped between webs of one pool; "
-        f"{test.movable:.0%} of the records can move. A web's plants come from {plants}."
+        f"{test.movable:.0%} of the records can move. A web's plants come from {plants}. "
+        "Swaps between sites see little where plants are patchy."
     ]
+    if test.swaps == "within":
+        sentences = [
+            f"Each of {len(test.null)} twins swaps herbivores between the visits to one "
+            f"{' and '.join(test.site)}; {test.movable:.0%} of the records can move. That sees "
+            "selection from visit to visit, but none that acted once and for all at a site."
+        ]
     if test.group_by:
         few = any(map(math.isnan, test.tests["p_value"]))
         sentences.append(
@@ -149,9 +178,16 @@ def _compared(test: "TwinTest") -> list[str]:
     return [*sentences, *test._left_out]
 
 
-def _p(value: float) -> str:
-    """With digits enough to show on which side of the level it is."""
-    return f"{value:.3f}" if value >= 0.001 else f"{value:.1g}"
+def _strength(test: "TwinTest") -> list[str]:
+    if math.isnan(test.strength):
+        return []
+    return [
+        f"The strength of selection is estimated at {test.strength:.1f} (95% interval "
+        f"{test.strength_low:.1f} to {test.strength_high:.1f}), where 0 is none, and full "
+        f"exclusion gives about {FULL_EXCLUSION} in simulation. A survey like this would usually "
+        f"detect {test.detectable_strength:.1f} or more. The estimate runs low when plants change "
+        "between visits or links go unseen, so its interval sets no upper limit."
+    ]
 
 
 def _columns(test: "TwinTest") -> Columns:
@@ -162,5 +198,5 @@ def _columns(test: "TwinTest") -> Columns:
         ("sites", shown(rows, "sites", "d")),
         ("mean percentile", shown(rows, "mean_percentile", ".2f")),
         ("95% of twins", joined(rows, "twins_low", " to ", "twins_high", ".2f")),
-        ("p (one-sided)", ["–" if math.isnan(value) else _p(value) for value in rows["p_value"]]),
+        ("p (one-sided)", list(map(p_text, rows["p_value"]))),
     ]

@@ -22,7 +22,7 @@ Counts = NDArray[np.int32]
 class _Rules(NamedTuple):
     """Record i eats ``plants[starts[i]:starts[i + 1]]``, and ``fits`` the webs of its region that
     have them all. Only the records in ``free`` are tried: number k of them may swap with the
-    ``many[k]`` from ``first[k]`` on. ``sites`` is empty if a census gives the plants."""
+    ``many[k]`` from ``first[k]`` on. ``sites`` is empty unless swaps must keep their plants."""
 
     herbivores: Indices
     starts: Indices
@@ -71,9 +71,15 @@ def records_of(
     regions: Indices,
     sites: Indices,
     census: Sequence[Collection[str]] | None,
+    *,
+    within: bool = False,
 ) -> Records:
     """`regions` and `sites` number those of each web. `census` has the keys of each web's plants,
-    with all that were eaten; without it, they are the plants eaten at its site."""
+    with all that were eaten; without it, they are the plants eaten at its site.
+
+    For swaps `within` sites, each is a region. A herbivore then has one diet at a site: its links
+    in the whole survey, kept to the site's plants.
+    """
     plants = _numbered([key for own in census or [web.index for web in webs] for key in own])
     consumers = _numbered([name for web in webs for name in web.columns.tolist()])
     homes = np.repeat(np.arange(len(webs)), [web.shape[1] for web in webs])
@@ -91,6 +97,10 @@ def records_of(
         else:
             present[np.ix_(sites == sites[index], columns)] = True
 
+    if within:
+        eats = np.zeros((len(consumers), len(plants)), dtype=bool)
+        np.logical_or.at(eats, herbivores, links)
+        links = eats[herbivores] & present[homes]
     packed = np.packbits(links, axis=1)
     _, examples, diets = np.unique(
         packed.view(f"V{packed.shape[1]}").ravel(), return_index=True, return_inverse=True
@@ -98,21 +108,21 @@ def records_of(
     menus, breadths = links[examples], links.sum(axis=1)
     fits = (menus.astype(np.float32) @ ~present.T == 0)[diets] & (regions[homes, None] == regions)
     # More effort finds each herbivore on more plants. Swapping like with like keeps that.
-    kinds = regions[homes] * (len(plants) + 1) + breadths
+    kinds = regions[homes] * (len(plants) + 1) + (0 if within else breadths)
     free = np.flatnonzero(fits.sum(axis=1) > 1)
     free = free[kinds[free].argsort(kind="stable")]
     first = np.searchsorted(kinds[free], kinds[free])
     many = np.searchsorted(kinds[free], kinds[free], "right") - first
     starts, foods = np.append(0, breadths.cumsum()), np.nonzero(links)[1].copy()
+    tracked = 0 if census or within else sites.max() + 1
     rules = _Rules(
-        herbivores, starts, foods, fits, free, first, many, sites[:0] if census else sites
+        herbivores, starts, foods, fits, free, first, many, sites if tracked else sites[:0]
     )
 
     held = np.zeros((len(webs), len(consumers)), dtype=bool)
     held[homes, herbivores] = True
-    tracked = 0 if census else sites.max() + 1
     eaten, found = (np.zeros((tracked, len(names)), np.int32) for names in (plants, consumers))
-    if not census:
+    if tracked:
         np.add.at(eaten, (sites[homes].repeat(breadths), foods), 1)
         np.add.at(found, (sites[homes], herbivores), 1)
     return Records(State(homes, held, eaten, found), diets, menus, present, rules)

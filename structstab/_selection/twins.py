@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import ClassVar, get_args
+from typing import Any, ClassVar, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -20,8 +20,9 @@ from structstab._core import (
     remark,
     whole_number,
 )
-from structstab._results import Result, analysis
+from structstab._results import Result, analysis, p_text
 from structstab._selection.account import TwinAccount
+from structstab._selection.strength import Strength, strength_of
 from structstab._selection.swaps import Mask, Records, records_of
 from structstab._webs import (
     CensusLike,
@@ -38,6 +39,7 @@ from structstab._webs import (
     site_fields,
 )
 
+Swaps = Literal["auto", "within", "between"]
 TWINS, MOST_TWINS = 199, 9_999
 # With fewer, a site's plants are little more than one web's own. benchmarks/calibration.py shows
 # the false alarms that follow.
@@ -50,6 +52,10 @@ _TIE = 1e-6
 _WEB_COLUMNS = ("richness", "omega", "omega_twins", "percentile", "movable")
 _TEST_COLUMNS = ("webs", "sites", "mean_percentile", "twins_low", "twins_high", "p_value")
 _TO_RECORD = f"a census of each plot's plants, or {FEWEST_VISITS} or more visits to each site"
+_TOO_FEW_REPEATS = (
+    f"Herbivores can be swapped between visits at fewer than {FEWEST_SITES} sites: record "
+    f"{FEWEST_VISITS} or more visits to more sites, or a census of each plot's plants."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -77,6 +83,13 @@ class TwinTest(Result):
         The mean percentile of each twin.
     site, census
         The fields that told sites apart, and whether a census gave the plants.
+    swaps
+        "within" or "between" sites.
+    strength, strength_low, strength_high
+        θ and its 95% interval, if sets of herbivores occur in proportion to Ω^θ. It runs low where
+        plants change or links go unseen. Only swaps within sites give it.
+    detectable_strength
+        The least θ that a survey like this would find about 80% of the time.
     notes
         What was left out of the test, and what was dropped, merged or assumed before it.
     """
@@ -96,6 +109,11 @@ class TwinTest(Result):
     group_by: tuple[str, ...]
     seed: int
     simulated: bool
+    swaps: str = "between"
+    strength: float = math.nan
+    strength_low: float = math.nan
+    strength_high: float = math.nan
+    detectable_strength: float = math.nan
     _left_out: ClassVar[tuple[str, ...]] = ()  # Each test is given its own.
 
     def _with_survey(self) -> pd.DataFrame:
@@ -115,8 +133,8 @@ class TwinTest(Result):
         if self.advice:
             return f"TwinTest(no p-value: {self.advice})"
         return (
-            f"TwinTest(mean_percentile={self.mean_percentile:.3g}, p_value={self.p_value:.3g}, "
-            f"twins={len(self.null)}, seed={self.seed})"
+            f"TwinTest(mean_percentile={self.mean_percentile:.3g}, "
+            f"p_value={p_text(self.p_value, 3)}, twins={len(self.null)}, seed={self.seed})"
         )
 
     def _summary(self) -> Summary:
@@ -127,6 +145,8 @@ class TwinTest(Result):
             "mean percentile": self.mean_percentile,
             "95% of twins": (self.twins_low, self.twins_high),
             "p-value": self.p_value,
+            "strength": None if math.isnan(self.strength) else self.strength,
+            "swaps": f"{self.swaps} sites",
             "twins": len(self.null),
             "notes": " ".join(self.notes),
             "seed": self.seed,
@@ -143,6 +163,7 @@ def twin_test(
     site: FieldNames = None,
     plants: CensusLike | None = None,
     twins: int = TWINS,
+    swaps: Swaps = "auto",
     seed: Seed = None,
     jobs: int | None = None,
     scaling: Scaling = "column-sum",
@@ -151,9 +172,8 @@ def twin_test(
 ) -> TwinTest:
     """Test whether a survey's webs have a higher ω than chance would give the same records.
 
-    A record is one herbivore in one web, with the plants on which it was found there. Twins are
-    made by swapping records with as many plants between webs of one region, where those plants
-    grow. So the test must know each web's plants: from a census, or from repeat visits to its site.
+    A record is one herbivore in one web. Twins are made by swapping records between the visits to
+    one site, or between sites where their plants grow.
 
     Parameters
     ----------
@@ -168,6 +188,11 @@ def twin_test(
         serves, with a column "plant" and some of the survey's fields.
     twins
         The number of twins. The p-value is at least 1 / (`twins` + 1).
+    swaps
+        "within" sites is free of whatever lasts at a site, such as patchy plants, and uses neither
+        pools nor a census. "between" the sites of a pool needs each web's plants, and is the only
+        way for single visits. "auto" is "within" where sites have repeat visits: given a census,
+        three or more sites must, with half of the webs. If that gives no test, it is "between".
     progress
         True for a bar, or a function to call with the webs finished and their total.
 
@@ -181,11 +206,12 @@ def twin_test(
     --------
     >>> import structstab as ss
     >>> made = ss.datasets.simulate_survey(selection=1, seed=1)
-    >>> ss.twin_test(made.survey, pool_by="year", plants=made.plants, seed=1).p_value < 0.05
+    >>> ss.twin_test(made.survey, seed=1).p_value < 0.05
     True
     """
     survey = checked_survey(survey)
     one_of("scaling", scaling, get_args(Scaling))
+    one_of("swaps", swaps, get_args(Swaps))
     twins, seed = whole_number("twins", twins, minimum=1, maximum=MOST_TWINS), resolve_seed(seed)
     groups = chosen_fields(survey.fields, group_by, "group_by")
     fields = in_order(survey.fields, groups, order)
@@ -196,10 +222,14 @@ def twin_test(
     sites = _numbers(fields, places) if places else np.arange(len(fields))
     regions = _numbers(fields, chosen_fields(fields, pool_by, "pool_by"))
 
+    repeated = np.bincount(sites)[sites] >= FEWEST_VISITS
+    enough = len(set(sites[repeated])) >= FEWEST_SITES and repeated.mean() >= 0.5
+    within = swaps == "within" or (swaps == "auto" and (enough if census else repeated.any()))
+    census, regions = (None, sites) if within else (census, regions)
     known = np.bincount(sites)[sites] >= (1 if census else FEWEST_VISITS if places else math.inf)
     # A web whose plants are not known gets a region to itself, so that its records stay.
     regions = np.where(known, regions, len(regions) + np.arange(len(regions)))
-    records = records_of(list(survey.webs.values()), regions, sites, census)
+    records = records_of(list(survey.webs.values()), regions, sites, census, within=bool(within))
     homes = _twins(records, twins if known.any() else 0, seed, jobs)
     omegas = _omegas(records, homes, scaling, jobs, progress)
     percentiles, movable = np.array([_percentiles(row) for row in omegas]), _movable(records, homes)
@@ -209,6 +239,23 @@ def twin_test(
     repeats = [(site, frozenset(own)) for site, own in zip(sites, census or (), strict=False)]
     doubtful = census is not None and not len(set(repeats)) == len(set(sites)) < len(sites)
     advice = _advice(records, homes, known, bool(places), doubtful, p_value)
+    if advice and within and swaps == "auto":
+        # Whether any twin differs is the same for the survey and its twins, so this biases nothing.
+        same: dict[str, Any] = {
+            "pool_by": pool_by,
+            "group_by": group_by,
+            "site": site,
+            "plants": plants,
+        }
+        same |= {"twins": twins, "seed": seed, "jobs": jobs, "scaling": scaling, "order": order}
+        return twin_test(survey, **same, swaps="between", progress=progress)
+    advice = _TOO_FEW_REPEATS if advice and within else advice
+    if within and plants is not None:
+        remark(
+            "swaps within sites do not use the census. For swaps that do, give "
+            + option("swaps", "between")
+            + "."
+        )
     if advice:
         percentiles[:] = math.nan
         mean = low = high = p_value = math.nan
@@ -224,7 +271,7 @@ def twin_test(
     left_out = fields.index[~known]
     note = (
         f"The twin test leaves out {listing(left_out, 5)}: a site with under {FEWEST_VISITS} "
-        "visits and no census does not show its plants."
+        f"visits {'has none to swap with' if within else 'and no census does not show its plants'}."
     )
     if places and site is None:
         remark(
@@ -256,6 +303,8 @@ def twin_test(
         group_by=tuple(groups),
         seed=seed,
         simulated=survey.simulated,
+        swaps="within" if within else "between",
+        **(strength_of(omegas, richness, sites) if within and not advice else Strength())._asdict(),
     )
     object.__setattr__(test, "_left_out", test.notes)
     return test

@@ -14,6 +14,7 @@ from structstab._results import (
     blocks,
     counted,
     omega_method,
+    p_text,
     shown,
     text_table,
 )
@@ -111,7 +112,7 @@ class ShufflesAccount(RanksAccount):
         return [f"{case}." for case, names in cases.items() if names] or [
             f"The {subject} has a higher ω than {rank.percentile:.1%} of "
             f"{counted(rank.null_size, 'rearrangement')}, with ties counted as half "
-            f"(p = {rank.p_value:.2g})."
+            f"(p = {p_text(rank.p_value)})."
         ]
 
     def _kept(self) -> list[str]:

@@ -135,7 +135,7 @@ def command_of(words):
 
 def test_every_command_that_saves_has_a_case():
     root = typer.main.get_command(_app).commands
-    saving = {*root, *root["assemble"].commands} - {"assemble", "datasets"}
+    saving = {*root, *root["assemble"].commands} - {"assemble", "datasets", "check"}
     assert set(RELEASED) <= set(COMMANDS)
     assert saving <= {word for command in COMMANDS.values() for word in command.split()[:2]}
 

@@ -1,5 +1,6 @@
 """Sequential assembly in words, for its report."""
 
+from structstab._results import counted
 from structstab.assembly._models.sequential.run import SequentialRun
 
 CAPTIONS = {
@@ -32,8 +33,8 @@ def finding(run: SequentialRun) -> list[str]:
     elif run.stop_reason == "uninvadable":
         held, size = history["survivors"].iloc[-1], len(run._arrays["growth"])
         lead = (
-            f"After {len(history) - 1:,} invasions, the community held {held:,} of the pool's "
-            f"{size:,} species{', and no other could invade' * bool(held < size)}."
+            f"After {counted(len(history) - 1, 'invasion')}, the community held {held:,} of the "
+            f"pool's {size:,} species{', and no other could invade' * bool(held < size)}."
         )
     else:
         steady = "during its steady state" if run.steady_from else "before a steady state was found"

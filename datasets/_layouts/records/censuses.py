@@ -157,6 +157,9 @@ def _listed(records: Observations, layout: Layout, fields: list[int]) -> pd.Data
     records.drop_totals(fields, np.arange(0))
     records.fill_down()
     records.select()
+    said = {j: {cell.casefold() for cell in records.cells(j)} for j in table.columns.tolist()}
+    stated = [j for j, words in said.items() if "absent" in words and j not in fields]
+    amounts = [*amounts, *(j for j in stated if j not in amounts)]
     for j in amounts:
         cells = pd.Series(records.cells(j), dtype=object)
         none = cells.str.fullmatch(r"0+([.,]0*)?|false|no|absent", case=False).to_numpy(dtype=bool)
@@ -170,13 +173,17 @@ def _listed(records: Observations, layout: Layout, fields: list[int]) -> pd.Data
     others = [j for j in table.columns.tolist() if j not in side.parts]
     others = [j for j in others if headings[j] or table.is_text(j)]
     unknown = [j for j in others if j not in (*fields, *records.by, *records.filtered)]
-    zeros = [headings[j] for j in unknown if (sheet.numbers[records.rows, j] == 0).any()]
+    zeros = [
+        headings[j]
+        for j in unknown
+        if (sheet.numbers[records.rows, j] == 0).any() or said[j] & {"no", "false", "n"}
+    ]
     if zeros and not amounts:
         sheet.notes.append(
-            f"every row is a plant that is present, though {listing(zeros)} has zeros."
+            f"every row is a plant that is present, though {listing(zeros)} has zeros or noes."
             + advice(" If it holds the amounts, give " + option("weight", zeros[0]) + ".")
         )
-    kept = records.by if layout.by else others
+    kept = records.by if layout.by else [j for j in others if j not in amounts]
     sheet.account(rows=records.rows, columns=[*kept, *amounts])
     names = [headings[j] or f"column {j + 1}" for j in kept]
     if len({*names, "plant"}) <= len(names):

@@ -38,6 +38,26 @@ def test_competitors_end_at_their_lotka_volterra_equilibrium_in_any_units(seed, 
         assert found.to_numpy() == pytest.approx(exact.to_numpy(), rel=1e-8)
 
 
+@pytest.mark.parametrize("slow", [1e-2, 1e-3])
+def test_a_slow_species_is_waited_for(slow):
+    r, B = np.array([1, 1, slow]), 0.3 + 0.7 * np.eye(3)
+    run = sequential(pool=B * r[:, None], growth_rate=r, seed=1)
+    assert run.community().abundances.tolist() == pytest.approx([0.625] * 3)
+    alone = sequential(pool=np.diag(r), growth_rate=r, seed=1), sequential(pool=np.eye(3), seed=1)
+    one, other = (own.stress(spread=1, seed=1).table.persistence[0] for own in alone)
+    assert one == pytest.approx(other, abs=1.01 / 300)
+
+
+def test_growth_rates_are_read_with_the_pool_by_commands_and_sweeps(cli, write, tmp_path):
+    fits = write("focal,competitor,alpha,r\na,a,1,1\na,b,.5,1\nb,a,.4,.2\nb,b,1,.2\n", "fits.csv")
+    config = {"model": "island", "seed": 1, "inputs": {"pool": str(fits)}, "grid": {"islands": [1]}}
+    assert ss.assembly.sweep(config, jobs=1).table["mainland_richness"].tolist() == [1]
+    logs, out = write("species,log_r\na,0\nb,0\n", "logs.csv"), tmp_path / "run"
+    cli("assemble", "sequential", "--pool", write(PAIR.to_csv()), "--growth", logs, "--out", out)
+    found = ss.assembly.load(out).community().abundances
+    assert found.to_dict() == pytest.approx({"a": 0.625, "b": 0.75})
+
+
 def test_a_one_sided_benefit_saturates_and_a_one_sided_harm_does_not():
     A = pd.DataFrame([[0.01, 0, 0], [-0.6, 0.01, 0], [0.002, 0, 0.01]], [*"abc"], [*"abc"])
     run = sequential(pool=A, growth_rate=1, half_saturation=50, seed=1)
@@ -128,6 +148,7 @@ def test_the_pool_may_be_a_web_or_fits(cli, write, tmp_path):
         cli("assemble", "sequential", "--pool", fits, "--model", "annual-plant", "--out", out).code
         == 0
     )
+    assert "was replaced by the Lotka–Volterra" in (out / "report.html").read_text("utf-8")
     found = ss.assembly.load(out).community().abundances
     assert found.to_dict() == pytest.approx({"a": 700 / 3, "b": 400 / 3})
 

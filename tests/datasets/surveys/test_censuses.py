@@ -160,3 +160,11 @@ def test_metadata_and_rates_are_found_as_webs_are(tmp_path, write):
         read_fits(fits, model="annual-plant", rates=r) for r in (write(rates), clean)
     )
     assert found.matrix().equals(expected.matrix())
+
+
+@pytest.mark.parametrize("heading", ["occurrenceStatus", "status"])
+def test_plants_that_are_listed_as_absent_are_left_out(write, heading):
+    text = f"plot,plant,{heading}\n1,oak,present\n1,ash,Absent\n2,ash,present\n"
+    with pytest.warns(ss.InputWarning, match="left out 1 row"):
+        census = ss.datasets.read_census(write(text))
+    assert census["plant"].tolist() == ["oak", "ash"]

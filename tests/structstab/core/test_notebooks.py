@@ -66,6 +66,7 @@ def one_of_each(folder):
         competition,
         competition.with_ranks(samples=5),
         competition.rank(samples=5, seed=1),
+        ss.assembly.sequential(max_equilibria=1).stress(environments=2),
         cooperation,
         models.Ellipse(-1.0, 0.5, 0.25),
         models.Community(K, A, A),

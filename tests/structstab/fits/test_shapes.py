@@ -223,3 +223,12 @@ def test_random_fits_in_random_layouts_are_read_back(
             )
             assert fits.growth(place, position)[names].to_numpy() == pytest.approx(growth[at] - 1)
     assert [len(own) for own in fits._draws] == [draws] * groups
+
+
+@pytest.mark.parametrize("corner", ["effect of row on column", "from \\ to", "source", "resident"])
+def test_the_corner_turns_a_matrix_that_has_rates_beside_it(write, corner):
+    with pytest.warns(ss.InputWarning, match="the corner says"):
+        fits = ss.datasets.read_fits(
+            write(f"{corner},a,b,lambda\na,1,.2,9\nb,.5,1,8\n"), model="ricker"
+        )
+    assert fits.matrix().loc["a", "b"] == 0.5

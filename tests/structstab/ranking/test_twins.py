@@ -109,7 +109,8 @@ def made():
 
 
 def run(made, **options):
-    how = {"pool_by": "year", "plants": made.plants, "twins": 39, "seed": 1, **options}
+    how = {"pool_by": "year", "plants": made.plants, "twins": 39, "seed": 1}
+    how |= {"swaps": "between", **options}
     return ss.twin_test(how.pop("survey", made.survey), **how)
 
 

@@ -16,18 +16,11 @@ def test_a_verdict_can_fail_in_each_way():
     judge = study.Study(False, 1, None, None, None, None)
     for measured in ((1.29, 0.1), (1.31, 0.1), (np.nan, 0.1)):
         judge.equal("equal", measured, 1)
-    for measured in ((0.21, 0.1), (0.19, 0.1)):
+    for measured in ((0.21, 0.1), (0.19, 0.1), (-0.19, 0.1), (-0.21, 0.1)):
         judge.above("above", measured)
         judge.below("below", (-measured[0], measured[1]))
-    assert (judge.claims.verdict == "agrees").tolist() == [
-        True,
-        False,
-        False,
-        True,
-        True,
-        False,
-        False,
-    ]
+    bounded = np.repeat(["agrees", "undecided", "undecided", "differs"], 2)
+    assert judge.claims.verdict.tolist() == ["agrees", "differs", "undecided", *bounded]
 
 
 def test_a_slope_holds_the_other_columns_fixed_and_has_an_honest_error():
