@@ -1,10 +1,12 @@
 """Medeiros et al. (2021): realised communities are among the most likely to persist."""
 
+import itertools
 import math
 import warnings
 from typing import Any
 
 import numpy as np
+from scipy.integrate import solve_ivp
 
 import structstab as ss
 from structstab._reproductions.study import Study, mean
@@ -131,6 +133,15 @@ def _field(study: Study, survey: ss.Survey) -> None:
         "s/S differs by stage: ANOVA F", (anova["F"]["richness_ratio"], 0), 5.722, _ROUNDING
     )
 
+    others = ranking.sensitivity.iloc[
+        1:
+    ]  # The paper tries other pools and scalings, but not links.
+    for row in others[~others["choice"].str.contains("links")].itertuples():
+        share = row.above_median / row.communities
+        error = math.sqrt(share * (1 - share) / row.communities)
+        study.above(f"Most are above the median {row.choice}: share", (share, error), 0.5)
+    _next_year(study, survey)
+
     twinned = ss.twin_test(survey, site="plot", **design)
     study.remarks.append(
         "The paper's ranking compares with uniform draws from the pool. It does not use twins, "
@@ -153,3 +164,31 @@ def _field(study: Study, survey: ss.Survey) -> None:
     )
     ss.plot.pool_omega(ranking, boxes)
     ss.plot.percentiles(ranking, scatter)
+
+
+def _next_year(study: Study, survey: ss.Survey) -> None:
+    """Appendix A4, as the authors' program does it: who is still at a plot on the next visit."""
+    skills = []
+    for _, visits in survey.fields.sort_values("year").groupby("plot"):
+        for now, then in itertools.pairwise(survey.webs[name] for name in visits.index):
+            links, stays = (now > 0).sum().to_numpy(), now.columns.isin(then.columns)
+            if stays.any() and not stays.all():
+                predictions = _abundances(ss.competition_matrix(now), links) > 0.02, links > 1
+                skills.append([own[stays].mean() - own[~stays].mean() for own in predictions])
+    model, rule = np.transpose(skills)
+    study.above("The model predicts who stays: true less false positive rate", mean(model))
+    study.remarks.append(
+        f"The model's prediction of who stays beats chance for {(model > 0).sum()} of "
+        f"{len(model)} pairs of visits, by {model.mean():.2f} on average. The plain rule that a "
+        f"herbivore stays if it ate more than one plant does for {(rule > 0).sum()}, by "
+        f"{rule.mean():.2f}."
+    )
+
+
+def _abundances(matrix: Any, links: Any) -> Any:
+    """At t = 100, from 1, with r = 1 and each herbivore's share of the links as its K."""
+    A, K = matrix.to_numpy(), links / links.sum()
+    path = solve_ivp(
+        lambda _, y: 1 - A @ np.exp(y) / K, (0, 100), np.zeros(len(K)), "LSODA", rtol=1e-6
+    )
+    return np.exp(path.y[:, -1])
