@@ -3,7 +3,7 @@
 import itertools
 import math
 import warnings
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from scipy.integrate import solve_ivp
@@ -133,7 +133,7 @@ def _field(study: Study, survey: ss.Survey) -> None:
         "s/S differs by stage: ANOVA F", (anova["F"]["richness_ratio"], 0), 5.722, _ROUNDING
     )
 
-    others = ranking.sensitivity.iloc[
+    others = cast(Any, ranking.sensitivity).iloc[
         1:
     ]  # The paper tries other pools and scalings, but not links.
     for row in others[~others["choice"].str.contains("links")].itertuples():
