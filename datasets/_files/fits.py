@@ -9,7 +9,7 @@ import pandas as pd
 
 from structstab._compute import Indices
 from structstab._core import InputError, Reading, collected_warnings, only_options
-from structstab._fits import Fits, Roles, names_column, roles_of, shape_of
+from structstab._fits import Fits, Roles, is_rate_list, names_column, roles_of, shape_of
 from structstab._inputs import edge_lists
 from structstab._webs import Filter
 from structstab.datasets._files.edges import keep_rows, selected
@@ -119,7 +119,7 @@ def field_names(options: dict[str, Any]) -> list[str]:
 def load_rates(
     given: TableLike, dialect: Dialect, layout: Layout, fields: Iterable[str]
 ) -> tuple[pd.DataFrame, Reading]:
-    """A row for each species. The rules of `where` apply if it has their columns."""
+    """A row for each species, whichever way the file runs. `where` applies to its own columns."""
     with only_options("decimal", "encoding"):
         sheet, source = side_table(given, "rates", dialect)
         table = headed_table(sheet)
@@ -130,6 +130,9 @@ def load_rates(
         if len(worded) == 1 and not table.headings[worded[0]]:
             table.headings[worded[0]] = "species"  # R's row names.
         frame = _frame(table, labels)
+    headed = any(is_rate_list([heading]) for heading in frame)
+    if len(worded) == 1 and not headed and is_rate_list(frame[names := table.headings[worded[0]]]):
+        frame = frame.set_index(names).rename_axis(index=None, columns="species").T.reset_index()
     return frame, source.reading(f"{len(frame):,} rows of {', '.join(frame.columns)}")
 
 

@@ -33,7 +33,7 @@ def _signs(text: str, sign: Callable[[str], int]) -> list[int]:
 
 def _side_in_rows(corner: str, sign: Callable[[str], int]) -> tuple[int, bool]:
     """The side that a corner puts in rows, and whether it says so or only names that side."""
-    if "↓" in corner:
+    if "↓" in corner or corner.rstrip().endswith("→"):
         corner = corner.replace("↓", " row ").replace("→", " column ")
     sides = _signs(corner, sign)
     if sides and (axes := _signs(corner, lambda token: _AXES.get(token, 0))):

@@ -100,6 +100,15 @@ def by_name(headings: Iterable[Any], pattern: str, what: str) -> Column | None:
     return None
 
 
+def is_rate_list(names: Iterable[Any]) -> bool:
+    """Whether each names a rate, and no two the same one, as down the side of a turned table."""
+    kinds = [
+        [rate for rate in RATES if by_name([name], RATES[rate], "") or by_stem([name], rate)]
+        for name in names
+    ]
+    return all(kinds) and len({own[0] for own in kinds}) == len(kinds)
+
+
 def by_stem(headings: Iterable[Any], rate: str) -> Column | None:
     """The only column with the rate among its words, as "germ_prob" has, that is no uncertainty."""
     columns = [

@@ -65,6 +65,13 @@ def read_plants(sheet: Sheet, layout: Layout, where: Filter) -> tuple[pd.DataFra
         for i, j in zip(*web.values.nonzero(), strict=True):
             pair = dict(zip(kinds, (web.rows[i], web.columns[j]), strict=True))
             rows.append({**own, place: pair["plots"], "plant": pair["plants"]})
+    names = list(dict.fromkeys(row["plant"] for row in rows))
+    odd = [name for name in names if not re.search(r"[\s._]", name)]
+    if plants is None and odd and _latin(names) > 0.5:
+        sheet.notes.append(
+            f"{listing(odd)} is read as a plant, though the others have Latin names."
+            + advice(" " + option("ignore", ",".join(odd)) + " leaves it out.")
+        )
     return pd.DataFrame(rows).rename(columns={"": UNNAMED}), description.replace(
         "a field sheet", "a wide table"
     )

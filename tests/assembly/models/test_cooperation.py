@@ -90,6 +90,7 @@ def test_the_process_has_the_mean_field_mean_and_the_lyapunov_covariance(emptyin
     assert V @ run.precision.to_numpy() @ V == pytest.approx(V)
 
 
+@pytest.mark.slow
 def test_the_process_is_exact_at_small_numbers():
     """Against the master equation for two species on six sites, where one can be lost for good."""
     from scipy.linalg import expm

@@ -134,6 +134,7 @@ def test_niche_diets_are_intervals():
     assert not web[:, 0].any()
 
 
+@pytest.mark.slow
 def test_specialised_stages_slow_assembly_raise_beta_and_stall_in_dense_webs():
     def means(connectance, overlap):
         runs = [

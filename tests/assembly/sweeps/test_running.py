@@ -116,6 +116,7 @@ def dask_cluster(folder):
         yield address, workers
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same_results(serial, tmp_path, cli):
     with dask_cluster(tmp_path) as (address, workers):
 

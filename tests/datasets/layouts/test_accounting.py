@@ -368,3 +368,9 @@ def test_an_absent_pair_is_named_unless_the_network_is_sparse(write):
 def test_a_rate_that_is_passed_over_offers_a_model(name, offered):
     matrix = read_matrix(FITS.rename(columns={"lambda": name}))
     assert repr(name) in notes(matrix) and ("model" in remedies(matrix)) == offered
+
+
+def test_an_arrow_in_the_corner_points_along_the_columns(write):
+    with pytest.warns(ss.InputWarning, match="the corner says"):
+        web = ss.datasets.read_web(write("Plants →,oak,ash\nx,1,0\ny,1,1\nz,0,2\n"))
+    assert web.index.tolist() == ["oak", "ash"]

@@ -168,3 +168,9 @@ def test_plants_that_are_listed_as_absent_are_left_out(write, heading):
     with pytest.warns(ss.InputWarning, match="left out 1 row"):
         census = ss.datasets.read_census(write(text))
     assert census["plant"].tolist() == ["oak", "ash"]
+
+
+def test_a_column_that_is_unlike_the_plants_is_questioned(write):
+    text = "plot,slope,Quercus alba,Acer rubrum,Poa annua\n1,12,1,0,2\n2,5,0,3,1\n"
+    with pytest.warns(ss.InputWarning, match="'slope' is read as a plant"):
+        ss.datasets.read_census(write(text))

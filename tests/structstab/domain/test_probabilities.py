@@ -35,7 +35,7 @@ def test_counting_draws_gives_the_same_exclusion_probabilities(monkeypatch):
 
 
 @pytest.mark.parametrize("environments", ["positive", "all"])
-@pytest.mark.parametrize("size", [3, 4])
+@pytest.mark.parametrize("size", [3, pytest.param(4, marks=pytest.mark.slow)])
 def test_the_partition_matches_integrated_dynamics(size, environments):
     matrix, directions = case(size)
     K = directions[:, :3000] if environments == "all" else np.abs(directions[:, :3000])

@@ -232,3 +232,10 @@ def test_the_corner_turns_a_matrix_that_has_rates_beside_it(write, corner):
             write(f"{corner},a,b,lambda\na,1,.2,9\nb,.5,1,8\n"), model="ricker"
         )
     assert fits.matrix().loc["a", "b"] == 0.5
+
+
+def test_rates_may_have_a_column_for_each_species(write):
+    fits = write("focal,competitor,alpha\na,a,1\na,b,.5\nb,a,.2\nb,b,1\n")
+    across = write(",b,a\nlambda,8,9\ngerm_prob,.5,1\ns,0,0\n", "rates.csv")
+    found = ss.datasets.read_fits(fits, rates=across, model="annual-plant")
+    assert found.growth().to_dict() == {"a": 8, "b": 3}
