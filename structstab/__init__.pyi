@@ -32,7 +32,8 @@ from ._ranking.result import SurveyRanking as SurveyRanking
 from ._ranking.surveys import rank_survey as rank_survey
 from ._reproductions.papers import Reproduction as Reproduction, reproduce as reproduce
 from ._results.result import Result as Result
-from ._selection.twins import TwinTest as TwinTest, twin_test as twin_test
+from ._selection.result import TwinTest as TwinTest
+from ._selection.twins import twin_test as twin_test
 from ._shuffles.result import ShuffledSurvey as ShuffledSurvey
 from ._shuffles.shuffles import rank_shuffled as rank_shuffled
 from ._webs.grid import (

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from structstab._results import ABOUT_OMEGA, Account, frame_text, omega_method
-from structstab.assembly._runs import ALTERNATIVES, RunAccount
+from structstab.assembly._runs import ALTERNATIVES, RunAccount, first_island
 
 _MOST_TOLD = 6
 _SHOWN = {
@@ -54,9 +54,7 @@ class StressAccount(Account[Any]):
         return {"stress": partial(stress, self.result)} if curve or "null" in table else {}
 
     def finding(self) -> list[str]:
-        table = self.result.table
-        if "island" in table:
-            table = table[table["island"] == table["island"].iloc[0]]
+        table = first_island(self.result.table)
         last = table[table["equilibrium"] == table["equilibrium"].max()]
         sentences = []
         for _, rows in list(last.groupby("spread", sort=False))[:_MOST_TOLD]:

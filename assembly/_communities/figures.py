@@ -4,6 +4,7 @@ from matplotlib.axes import Axes
 
 from structstab._figures import axes, colour
 from structstab.assembly._communities.stress import Stress
+from structstab.assembly._runs import first_island
 
 
 def stress(result: Stress, ax: Axes | None = None) -> Axes:
@@ -21,9 +22,8 @@ def stress(result: Stress, ax: Axes | None = None) -> Axes:
     >>> run = ss.assembly.sequential(max_equilibria=5)
     >>> ax = ss.plot.stress(run.stress(spread=[0.1, 0.5], environments=10))
     """
-    ax, table = axes(ax), result.table
+    ax, table = axes(ax), first_island(result.table)
     if "island" in table:
-        table = table[table["island"] == table["island"].iloc[0]]
         ax.set_title(f"Island {table['island'].iloc[0]}", fontsize="medium")
     along = (
         "equilibrium"

@@ -9,7 +9,7 @@ import pandas as pd
 
 from structstab._compute import Floats, Indices
 from structstab._core import InputError, listing, option, origin_of, remark, warn
-from structstab._fits import fits_in
+from structstab._fits import fits_in, is_yearly
 from structstab._inputs import Convention, as_interactions, as_vectors
 from structstab._volume import blocks_of
 from structstab._webs import competition_matrix
@@ -102,7 +102,8 @@ class FinitePool:
     ) -> tuple[Floats, int, float]:
         """The abundances at the next equilibrium, the integrator's outcome and the time taken."""
         x, growth, time = x.copy(), self.growth[species], 0.0
-        effects, system = self.effects_among(species[None])[0], self.system(species)
+        effects = self.effects_among(species[None])[0]
+        system = system_of(effects, self.constants, growth)
         for care in (1, 0.03):  # A state can be nearly still, and yet far from its equilibrium.
             paces = care * paces_of(growth)
             outcome, more = settle(system, x, paces, duration - time, threshold)
@@ -153,7 +154,7 @@ def own_pool(
     methods = list(origin_of(pool).methods)
     if fits := fits_in(pool, None, convention):
         pool, fitted = _of_fits(fits)
-        if fits._model in ("annual-plant", "ricker"):
+        if is_yearly(fits._model):
             methods.append(_CONVERTED.format(fits._model))
             warn(
                 methods[-1] + " The fitted model itself may oscillate where these dynamics do not."

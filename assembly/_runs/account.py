@@ -272,6 +272,11 @@ def model_of(run: Any) -> Model:
     return model
 
 
+def first_island(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that are drawn and told: of several islands, those of the first."""
+    return table[table["island"] == table["island"].iloc[0]] if "island" in table else table
+
+
 def by_null(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """A community has a row for each null, and those must never be counted together."""
     return dict(iter(table.groupby("null", sort=False))) if "null" in table else {"pool": table}

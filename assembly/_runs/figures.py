@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from structstab._figures import GREY, Drawing, axes, colour, literal
-from structstab.assembly._runs.account import by_null
+from structstab.assembly._runs.account import by_null, first_island
 from structstab.assembly._runs.ranking import RunRanking
 
 _MOST_NAMED = 7
@@ -86,12 +86,9 @@ def effect_history(ranking: RunRanking, ax: Axes | None = None) -> Axes:
 
 
 def _by_null(ranking: RunRanking) -> dict[str, pd.DataFrame]:
-    """Of islands, the first is drawn."""
-    table = ranking.table
-    if "island" not in table:
-        return by_null(table)
-    nulls = by_null(table[table["island"] == table["island"].iloc[0]])
-    return {"mainland" if null == "pool" else null: part for null, part in nulls.items()}
+    names = {"pool": "mainland"} if "island" in ranking.table else {}
+    nulls = by_null(first_island(ranking.table))
+    return {names.get(null, null): part for null, part in nulls.items()}
 
 
 def of_ranks(ranks: RunRanking) -> dict[str, Drawing]:

@@ -60,12 +60,8 @@ from structstab.datasets._formats import (
     refuse_foreign,
 )
 from structstab.datasets._layouts import (
-    Table,
     fewest_species,
-    first_after_titles,
     raise_names,
-    table_under,
-    under_one_header,
 )
 
 _SUFFIXES = {".csv", ".tsv", ".txt", ".tab", ".dat", ".npy", ".npz", ".zip"}
@@ -77,7 +73,7 @@ _USES = {
     "arrays": ("sheet",),
 }
 _DEEPEST = 3
-_IDLE = " has no effect on this kind of input."
+IDLE = " has no effect on this kind of input."
 # Titles, names and margins may add this many rows or columns to a square matrix.
 _FRINGE = 100
 
@@ -195,7 +191,7 @@ class Finder(PartReader):
             yield from self._frames(given, f"{label} {number}" if len(frames) > 1 else label)
         for name, value in vars(self._dialect).items():
             if value is not None and name not in self._used:
-                self.notes.append(option(name) + _IDLE)
+                self.notes.append(option(name) + IDLE)
 
     def _frames(self, given: pd.DataFrame | Mapping[Any, Any], label: str) -> Iterator[Source]:
         """A DataFrame, or a dict of them as the sheets of a workbook."""
@@ -444,19 +440,3 @@ def only_table(finder: Finder, given: TableLike, role: str = "") -> Source:
             f"where one is needed. " + remedy
         )
     return replace(sources[0], notes=tuple(finder.notes))
-
-
-def side_table(given: TableLike, role: str, dialect: Dialect | None = None) -> tuple[Sheet, Source]:
-    """A table of names that goes with the main input, whose options need not all apply to it."""
-    source = only_table(Finder(dialect or Dialect()), given, role)
-    if not isinstance(source.table, Sheet):
-        raise InputError(f"{source.table.label} must be a table of text, to serve as {role}.")
-    notes = tuple(note for note in source.notes if not note.endswith(_IDLE))
-    return source.table, replace(source, notes=notes)
-
-
-def headed_table(sheet: Sheet) -> Table:
-    """The rows of a side table, without its titles, its comments and repeats of its header."""
-    table = table_under(sheet, first_after_titles(sheet))
-    named = [int(j) for j in table.columns if table.headings[j]]
-    return under_one_header(table, named[:2], links=False)[0] if named else table

@@ -13,7 +13,8 @@ from structstab._fits import Fits, Roles, is_rate_list, names_column, roles_of, 
 from structstab._inputs import edge_lists
 from structstab._webs import Filter
 from structstab.datasets._files.edges import keep_rows, selected
-from structstab.datasets._files.finder import Source, headed_table, side_table
+from structstab.datasets._files.finder import Source
+from structstab.datasets._files.side_tables import headed_table, side_table
 from structstab.datasets._formats import Dialect, Layout, Sheet, TableLike, column_names
 from structstab.datasets._layouts import (
     Table,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._core import InputError, advice, listing, only_options, option
-from structstab.datasets._files.finder import headed_table, side_table
+from structstab.datasets._files.side_tables import headed_table, side_table
 from structstab.datasets._formats import Sheet, TableLike, Texts
 from structstab.datasets._layouts import Table, vocabulary
 

@@ -1,4 +1,4 @@
-"""Tables that describe other files: synonyms and metadata."""
+"""Tables that describe other files: how any is opened, and those of synonyms and metadata."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,17 +8,36 @@ import numpy as np
 import pandas as pd
 
 from structstab._core import InputError, Note, Reading, listing, only_options, tidy_name
-from structstab.datasets._files.finder import Source, headed_table, side_table
+from structstab.datasets._files.finder import IDLE, Finder, Source, only_table
 from structstab.datasets._files.telling import frames_in
-from structstab.datasets._formats import TableLike, cell_texts
+from structstab.datasets._formats import Dialect, Sheet, TableLike, cell_texts
 from structstab.datasets._layouts import (
     Synonyms,
+    Table,
     data_rows,
     first_after_titles,
+    table_under,
+    under_one_header,
     vocabulary,
 )
 
 SynonymsLike: TypeAlias = TableLike | Mapping[str, str] | None
+
+
+def side_table(given: TableLike, role: str, dialect: Dialect | None = None) -> tuple[Sheet, Source]:
+    """A table of names that goes with the main input, whose options need not all apply to it."""
+    source = only_table(Finder(dialect or Dialect()), given, role)
+    if not isinstance(source.table, Sheet):
+        raise InputError(f"{source.table.label} must be a table of text, to serve as {role}.")
+    notes = tuple(note for note in source.notes if not note.endswith(IDLE))
+    return source.table, replace(source, notes=notes)
+
+
+def headed_table(sheet: Sheet) -> Table:
+    """The rows of a side table, without its titles, its comments and repeats of its header."""
+    table = table_under(sheet, first_after_titles(sheet))
+    named = [int(j) for j in table.columns if table.headings[j]]
+    return under_one_header(table, named[:2], links=False)[0] if named else table
 
 
 def _reading(source: Source, role: str) -> Reading:

@@ -23,7 +23,7 @@ from structstab._selection.strength import Strength
 from structstab._webs import fields_text, projection_method
 
 if TYPE_CHECKING:
-    from structstab._selection.twins import TwinTest
+    from structstab._selection.result import TwinTest
 
 _LEVEL = 0.05
 # θ where Lotka–Volterra exclusion is complete and every link is seen; benchmarks/calibration.py.

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from structstab._core import InputError
 from structstab._figures import GREY, axes, colour, literal, marked
-from structstab._selection.twins import TwinTest
+from structstab._selection.result import TwinTest
 
 
 def twins(test: TwinTest, ax: Axes | None = None) -> Axes:

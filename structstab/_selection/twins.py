@@ -1,8 +1,7 @@
 """The twin test: whether a survey's webs have a higher ω than chance would give its records."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,6 @@ from structstab._compute import Floats, Indices, Seed, map_tasks, resolve_seed, 
 from structstab._core import (
     InputError,
     Progress,
-    Summary,
     check_cells,
     listing,
     one_of,
@@ -20,8 +18,8 @@ from structstab._core import (
     remark,
     whole_number,
 )
-from structstab._results import Result, analysis, p_text
-from structstab._selection.account import TwinAccount
+from structstab._results import analysis
+from structstab._selection.result import TEST_COLUMNS, TwinTest
 from structstab._selection.strength import Strength, strength_of
 from structstab._selection.swaps import Mask, Records, records_of
 from structstab._webs import (
@@ -50,108 +48,11 @@ _STEPS = 50
 # The expansions of equivalent matrices agree to this.
 _TIE = 1e-6
 _WEB_COLUMNS = ("richness", "omega", "omega_twins", "percentile", "movable")
-_TEST_COLUMNS = ("webs", "sites", "mean_percentile", "twins_low", "twins_high", "p_value")
 _TO_RECORD = f"a census of each plot's plants, or {FEWEST_VISITS} or more visits to each site"
 _TOO_FEW_REPEATS = (
     f"Herbivores can be swapped between visits at fewer than {FEWEST_SITES} sites: record "
     f"{FEWEST_VISITS} or more visits to more sites, or a census of each plot's plants."
 )
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class TwinTest(Result):
-    """A survey beside its twins, which hold the same records in other webs.
-
-    Attributes
-    ----------
-    mean_percentile
-        The mean over webs of each one's percentile among its twins, with ties as half.
-    twins_low, twins_high
-        The range that holds this mean for 95% of the twins.
-    p_value
-        One-sided, for a mean as high as the survey's. It is NaN if the data cannot support a test.
-    advice
-        If there is no p-value: why, and what to record.
-    movable
-        The share of records that sit in another web in at least one twin.
-    table
-        One row for each web: its fields, richness, ω, the mean ω of its twins, its percentile and
-        its share of movable records. A web whose twins all have its own ω has no percentile.
-    tests
-        One row for each group: its webs with a percentile, their sites, and the first four values.
-    null
-        The mean percentile of each twin.
-    site, census
-        The fields that told sites apart, and whether a census gave the plants.
-    swaps
-        "within" or "between" sites.
-    strength, strength_low, strength_high
-        θ and its 95% interval, if sets of herbivores occur in proportion to Ω^θ. It runs low where
-        plants change or links go unseen. Only swaps within sites give it.
-    detectable_strength
-        The least θ that a survey like this would find about 80% of the time.
-    notes
-        What was left out of the test, and what was dropped, merged or assumed before it.
-    """
-
-    mean_percentile: float
-    twins_low: float
-    twins_high: float
-    p_value: float
-    advice: str
-    movable: float
-    table: pd.DataFrame
-    tests: pd.DataFrame
-    null: Floats
-    site: tuple[str, ...]
-    census: bool
-    notes: tuple[str, ...] = field()
-    group_by: tuple[str, ...]
-    seed: int
-    simulated: bool
-    swaps: str = "between"
-    strength: float = math.nan
-    strength_low: float = math.nan
-    strength_high: float = math.nan
-    detectable_strength: float = math.nan
-    _left_out: ClassVar[tuple[str, ...]] = ()  # Each test is given its own.
-
-    def _with_survey(self) -> pd.DataFrame:
-        """`tests` under a first row for the whole survey, with each group's name in one column."""
-        scored = self.table[self.table["percentile"].notna()]
-        sites = len(groups_by(scored, list(self.site))) if self.site else len(scored)
-        rows = [["all", len(scored), sites, *(getattr(self, name) for name in _TEST_COLUMNS[2:])]]
-        for row in self.tests.to_numpy(dtype=object) if self.group_by else ():
-            count = len(self.group_by)
-            rows.append([", ".join(map(str, row[:count])), *row[count:]])
-        return pd.DataFrame(rows, columns=["group", *_TEST_COLUMNS])
-
-    def _account(self) -> TwinAccount:
-        return TwinAccount(self)
-
-    def __repr__(self) -> str:
-        if self.advice:
-            return f"TwinTest(no p-value: {self.advice})"
-        return (
-            f"TwinTest(mean_percentile={self.mean_percentile:.3g}, "
-            f"p_value={p_text(self.p_value, 3)}, twins={len(self.null)}, seed={self.seed})"
-        )
-
-    def _summary(self) -> Summary:
-        title = "Twin test" + " of a simulated survey" * self.simulated
-        if self.advice:
-            return Summary(title, {"p-value": "none", "why": self.advice})
-        facts = {
-            "mean percentile": self.mean_percentile,
-            "95% of twins": (self.twins_low, self.twins_high),
-            "p-value": self.p_value,
-            "strength": None if math.isnan(self.strength) else self.strength,
-            "swaps": f"{self.swaps} sites",
-            "twins": len(self.null),
-            "notes": " ".join(self.notes),
-            "seed": self.seed,
-        }
-        return Summary(title, facts, "tests" if self.group_by else None)
 
 
 @analysis
@@ -215,7 +116,7 @@ def twin_test(
     twins, seed = whole_number("twins", twins, minimum=1, maximum=MOST_TWINS), resolve_seed(seed)
     groups = chosen_fields(survey.fields, group_by, "group_by")
     fields = in_order(survey.fields, groups, order)
-    if taken := {"community", *_WEB_COLUMNS} & {*fields.columns} | {*_TEST_COLUMNS} & {*groups}:
+    if taken := {"community", *_WEB_COLUMNS} & {*fields.columns} | {*TEST_COLUMNS} & {*groups}:
         raise InputError(f"Field {listing(sorted(taken))} has the name of a result. Rename it.")
     census = None if plants is None else plants_of(survey, plants)
     places = chosen_fields(fields, site_fields(fields) if site is None else site or None, "site")
@@ -295,7 +196,7 @@ def twin_test(
         advice=advice,
         movable=float(movable.mean()),
         table=fields.reset_index().assign(**dict(zip(_WEB_COLUMNS, columns, strict=True))),
-        tests=pd.DataFrame(tests, columns=[*groups, *_TEST_COLUMNS]),
+        tests=pd.DataFrame(tests, columns=[*groups, *TEST_COLUMNS]),
         null=scored[:, 1:].mean(axis=0) if len(scored) else np.empty(0),
         site=tuple(places),
         census=census is not None,
@@ -369,7 +270,7 @@ def _movable(records: Records, homes: Indices) -> Floats:
 
 
 def _test(percentiles: Floats, sites: Indices) -> tuple[int, int, float, float, float, float]:
-    """The values of _TEST_COLUMNS for some webs.
+    """The values of TEST_COLUMNS for some webs.
 
     Twins treat visits as independent, which those to one site need not be. So the p-value is the
     larger of the twins' own and that of a t-test on the sites' mean percentiles.

@@ -168,7 +168,8 @@ class SequentialRun(SaturatingRun[SequentialParameters]):
             part = self.history.iloc[start:stop]
             present = species[(species["arrival"] < stop) & (last >= start)]
             invaders = part["invader"].count()
-            returns = len(part) and self._stays(start, stop) - len(present)
+            # A species that returns is counted for each of its stays.
+            stays = part["richness"].head(1).sum() + len(part.iloc[1:])
             failures = part["failed_invasions"].sum()
             failures += self._facts["last_failures"] if start < stop == count else 0
             rows.append(
@@ -177,9 +178,7 @@ class SequentialRun(SaturatingRun[SequentialParameters]):
                     "equilibria": len(part),
                     "richness": part["richness"].mean(),
                     "invasion_probability": _ratio(invaders, invaders + failures),
-                    "extinction_probability": _ratio(
-                        part["extinctions"].sum(), len(present) + returns
-                    ),
+                    "extinction_probability": _ratio(part["extinctions"].sum(), stays),
                     "extinctions_per_invasion": _ratio(part["extinctions"].sum(), invaders),
                     "oscillation_probability": part["oscillating"].mean(),
                     "persistence_mean": present["relative_persistence"].mean(),
@@ -189,10 +188,6 @@ class SequentialRun(SaturatingRun[SequentialParameters]):
                 }
             )
         return pd.DataFrame(rows)
-
-    def _stays(self, start: int, stop: int) -> int:
-        """How many arrivals were present in these equilibria."""
-        return int(self._arrays["richness"][start]) + stop - start - 1
 
     @cached_property
     def selection(self) -> pd.DataFrame:
@@ -257,13 +252,9 @@ class SequentialRun(SaturatingRun[SequentialParameters]):
         trace = np.zeros((_TRACE_ROWS, 1 + len(members)))
         if isinstance(own := self._pool, FinitePool):
             x = self._survivors(position - 1)[1] if position else np.zeros(0)
-            x, floor = (
-                np.append(x, arrivals(p, self.seed, position)),
-                FLOOR * p.extinction_threshold,
-            )
-            rows = integrate(own.system(members), x, end - start, 0.0, False, floor, floor, trace)[
-                2
-            ]
+            x = np.append(x, arrivals(p, self.seed, position))
+            system, floor = own.system(members), FLOOR * p.extinction_threshold
+            rows = integrate(system, x, end - start, 0.0, False, floor, floor, trace)[2]
         else:
             pool, constants, rules = setting(p, self.seed)
             species, x = self._survivors(position - 1) if position else founders(p, pool)
