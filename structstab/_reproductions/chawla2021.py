@@ -1,6 +1,7 @@
 """Chawla and Alasandagutti (2021): assembly with life stages, and with varied interaction types."""
 
 import itertools
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,25 +11,47 @@ from structstab._reproductions.study import Study, difference, mean, slope
 
 _WEBS, _OVERLAPS, _MAINLANDS = (0.1, 0.2, 0.3, 0.4), (0.1, 0.3, 0.5, 0.9), 30
 _CONNECTANCES = (0.1, 0.5, 1.0)
+# Half-saturations. The paper's collapse of exploitation-rich mainlands needs the first.
+_IN_TABLE, _IN_TEXT = 20, 100
 
 
 def reproduce(study: Study) -> None:
     _stages(study)
-    if study.full:
-        axes = {"richness": range(20, 201, 20), "connectance": {"from": 0.1, "to": 1, "step": 0.1}}
-        config = {"model": "island", "grid": {**axes, "shares": 0.1}}
-        mainlands = study.sweep(
-            "mainlands", {**config, "replicates": 5, "parameters": {"islands": 0}}
-        )
-        islands = study.sweep("islands", config)
-    else:
-        grid = {"richness": [200], "connectance": _CONNECTANCES, "shares": 0.1}
-        mainlands = islands = study.sweep("islands", {"model": "island", "grid": grid})
+    mainlands, islands = _sweeps(study, _IN_TABLE, range(20, 201, 20))
     study.design = (
-        f"Stages: {_MAINLANDS} mainlands × 10 islands for each C and p. Interaction types: "
-        f"{len(mainlands):,} mainlands, {len(islands):,} of them with 5 islands."
+        f"Stages: {_MAINLANDS} mainlands × 10 islands for each C and p. Interaction types, at "
+        f"h = {_IN_TABLE}: {len(mainlands):,} mainlands, {len(islands):,} of them with 5 islands."
     )
-    _islands(study, *(table[table["richness"] == 200] for table in (mainlands, islands)))
+    largest = [table[table["richness"] == 200] for table in (mainlands, islands)]
+    _claims(study, *largest)
+    _figures(study, *largest)
+
+    other = Study(study.full, study.seed, None, None, None, None)
+    _claims(other, *_sweeps(study, _IN_TEXT, [200]))
+    both = study.claims.merge(other.claims, on="claim", suffixes=("", "_other"))
+    changed = both[both["verdict"] != both["verdict_other"]]
+    study.remarks.append(
+        f"The paper gives no h. It follows Qian and Akçay, whose table has {_IN_TABLE} and whose "
+        f"text has {_IN_TEXT}. At h = {_IN_TEXT}, {len(changed)} of {len(both)} verdicts change."
+    )
+    study.remarks += [
+        f"At h = {_IN_TEXT}, “{row.claim}” is {row.measured_other:.3g} ± "
+        f"{row.std_error_other:.2g}: {row.verdict_other}."
+        for row in changed.itertuples()
+    ]
+
+
+def _sweeps(study: Study, h: int, sizes: Sequence[int]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The mainlands, and those of them that have islands. Only a full study varies their size."""
+    fixed, steps = {"half_saturation": h}, {"from": 0.1, "to": 1, "step": 0.1}
+    sizes, connectances = (sizes, steps) if study.full else ([200], _CONNECTANCES)
+    grid = {"richness": sizes, "connectance": connectances, "shares": 0.1}
+    config = {"model": "island", "grid": grid, "parameters": fixed}
+    islands = study.sweep(f"islands-h{h}", config)
+    if not study.full:
+        return islands, islands
+    alone = {**config, "replicates": 5, "parameters": {**fixed, "islands": 0}}
+    return study.sweep(f"mainlands-h{h}", alone), islands
 
 
 def _stages(study: Study) -> None:
@@ -68,7 +91,7 @@ def _stages(study: Study) -> None:
         study.below(f"p = 0.1 stalls at C = {connectance}: final richness", mean(final), 100)
 
 
-def _islands(study: Study, mainlands: pd.DataFrame, islands: pd.DataFrame) -> None:
+def _claims(study: Study, mainlands: pd.DataFrame, islands: pd.DataFrame) -> None:
     shares = ("competition", "mutualism")
     mainlands = mainlands.assign(shift=mainlands["mainland_mutualism"] - mainlands["mutualism"])
     islands = islands.assign(log_time=np.log(islands["time_to_max"]))
@@ -110,7 +133,12 @@ def _islands(study: Study, mainlands: pd.DataFrame, islands: pd.DataFrame) -> No
         slope(islands, "log_time", "connectance", *shares),
     )
 
-    run = ss.assembly.island(connectance=0.1, mutualism=0.6, seed=study.seed)
+
+def _figures(study: Study, mainlands: pd.DataFrame, islands: pd.DataFrame) -> None:
+    islands = islands.assign(log_time=np.log(islands["time_to_max"]))
+    run = ss.assembly.island(
+        connectance=0.1, mutualism=0.6, half_saturation=_IN_TABLE, seed=study.seed
+    )
     ss.plot.colonisation(run, *study.figure("figure7", "One mainland and its islands"))
     phases = {
         "mainland": "Mainland",

@@ -11,7 +11,7 @@ import structstab as ss
 from structstab._reproductions.study import Estimate, Study, difference, mean, slope
 
 _DISTRIBUTIONS = {"normal": "-", "gamma": "--", "lognormal": ":"}
-_VARIATION = 0.7
+_VARIATION, _SIZES = 0.7, (50, 100, 150, 200)
 # Uniform from 0 to 1.
 _UNIFORM: dict[str, Any] = {"strength": 0.5, "variation": 3**-0.5, "records": 2, "duration": 1}
 
@@ -28,6 +28,7 @@ def reproduce(study: Study) -> None:
     _small_networks(study)
     _spectra(study, rng)
     _proxies(study, rng)
+    _reversed_exploitation(study, rng)
 
 
 def _irreducible(size: int, connectance: float, distribution: str, rng: np.random.Generator) -> Any:
@@ -137,7 +138,7 @@ def _spectra(study: Study, rng: np.random.Generator) -> None:
         "figure3", "A. Exploitation alone, at equal abundances", "B. With cooperation"
     )
     rows = []
-    for (index, size), replicate in itertools.product(enumerate((50, 100, 150, 200)), range(5)):
+    for (index, size), replicate in itertools.product(enumerate(_SIZES), range(5)):
         run = ss.assembly.cooperation(
             richness=size, exploitation_connectance=0.5, seed=rng, **_UNIFORM
         )
@@ -176,4 +177,35 @@ def _spectra(study: Study, rng: np.random.Generator) -> None:
     study.above(
         "Its instability grows with S: slope of the leading eigenvalue",
         slope(table, "pure", "size"),
+    )
+
+
+def _reversed_exploitation(study: Study, rng: np.random.Generator) -> None:
+    intensities = (-100, -10, -1, 0)
+    titles = (f"ε₂ = {intensity}".replace("-", "−") for intensity in intensities)
+    panels = study.figure("figure9", *titles, columns=2)
+    rows, seeds = [], rng.integers(2**32, size=5).tolist()
+    cases = itertools.product(zip(intensities, panels, strict=True), enumerate(_SIZES), seeds)
+    for (intensity, ax), (index, size), seed in cases:
+        options = {"exploitation": intensity, "exploitation_connectance": 0.5, **_UNIFORM}
+        with warnings.catch_warnings(action="ignore", category=ss.InputWarning):
+            run = ss.assembly.cooperation(richness=size, seed=seed + size, **options)
+        leading = run.eigenvalues[0].real if run.settled else np.nan
+        rows.append([intensity, size, leading, run.ellipse.leading, not run.measures["valid"]])
+        if seed == seeds[0] and run.settled:
+            ss.plot.spectrum(run, ax, series=index, label=f"S = {size}")
+    panels[0].legend(frameon=False, ncols=2, fontsize="small", loc="upper left")
+    table = pd.DataFrame(rows, columns=["intensity", "size", "leading", "predicted", "void"])
+    for intensity, runs in table.groupby("intensity"):
+        claim = f"Stability grows with S at ε₂ = {intensity}: slope of the leading eigenvalue"
+        study.below(claim.replace("-", "−"), slope(runs, "leading", "size"))
+    extreme = table.query("intensity == -100 and size == 200")
+    study.below(
+        "At ε₂ = −100 and S = 200 the ellipse of ε₂ = 0 holds: mean relative error",
+        mean((extreme["leading"] / extreme["predicted"] - 1).abs()),
+        0.1,
+    )
+    study.remarks.append(
+        f"Of Figure 9's {len(table)} networks, {table['void'].sum()} have a negative birth rate, "
+        f"and {table['leading'].isna().sum()} have no stationary state."
     )

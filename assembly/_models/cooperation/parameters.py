@@ -12,7 +12,7 @@ class CooperationParameters(Parameters):
     """The cooperative voter model (Tu et al. 2018)."""
 
     cooperation: float = parameter(1.0, "The intensity of cooperation (ε1).", least=0)
-    exploitation: float = parameter(1.0, "The intensity of exploitation (ε2).", least=0)
+    exploitation: float = parameter(1.0, "The intensity of exploitation, of either sign (ε2).")
     emptying: float = parameter(0.0, "The rate at which sites fall empty (λ).", least=0)
     duration: float = parameter(10.0, "The time to record.", above=0)
     records: int = parameter(201, "The number of evenly spaced times to record.", least=2)

@@ -11,7 +11,7 @@ import structstab as ss
         pytest.param("gross2008", 4, marks=pytest.mark.slow),
         *(
             pytest.param(*case, marks=pytest.mark.slow)
-            for case in (("medeiros2021", 3), ("tu2018", 5), ("qian2019", 6), ("chawla2021", 9))
+            for case in (("medeiros2021", 3), ("tu2018", 6), ("qian2019", 6), ("chawla2021", 9))
         ),
     ],
 )
