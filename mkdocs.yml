@@ -47,7 +47,7 @@ nav:
       - stages.md
       - facilitation.md
       - sweeps.md
-  - Evidence: [reproductions.md, method.md, performance.md]
+  - Evidence: [reproductions.md, calibration.md, method.md, performance.md]
   - Reference:
       - saved-runs.md
       - api/structstab.md

@@ -42,6 +42,8 @@ NEUTRAL = {
     },
     "Flushes of plants": {"detection": 0.6, "patchiness": 1, "flushes": 0.7},
     "Booms of herbivores": {"detection": 0.6, "commonness_spread": 1, "booms": 1},
+    "Great booms, plots alike": {"booms": 2, "commonness_spread": 1, "plant_share": 0.8},
+    "Residents, five plots for eight years": {"residency": 0.8, "plots": 5, "years": 8},
     "Succession": {"detection": 0.6, "patchiness": 0.5, "succession": 2},
     "All three, with residents": {**SPARSE, **CHANGING, "succession": 1, "residency": 0.7},
     "Two years of twelve plots": {**SPARSE, "patchiness": 1, "plots": 12, "years": 2},

@@ -32,6 +32,14 @@ _ABOUT = (
     "Twins are copies of the survey in which records, each one herbivore in one web, were swapped "
     "at random. A web's percentile is the share of its twins that have a lower ω."
 )
+_STATISTICS = {
+    "between": "The statistic was the mean percentile of the webs' ω among their twins. Its "
+    "one-sided p-value was the larger of the Monte Carlo value and that of a t-test on the sites' "
+    "means.",
+    "within": "The one-sided p-value was that of the webs' summed log Ω among the twins'. Their "
+    "variance was first raised by any factor by which consumers came and went together more than "
+    "in twins.",
+}
 _CAPTIONS = {
     "twins.png": "The mean percentile of the survey and of each group, against the range of its "
     "twins."
@@ -106,7 +114,7 @@ class TwinAccount(Account["TwinTest"]):
         strength = (
             "The strength θ was the sites' total excess of summed log Ω over their twins' means, "
             "divided by its variance among twins. Its 95% interval was the wider of those from "
-            "that variance and from the scatter between sites."
+            "the raised variance and from the scatter between sites."
         )
         return [
             "Since uniform draws from a pool are not a neutral model, we compared the survey with "
@@ -115,9 +123,7 @@ class TwinAccount(Account["TwinTest"]):
             within if test.swaps == "within" else between,
             sites,
             "Sites with one visit were left out." if test._left_out else "",
-            "The statistic was the mean percentile of the webs' ω among their twins. Its one-sided "
-            "p-value was the larger of the Monte Carlo value and that of a t-test on the sites' "
-            "means.",
+            _STATISTICS[test.swaps],
             "" if math.isnan(test.strength) else strength,
         ]
 
@@ -126,10 +132,10 @@ def _verdict(test: "TwinTest") -> str:
     if test.advice:
         return f"Selection was not tested. {test.advice}"
     webs = "The simulated webs" if test.simulated else "The webs"
-    numbers = (
-        f"mean percentile {test.mean_percentile:.2f}, against {test.twins_low:.2f} to "
-        f"{test.twins_high:.2f} for twins; p = {p_text(test.p_value)}"
-    )
+    # Within sites, p is not that of the mean percentile.
+    band = f", against {test.twins_low:.2f} to {test.twins_high:.2f} for twins"
+    band *= test.swaps == "between"
+    numbers = f"mean percentile {test.mean_percentile:.2f}{band}; p = {p_text(test.p_value)}"
     if test.p_value <= _LEVEL:
         return (
             f"{webs} have a higher ω than chance would give the same records ({numbers}). "
@@ -144,7 +150,7 @@ def _verdict(test: "TwinTest") -> str:
             "it."
         )
     elif test.mean_percentile > test.twins_high:
-        caveat = "They lie above their twins, but the sites are too few or too varied to be sure."
+        caveat = "They lie above their twins, but the webs are not independent enough to be sure."
     else:
         caveat = "That does not rule it out: the test often misses selection when links go unseen."
     return (

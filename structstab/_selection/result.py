@@ -30,7 +30,8 @@ class TwinTest(Result):
     twins_low, twins_high
         The range that holds this mean for 95% of the twins.
     p_value
-        One-sided, for a mean as high as the survey's. It is NaN if the data cannot support a test.
+        One-sided: for the strength within sites, and for the mean percentile between them. It is
+        NaN if the data cannot support a test.
     advice
         If there is no p-value: why, and what to record.
     movable

@@ -20,7 +20,7 @@ from structstab._core import (
 )
 from structstab._results import analysis
 from structstab._selection.result import TEST_COLUMNS, TwinTest
-from structstab._selection.strength import Strength, strength_of
+from structstab._selection.strength import Strength, dependence, strength_of, strength_p_value
 from structstab._selection.swaps import Mask, Records, records_of
 from structstab._webs import (
     CensusLike,
@@ -43,8 +43,9 @@ TWINS, MOST_TWINS = 199, 9_999
 # the false alarms that follow.
 FEWEST_VISITS = 2
 FEWEST_SITES = 3
-# Swaps tried for each record, on the way to the hub and from there to each twin.
-_STEPS = 50
+# Swaps tried for each record, on the way to the hub and from there to each twin. Within a site
+# few are refused: after five, Chamela's twins are no more like the survey than after 200.
+_STEPS_BETWEEN, _STEPS_WITHIN = 50, 10
 # The expansions of equivalent matrices agree to this.
 _TIE = 1e-6
 _WEB_COLUMNS = ("richness", "omega", "omega_twins", "percentile", "movable")
@@ -131,11 +132,20 @@ def twin_test(
     # A web whose plants are not known gets a region to itself, so that its records stay.
     regions = np.where(known, regions, len(regions) + np.arange(len(regions)))
     records = records_of(list(survey.webs.values()), regions, sites, census, within=bool(within))
-    homes = _twins(records, twins if known.any() else 0, seed, jobs)
+    steps = _STEPS_WITHIN if within else _STEPS_BETWEEN
+    homes = _twins(records, twins if known.any() else 0, steps, seed, jobs)
     omegas = _omegas(records, homes, scaling, jobs, progress)
     percentiles, movable = np.array([_percentiles(row) for row in omegas]), _movable(records, homes)
+    richness, every = np.bincount(homes[0]), list(range(len(fields)))
 
-    *_, mean, low, high, p_value = _test(percentiles, sites)
+    def tested(rows: list[int]) -> tuple[int, int, float, float, float, float]:
+        *found, p_value = _test(percentiles[rows], sites[rows])
+        if within and not math.isnan(p_value):
+            inflation = dependence(homes, records.rules.herbivores, rows)
+            p_value = strength_p_value(omegas[rows], richness[rows], inflation)
+        return *found, p_value  # type: ignore[return-value]
+
+    *_, mean, low, high, p_value = tested(every)
     # Lists that agree over all the visits to each site were not just copied from the webs.
     repeats = [(site, frozenset(own)) for site, own in zip(sites, census or (), strict=False)]
     doubtful = census is not None and not len(set(repeats)) == len(set(sites)) < len(sites)
@@ -160,14 +170,14 @@ def twin_test(
     if advice:
         percentiles[:] = math.nan
         mean = low = high = p_value = math.nan
-    richness = np.bincount(homes[0])
+    strength = Strength()
+    if within and not advice:
+        inflation = dependence(homes, records.rules.herbivores, every)
+        strength = strength_of(omegas, richness, sites, inflation)
     typical = omegas[:, 1:].mean(axis=1) if len(homes) > 1 else np.full(len(omegas), math.nan)
     shares = np.bincount(homes[0], movable) / richness
     columns = richness, omegas[:, 0], typical, percentiles[:, 0], shares
-    tests = [
-        [*fields[groups].iloc[rows[0]], *_test(percentiles[rows], sites[rows])]
-        for rows in groups_by(fields, groups)
-    ]
+    tests = [[*fields[groups].iloc[rows[0]], *tested(rows)] for rows in groups_by(fields, groups)]
     scored = percentiles[np.isfinite(percentiles[:, 0])]
     left_out = fields.index[~known]
     note = (
@@ -205,7 +215,7 @@ def twin_test(
         seed=seed,
         simulated=survey.simulated,
         swaps="within" if within else "between",
-        **(strength_of(omegas, richness, sites) if within and not advice else Strength())._asdict(),
+        **strength._asdict(),
     )
     object.__setattr__(test, "_left_out", test.notes)
     return test
@@ -218,17 +228,17 @@ def _numbers(fields: pd.DataFrame, columns: list[str]) -> Indices:
     return numbers
 
 
-def _twins(records: Records, count: int, seed: int, jobs: int | None) -> Indices:
+def _twins(records: Records, count: int, steps: int, seed: int, jobs: int | None) -> Indices:
     """The web of each record: in the survey, and then in each twin.
 
     All lie one walk from a common hub, so under the null they are exchangeable however slowly the
     swaps mix (Besag and Clifford 1989).
     """
     check_cells(count * len(records.diets), "The table of twins")
-    hub = records.walk(records.observed, _STEPS, stream(seed, "hub"))
+    hub = records.walk(records.observed, steps, stream(seed, "hub"))
 
     def twin(number: int) -> Indices:
-        return records.walk(hub, _STEPS, stream(seed, "twin", number)).homes
+        return records.walk(hub, steps, stream(seed, "twin", number)).homes
 
     return np.array([records.observed.homes, *map_tasks(twin, [(k,) for k in range(count)], jobs)])
 
@@ -270,7 +280,7 @@ def _movable(records: Records, homes: Indices) -> Floats:
 
 
 def _test(percentiles: Floats, sites: Indices) -> tuple[int, int, float, float, float, float]:
-    """The values of TEST_COLUMNS for some webs.
+    """The values of TEST_COLUMNS for some webs, with the p-value for swaps between sites.
 
     Twins treat visits as independent, which those to one site need not be. So the p-value is the
     larger of the twins' own and that of a t-test on the sites' mean percentiles.

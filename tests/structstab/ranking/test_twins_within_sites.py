@@ -11,7 +11,7 @@ from scipy import stats
 
 import structstab as ss
 from structstab._results import p_text
-from structstab._selection.strength import strength_of
+from structstab._selection.strength import dependence, strength_of, strength_p_value
 from structstab._selection.swaps import records_of
 
 simulate = ss.datasets.simulate_survey
@@ -73,11 +73,32 @@ def test_the_strength_is_that_of_a_tilted_normal_and_is_detected_as_stated(theta
     for _ in range(300):
         logs = spreads[:, None] * rng.standard_normal((40, 100))
         logs[:, 0] += theta * spreads**2
-        found.append(strength_of(np.exp(logs / 5), np.full(40, 5), np.arange(40)))
+        found.append(strength_of(np.exp(logs / 5), np.full(40, 5), np.arange(40), 1))
     found, error = pd.DataFrame(found), 1 / np.linalg.norm(spreads)
     assert found.strength.mean() == pytest.approx(theta, abs=4 * error / math.sqrt(300))
     assert 0.92 < ((found.strength_low < theta) & (theta < found.strength_high)).mean() < 1
     assert 2.4 < found.detectable_strength.median() / error < 2.8
+
+
+def test_the_p_value_is_that_of_a_normal_whose_variance_is_inflated():
+    logs = np.random.default_rng(1).standard_normal((1, 20_000)) / 10
+    logs[0, 0] = 0.2
+    for inflation in (1, 4):
+        found = strength_p_value(np.exp(logs / 5), np.array([5]), inflation)
+        assert found == pytest.approx(stats.norm.sf(2 / math.sqrt(inflation)), rel=0.15)
+
+
+@pytest.mark.parametrize("webs", [slice(None), slice(None, None, 4)])
+@pytest.mark.parametrize("copies", [1, 3])
+def test_sites_that_copy_each_other_count_as_one(copies, webs):
+    """The sum over n copies of a site has n times the variance of that over n separate ones."""
+    rng, visits, count = np.random.default_rng(1), 4, 300
+    homes = rng.integers(visits, size=(21, copies, count))
+    homes[0] = homes[0, 0]
+    homes = (homes + visits * np.arange(copies)[:, None]).reshape(21, -1)
+    rows = list(range(visits * copies))[webs]
+    found = dependence(homes, np.tile(np.arange(count), copies), rows)
+    assert found == pytest.approx(copies, rel=0.2)
 
 
 def test_no_verdict_says_that_selection_is_absent():
@@ -111,7 +132,12 @@ def test_a_p_value_is_never_rounded_onto_or_across_a_level(value, text):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "design",
-    [{}, {"patchiness": 2, "flushes": 0.5, "detection": 0.5}, {"booms": 1, "residency": 0.8}],
+    [
+        {},
+        {"patchiness": 2, "flushes": 0.5, "detection": 0.5},
+        {"booms": 2, "commonness_spread": 1, "plant_share": 0.8},
+        {"residency": 0.8, "plots": 5, "years": 8},
+    ],
 )
 def test_false_alarms_are_rare(design):
     tests = (ss.twin_test(simulate(**design, seed=k).survey, twins=39, seed=k) for k in range(100))
