@@ -332,14 +332,16 @@ def _convert(flat: list[str]) -> tuple[Texts, Floats, bool]:
 
 
 def looks_numeric(text: str) -> bool:
-    return any(pattern.fullmatch(text) for pattern in _WRITTEN.values())
+    return bool(_WRITTEN["."].fullmatch(text) or _WRITTEN[","].fullmatch(text))
 
 
 def _plain_number(text: str) -> float:
+    if text[:1].isalpha():
+        return _TRUTHS.get(text, math.nan)
     try:
         number = float(text)
     except ValueError:
-        return _TRUTHS.get(text, math.nan)
+        return math.nan
     return number if math.isfinite(number) and "_" not in text else math.nan
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import functools
 import io
 import itertools
 import re
@@ -23,7 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", " ": "space"}
-_QUOTED = re.compile(r'(?:^|(?<=[\t;,| ]))"[^"]*(?:""[^"]*)*"', re.MULTILINE)
+# A quoted cell, after a delimiter or nothing. A pattern that opens with a letter is found quickly.
+_QUOTED = re.compile(r'"(?<![^\t;,| \n]")[^"]*(?:""[^"]*)*"')
 _SAMPLE_BYTES = 1 << 22
 _SAMPLE_LINES = 200
 
@@ -60,7 +62,7 @@ def first_lines(stream: BinaryIO, label: str, dialect: Dialect) -> Sheet:
 def read_text(data: bytes, label: str, dialect: Dialect) -> Sheet:
     encoding, note = _encoding(data, label, dialect.encoding)
     lines = _sample(data[:_SAMPLE_BYTES], encoding, dialect)
-    declared = re.fullmatch(r'"?sep=(.)"?', lines[0]) if lines else None
+    declared = re.fullmatch(r"sep=(.)", lines[0]) if lines else None
     delimiter = dialect.delimiter or (declared[1] if declared else _detect_delimiter(lines))
     skip = max(dialect.skip or 0, 1 if declared else 0)
     description = f"{_NAMES.get(delimiter, repr(delimiter))}-separated text, {encoding}"
@@ -133,8 +135,7 @@ def _sample(head: bytes, encoding: str, dialect: Dialect) -> list[str]:
     lines = text.split("\n", skip + _SAMPLE_LINES)[skip : skip + _SAMPLE_LINES]
     if len(head) == _SAMPLE_BYTES and 1 < len(lines) < _SAMPLE_LINES:
         lines.pop()
-    joined = "\n".join(lines)
-    masked = _QUOTED.sub(lambda match: match[0] if match[0].startswith('"sep=') else "q", joined)
+    masked = _QUOTED.sub("q", re.sub(r'^(\s*)"(sep=.)"', r"\1\2", "\n".join(lines), count=1))
     return [line for line in masked.split("\n") if line.strip()]
 
 
@@ -195,14 +196,13 @@ def _without_stray_quotes(lines: Iterable[str], delimiter: str, stray: list[int]
         return _split(_QUOTED.sub("q", line).strip("\r\n"), delimiter)
 
     lines, ahead, top = itertools.tee(lines, 3)
-    whole = [
-        len(cells(line))
-        for line in itertools.islice(top, _SAMPLE_LINES)
-        if line.count('"') % 2 == 0
-    ]
-    width = max(
-        Counter(k for k in whole if k > 1).items(), key=lambda pair: pair[::-1], default=(2, 0)
-    )[0]
+    whole = [line for line in itertools.islice(top, _SAMPLE_LINES) if line.count('"') % 2 == 0]
+
+    @functools.cache
+    def width() -> int:
+        widths = Counter(k for k in map(len, map(cells, whole)) if k > 1)
+        return max(widths.items(), key=lambda pair: pair[::-1], default=(2, 0))[0]
+
     del top  # It would keep every line.
     following = (item for item in enumerate(ahead) if item[1].strip(delimiter + " \r\n"))
     place, after, before, within, unmatched = -1, "", "", False, False
@@ -213,7 +213,7 @@ def _without_stray_quotes(lines: Iterable[str], delimiter: str, stray: list[int]
             within = bool(opening.fullmatch('"' + line))
         elif line.count('"') % 2 and (found := opening.fullmatch(line)):
             mended = found[1] + found[2]
-            within = not _are_rows(cells(mended), cells(after or before), width, delimiter)
+            within = not _are_rows(cells(mended), cells(after or before), width(), delimiter)
             if not within:
                 stray.append(number)
                 line, unmatched = mended, True

@@ -3,6 +3,7 @@
 None is certain, so each gives a note and changes nothing.
 """
 
+import functools
 import re
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
@@ -20,6 +21,7 @@ from structstab.datasets._layouts.vocabulary import SUMMARY_WORDS, WEIGHTS, toke
 
 _NO_SPECIES = re.compile(r"none|nothing|absent|null|n a|nd|no (?:name|id|match)|others?|spp?|x{2,}")
 _UNNAMED = re.compile(r"\b(?:unid|unk\b|unkn|unnamed|[iu]ndet|no[nt]? ?(?:id\b|ident|det))")
+_LATIN = re.compile(r"[A-Z][a-z]+[ ._]+[a-z]")
 # Fewer partners than this are all shared by chance too often.
 _FEWEST_PARTNERS = 4
 
@@ -28,13 +30,7 @@ def doubts_within_webs(webs: list[Grid]) -> list[str]:
     """Notes on species that may be totals, effort, counts or placeholders."""
     names = dict.fromkeys(name for web in webs for name in (*web.rows, *web.columns))
     texts = [name for name in names if isinstance(name, str)]
-    summaries = [
-        name
-        for name in texts
-        if word(name) in WEIGHTS
-        or names_an_amount(name)
-        or SUMMARY_WORDS.intersection(re.split(r"[\W_]+", name.casefold()))
-    ]
+    summaries = list(filter(_sounds_like_a_summary, texts))
     sides = [web.rows for web in webs], [web.columns for web in webs]
     placeholders = [name for side in sides for name in _placeholders(side)]
     sums = dict.fromkeys(
@@ -63,21 +59,31 @@ def _suspect_notes(suspects: Mapping[str, Sequence[object]]) -> list[str]:
     return notes
 
 
+@functools.lru_cache(maxsize=1 << 16)
+def _sounds_like_a_summary(name: str) -> bool:
+    parts = re.split(r"[\W_]+", name.casefold())
+    return word(name) in WEIGHTS or names_an_amount(name) or not SUMMARY_WORDS.isdisjoint(parts)
+
+
 def _placeholders(lists: list[list[Hashable]]) -> list[str]:
-    """Names without a letter, those that say "unknown", and a bare word among Latin names."""
+    """Names that name nothing, a bare word among Latin names, and a 0 that is not among codes."""
     names = [n for n in dict.fromkeys(n for own in lists for n in own) if isinstance(n, str)]
-    latin = sum(bool(re.match(r"[A-Z][a-z]+[ ._]+[a-z]", name)) for name in names)
-    found = []
-    for name in names:
-        parts = tokens(name)
-        text = " ".join(parts)
-        # A number or a letter makes a morphospecies of it, and a 0 among numbers is a code too.
-        coded = bool(re.search(r"\d| [a-z]$", text))
-        bare = name.isalpha() and name.islower() and latin >= max(3, 0.6 * len(names))
-        unnamed = _NO_SPECIES.fullmatch(text) or (_UNNAMED.search(text) and not coded)
-        if name != "NA" and (not parts or bare or unnamed or (name == "0" and "1" not in names)):
-            found.append(name)
-    return found
+    latin = len(list(filter(_LATIN.match, names))) >= max(3, 0.6 * len(names))
+    return [
+        name
+        for name in names
+        if _names_nothing(name)
+        or (latin and name.isalpha() and name.islower())
+        or (name == "0" and "1" not in names)
+    ]
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def _names_nothing(name: str) -> bool:
+    """Whether it has no letter or digit, or says "unknown" with none to make a morphospecies."""
+    text = " ".join(tokens(name))
+    unnamed = _UNNAMED.search(text) and not re.search(r"\d| [a-z]$", text)
+    return name != "NA" and bool(not text or unnamed or _NO_SPECIES.fullmatch(text))
 
 
 def _unlike_the_rest(webs: list[Grid], known: set[object]) -> dict[str, Sequence[object]]:
@@ -159,20 +165,20 @@ def _sums(values: Any, columns: list[Hashable]) -> list[Hashable]:
 
 def doubts_across_webs(webs: Mapping[str, pd.DataFrame], earlier: Sequence[str]) -> list[str]:
     """Notes on webs that are turned or copied, and on odd species that no `earlier` note names."""
-    as_rows = Counter(name for web in webs.values() for name in web.index if isinstance(name, str))
-    as_columns = Counter(name for web in webs.values() for name in web.columns)
+    grids = [Grid(w.to_numpy(), w.index.tolist(), w.columns.tolist()) for w in webs.values()]
+    as_rows = Counter[Hashable](name for web in grids for name in web.rows if isinstance(name, str))
+    as_columns = Counter(name for web in grids for name in web.columns)
     turned, first, copies = [], dict[object, str](), []
-    for label, web in webs.items():
-        rows = set(web.index)
+    for label, web in zip(webs, grids, strict=True):
+        rows = set(web.rows)
         votes = [as_rows[name] - (name in rows) >= as_columns[name] for name in web.columns]
         if 2 * sum(votes) > len(votes):
             turned.append(label)
         # Small webs can be the same by chance.
-        if np.count_nonzero(values := web.to_numpy()) >= 10:
-            content = tuple(web.index), tuple(web.columns), hash(values.tobytes())
+        if np.count_nonzero(web.values) >= 10:
+            content = tuple(web.rows), tuple(web.columns), hash(web.values.tobytes())
             if first.setdefault(content, label) != label:
                 copies.append(f"{label!r} of {first[content]!r}")
-    grids = [Grid(web.to_numpy(), list(web.index), list(web.columns)) for web in webs.values()]
     odd = _unlike_the_rest(grids, set()).items()
     notes = _suspect_notes({k: v for k, v in odd if not any(listing(v) in n for n in earlier)})
     if turned:

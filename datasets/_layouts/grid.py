@@ -49,7 +49,8 @@ def read_grid(table: Table, names: int | None, *, web: bool) -> Grid:
         note_margins(sheet, "row", labels[margin].tolist(), rows[margin])
         blank = ~np.asarray(sheet.filled[np.ix_(rows, columns)].any(axis=1))
         prose = blank & (sheet.lengths[rows] == names + 1 if web else _trailing(blank))
-        prose &= ~np.isin(labels, table.headings) | web
+        if not web:
+            prose &= ~np.isin(labels, table.headings)
         if prose.any():
             note = f"passed over {listing(labels[prose])}, which has no numbers."
             sheet.account(note, rows=rows[prose])

@@ -83,7 +83,7 @@ class Table:
 def row_with(sheet: Sheet, wanted: Callable[[set[str]], bool]) -> int | None:
     """The first row whose words satisfy a test."""
     for row, cells in enumerate(sheet.cells[:_LATEST_HEADER]):
-        if sheet.text[row].any() and wanted({word(cell) for cell in cells}):
+        if sheet.text[row].any() and wanted(set(map(word, set(cells.tolist())))):
             return row
     return None
 

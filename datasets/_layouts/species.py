@@ -78,10 +78,13 @@ def merge_repeats(grid: Grid, synonyms: Synonyms) -> tuple[Grid, list[Hashable]]
     """The web with the counts of each species added up, and the names that were repeated."""
     values, sides, repeated = grid.values, [], []
     for names in (grid.rows, grid.columns):
-        apart = held_apart([names])
-        accepted = [synonyms(n, exact=species_key(n) in apart) for n in names]
-        own = [(species_key(n), name_key(n) * (species_key(n) in apart)) for n in accepted]
-        codes, keys = pd.factorize(np.array(["\n".join(key) for key in own], dtype=object))
+        apart, accepted = held_apart([names]), list(names)
+        if len(synonyms):
+            accepted = [synonyms(n, exact=species_key(n) in apart) for n in names]
+        own = list(map(species_key, accepted))
+        if apart:
+            own = [f"{k}\n{name_key(n) * (k in apart)}" for k, n in zip(own, accepted, strict=True)]
+        codes, keys = pd.factorize(np.array(own, dtype=object))
         if len(keys) < len(names):
             shape = len(keys), values.shape[1]
             if isinstance(values, np.ndarray):

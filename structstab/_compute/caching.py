@@ -86,7 +86,9 @@ class _SharedCache:
     def load_overload(self, *arguments: Any, **_: Any) -> Any:
         with contextlib.suppress(Exception):
             signature, context = arguments
-            context.refresh()
+            # All that loaded code needs. Numba's own cache readies the whole compiler, which takes
+            # as long as ranking a survey.
+            numba.core.runtime.rtsys.initialize(context)
             path = self._path(signature, context.codegen())
             data = path.read_bytes()
             checksum, content = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]

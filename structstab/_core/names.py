@@ -12,7 +12,9 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u2060\ufeff"))
 
 def tidy_name(text: str) -> str:
     """A name as it is shown: composed Unicode, trimmed, with single spaces."""
-    return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE)
+    return " ".join(text.split())
 
 
 @functools.lru_cache(maxsize=1 << 16, typed=True)
@@ -38,7 +40,9 @@ def species_key(name: Hashable) -> str:
 def held_apart(lists: Iterable[Iterable[Hashable]]) -> set[str]:
     """The loose keys for which some list has two different names."""
     apart = set()
-    for names in lists:
+    for names in map(list, lists):
+        if len(set(map(species_key, names))) == len(names):
+            continue
         first: dict[str, str] = {}
         for name in names:
             if first.setdefault(species_key(name), name_key(name)) != name_key(name):

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, optimize
+import scipy  # Its optimisers are slow to load, which it leaves until they are used.
+from scipy import linalg
 
 from structstab._compute import Floats, Seed, resolve_seed
 from structstab._core import (
@@ -226,7 +227,7 @@ class FeasibilityDomain(Summarised):
         feet = heights - heights[:, None] * (normals @ normals.T)
         for i in np.flatnonzero(feet.min(axis=1) < -1e-12):
             others = np.delete(self._columns, i, axis=1)
-            weights, gap = optimize.nnls(others, point)
+            weights, gap = scipy.optimize.nnls(others, point)
             face[i] = (
                 math.asin(min(gap, 1)) if weights.any() else angle_between(point, others.T).min()
             )

@@ -8,7 +8,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, optimize, special
+import scipy  # Its optimisers are slow to load, which it leaves until they are used.
+from scipy import linalg, special
 
 from structstab._compute import Floats
 
@@ -89,7 +90,7 @@ def _search(matrix: Floats) -> Floats | None:
     logs = np.log(linalg.matrix_balance(unit, permute=False, separate=True)[1][0]) * -1.0
     bounds = [(-30 * math.log(10), 30 * math.log(10))] * len(unit)
     for sharpness in (10, 100, 1e3, 1e5):
-        logs = optimize.minimize(
+        logs = scipy.optimize.minimize(
             shortfall, logs, (sharpness,), "L-BFGS-B", True, bounds=bounds, options={"maxiter": 60}
         ).x
         weights: Floats = np.exp(2 * (logs - logs.max()))

@@ -1,5 +1,6 @@
 """Rows and columns of a web that hold totals, effort or numbering, and are no species."""
 
+import functools
 import re
 
 import numpy as np
@@ -26,6 +27,7 @@ _AMOUNT = re.compile(
 _ENOUGH_SUMS = 3
 
 
+@functools.lru_cache(maxsize=1 << 16)
 def names_an_amount(name: str) -> bool:
     """Whether a label says how much of something there is, rather than what it is."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
@@ -76,11 +78,12 @@ def _by_wording(labels: list[str], size: int) -> tuple[Mask, Mask]:
     """The labels that are margins as they stand, and those that their numbers must decide."""
     if not labels:
         return np.zeros(size, dtype=bool), np.zeros(size, dtype=bool)
-    worded = np.array([word(text) in MARGINS for text in labels])
-    amounts = np.array([names_an_amount(text) for text in labels]) & ~worded
+    words = list(map(word, labels))
+    worded = np.array([own in MARGINS for own in words])
+    amounts = np.array(list(map(names_an_amount, labels))) & ~worded
     # Where nearly every label is "Number of" something, the somethings are the species.
     amounts &= (~amounts & ~worded).sum() >= min(2, amounts.sum())
-    plain = np.array([word(text) in {"", *ROW_NUMBERS} for text in labels])
+    plain = np.array([not own or own in ROW_NUMBERS for own in words])
     return worded, amounts | plain
 
 
