@@ -53,7 +53,13 @@ class SaturatingRun(Run[Settings]):
         raise NotImplementedError
 
     def _stream(self, case: Case, null: str) -> tuple[object, ...]:
-        return (*case.labels.values(), null)
+        shared = null == "pool" and self._shares_draws
+        return (len(case.members), "species") if shared else (*case.labels.values(), null)
+
+    @property
+    def _shares_draws(self) -> bool:
+        """From the endless pool, communities of one size all draw the same alternatives."""
+        return self._candidates("pool") is None
 
     @property
     def _supplied(self) -> list[str]:

@@ -123,54 +123,59 @@ def prey_totals(effects: Floats, x: Floats) -> Floats:
     return totals
 
 
-@kernel
 def linearise(effects: Floats, x: Floats, constants: Constants) -> Floats:
     """A = −∂g/∂X at X, where g are the per-capita growth rates."""
-    _, crowding, h, unique = constants
-    shared, size = 1 - unique, len(x)
-    prey = prey_totals(effects, x)
-    matrix = np.zeros((size, size))
-    gain, total = np.zeros(4), np.zeros(4)
-    for i in range(size):
-        for kind in range(4):
-            gain[kind] = total[kind] = 0.0
-        for j in range(size):
-            if effects[i, j] != 0:
-                kind = kind_of(effects[i, j], effects[j, i])
-                gain[kind] += effects[i, j] * x[j]
-                total[kind] += x[j]
-        exposure = unique / (h + unique * x[i])
-        matrix[i, i] -= crowding - gain[PREDATOR] * exposure * exposure
-        for j in range(size):
-            a = effects[i, j]
-            if a == 0:
-                continue
-            kind = kind_of(a, effects[j, i])
-            if kind == COMPETITOR:
-                matrix[i, j] -= a
-            elif kind == PREDATOR:
-                appetite = shared / (h + shared * prey[j])
-                matrix[i, j] -= a * (exposure + appetite)
-                for k in range(size if shared > 0 else 0):
-                    if effects[j, k] > 0 > effects[k, j]:
-                        matrix[i, k] += a * x[j] * appetite * appetite
-            else:
-                own, pooled = h + unique * x[j], shared / (h + shared * total[kind])
-                matrix[i, j] -= (
-                    a * (unique * h / (own * own) + pooled) - gain[kind] * pooled * pooled
-                )
-    return matrix
+    return np.asarray(linearise_each(effects[None], x, constants)[0])
 
 
 @kernel
 def linearise_each(effects: Floats, x: Floats, constants: Constants) -> Floats:
-    matrices = np.zeros(effects.shape)
-    for index in range(len(effects)):
-        matrix = linearise(effects[index], x, constants)
-        for i in range(len(x)):
-            for j in range(len(x)):
-                matrices[index, i, j] = matrix[i, j]
+    """Kinds of link multiply their terms, since the processor could not guess a branch on them."""
+    _, crowding, h, unique = constants
+    shared, size = 1 - unique, len(x)
+    matrices, appetite = np.zeros(effects.shape), np.zeros(size)
+    exposure, saturation = np.zeros(size), np.zeros(size)
+    for j in range(size):
+        exposure[j] = unique / (h + unique * x[j])
+        saturation[j] = exposure[j] * h / (h + unique * x[j])
+    for n in range(len(effects)):
+        for i in range(size):
+            losses = 0.0
+            for j in range(size):
+                a, given = effects[n, i, j], effects[n, j, i]
+                eaten = (a < 0) & (given > 0)
+                slope = (a > 0) * saturation[j] + eaten * exposure[i] + ((a < 0) & (given <= 0))
+                matrices[n, i, j] = 0.0 - a * slope
+                losses += eaten * a * x[j]
+            matrices[n, i, i] -= crowding - losses * exposure[i] * exposure[i]
+        if shared > 0:
+            _add_shared(effects[n], x, shared, h, appetite, matrices[n])
     return matrices
+
+
+@routine
+def _add_shared(
+    effects: Floats, x: Floats, shared: float, h: float, appetite: Floats, matrix: Floats
+) -> None:
+    """The terms of equation 2, in which a species' mutualists saturate together, as do its prey."""
+    size = len(x)
+    for i in range(size):
+        for kind in (MUTUALIST, PREY):
+            gain = total = 0.0
+            for j in range(size):
+                among = (effects[i, j] > 0) & ((effects[j, i] < 0) == (kind == PREY))
+                gain, total = gain + among * effects[i, j] * x[j], total + among * x[j]
+            appetite[i] = pooled = shared / (h + shared * total)  # Ends as that of the prey.
+            for j in range(size):
+                among = (effects[i, j] > 0) & ((effects[j, i] < 0) == (kind == PREY))
+                matrix[i, j] -= among * (effects[i, j] - gain * pooled) * pooled
+    for i in range(size):
+        for j in range(size):
+            if effects[i, j] < 0 < effects[j, i]:
+                loss = effects[i, j] * appetite[j]
+                matrix[i, j] -= loss
+                for k in range(size):
+                    matrix[i, k] += (effects[j, k] > 0 > effects[k, j]) * loss * x[j] * appetite[j]
 
 
 def link_kinds(effects: Floats) -> NDArray[np.bool_]:

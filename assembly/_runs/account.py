@@ -33,6 +33,7 @@ ALTERNATIVES = {
     **{null: f"sets of its size from {pool}" for null, pool in _POOLS.items()},
     "shuffled": "rearrangements of its own pairs of effects",
 }
+_SHARED = "Communities of one size were compared with the same sets from the pool."
 _NO_TEST = (
     "The communities of one run are not independent, so their share above the median is no test."
 )
@@ -208,13 +209,14 @@ class RunAccount(Account[Any]):
         ]
         if self.ranking is None:
             return sentences
-        options = self._rank_options()
+        options, nulls = self._rank_options(), by_null(self.ranking.table)
         every, point = options.get("every", 1), _POINTS.get(options.get("at", ""))
         return [
             *sentences,
             omega_method(options.get("tolerance")),
             f"We ranked one equilibrium in every {every:,}." if every > 1 else "",
-            *(_null_method(part, null) for null, part in by_null(self.ranking.table).items()),
+            *(_null_method(part, null) for null, part in nulls.items()),
+            _SHARED if "pool" in nulls and getattr(run, "_shares_draws", False) else "",
             f"All sets were linearised with every species at {point}." if point else "",
             getattr(self._words, "RANKED", ""),
         ]

@@ -4,6 +4,7 @@ Every number is a hash of the run's key and the species' numbers (SplitMix64; St
 2014). Saved runs hold no matrices and rely on this, so a change here needs a new format version.
 """
 
+import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ _ndtri = numba.types.ExternalFunction(
     "structstab_ndtri", numba.float64(numba.float64, numba.types.intc)
 )
 
+_MOST_REMEMBERED = 200_000
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
@@ -96,6 +98,12 @@ def _effects_among_each(pool: Pool, sets: Indices) -> Floats:
     return effects
 
 
+@functools.lru_cache(maxsize=10)
+def _remembered(pool: Pool, size: int, sets: bytes) -> Floats:
+    """Communities of one size share their alternatives, which come a megabyte at a time."""
+    return _effects_among_each(pool, np.frombuffer(sets, np.intp).reshape(-1, size).copy())
+
+
 @dataclass(frozen=True)
 class EndlessPool:
     """The pool as ranks and stress tests see it."""
@@ -104,6 +112,8 @@ class EndlessPool:
     constants: Constants
 
     def effects_among(self, sets: Indices) -> Floats:
+        if 1 < len(sets) <= _MOST_REMEMBERED / sets.shape[1] ** 2:
+            return _remembered(self.pool, sets.shape[1], sets.astype(np.intp).tobytes())
         return _effects_among_each(self.pool, sets)
 
     def growth_of(self, species: Indices) -> Floats:
