@@ -1,9 +1,11 @@
-"""This checkout against the first release, in turn: CPU time, and the clock for the first run.
+"""This checkout against a release, in turn: CPU time on one core, and peak memory.
+
+The first run is timed by the clock, since a second process helps it.
 
 Usage: python benchmarks/against_release.py FOLDER_OF_THE_88_WEBS [CASE...]
 """
 
-from _measure import timed  # isort: skip
+import _measure  # noqa: F401  # isort: skip
 
 import io
 import os
@@ -12,9 +14,12 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+import time
 from pathlib import Path
 
-ROOT, RELEASE, ROUNDS = Path(__file__).parents[1], "9dc1782", 3
+import numpy as np
+
+ROOT, RELEASE, ROUNDS = Path(__file__).parents[1], "47fc103", 4
 PRELUDE = """
 import sys, time, warnings
 import numpy as np, pandas as pd, structstab as ss
@@ -30,10 +35,24 @@ while sum(times) < 3:
 print(min(times))
 """
 CASES = {
-    "chamela": """
+    "reading": """
+def run(small=False):
+    ss.datasets.read_survey(sys.argv[1], names="{plot}_{stage}_{year}")
+""",
+    "ranking": """
 survey = ss.datasets.read_survey(sys.argv[1], names="{plot}_{stage}_{year}")
 def run(small=False):
     ss.rank_survey(survey, pool_by="stage,year", seed=1, jobs=1)
+""",
+    "run": """
+assembled = ss.assembly.sequential(seed=1)
+def run(small=False):
+    assembled.rank(every=500 if small else 1, seed=1, jobs=1)
+""",
+    "2000-species": """
+def run(small=False):
+    size = 200 if small else 2000
+    ss.omega(np.eye(size) * (1 - 2 / size) + 2 / size, seed=1)
 """,
     # 400 of 800 herbivores on 200 plants, with two plants in a mean diet.
     "sparse": """
@@ -47,28 +66,9 @@ def run(small=False):
     survey = ss.Survey({"web": pool[chosen]})
     ss.rank_survey(survey, pool_web=pool, links="pool", samples=2 if small else 500, seed=1, jobs=1)
 """,
-    "ring": """
-from scipy import sparse
-def run(small=False):
-    size = 100 if small else 100_000
-    ends = np.arange(size), np.roll(np.arange(size), 1)
-    ss.prune(sparse.csr_array((np.random.default_rng(0).uniform(0.5, 1.5, size), ends)))
-""",
-    "both-nulls": """
-assembled = ss.assembly.sequential(max_equilibria=150, mutualism=0.5, seed=1)
-def run(small=False):
-    assembled.rank(samples=100, every=150 if small else 5, null="both", seed=1, jobs=1)
-""",
-    "domain": """
-import contextlib, io
-from structstab.cli import main
-np.savetxt("pool.txt", np.eye(12) + np.random.default_rng(0).random((12, 12)) / 8)
-seeds = iter(range(1000))
-def run(small=False):
-    with contextlib.suppress(SystemExit), contextlib.redirect_stdout(io.StringIO()):
-        main(["domain", "pool.txt", "--seed", str(next(seeds))])
-""",
 }
+CHAMELA = "--names {plot}_{stage}_{year} --pool-by stage,year --group-by stage --seed 1 --jobs 1"
+COMMANDS = {"command": CHAMELA, "saving": f"{CHAMELA} --out results"}
 
 
 def installed(source, folder):
@@ -79,19 +79,30 @@ def installed(source, folder):
 
 
 def python(site, *arguments, cache="cache"):
+    """What it prints, its CPU seconds, and its peak megabytes."""
     environment = {**os.environ, "PYTHONPATH": str(site), "NUMBA_CACHE_DIR": str(site / cache)}
-    command = [sys.executable, *arguments]
-    return subprocess.run(
-        command, env=environment, cwd=site, capture_output=True, check=True
-    ).stdout
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(
+        [sys.executable, *arguments], env=environment, cwd=site, **streams
+    ) as own:
+        printed = own.stdout.read()
+        _, status, used = os.wait4(own.pid, 0)
+    if status:
+        raise SystemExit(f"Failed in {site}: {arguments}")
+    megabytes = used.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return printed, used.ru_utime + used.ru_stime, megabytes
 
 
-def seconds(site, case, number):
+def measure(site, case, number):
+    data, rank = Path(sys.argv[1]).resolve(), ("-m", "structstab", "rank")
     if case in CASES:
-        data = Path(sys.argv[1]).resolve()
-        return float(python(site, "-c", PRELUDE + CASES[case] + TIMING, data))
-    command = "-m", "structstab", "rank", "--example"
-    return timed(python, site, *command, cache=f"empty-{number}")[0]
+        printed, _, memory = python(site, "-c", PRELUDE + CASES[case] + TIMING, data)
+        return float(printed), memory
+    if case in COMMANDS:
+        return python(site, *rank, data, *COMMANDS[case].split())[1:]
+    start = time.perf_counter()
+    memory = python(site, *rank, "--example", cache=f"empty-{number}")[2]
+    return time.perf_counter() - start, memory
 
 
 def main():
@@ -101,12 +112,14 @@ def main():
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(scratch / "source", filter="data")
         sites = installed(scratch / "source", scratch / "old"), installed(ROOT, scratch / "new")
-        for case in sys.argv[2:] or [*CASES, "first-run"]:
-            rounds = 1 if case == "ring" else ROUNDS
-            pairs = [[seconds(site, case, number) for site in sites] for number in range(rounds)]
-            old, new = map(min, zip(*pairs, strict=True))
+        for case in sys.argv[2:] or [*COMMANDS, *CASES, "first-run"]:
+            # The least of each, so that a round which had to compile does not count.
+            rounds = range(2 if case == "run" else ROUNDS)
+            found = [[measure(site, case, number) for site in sites] for number in rounds]
+            (old, was), (new, now) = np.min(found, axis=0)
             print(
-                f"{case:<11}{old:6.2f} s, now {new:5.2f} s: {old / new:.2f} times as fast",
+                f"{case:<13}{old:6.2f} s, now {new:5.2f} s: {old / new:.2f} times as fast, in "
+                f"{now:.0f} MB, which is {now / was:.2f} of the memory",
                 flush=True,
             )
 

@@ -170,6 +170,8 @@ def rank(
     if pools.pool_web:  # --sheet and --where choose the communities, and not their region.
         whole = dataclasses.replace(shape, where=None), dataclasses.replace(files, sheet=None)
         for_pools["pool_web"] = inputs.web_from(pools.pool_web, *whole)
+    if for_pools.pop("no_sensitivity", False):
+        for_pools["sensitivity"] = False
     if census.plants:
         for_pools["plants"] = census.read(shape)
     return output.deliver(ss.rank_survey(survey, **for_pools, **common))

@@ -16,7 +16,7 @@ class Links(enum.StrEnum):
     pool = "pool"
 
 
-def _survey_option(text: str, metavar: str, *names: str) -> Any:
+def _survey_option(text: str, metavar: str | None, *names: str) -> Any:
     return option(text, *names, panel="Surveys", metavar=metavar)
 
 
@@ -64,6 +64,10 @@ class PoolOptions:
     pool_web: Annotated[
         Path | None, _survey_option("A regional web, as the pool of every web.", "FILE")
     ] = None
+    no_sensitivity: Annotated[
+        bool,
+        _survey_option("With --out, skip the ranks under other options.", None, "--no-sensitivity"),
+    ] = False
 
 
 def _twin_option(text: str, metavar: str) -> Any:

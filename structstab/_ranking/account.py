@@ -16,6 +16,7 @@ from structstab._results import (
     Columns,
     blocks,
     joined,
+    number,
     omega_method,
     p_text,
     shown,
@@ -118,15 +119,15 @@ class RanksAccount(Account[Any]):
     def listing(self) -> str:
         return text_table(self.columns())
 
-    def communities(self, percentiles: Mapping[str, pd.DataFrame]) -> Iterator[Block]:
+    def communities(self, percentiles: Mapping[str, Any]) -> Iterator[Block]:
         """The report's table, with more percentiles by their headings, and each null."""
         table, (names, *numbers) = self.result.table, self.columns()
         fields = table.columns[1 : table.columns.get_loc("richness")]
         words = [names, *((name, table[name].astype(str).tolist()) for name in fields)]
         keys = {heading: table[_SORT_BY[heading]] for heading, _ in numbers}
         for heading, other in percentiles.items():
-            numbers.append((heading, shown(other, "percentile", ".3f")))
-            keys[heading] = other["percentile"]
+            keys[heading] = pd.Series(other)
+            numbers.append((heading, [number(value, ".3f") for value in other]))
         listed = ", and “all” marks a complete list" if table["null_exact"].any() else ""
         yield blocks.heading("Communities")
         yield blocks.aside(
@@ -226,7 +227,7 @@ class PoolsAccount(RanksAccount):
             f"percentile, {k}": v for k, v in ranking._variants.items() if k.startswith("links")
         }
         if self._tested:
-            more["percentile among twins"] = ranking.twin_test.table
+            more["percentile among twins"] = ranking.twin_test.table["percentile"]
         yield from self.communities(more)
 
     def methods(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,16 @@ from structstab._core import (
     check_richness,
     listing,
     name_key,
+    option,
     respelling_note,
     respellings,
     suggestion,
     warn,
 )
+from structstab._inputs import MatrixLike, as_web
+from structstab._webs import Survey, groups_by, overlaps
+
+Links = Literal["local", "pool"]
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,17 @@ class Pool:
     regional: Floats
     local: Floats
     members: Indices
+
+    def diets(self, *links: Links) -> tuple[Floats, Indices, Indices]:
+        """G between distinct diets, and the diet of each consumer of the pool. Then those of the
+        community, in a row for each of `links`. Consumers with one diet are interchangeable."""
+        own = [self.local if name == "local" else self.regional[:, self.members] for name in links]
+        numbers: dict[bytes, int] = {}
+        eats = np.ascontiguousarray(np.hstack([self.regional, *own]).T > 0)
+        diets = np.array([numbers.setdefault(diet.tobytes(), len(numbers)) for diet in eats])
+        menus = np.frombuffer(b"".join(numbers), dtype=bool).reshape(len(numbers), -1)
+        everyone, members = np.split(diets, [self.regional.shape[1]])
+        return overlaps(menus.T), everyone, members.reshape(len(links), -1)
 
 
 class Region:
@@ -63,6 +80,48 @@ class Region:
         return Pool(regional, local[:, members], members)
 
 
+def in_regions(
+    survey: Survey, pool_by: list[str], pool_web: MatrixLike | None
+) -> list[tuple[str, pd.DataFrame, Region]]:
+    """Each web with its name and its region."""
+    names, regions = list(survey.webs), dict[str, Region]()
+    if pool_web is not None:
+        if pool_by:
+            raise InputError(
+                "Give either " + option("pool_by") + " or " + option("pool_web") + ", not both."
+            )
+        regions = dict.fromkeys(names, _given_region(survey, pool_web))
+    elif len(names) == 1:
+        raise InputError(
+            "One web has no pool to draw alternatives from. Give a regional web as "
+            + option("pool_web")
+            + ", or a survey of several webs, or a pool's matrix to ss.rank."
+        )
+    else:
+        for positions in groups_by(survey.fields, pool_by):
+            members = [names[position] for position in positions]
+            regions |= dict.fromkeys(members, Region(survey.webs[name] for name in members))
+    return [(name, web, regions[name]) for name, web in survey.webs.items()]
+
+
+def _given_region(survey: Survey, pool_web: MatrixLike) -> Region:
+    counts, resources, consumers = as_web(pool_web, "The regional web")
+    regional = pd.DataFrame(counts, list(resources), list(consumers))
+    regional = _spelt_as(regional, survey.webs.values())
+    region = Region([regional])
+    for name, web in survey.webs.items():
+        _check_within(name, web, regional)
+        ordered = all(side.is_monotonic_increasing for side in web.axes)
+        if not (ordered or isinstance(pool_web, pd.DataFrame)):
+            warn(
+                f"{name}: the regional web has no names, so this web's labels were taken as "
+                "positions in it, counted from 0."
+            )
+        if count := region.lacks(web):
+            warn(f"{name}: its pool also takes the {count} link(s) that the regional web lacks.")
+    return region
+
+
 def _links(web: pd.DataFrame) -> dict[str, set[str]]:
     consumers = [name_key(name) for name in web.columns.tolist()]
     eaters: list[set[str]] = [set() for _ in range(len(web))]
@@ -71,7 +130,7 @@ def _links(web: pd.DataFrame) -> dict[str, set[str]]:
     return dict(zip(map(name_key, web.index.tolist()), eaters, strict=True))
 
 
-def spelt_as(regional: pd.DataFrame, webs: Collection[pd.DataFrame]) -> pd.DataFrame:
+def _spelt_as(regional: pd.DataFrame, webs: Collection[pd.DataFrame]) -> pd.DataFrame:
     """A regional web with the dots, underscores and spaces that its names have in these webs."""
     rows, columns = (
         respellings(regional.axes[axis], (name for web in webs for name in web.axes[axis]))
@@ -82,7 +141,7 @@ def spelt_as(regional: pd.DataFrame, webs: Collection[pd.DataFrame]) -> pd.DataF
     return regional.rename(index=rows, columns=columns)
 
 
-def check_within(name: str, web: pd.DataFrame, regional: pd.DataFrame) -> None:
+def _check_within(name: str, web: pd.DataFrame, regional: pd.DataFrame) -> None:
     """Refuse a community with a species that the regional web does not have."""
     sides = (("consumer", web.columns, regional.columns), ("resource", web.index, regional.index))
     for kind, own, known in sides:

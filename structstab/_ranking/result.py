@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, ClassVar, TypeVar
 
 import pandas as pd
 
+from structstab._compute import Floats
 from structstab._core import InputError, Origin, Summary, listing, noting
 from structstab._ranking.account import PoolsAccount
 from structstab._ranking.group_tests import TEST_COLUMNS, anova, group_tests
@@ -81,21 +82,20 @@ class SurveyRanking(Result):
     def sensitivity(self) -> pd.DataFrame | None:
         """How the mean percentile and the count above the median move with the options.
 
-        The survey is ranked again under each other choice when this is first asked for.
+        The survey is ranked again under each other choice when this is first asked for. A web
+        stops drawing once its side of the median is clear, so a mean has a standard error near 0.005.
         """
         if not self._variants:
             return None
-        tables = {"as run": self.table} | {f"with {k}": v for k, v in self._variants.items()}
-        ranks = {label: table["percentile"].dropna() for label, table in tables.items()}
-        rows = [
-            [label, own.mean(), int((own > 0.5).sum()), len(own)] for label, own in ranks.items()
-        ]
+        others = {f"with {choice}": ranks for choice, ranks in self._variants.items()}
+        ranks = pd.DataFrame({"as run": self.table["percentile"].to_numpy()} | others)
+        rows = [[label, own.mean(), (own > 0.5).sum(), own.count()] for label, own in ranks.items()]
         return pd.DataFrame(
             rows, columns=["choice", "mean_percentile", "above_median", "communities"]
         )
 
     @cached_property
-    def _variants(self) -> dict[str, pd.DataFrame]:
+    def _variants(self) -> dict[str, Floats]:
         return self._later(Study.variants) or {}
 
     def _later(self, step: Callable[[Study], Value]) -> Value | None:

@@ -10,7 +10,6 @@ import pandas as pd
 from structstab._compute import Floats, Indices, Seed, map_tasks, resolve_seed, stream
 from structstab._core import (
     AccuracyWarning,
-    InputError,
     Origin,
     Progress,
     one_of,
@@ -23,13 +22,13 @@ from structstab._core import (
     whole_number,
     with_origin,
 )
-from structstab._inputs import MatrixLike, as_web
+from structstab._inputs import MatrixLike
 from structstab._omega import TOLERANCE
 from structstab._ranking.community import Rank, with_pool
 from structstab._ranking.null import MOST_SAMPLES, draw_subsets, place
-from structstab._ranking.pools import Region, check_within, spelt_as
+from structstab._ranking.pools import Links, Region, in_regions
 from structstab._ranking.result import SurveyRanking, check_fields, summarise
-from structstab._ranking.study import Links, Study
+from structstab._ranking.study import Study
 from structstab._results import analysis
 from structstab._selection import MOST_TWINS, TWINS, Swaps
 from structstab._webs import (
@@ -40,9 +39,7 @@ from structstab._webs import (
     checked_survey,
     chosen_fields,
     expand_blocks,
-    groups_by,
     in_order,
-    overlaps,
     plants_of,
     scaled_blocks,
 )
@@ -68,6 +65,7 @@ def rank_survey(
     plants: CensusLike | None = None,
     twins: int = TWINS,
     swaps: Swaps = "auto",
+    sensitivity: bool = True,
 ) -> SurveyRanking:
     """Rank each web's consumers against other sets from its pool (Medeiros et al. 2021).
 
@@ -111,6 +109,8 @@ def rank_survey(
         categorical field gives its own order.
     site, plants, twins, swaps
         As in `twin_test`, for the result's own. With ``twins=0`` it has none.
+    sensitivity
+        With False, the result has no table of how the ranks move with the options.
 
     Returns
     -------
@@ -150,23 +150,23 @@ def rank_survey(
     if not pools and pool_web is None and len(survey) > 1:
         remark("without " + option("pool_by") + f", all {len(survey)} webs form one regional pool.")
     seed = resolve_seed(seed)
-    rank = functools.partial(
-        _rank_survey,
-        survey,
-        fields,
-        groups,
-        pool_web,
-        samples=whole_number("samples", samples, minimum=1, maximum=MOST_SAMPLES),
-        tolerance=positive_number("tolerance", tolerance),
+    samples = whole_number("samples", samples, minimum=1, maximum=MOST_SAMPLES)
+    tolerance = positive_number("tolerance", tolerance)
+    rank_one = functools.partial(
+        _rank_community,
+        samples=samples,
+        tolerance=tolerance,
+        links=links,
+        scaling=scaling,
         seed=seed,
-        jobs=jobs,
-        scheduler=scheduler
-        if isinstance(scheduler, str)
-        else None,  # A client may be closed later.
     )
-    ranking = rank(
-        pool_by=pools, links=links, scaling=scaling, scheduler=scheduler, progress=progress
-    )
+    results = map_tasks(rank_one, in_regions(survey, pools, pool_web), jobs, progress, scheduler)
+    ranks = {}
+    for name, (result, problems) in zip(survey.webs, results, strict=True):
+        ranks[name] = with_origin(result, Origin(name))
+        for problem in problems:
+            warn(f"{name}: {problem}", AccuracyWarning)
+    ranking = summarise(ranks, fields, groups, simulated=survey.simulated)
     for_twins: dict[str, Any] = {
         "site": sites,
         "plants": census,
@@ -176,75 +176,10 @@ def rank_survey(
         "jobs": jobs,
     }
     for_twins |= {"group_by": groups, "order": order}
-    study = Study(survey, rank, links, scaling, pools, for_twins, showing_bar(progress))
+    bars = showing_bar(progress)
+    study = Study(survey, pool_web, pools, links, scaling, samples, sensitivity, for_twins, bars)
     object.__setattr__(ranking, "_study", study)
     return ranking
-
-
-def _rank_survey(
-    survey: Survey,
-    fields: pd.DataFrame,
-    groups: list[str],
-    pool_web: MatrixLike | None,
-    *,
-    pool_by: FieldNames,
-    jobs: int | None,
-    scheduler: Any,
-    progress: Progress | None,
-    **options: Any,
-) -> SurveyRanking:
-    rank_one = functools.partial(_rank_community, **options)
-    regions = _regions(survey, chosen_fields(fields, pool_by, "pool_by"), pool_web)
-    tasks = [(name, web, regions[name]) for name, web in survey.webs.items()]
-    results = dict(
-        zip(survey.webs, map_tasks(rank_one, tasks, jobs, progress, scheduler), strict=True)
-    )
-    for name, (_, problems) in results.items():
-        for problem in problems:
-            warn(f"{name}: {problem}", AccuracyWarning)
-    ranks = {name: with_origin(result, Origin(name)) for name, (result, _) in results.items()}
-    return summarise(ranks, fields, groups, simulated=survey.simulated)
-
-
-def _regions(survey: Survey, pool_by: list[str], pool_web: MatrixLike | None) -> dict[str, Region]:
-    names = list(survey.webs)
-    if pool_web is None:
-        if len(names) == 1:
-            raise InputError(
-                "One web has no pool to draw alternatives from. Give a regional web as "
-                + option("pool_web")
-                + ", or a survey of several webs, or a pool's matrix to ss.rank."
-            )
-        regions: dict[str, Region] = {}
-        for positions in groups_by(survey.fields, pool_by):
-            members = [names[position] for position in positions]
-            regions |= dict.fromkeys(members, Region(survey.webs[name] for name in members))
-        return regions
-
-    if pool_by:
-        raise InputError(
-            "Give either " + option("pool_by") + " or " + option("pool_web") + ", not both."
-        )
-    counts, resources, consumers = as_web(pool_web, "The regional web")
-    regional = pd.DataFrame(counts, list(resources), list(consumers))
-    regional = spelt_as(regional, survey.webs.values())
-    region = Region([regional])
-    for name, web in survey.webs.items():
-        check_within(name, web, regional)
-        if not isinstance(pool_web, pd.DataFrame) and not all(
-            side.is_monotonic_increasing for side in web.axes
-        ):
-            message = (
-                f"{name}: the regional web has no names, so this web's labels were taken as "
-                "positions in it, counted from 0."
-            )
-            warn(message)
-        if count := region.lacks(web):
-            message = (
-                f"{name}: its pool also takes the {count} link(s) that the regional web lacks."
-            )
-            warn(message)
-    return dict.fromkeys(names, region)
 
 
 def _rank_community(
@@ -258,10 +193,7 @@ def _rank_community(
     scaling: Scaling,
     seed: int,
 ) -> tuple[Rank, list[str]]:
-    pool = region.pool(name, web)
-    own = pool.local if links == "local" else pool.regional[:, pool.members]
-    shared, diets = _distinct_diets(np.hstack([pool.regional, own]))
-    everyone, members = diets[: -len(pool.members)], diets[-len(pool.members) :]
+    shared, everyone, (members,) = region.pool(name, web).diets(links)
     matrices = functools.partial(scaled_blocks, shared, scaling=scaling)
 
     def expander(rows: Indices, step: float) -> tuple[Floats, Floats]:
@@ -281,11 +213,3 @@ def _rank_community(
     )
     whole = matrices(everyone[None])[0]
     return with_pool(placed, tuple(web.columns), whole, tolerance, seed, stream(seed, "pool", name))
-
-
-def _distinct_diets(links: Floats) -> tuple[Floats, Indices]:
-    """G between diets, and each consumer's diet. Consumers with one diet are interchangeable."""
-    numbers: dict[bytes, int] = {}
-    diets = np.array([numbers.setdefault(diet.tobytes(), len(numbers)) for diet in links.T > 0])
-    menus = np.frombuffer(b"".join(numbers), dtype=bool).reshape(len(numbers), -1)
-    return overlaps(menus.T), diets

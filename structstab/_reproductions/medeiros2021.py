@@ -133,9 +133,8 @@ def _field(study: Study, survey: ss.Survey) -> None:
         "s/S differs by stage: ANOVA F", (anova["F"]["richness_ratio"], 0), 5.722, _ROUNDING
     )
 
-    others = cast(Any, ranking.sensitivity).iloc[
-        1:
-    ]  # The paper tries other pools and scalings, but not links.
+    # The paper tries other pools and scalings, but not links.
+    others = cast(Any, ranking.sensitivity).iloc[1:]
     for row in others[~others["choice"].str.contains("links")].itertuples():
         share = row.above_median / row.communities
         error = math.sqrt(share * (1 - share) / row.communities)

@@ -51,22 +51,39 @@ def test_the_twin_test_and_the_sensitivity_are_computed_once_and_only_when_asked
     from structstab._ranking import study, surveys
 
     calls = []
-    for module, name in ((study, "twin_test"), (surveys, "_rank_survey")):
+    for module, name in ((study, "twin_test"), (surveys, "in_regions"), (study, "in_regions")):
         real = getattr(module, name)
         monkeypatch.setattr(
             module, name, lambda *a, f=real, n=name, **k: calls.append(n) or f(*a, **k)
         )
     how = {"pool_by": "year", "seed": 1}
     ranking = ss.rank_survey(survey, samples=20, twins=19, **how)
-    assert len(ranking.table) == 24 and ranking.notes == () and calls == ["_rank_survey"]
+    assert len(ranking.table) == 24 and ranking.notes == () and calls == ["in_regions"]
     alone = ss.twin_test(survey, twins=19, **how)
     assert ranking.twin_test.p_value == alone.p_value > 0 and ranking.twin_test.site == ("plot",)
     assert "same plot are visits" in ranking.notes[0]
-    assert ranking.describe() and calls == ["_rank_survey", "twin_test"]
+    assert ranking.describe() and calls == ["in_regions", "twin_test"]
     row = ranking.sensitivity.set_index("choice").loc["with links = pool"]
     assert ranking.tables["sensitivity"] is ranking.sensitivity and len(calls) == 4
     other = ss.rank_survey(survey, samples=20, links="pool", twins=0, **how)
-    assert row.mean_percentile == other.table.percentile.mean() and other.twin_test is None
+    assert row.mean_percentile == pytest.approx(other.table.percentile.mean())
+    assert other.twin_test is None
+    assert ss.rank_survey(survey, samples=2, sensitivity=False, **how).sensitivity is None
+
+
+def test_the_sensitivity_table_stops_early_and_still_agrees_with_whole_rankings():
+    survey = ss.datasets.simulate_survey(
+        plots=6, years=3, detection=0.7, herbivores=90, seed=1
+    ).survey
+    how = {"pool_by": "year,plot", "seed": 1, "twins": 0}
+    table = ss.rank_survey(survey, **how | {"pool_by": "year"}).sensitivity
+    table = pd.concat([table, ss.rank_survey(survey, **how).sensitivity.iloc[3:]])
+    assert len(table) == 7
+    for row in table.iloc[1:].itertuples():
+        change = dict(pair.split(" = ") for pair in row.choice.removeprefix("with ").split(", "))
+        ranks = ss.rank_survey(survey, **how | {"pool_by": "year"} | change).table.percentile
+        assert row.mean_percentile == pytest.approx(ranks.mean(), abs=0.015)
+        assert (row.above_median, row.communities) == ((ranks > 0.5).sum(), ranks.count())
 
 
 @pytest.mark.parametrize(
