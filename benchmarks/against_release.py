@@ -7,6 +7,7 @@ Usage: python benchmarks/against_release.py FOLDER_OF_THE_88_WEBS [CASE...]
 
 import _measure  # noqa: F401  # isort: skip
 
+import compileall
 import io
 import os
 import shutil
@@ -75,6 +76,7 @@ def installed(source, folder):
     shutil.copytree(source / "structstab", folder / "structstab")
     for name in ("assembly", "datasets", "cli"):
         shutil.copytree(source / name, folder / "structstab" / name)
+    compileall.compile_dir(folder, quiet=1)  # As pip does.
     return folder
 
 

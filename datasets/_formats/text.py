@@ -97,7 +97,7 @@ def _marked_encoding(data: bytes) -> str | None:
 def _encoding(data: bytes, label: str, given: str | None) -> tuple[str, str]:
     """An encoding that decodes the whole file, and a note if it is a guess."""
     known = given or _marked_encoding(data)
-    if not known and re.search(rb"[\x00-\x08]", data):
+    if not known and any(code in data for code in range(9)):
         raise unknown_binary(label)
     for encoding in [known] if known else ["utf-8", "cp1252"]:
         try:
@@ -113,7 +113,7 @@ def _encoding(data: bytes, label: str, given: str | None) -> tuple[str, str]:
                     + "."
                 ) from None
             continue
-        if re.search("[\x00-\x08]", text):
+        if any(chr(code) in text for code in range(9)):
             raise unknown_binary(label)
         if known or encoding == "utf-8":
             return encoding, ""

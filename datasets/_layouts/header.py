@@ -72,7 +72,7 @@ class Table:
 
     def known(self, vocabulary: frozenset[str]) -> list[int]:
         """The columns in use whose headings are in a vocabulary."""
-        return [int(j) for j in self.columns if word(self.headings[j]) in vocabulary]
+        return [j for j in self.columns.tolist() if word(self.headings[j]) in vocabulary]
 
     def is_text(self, column: int) -> bool:
         """Whether most of the filled cells of a column are not numbers."""

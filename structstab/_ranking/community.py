@@ -189,28 +189,25 @@ def rank(
     observed = matrix[np.ix_(chosen, chosen)]
     placed = place(observed, subsets, exact, lambda rows: blocks_of(matrix, rows), tolerance, rng)
     community = tuple(names[index] for index in members)
-    result, problems = with_pool(placed, community, matrix, tolerance, seed, stream(seed, "pool"))
+    whole = sampled_omega(matrix, tolerance, stream(seed, "pool"))
+    result, problems = with_pool(placed, community, len(matrix), whole, seed)
     for problem in problems:
         warn(problem, AccuracyWarning)
     return with_origin(result, Origin(parameters={"species": community}))
 
 
 def with_pool(
-    placed: Placement,
-    species: Names,
-    pool: Floats,
-    tolerance: float,
-    seed: int,
-    rng: np.random.Generator,
+    placed: Placement, species: Names, size: int, pool: tuple[float, float, str], seed: int
 ) -> tuple[Rank, list[str]]:
-    """Complete a placement with ω of the pool. Also returns what the user should be warned of."""
-    value, error, shortfall = sampled_omega(pool, tolerance, rng)
+    """Complete a placement with the pool's size, and its ω with an error and any shortfall. Also
+    returns what the user should be warned of."""
+    value, error, shortfall = pool
     problems = placed.problems
     if value == 0:
         problems.append("The pool's matrix is singular, so its ω is 0.")
     if shortfall:
         problems.append(f"For the pool: {shortfall}")
-    return Rank._of(placed, species, len(pool), value, error, seed), problems
+    return Rank._of(placed, species, size, value, error, seed), problems
 
 
 def _positions(species: Any, names: Names) -> Indices:

@@ -41,6 +41,8 @@ _CALIBRATION = 4
 # Work for close calls, shared out by each one's weight in the null.
 _CLOSE_CALL_BUDGET = 2e10
 _LARGEST_CLOSE_CALL = 1e9
+# Close calls that weigh this share of the percentile's standard error add at most 3% to it.
+_UNSEEN = 0.25
 # An error above this share of the null's SD would show in the effect size.
 _VISIBLE_ERROR = 0.05
 _CHUNK_CELLS = 1 << 17
@@ -65,7 +67,7 @@ class Placement:
 
     @property
     def percentile(self) -> float:
-        return float(self._scores().mean()) if len(self.null) else math.nan
+        return float(self._scores.mean()) if len(self.null) else math.nan
 
     @property
     def percentile_se(self) -> float:
@@ -73,7 +75,7 @@ class Placement:
         if not count:
             return math.nan
         # One imagined draw on each side keeps the error above 0 when every draw falls on one.
-        sampling = 0.0 if self.exact else float(np.append(self._scores(), [0, 1]).var()) / count
+        sampling = 0.0 if self.exact else float(np.append(self._scores, [0, 1]).var()) / count
         return math.sqrt(sampling + (0.5 * self.undecided / count) ** 2)
 
     @property
@@ -90,6 +92,7 @@ class Placement:
             return math.nan
         return float((self.omega - self.null.mean()) / self.null.std(ddof=0 if self.exact else 1))
 
+    @functools.cached_property
     def _scores(self) -> Floats:
         return np.asarray((1 + np.sign(self.omega - self.null)) / 2)
 
@@ -141,7 +144,7 @@ def place(
     contest = _Contest(observed, subsets[first], matrices, expander, tolerance, rng)
     if len(subsets):
         contest.find_ties()
-        contest.settle_close_calls(counts / len(subsets), calibrated)
+        contest.settle_close_calls(counts / len(subsets), calibrated, 0 if exact else len(subsets))
         contest.sample_inaccurate(float(contest.values[copies].std()))
     value, error, warning = outcome(contest.observed, tolerance)
     null = np.where(contest.tied | contest.undecided, value, contest.values)[copies]
@@ -198,8 +201,11 @@ class _Contest:
             for index in indices[unequal]:
                 self.undecided[index] = np.abs(_cosines(self._rival(index)) - own).max() > _SAME
 
-    def settle_close_calls(self, weights: Floats, calibrated: bool) -> None:
-        """Sample the closest alternatives first, until the rest are safely far."""
+    def settle_close_calls(self, weights: Floats, calibrated: bool, draws: int) -> None:
+        """Sample the closest alternatives first, until the rest are safely far. In a `calibrated`
+        family, those that are too few to show beside the error of the `draws` are left too."""
+        below = float(weights @ (self.values < self._expansion[0]))
+        unseen = _UNSEEN * math.sqrt(abs(below * (1 - below)) / draws) if draws else 0.0
         ratios = [_error_ratio(self._expansion, sampling_estimate(self.observed))]
         while True:
             measured = [ratio for ratio in ratios if ratio]
@@ -215,7 +221,7 @@ class _Contest:
             margin[self.tied | self._sampled] = math.inf
             # Equivalent matrices differ by rounding, which must not decide who is sampled first.
             closest = int(margin.round(12).argmin())
-            if margin[closest] > 0:
+            if weights @ (margin <= 0) <= (unseen if calibrated and factor <= _SEPARATION else 0):
                 return
             expansion = self.values[closest], self._errors[closest]
             budget = min(_CLOSE_CALL_BUDGET * weights[closest], _LARGEST_CLOSE_CALL)

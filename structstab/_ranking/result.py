@@ -83,7 +83,7 @@ class SurveyRanking(Result):
         """How the mean percentile and the count above the median move with the options.
 
         The survey is ranked again under each other choice when this is first asked for. A web
-        stops drawing once its side of the median is clear, so a mean has a standard error near 0.005.
+        stops drawing once its side of the median is clear. A mean's error is near 0.005.
         """
         if not self._variants:
             return None

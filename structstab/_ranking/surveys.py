@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import math
 from typing import Any, get_args
 
 import numpy as np
@@ -23,7 +24,7 @@ from structstab._core import (
     with_origin,
 )
 from structstab._inputs import MatrixLike
-from structstab._omega import TOLERANCE
+from structstab._omega import TOLERANCE, sampled_omega
 from structstab._ranking.community import Rank, with_pool
 from structstab._ranking.null import MOST_SAMPLES, draw_subsets, place
 from structstab._ranking.pools import Links, Region, in_regions
@@ -199,7 +200,7 @@ def _rank_community(
     def expander(rows: Indices, step: float) -> tuple[Floats, Floats]:
         return expand_blocks(shared, scaling, np.vstack([np.sort(members), rows]), step)
 
-    rng = stream(seed, "rank", name)
+    rng, calibrated = stream(seed, "rank", name), scaling == "column-sum"
     subsets, exact = draw_subsets(len(everyone), len(members), samples, rng)
     placed = place(
         matrices(members[None])[0],
@@ -209,7 +210,12 @@ def _rank_community(
         tolerance,
         rng,
         expander,
-        calibrated=scaling == "column-sum",
+        calibrated=calibrated,
     )
-    whole = matrices(everyone[None])[0]
-    return with_pool(placed, tuple(web.columns), whole, tolerance, seed, stream(seed, "pool", name))
+    value, error = 0.0, math.inf
+    if calibrated:
+        (value,), (error,) = expand_blocks(shared, scaling, np.sort(everyone)[None])
+    whole = float(value), float(error), ""
+    if error > tolerance or not value:
+        whole = sampled_omega(matrices(everyone[None])[0], tolerance, stream(seed, "pool", name))
+    return with_pool(placed, tuple(web.columns.tolist()), len(everyone), whole, seed)
