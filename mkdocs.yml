@@ -26,16 +26,18 @@ plugins:
             docstring_section_style: list
             docstring_options: { warn_unknown_params: false, warn_missing_types: false }
             filters: ["!^_"]
+            heading_level: 2
             inherited_members: true
             members_order: __all__
             merge_init_into_class: true
             separate_signature: true
+            show_docstring_modules: false
             show_bases: false
             show_root_toc_entry: false
             show_source: false
 nav:
   - index.md
-  - Start here: [omega.md, tutorial.md, input.md, library.md, from-r.md]
+  - Start here: [omega.md, tutorial.md, input.md, library.md, gallery.md, from-r.md]
   - Webs from the field: [ranking.md, selection.md, single-web.md]
   - Fitted coefficients: [coexistence.md, domain.md]
   - Simulated assembly:
@@ -49,7 +51,10 @@ nav:
       - sweeps.md
   - Evidence: [reproductions.md, calibration.md, method.md, performance.md]
   - Reference:
+      - commands.md
       - saved-runs.md
+      - glossary.md
+      - bibliography.md
       - api/structstab.md
       - api/datasets.md
       - api/assembly.md

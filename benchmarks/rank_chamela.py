@@ -10,7 +10,7 @@ import numpy as np
 import structstab as ss
 from structstab._compute.seeds import stream
 from structstab._ranking.null import draw_subsets
-from structstab._ranking.surveys import _regions
+from structstab._ranking.pools import in_regions
 from structstab._volume.stack import blocks_of
 from structstab._webs.projection import overlaps, scale_overlaps
 
@@ -24,14 +24,14 @@ def main():
     memory = peak_megabytes()
 
     rng = np.random.default_rng(SEED)
-    regions = _regions(survey, ["stage", "year"], None)
+    webs = in_regions(survey, ["stage", "year"], None)
     peer_seconds, errors, times, twins = 0.0, [], [], []
-    for position, (name, web) in enumerate(survey.webs.items()):
+    for position, (name, web, region) in enumerate(webs):
         if position % 8 == 0:  # In turn with SciPy, so that both meet the same load.
             times.append(timed(ss.rank_survey, survey, samples=SAMPLES, **options)[0])
             twins.append(timed(ss.twin_test, survey, site="plot", **options)[0])
         rank = ranking.ranks[name]
-        shared = overlaps(regions[name].pool(name, web).regional)
+        shared = overlaps(region.pool(name, web).regional)
         subsets, _ = draw_subsets(len(shared), rank.richness, SAMPLES, stream(SEED, "rank", name))
         for index in rng.choice(len(subsets), EACH, replace=False):
             matrix = scale_overlaps(blocks_of(shared, subsets[[index]]), "column-sum")[0]

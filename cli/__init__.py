@@ -5,12 +5,14 @@ Commands import the numerical code only when they run, so that ``--help`` is qui
 
 import atexit
 import gc
+import sys
 from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
 from structstab import __version__
+from structstab._core import made_by, setting
 from structstab.cli._commands import (
     assemble,
     check,
@@ -26,7 +28,7 @@ from structstab.cli._commands import (
     sweep,
 )
 from structstab.cli._options import Help, PagedCommand, PagedGroup, add_command, with_help
-from structstab.cli._terminal import on_first_compilation, reporting
+from structstab.cli._terminal import on_first_compilation, quoted, reporting
 from structstab.cli._warm_up import start_in_background
 
 __all__ = ["main"]
@@ -43,7 +45,6 @@ _HELP = Help(
 )
 _app = typer.Typer(
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     cls=with_help(PagedGroup, _HELP),
 )
@@ -94,5 +95,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
         on_first_compilation.set(start_in_background)
-    with reporting():
+    words = sys.argv[1:] if arguments is None else arguments
+    with reporting(), setting(made_by, " ".join(map(quoted, ["structstab", *words]))):
         _app(arguments, prog_name="structstab")

@@ -5,7 +5,9 @@ import contextvars
 import io
 import os
 import re
+import shutil
 import sys
+import textwrap
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -35,8 +37,13 @@ def flag(name: str, value: object = None) -> str:
     """An option as it is typed."""
     words = [f"--{name.replace('_', '-')}"]
     if value is not None and value is not True:
-        words.append(str(value) if re.fullmatch(r"[\w.,-]+", str(value)) else f'"{value}"')
+        words.append(quoted(str(value)))
     return " ".join(words)
+
+
+def quoted(word: str) -> str:
+    """In the double quotes that every shell takes, if it needs any."""
+    return word if re.fullmatch(r"[\w.,/:-]+", word) else '"{}"'.format(word.replace('"', '\\"'))
 
 
 def _spelling(remedy: Remedy) -> str | None:
@@ -50,8 +57,15 @@ def wants_progress() -> bool:
 def note(text: str) -> None:
     # A bar that is showing makes way for the line.
     write = sys.modules["tqdm"].tqdm.write if "tqdm" in sys.modules else print
+    text = printable(Note(text).spelt(_spelling))
+    if wants_progress():  # Someone is watching, and a terminal would break lines within words.
+        wrapper = textwrap.TextWrapper(
+            shutil.get_terminal_size().columns - 1, subsequent_indent="  "
+        )
+        wrapper.break_long_words = wrapper.break_on_hyphens = False
+        text = "\n".join(map(wrapper.fill, text.split("\n")))
     try:
-        write(printable(Note(text).spelt(_spelling)), file=sys.stderr)
+        write(text, file=sys.stderr)
     except OSError:  # Nobody is reading, which is no reason to stop the work.
         _discard(sys.stderr)
 

@@ -1,6 +1,7 @@
 """Draws the manual's figures into docs/figures: ``python docs/_figures.py [NAME ...]``.
 
-Each function under `@figure` draws the file of its name, from the examples of a page.
+Each function under `@figure` draws the file of its name, from the examples of a page. The
+gallery's figures are drawn by the code that stands above each.
 """
 
 import contextlib
@@ -11,13 +12,14 @@ import sys
 import tempfile
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 from matplotlib.patches import Wedge
 from PIL import Image
 
 import structstab as ss
+from structstab._figures import SIZE, JournalFigure
 
 DOCS = Path(__file__).resolve().parent
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -106,21 +108,9 @@ def omega(ax):
 
 @figure
 def tutorial_null(ax):
-    ss.plot.null_distribution(examples("tutorial")["ranking"].ranks["3_hedge"], ax)
-
-
-@figure
-def input_matrix(ax):
-    examples("input")
-    ax.figure.set_size_inches(4, 3)
-    ss.plot.matrix(ss.datasets.read_matrix("pool.csv"), ax)
-
-
-@figure
-def ranking_percentiles(ax):
-    survey = ss.datasets.example_survey()
-    ranking = ss.rank_survey(survey, pool_by="stage,year", group_by="stage", samples=200, seed=1)
-    ss.plot.percentiles(ranking, ax)
+    examples("tutorial")
+    survey = ss.datasets.read_survey("survey.csv", resource="plant", by="plot,habitat")
+    ss.plot.null_distribution(ss.rank_survey(survey, seed=1).ranks["3_hedge"], ax)
 
 
 @figure
@@ -133,30 +123,9 @@ def selection_twins(ax):
 
 
 @figure
-def domain_regions(ax):
-    ss.plot.domain(examples("domain")["domain"], ax, K={"a": 1.0, "b": 0.8, "c": 1.2})
-
-
-@figure
-def sequential_richness(ax):
-    ss.plot.richness(examples("sequential")["run"], ax)
-
-
-@figure
-def competition_percentiles(ax):
-    run = ss.assembly.competition(mean_competition=0.1, environments=20, seed=1)
-    ss.plot.realised_percentiles(run.rank(samples=200, seed=1), ax)
-
-
-@figure
 def cooperation_cascade(ax):
     examples("cooperation", python=False)
     ss.plot.cascade(ss.prune(pd.read_csv("benefits.csv")), ax)
-
-
-@figure
-def island_colonisation(ax):
-    ss.plot.colonisation(examples("island")["run"], ax)
 
 
 @figure
@@ -165,11 +134,6 @@ def stages_diversity(ax):
         run = ss.assembly.stages(connectance=0.3, overlap=overlap, seed=1)
         ss.plot.diversity(run, ax=ax, color=colour, label=f"overlap {overlap}")
     ax.legend(frameon=False)
-
-
-@figure
-def facilitation_richness(ax):
-    ss.plot.pool_richness(ss.assembly.facilitation(scenario="structured", pools=10, seed=1), ax)
 
 
 @figure
@@ -184,11 +148,6 @@ def sweeps_richness(ax):
 
 
 @figure
-def saved_invasion(ax):
-    ss.plot.invasion(examples("saved-runs")["run"], ax=ax)
-
-
-@figure
 def method_volume(ax):
     sizes = np.arange(2, 51, 2)
     values = np.array([ss.omega(0.9 * np.eye(S) + 0.1, seed=1).value for S in sizes])
@@ -199,14 +158,30 @@ def method_volume(ax):
     right.set(xlabel="Species", ylabel="ω", ylim=(0, 1))
 
 
+def gallery():
+    names, text = {}, (DOCS / "gallery.md").read_text("utf-8")
+    for code, name in re.findall(r"```pycon\n(.*?)```\s+!\[.*?\(figures/(.+?)\.png", text, re.S):
+        exec(code.replace(">>> ", ""), names)
+        yield name, names["ax"].figure
+        plt.close("all")
+
+
+def save(canvas, name):
+    path = DOCS / "figures" / f"{name}.png"
+    canvas.savefig(path, dpi=120)
+    Image.open(path).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(path)
+
+
 def main(names):
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
-        for name in names or FIGURES:
-            canvas = Figure(figsize=(6.4, 4.2), layout="constrained")
-            FIGURES[name](canvas.add_subplot())
-            path = DOCS / "figures" / f"{name}.png"
-            canvas.savefig(path, dpi=120)
-            Image.open(path).convert("RGB").quantize(128, Image.Quantize.MAXCOVERAGE).save(path)
+        for name, draw in FIGURES.items():
+            if name in names or not names:
+                canvas = JournalFigure(figsize=SIZE, layout="constrained")
+                draw(canvas.add_subplot())
+                save(canvas, name)
+        for name, canvas in gallery() if {*names} - {*FIGURES} or not names else ():
+            if name in names or not names:
+                save(canvas, name)
 
 
 if __name__ == "__main__":

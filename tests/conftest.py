@@ -1,6 +1,7 @@
 import contextlib
 import io
 import os
+import re
 import signal
 from dataclasses import dataclass
 from pathlib import Path
@@ -33,6 +34,13 @@ def field_data():
     return folder
 
 
+class Printed(str):
+    """A phrase is found in it wherever its lines were broken."""
+
+    def __contains__(self, phrase):
+        return super().__contains__(phrase) or phrase in re.sub(r"\n *", " ", self)
+
+
 @dataclass
 class Outcome:
     code: int
@@ -50,7 +58,7 @@ def cli():
             pytest.raises(SystemExit) as stopped,
         ):
             main([str(argument) for argument in arguments])
-        return Outcome(stopped.value.code or 0, out.getvalue(), err.getvalue())
+        return Outcome(stopped.value.code or 0, Printed(out.getvalue()), Printed(err.getvalue()))
 
     return run
 

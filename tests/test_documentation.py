@@ -13,6 +13,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 import structstab as ss
+from structstab._results.references import WORKS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -85,6 +86,34 @@ def test_every_public_function_says_what_it_returns_and_has_an_example(package):
     assert [f.__name__ for f in functions if not re.search("(?s)Returns\n.*>>> ", f.__doc__)] == []
 
 
+@pytest.mark.parametrize(
+    "package", [ss, ss.assembly, ss.datasets, ss.plot], ids=lambda p: p.__name__
+)
+def test_the_reference_has_each_public_name_under_one_task(package):
+    text = (ROOT / "docs" / "api" / f"{package.__name__.split('.')[-1]}.md").read_text("utf-8")
+    listed = ", ".join(re.findall(r"members: \[(.*)\]", text)).split(", ")
+    assert sorted(listed) == sorted({*package.__all__} - {"assembly", "datasets", "plot"})
+
+
+def test_the_gallery_has_every_figure():
+    text = (ROOT / "docs" / "gallery.md").read_text("utf-8")
+    assert sorted(re.findall(r"ax = ss.plot.(\w+)", text)) == sorted(ss.plot.__all__)
+
+
+def test_pages_and_reports_cite_one_bibliography():
+    listed = (ROOT / "docs" / "bibliography.md").read_text("utf-8").split("\n- ")[1:]
+    assert [work.strip() for work in listed] == sorted(WORKS.values())
+    citation = r"([A-Z][\wç]+(?: et al\.| and [A-Z][\wç]+)) \(?((?:19|20)\d\d)\b"
+    text = " ".join(" ".join(page.read_text("utf-8") for page in PAGES).split())
+    cited = {" ".join(found) for found in re.findall(citation, text)}
+    assert len(cited) > 8 and cited <= set(WORKS)
+
+
+def test_the_workflow_runs_the_readmes_two_commands():
+    workflow = (ROOT / ".github" / "workflows" / "tests.yml").read_text("utf-8")
+    assert re.findall("run: (.*)", workflow) == list(commands_of(PAGES[0]))[:2]
+
+
 @pytest.mark.filterwarnings("ignore::structstab.InputWarning")
 def test_docstring_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -123,3 +152,4 @@ def test_the_examples_of_a_page(page, cli, write, tmp_path, monkeypatch):
                 doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed == 0
             )
             names = example.globs
+            plt.close("all")

@@ -5,19 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from structstab._results import ABOUT_OMEGA, Account, frame_text, omega_method
+from structstab._results import ABOUT_OMEGA, Account, Columns, omega_method
 from structstab.assembly._runs import ALTERNATIVES, RunAccount, first_island
 
 _MOST_TOLD = 6
-_SHOWN = {
-    "persistence_se": "s.e.",
-    "all_persist": "all persist",
-    "omega": "ω",
-    "null_mean": "alternatives",
-    "effect_size": "effect",
-    "omega_effect_size": "effect by ω",
-}
-_PLAIN = ("island", "equilibrium", "richness", "spread", "persistence", "null")
+_PLACES = ("island", "equilibrium", "richness")
+_LABELS = {"null_mean": "in alternatives", "omega_effect_size": "effect size by ω"}
+_SHOWN = [*_PLACES, "spread", "null", "persistence", "all_persist", "null_mean", "effect_size"]
+_SHOWN += ["omega", "omega_effect_size", "persistence_se"]
 
 
 class StressAccount(Account[Any]):
@@ -41,10 +36,11 @@ class StressAccount(Account[Any]):
         others = self.result.alternatives
         return super().tables() | ({"alternatives": others} if len(others) else {})
 
-    def listing(self) -> str:
-        table = self.result.table
-        shown = table[[name for name in table if name in _PLAIN or name in _SHOWN]]
-        return frame_text(shown.round(3).rename(columns=_SHOWN))
+    def brief(self) -> tuple[Columns, int]:
+        table = self.result.table.round(3)
+        shown = [name for name in _SHOWN if name in table]
+        constant = [name for name in _PLACES if name in table and table[name].nunique() == 1]
+        return self.start_of(table[shown].drop(columns=constant).rename(columns=_LABELS))
 
     def drawings(self) -> dict[str, Any]:
         from structstab.assembly._communities.figures import stress
@@ -58,8 +54,8 @@ class StressAccount(Account[Any]):
         last = table[table["equilibrium"] == table["equilibrium"].max()]
         sentences = []
         for _, rows in list(last.groupby("spread", sort=False))[:_MOST_TOLD]:
-            sentences += [_persisted(rows.iloc[0])]
-            sentences += [_compared(row) for _, row in rows.iterrows() if "null" in row]
+            compared = [_compared(row) for _, row in rows.iterrows() if "null" in row]
+            sentences.append(" ".join([_persisted(rows.iloc[0]), *compared]))
         if (unsettled := self.result.table["unsettled"].max()) > 0.01:
             sentences.append(
                 f"Up to {unsettled:.0%} of the environments had not come to rest at the time "

@@ -1,8 +1,10 @@
 """The figure of a stress test."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
 
-from structstab._figures import axes, colour
+from structstab._figures import axes, colour, legend_below, whole_ticks
 from structstab.assembly._communities.stress import Stress
 from structstab.assembly._runs import first_island
 
@@ -37,14 +39,18 @@ def stress(result: Stress, ax: Axes | None = None) -> Axes:
         table.groupby("null", sort=False) if "null" in table else ()
     ):
         band = part[along], part["null_low"], part["null_high"]
-        look = {"color": colour(index + 1), "alpha": 0.35, "label": f"{null} null"}
+        look: dict[str, Any] = {"color": colour(index + 1), "alpha": 0.35, "label": f"{null} null"}
         if len(part) > 1:
-            ax.fill_between(*band, linewidth=0, **look)  # type: ignore[arg-type]
+            ax.fill_between(*band, linewidth=0, **look)
         else:
-            ax.vlines(*band, linewidth=24, **look)  # type: ignore[arg-type]
+            ax.bar(band[0], band[2] - band[1], 0.03, band[1], **look)
     errors = 2 * own["persistence_se"]
     ax.errorbar(own[along], own["persistence"], errors, fmt=".-", color=colour(0), label="realised")
     label = "Spread of the growth rates" if along == "spread" else "Equilibrium"
     ax.set(xlabel=label, ylabel="Share of species that persist", ylim=(0, 1.03))
-    ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    if along == "equilibrium":
+        whole_ticks(ax.xaxis)
+    elif len(own) == 1:
+        ax.set(xticks=own[along], xlim=(own[along].iloc[0] - 0.1, own[along].iloc[0] + 0.1))
+    legend_below(ax)
     return ax

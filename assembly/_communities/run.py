@@ -28,7 +28,7 @@ class Case(NamedTuple):
 
 
 class SaturatingRun(Run[Settings]):
-    """A run with the dynamics of Qian and Akçay (2019)."""
+    """A run with the dynamics of Qian and Akçay (2020)."""
 
     _NULLS: ClassVar[tuple[str, ...]]
 

@@ -3,7 +3,7 @@
 import dataclasses
 import importlib
 import importlib.util
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,9 +14,10 @@ from structstab._core import InputError, check_keys
 from structstab._ranking import draws_method
 from structstab._results import (
     ABOUT_OMEGA,
+    MOST_ROWS,
     Account,
-    Block,
-    frame_text,
+    Columns,
+    label,
     omega_method,
     settings,
     value_text,
@@ -40,8 +41,8 @@ _NO_TEST = (
 _INTERRUPTED = "This run was interrupted, and all this describes only the part that had finished."
 _ONE_RUN = "These are results of one simulation; another seed may give others."
 _PERCENTILE = "A community's percentile is the share of its alternatives that have a lower ω."
-# A table with more rows than this, or longer lines, is saved but not shown for reading.
-_MOST_SHOWN, _WIDEST = 12, 160
+_RANKS_SHOWN = ["pool", "environment", "island", "equilibrium", "null", "richness", "omega"]
+_RANKS_SHOWN += ["percentile", "effect_size", "p_value", "omega_equilibrium"]
 
 
 class RunAccount(Account[Any]):
@@ -49,6 +50,7 @@ class RunAccount(Account[Any]):
 
     Each part of a model's ``account`` is optional. ``finding(run)`` gives sentences, the chief one
     first, and ``method(run)`` a text for a paper. ``RANKED`` adds to that if there are ranks.
+    ``SHOWN`` names the table for the terminal, or "measures"; by default it is the first.
     ``CAPTIONS`` is by file name, and ``REFERENCES`` by the citation, such as "Gross 2008".
     """
 
@@ -76,6 +78,7 @@ class RunAccount(Account[Any]):
             "standard deviations.",
             **getattr(self._words, "CAPTIONS", {}),
         }
+        self.lead = 1 + bool(ranking) + bool(self.run.interrupted)
         self.about = f"{_ONE_RUN} {ABOUT_OMEGA} {_PERCENTILE}" if ranking else _ONE_RUN
 
     def title(self) -> str:
@@ -147,25 +150,28 @@ class RunAccount(Account[Any]):
 
     def drawings(self) -> dict[str, Any]:
         figures = self.model.figures
-        return {
-            **figures.of_run(self.run, **self._shown),
-            **(figures.of_ranks(self.ranking) if self.ranking else {}),
-        }
+        ranks = figures.of_ranks(self.ranking) if self.ranking else {}
+        return {**ranks, **figures.of_run(self.run, **self._shown)}
 
-    def listing(self) -> str:
-        short = [frame_text(t) for t in self.run.tables.values() if 0 < len(t) <= _MOST_SHOWN]
-        return "\n\n".join(text for text in short if len(text.partition("\n")[0]) < _WIDEST)
+    def brief(self) -> tuple[Columns, int]:
+        if self.ranking is None:
+            if (name := getattr(self._words, "SHOWN", "")) == "measures":
+                return self.measures_in_brief()
+            return self.start_of(self.run.tables.get(name, self.main_table()))
+        table = self.ranking.table
+        single = [name for name in ("pool", "null") if name in table and table[name].nunique() == 1]
+        shown = [name for name in _RANKS_SHOWN if name in table and name not in single]
+        # One community through time is shown as it ended.
+        last = "equilibrium" in table and "island" not in table and len(by_null(table)) == 1
+        return self.start_of(table[shown].tail(MOST_ROWS) if last else table[shown])[0], len(table)
 
     def finding(self) -> list[str]:
-        if hasattr(self._words, "finding"):
-            return [*self._words.finding(self.run), *self._rank_finding()]
-        first = [
-            f"{name} {value_text(value)}" for name, value in list(self.run.measures.items())[:3]
-        ]
-        return [f"This run gave: {', '.join(first).replace('_', ' ')}.", *self._rank_finding()]
-
-    def conclusion(self) -> str:
-        return super().conclusion() + (f"\n{_INTERRUPTED}" if self.run.interrupted else "")
+        first = list(self.run.measures.items())[:3]
+        general = ", ".join(f"{label(name)} {value_text(value)}" for name, value in first)
+        words = getattr(self._words, "finding", lambda _: [f"This run gave: {general}."])
+        own, ranks = words(self.run), self._rank_finding()
+        stopped = [_INTERRUPTED] if self.run.interrupted else []
+        return [*stopped, *own[:1], *ranks[:1], *own[1:], *ranks[1:]]
 
     def _rank_finding(self) -> list[str]:
         if self.ranking is None:
@@ -182,15 +188,9 @@ class RunAccount(Account[Any]):
             last = table.iloc[-1]
             sentences.append(
                 f"At equilibrium {last['equilibrium']:,} that is {last['omega']:.4g}. Linearised "
-                f"at the equilibrium itself, ω is {last['omega_equilibrium']:.4g} "
-                "(omega_equilibrium)."
+                f"at the equilibrium itself, ω is {last['omega_equilibrium']:.4g}."
             )
         return [*sentences, _NO_TEST] if table["percentile"].notna().any() else sentences
-
-    def report(self) -> Iterator[Block]:
-        if self.run.interrupted:
-            yield Block("warning", _INTERRUPTED)
-        yield from super().report()
 
     def methods(self) -> list[str]:
         run, model, used, supplied = self.run, self.model, self._used(), self._supplied()
@@ -231,7 +231,7 @@ class RunRanksAccount(RunAccount):
         if result._run is None:
             raise InputError("These ranks were not made by a run, so there is nothing to describe.")
         super().__init__(result, result._run, result)
-        self.seed = result.seed
+        self.seed, self.lead = result.seed, 1
 
     def title(self) -> str:
         return f"Simulated communities ranked by ω: the {self.model.name} model"
@@ -253,10 +253,6 @@ class RunRanksAccount(RunAccount):
 
     def drawings(self) -> dict[str, Any]:
         return dict(self.model.figures.of_ranks(self.result))
-
-    def listing(self) -> str:
-        table = self.result.table
-        return frame_text(table.drop(columns=table.filter(regex="_se$|^null_|^pool_").columns))
 
     def finding(self) -> list[str]:
         return self._rank_finding()

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from structstab._figures import GREY, Drawing, axes, colour, literal
+from structstab._figures import GREY, Drawing, axes, colour, legend_below, literal, whole_ticks
 from structstab.assembly._runs.account import by_null, first_island
 from structstab.assembly._runs.ranking import RunRanking
 
@@ -31,8 +31,7 @@ def trajectories(abundances: pd.DataFrame, ax: Axes | None = None) -> Axes:
         for k in range(abundances.shape[1])
     ]
     if len(lines) <= _MOST_NAMED:
-        labels = list(map(literal, abundances.columns))
-        ax.legend(lines, labels, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+        legend_below(ax, lines, list(map(literal, abundances.columns)), title="Species")
     ax.set(xlabel="Time", ylabel="Abundance")
     return ax
 
@@ -58,8 +57,10 @@ def omega_history(ranking: RunRanking, ax: Axes | None = None) -> Axes:
     ax.plot(
         part["equilibrium"], part["omega"], ".-", color=colour(0), markersize=3, label="realised"
     )
-    ax.set(xlabel="Equilibrium", ylabel="ω")
-    ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    ax.set_xlabel("Equilibrium")
+    ax.set_ylabel("ω", rotation=0, labelpad=10)  # On its side, it reads as a 3.
+    whole_ticks(ax.xaxis)
+    legend_below(ax)
     return ax
 
 
@@ -81,7 +82,8 @@ def effect_history(ranking: RunRanking, ax: Axes | None = None) -> Axes:
         line = part["equilibrium"], part["effect_size"], ".-"
         ax.plot(*line, color=colour(index + 1), markersize=3, label=f"{null} null")
     ax.set(xlabel="Equilibrium", ylabel="Effect size of ω")
-    ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    whole_ticks(ax.xaxis)
+    legend_below(ax)
     return ax
 
 
@@ -92,7 +94,15 @@ def _by_null(ranking: RunRanking) -> dict[str, pd.DataFrame]:
 
 
 def of_ranks(ranks: RunRanking) -> dict[str, Drawing]:
-    return {"omega": partial(omega_history, ranks), "effect_size": partial(effect_history, ranks)}
+    """A history needs two equilibria with alternatives."""
+    table, figures = first_island(ranks.table), dict[str, Drawing]()
+    for name, draw, needed in (
+        ("omega", omega_history, "null_low"),
+        ("effect_size", effect_history, "effect_size"),
+    ):
+        if table.dropna(subset=needed)["equilibrium"].nunique() > 1:
+            figures[name] = partial(draw, ranks)
+    return figures
 
 
 def diversity(run: Any, measure: str = "alpha", ax: Axes | None = None, **style: Any) -> Axes:
@@ -111,4 +121,5 @@ def diversity(run: Any, measure: str = "alpha", ax: Axes | None = None, **style:
     ax, table = axes(ax), run.diversity
     ax.plot(table.iloc[:, 0], table[measure], **{"color": colour(0), **style})
     ax.set(xlabel="Migrations", ylabel=f"{measure.capitalize()} diversity")
+    whole_ticks(ax.xaxis)
     return ax

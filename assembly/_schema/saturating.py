@@ -8,7 +8,7 @@ from structstab.assembly._schema.fields import Parameters, check_shares, paramet
 
 @dataclass(frozen=True, kw_only=True)
 class SaturatingParameters(Parameters):
-    """The dynamics of Qian and Akçay (2019), with the defaults of their Supplementary Table 1."""
+    """The dynamics of Qian and Akçay (2020), with the defaults of their Supplementary Table 1."""
 
     connectance: float = share(0.5, "The chance that two species interact (C).")
     competition: float = share(0.3, "The share of interactions that are competitive (Pc).")

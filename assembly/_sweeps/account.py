@@ -8,12 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from structstab._core import remark
-from structstab._results import (
-    Account,
-    Block,
-    blocks,
-    counted,
-)
+from structstab._results import Account, Block, Columns, blocks, counted
 from structstab.assembly._models import MODELS
 
 if TYPE_CHECKING:
@@ -48,20 +43,18 @@ class SweepAccount(Account["Sweep"]):
             **ranking,
         }
 
-    def listing(self) -> str:
-        return ""
+    def brief(self) -> tuple[Columns, int]:
+        return [], 0
 
     def finding(self) -> list[str]:
         sweep = self.result
         return [
             f"{sweep.finished:,} of {sweep.runs:,} runs have ended, {sweep.failed:,} of them in an "
-            "error."
+            f"error. The model is {sweep.model}."
         ]
 
-    def report(self) -> Iterator[Block]:
+    def details(self) -> Iterator[Block]:
         start = pd.DataFrame(itertools.islice(self.result._rows(), 20))
-        yield from blocks.finding(self.finding())
-        yield blocks.gallery({})
         yield from blocks.excerpt("Each run", "table", start, length=self.result.finished)
 
     def methods(self) -> list[str]:

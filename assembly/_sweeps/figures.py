@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import CenteredNorm, Normalize
 
 from structstab._core import InputError, listing
-from structstab._figures import colour, literal
+from structstab._figures import axes, colour, literal
 
 _SHARES = ["competition", "mutualism"]
 # The corners of a hexagon that tiles the triangle, in steps of the three shares.
@@ -20,10 +20,7 @@ def _ternary_axes(ax: Axes | None) -> Any:
     """Ordinary axes are replaced by ternary ones in the same place."""
     import mpltern  # noqa: F401  # It registers the projection.
 
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.subplots(layout="constrained")[1]
+    ax = axes(None) if ax is None else ax
     ternary: Any = ax
     if ax.name != "ternary":
         ternary = ternary.figure.add_subplot(ternary.get_subplotspec(), projection="ternary")
@@ -49,7 +46,7 @@ def _means(table: pd.DataFrame, columns: list[str]) -> tuple[Any, Any]:
 
 
 def ternary(table: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
-    """A heat map of a measure's mean at each mix (Qian and Akçay 2019, Figure 1c).
+    """A heat map of a measure's mean at each mix (Qian and Akçay 2020, Figure 1c).
 
     Select the rows of one setting first if the sweep varied other parameters too.
 
@@ -83,7 +80,7 @@ def ternary(table: pd.DataFrame, measure: str, ax: Axes | None = None) -> Axes:
 
 
 def selection_arrows(table: pd.DataFrame, among: str = "community", ax: Axes | None = None) -> Axes:
-    """An arrow from each mix in the pool to the mix that results (Qian and Akçay 2019, Figure 5).
+    """An arrow from each mix in the pool to the mix that results (Qian and Akçay 2020, Figure 5).
 
     `among` begins the columns' names: "community", "invaders" or "extinct" for sequential
     assembly, and "mainland" or "island" for islands.

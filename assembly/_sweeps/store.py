@@ -23,7 +23,7 @@ import filelock
 
 from structstab import __version__
 from structstab._compute import resolve_seed
-from structstab._core import FileError, InputError, WriteError, listing, warn
+from structstab._core import FileError, InputError, WriteError, listing, made_by, warn
 from structstab._storage import (
     FORMAT_VERSION,
     RECORD,
@@ -244,6 +244,7 @@ class SweepFolder:
             "format_version": FORMAT_VERSION,
             "structstab_version": self._version,
             "kind": "sweep",
+            "command": made_by.get(),
             "design": vars(self.design),
             "files": sorted({JOURNAL, TABLE, *self._checksums}),
             "checksums": self._checksums,

@@ -24,12 +24,14 @@ FETCH_HELP = Help({"Download the Chamela webs": "chamela"})
 
 def list_datasets() -> None:
     """Show the published surveys, and whether each is in the cache."""
+    from structstab._results import wrapped
     from structstab.datasets._surveys import DATASETS
 
     for dataset in DATASETS.values():
         total = len(dataset.checksums())
         cached = f"{total - len(dataset.missing())} of {total} files in {dataset.folder()}"
-        print(f"{dataset.name}: {dataset.description}", cached, dataset.credit, sep="\n  ")
+        lines = f"{dataset.name}: {dataset.description}", f"  {cached}", f"  {dataset.credit}"
+        print(wrapped(lines, "  "))
 
 
 def fetch(name: Annotated[str, typer.Argument(help="The dataset.")] = "chamela") -> None:

@@ -43,7 +43,7 @@ def prune(
     shape: ShapeOptions,
     files: FileOptions,
 ) -> None:
-    """Find who survives in a network of benefits, and why the rest do not (Tu et al. 2018)."""
+    """Find who survives in a network of benefits, and why the rest do not (Tu et al. 2019)."""
     unused = {"competition": mutualism.competition, "diagonal": shape.diagonal}
     if not (web or mutualism.mutualistic):
         unused |= {

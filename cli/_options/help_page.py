@@ -47,7 +47,7 @@ class _Paged:
     def format_help(self, ctx: Any, formatter: Any) -> None:
         # Typer expects the page to print itself, and drops the formatter's text for a bare group.
         width = min(max(shutil.get_terminal_size().columns - 1, _NARROWEST), _WIDEST)
-        typer.echo("\n".join(_lines(self, ctx, width)))
+        typer.echo("\n".join(help_lines(self, ctx, width)))
 
 
 class PagedCommand(_Paged, TyperCommand):
@@ -66,7 +66,7 @@ def with_help(kind: type[Paged], page: Help) -> type[Paged]:
     return type(kind.__name__, (kind,), {"page": page})
 
 
-def _lines(command: Any, ctx: Any, width: int) -> Iterator[str]:
+def help_lines(command: Any, ctx: Any, width: int) -> Iterator[str]:
     arguments = [each for each in command.params if each.param_type_name == "argument"]
     usage = [ctx.command_path, *map(_argument_name, arguments)]
     usage += ["COMMAND"] * isinstance(command, TyperGroup)

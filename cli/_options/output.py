@@ -84,7 +84,7 @@ class Output:
             if self.format is Format.csv
             else json_text(result.to_dict())
         )
-        return text, [account.conclusion()]
+        return text, [account.text(table=False)]
 
 
 def given(*groups: Any, **more: Any) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Random matrices of cooperation and exploitation (Tu et al. 2018)."""
+"""Random matrices of cooperation and exploitation (Tu et al. 2019)."""
 
 import math
 from typing import Any

@@ -7,47 +7,36 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, printable, remark
+from structstab._core import InputError, remark
 from structstab._domain import FeasibilityDomain
 from structstab._fits import conversion_method, draws_method
-from structstab._results import (
-    Account,
-    Block,
-    Columns,
-    blocks,
-    first_rows,
-    number,
-    shown,
-    text_table,
-)
+from structstab._results import MOST_ROWS, Account, Block, Columns, blocks, number, shown
 
 if TYPE_CHECKING:
     from structstab._coexistence.subset_table import Subsets
 
 _MEASURES = {
-    "niche_difference": ("niche diff.", "#.3g"),
-    "fitness_difference": ("fitness diff. °", ".1f"),
+    "niche_difference": ("niche difference", "#.3g"),
+    "fitness_difference": ("fitness difference (°)", ".1f"),
     "feasible_probability": ("P(feasible)", ".3f"),
     "stable_probability": ("P(stable)", ".3f"),
     "feasible": ("feasible", ""),
     "stable": ("stable", ""),
-    "boundary_distance": ("boundary °", ".1f"),
+    "boundary_distance": ("boundary (°)", ".1f"),
     "pair_overlap": ("pair overlap", ".3f"),
-    "pair_differential": ("pair diff.", "z.3f"),
+    "pair_differential": ("pair differential", "z.3f"),
 }
 _LEGEND = {
-    "niche diff.": "the size of the range of growth rates at which the set is feasible: 1 without "
-    "interactions",
-    "fitness diff. °": "the angle from the middle of that range to the fitted growth rates",
+    "niche difference": "the size of the range of growth rates at which the set is feasible: 1 "
+    "without interactions",
+    "fitness difference (°)": "the angle from the middle of that range to the fitted growth rates",
     "P(feasible)": "a share of the draws",
-    "boundary °": "the angle from those rates to the edge of the range, and is negative outside it",
+    "boundary (°)": "the angle from those rates to the edge of the range, negative outside it",
     "pair overlap": "the share of positive growth rates at which the set and all its pairs are "
     "feasible",
-    "pair diff.": "the share for the set, less the share for all its pairs",
+    "pair differential": "the share for the set, less the share for all its pairs",
 }
 _MOST_NAMED = 3
-
-
 _MOST_ROWS, _MOST_FIGURES = 60, 8
 _CAPTIONS = {
     "coexistence.png": "Each mark is a set of species. A larger niche difference makes room for a "
@@ -58,7 +47,7 @@ _CAPTIONS = {
 
 
 class SubsetsAccount(Account["Subsets"]):
-    kind = "subsets"
+    kind, captions = "subsets", _CAPTIONS
 
     def title(self) -> str:
         return "Which sets of species can coexist"
@@ -73,19 +62,19 @@ class SubsetsAccount(Account["Subsets"]):
         level = {} if self.result.draws is None else {"level": self.result.level}
         return {"subsets": self.result.table, "seed": self.seed, **level}
 
-    def listing(self) -> str:
-        subsets, words = self.result, range(len(self.result.by) + 1)
-        return first_rows(subsets.table, lambda rows: text_table(_columns(subsets, rows), words))
+    def brief(self) -> tuple[Columns, int]:
+        table = self.result.table
+        return _columns(self.result, table.head(MOST_ROWS)), len(table)
 
     def finding(self) -> list[str]:
         return _finding(self.result)
 
-    def conclusion(self) -> str:
-        lines = self.finding()
+    def cautions(self) -> list[str]:
+        sentences = self.finding()[1:]
         if self.result.draws is not None:
             level = f"{self.result.level:.0%}"
-            lines.append(f"Measures are medians, with intervals that hold {level} of draws.")
-        return printable("\n".join([*lines, f"Seed {self.seed}. CSV and JSON hold every column."]))
+            sentences.append(f"Measures are medians, with intervals that hold {level} of draws.")
+        return sentences
 
     def methods(self) -> list[str]:
         return _methods(self.result, self.origin.parameters)
@@ -94,7 +83,10 @@ class SubsetsAccount(Account["Subsets"]):
         from structstab._coexistence.figures import coexistence
 
         table = self.result.table
-        sizes = sorted(set(table["richness"]) - {1}) if "fitness_difference" in table else []
+        marks = table["richness"].value_counts() if "fitness_difference" in table else {}
+        # One mark says nothing, unless it has intervals or lies beside a pair's feasible region.
+        alone = self.result.draws is None
+        sizes = sorted(k for k, n in marks.items() if k == 2 or (k > 2 and n > alone))
         planes = {f"coexistence-{k}": partial(coexistence, self.result, size=k) for k in sizes}
         drawings: dict[str, Any] = {}
         for kind, some in (("sizes", planes), ("triangles", dict(self._triangles()))):
@@ -123,12 +115,10 @@ class SubsetsAccount(Account["Subsets"]):
             title = ", ".join([*map(str, fields), *medians])
             yield name, partial(pair_domains, domain, K=growth, title=title)
 
-    def report(self) -> Iterator[Block]:
+    def details(self) -> Iterator[Block]:
         subsets = self.result
-        yield from blocks.finding(self.finding())
         if (counts := _counts(subsets)) and len(counts[0][1]) > 1:
-            yield blocks.table(counts, range(len(subsets.by)))
-        yield blocks.gallery(_CAPTIONS)
+            yield from (blocks.heading("Feasible sets of each size"), blocks.table(counts))
         columns = partial(_columns, subsets)
         yield from blocks.excerpt(
             "Each set of species", "subsets", subsets.table, _MOST_ROWS, columns

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from structstab._coexistence.invasions import InvasionGraph
 from structstab._coexistence.subset_table import Subsets
 from structstab._core import InputError, Names, split_names
-from structstab._figures import GREY, MARKERS, axes, colour, literal
+from structstab._figures import GREY, MARKERS, axes, colour, legend_below, literal
 
 _MOST_NODES = 300
 _MOST_NAMED, _MOST_NUMBERED, _LONGEST_NAME = 12, 30, 18
@@ -61,7 +61,12 @@ def coexistence(found: Subsets, ax: Axes | None = None, *, size: int | None = No
             anchor: dict[str, Any] = {"ha": "right", "va": "top"} if side < 0 else {}
             offset = 4 * side, 4 * side
             ax.annotate(
-                texts[name], tuple(point), offset, textcoords="offset points", fontsize=7, **anchor
+                texts[name],
+                tuple(point),
+                offset,
+                textcoords="offset points",
+                fontsize=8.5,
+                **anchor,
             )
         if found.by:
             handles.append(Line2D([], [], linestyle="none", **look))
@@ -104,15 +109,9 @@ def _numbered(names: Iterable[Any], key: Sequence[Any]) -> str:
 
 
 def _legend(ax: Axes, handles: list[Any], labels: list[str], key: Sequence[Any]) -> None:
-    ax.legend(
-        [*handles, *(Line2D([], [], linestyle="none") for _ in key)],
-        [*labels, *(f"{k + 1}  {literal(name, 26)}" for k, name in enumerate(key))],
-        frameon=False,
-        loc="upper left",
-        bbox_to_anchor=(1, 1),
-        fontsize=8,
-        handlelength=1.2,
-    )
+    blanks = [Line2D([], [], linestyle="none") for _ in key]
+    names = [f"{k + 1}  {literal(name, 22)}" for k, name in enumerate(key)]
+    legend_below(ax, [*handles, *blanks], [*labels, *names], gap=0.5 if ax.get_xlabel() else 0.1)
 
 
 def invasions(found: InvasionGraph, ax: Axes | None = None, *, title: str = "") -> Axes:
@@ -139,7 +138,7 @@ def invasions(found: InvasionGraph, ax: Axes | None = None, *, title: str = "") 
         places |= {node: ((k + 0.5) / len(layer), richness) for k, node in enumerate(layer)}
     texts = {node: _numbered(node, found.species) or "∅" for node in graph}
     widths = np.bincount(list(map(len, graph)), [len(texts[node]) + 3 for node in graph])
-    font, boxes = float(np.clip(420 / widths.max(), 3, 10)), {}
+    font, boxes = float(np.clip(400 / widths.max(), 3, 10)), {}
     for node, place in places.items():
         closed = node in found.uninvadable
         box = {"boxstyle": "round", "fc": colour(1) if closed else "white", "ec": GREY}

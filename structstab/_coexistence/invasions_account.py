@@ -8,16 +8,13 @@ import pandas as pd
 
 from structstab._core import remark
 from structstab._fits import conversion_method, draws_method
-from structstab._results import (
-    Account,
-    first_rows,
-)
+from structstab._results import Account, Columns
 
 if TYPE_CHECKING:
     from structstab._coexistence.invasions import InvasionGraph
 
 
-MOST_FIGURES, _MOST_DRAWN, _EDGES_SHOWN = 12, 130, 60
+MOST_FIGURES, _MOST_DRAWN, _MOST_TOLD = 12, 130, 4
 _CAPTIONS = {
     "invasions.png": "Each box is a community with an equilibrium, and each arrow an invasion.",
     "nodes.csv": "Each community with a positive equilibrium",
@@ -41,6 +38,7 @@ class InvasionsAccount(Account[Any]):
         self._tables, self._graphs = tables, graphs
         summary = tables["summary"]
         self._groups = summary.iloc[:, : summary.columns.get_loc("communities")]
+        self.fields, self.lead = list(self._groups.columns), min(len(summary), _MOST_TOLD)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return dict(self._tables)
@@ -67,9 +65,8 @@ class InvasionsAccount(Account[Any]):
             )
         return drawings
 
-    def listing(self) -> str:
-        edges = self._tables["edges"].drop(columns=["gained", "lost"])
-        return f"{first_rows(self._tables['nodes'])}\n\n{first_rows(edges, most=_EDGES_SHOWN)}"
+    def brief(self) -> tuple[Columns, int]:
+        return self.start_of(self._tables["nodes"])
 
     def finding(self) -> list[str]:
         summary = self._tables["summary"]

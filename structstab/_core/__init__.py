@@ -44,6 +44,7 @@ from structstab._core.origins import (
     UNKNOWN,
     Origin,
     Reading,
+    made_by,
     notes_of,
     origin_of,
     setting_of,

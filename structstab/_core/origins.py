@@ -1,5 +1,6 @@
 """Where data came from. It travels with them, from a reader to the report of a result."""
 
+import contextvars
 import dataclasses
 import numbers
 import os
@@ -26,6 +27,10 @@ class Reading(Summarised):
     def _summary(self) -> Summary:
         facts = {"source": self.source, "read as": self.description, "notes": " ".join(self.notes)}
         return Summary("How a table was read", facts)
+
+
+# The command line that is running, to be recorded with what it saves. A script has none.
+made_by = contextvars.ContextVar[str | None]("made_by", default=None)
 
 
 def notes_of(readings: Iterable[Reading]) -> list[str]:

@@ -1,25 +1,21 @@
 """Feasibility domains, and the stability within them, in words."""
 
+import math
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from structstab._core import listing
-from structstab._results import (
-    ABOUT_OMEGA,
-    Account,
-    frame_text,
-    omega_method,
-    text_pairs,
-    with_error,
-)
+from structstab._results import ABOUT_OMEGA, Account, Columns, omega_method, with_error
 
 if TYPE_CHECKING:
     from structstab._domain.overview import DomainOverview  # noqa: F401
 
 
-_COMPOSITIONS_SHOWN = 10
+ANGLES = {"boundary", "face", "vertex", "inradius", "centroid"}
+ANGLES |= {"full_resistance", "partial_resistance"}
+_BY_SPECIES = ("abundance", "boundary", "exclusion", "persistence", "invasion", "contribution")
 _DOMAIN = (
     "The feasibility domain is the cone of carrying capacities K at which all the species have a "
     "positive Lotka–Volterra equilibrium (Saavedra et al. 2017)."
@@ -37,7 +33,41 @@ _CAPTIONS = {
 
 
 class DomainAccount(Account["DomainOverview"]):
-    kind, about, captions = "domain", f"{ABOUT_OMEGA} Angles are in radians.", _CAPTIONS
+    kind, about, captions, angles = "domain", ABOUT_OMEGA, _CAPTIONS, ANGLES
+
+    lead = 2
+
+    def title(self) -> str:
+        return "The feasibility domain"
+
+    def cautions(self) -> list[str]:
+        """What the measures of the whole domain say, since the table is of the species."""
+        overview, sentences = self.result, []
+        value = partial(_estimate, overview.measures)
+        if "overlap_omega" in overview.measures:
+            sentences.append(
+                f"The two domains share a part with an ω of {value('overlap_omega')}. That is a "
+                f"share {value('overlap_share_a')} of this one, and {value('overlap_share_b')} of "
+                "the other."
+            )
+        if "constrained_omega" in overview.measures:
+            sentences.append(
+                f"Within the constraints, ω is {value('constrained_omega')}, and all the species "
+                f"coexist in a share {value('constrained_probability')} of the environments."
+            )
+        if overview.partition is not None:
+            row = overview.partition.nlargest(1, "probability").iloc[0]
+            sentences.append(
+                f"The commonest composition, in {row['probability']:.1%} of the environments, is "
+                f"{row['composition'] or 'no species at all'}."
+            )
+        if (moves := overview.transitions) is not None:  # The whole community comes last.
+            row = moves.tail(moves["to"].nunique()).nlargest(1, "probability").iloc[0]
+            sentences.append(
+                f"From the whole community, the likeliest transition is to {row['to']} "
+                f"({row['probability']:.1%}). The saved tables and the JSON hold them all."
+            )
+        return sentences
 
     def _parts(self) -> dict[str, pd.DataFrame]:
         overview = self.result
@@ -54,9 +84,7 @@ class DomainAccount(Account["DomainOverview"]):
         from structstab._domain import figures
 
         overview, size = self.result, len(self.result.table)
-        drawings = {"matrix": partial(figures.matrix, overview._domain.matrix)}
-        if overview._exclusion:
-            drawings["exclusion"] = partial(figures.exclusion, overview._exclusion)
+        drawings: dict[str, Any] = {}
         if size in (2, 3):
             view: Any = (
                 self.parameters().get("environments", "positive") if size == 2 else "positive"
@@ -64,18 +92,14 @@ class DomainAccount(Account["DomainOverview"]):
             drawings["domain"] = partial(
                 figures.domain, overview._domain, K=overview._growth, environments=view
             )
-        return drawings
+        if overview._exclusion and size > 2:  # Two species always have equal shares.
+            drawings["exclusion"] = partial(figures.exclusion, overview._exclusion)
+        return drawings | {"matrix": partial(figures.matrix, overview._domain.matrix)}
 
-    def listing(self) -> str:
-        overview = self.result
-        texts = [frame_text(overview.table)]
-        if overview.partition is not None:
-            texts.append(
-                frame_text(overview.partition.nlargest(_COMPOSITIONS_SHOWN, "probability"))
-            )
-        if overview.transitions is not None:
-            texts.append(_moves(overview.transitions))
-        return "\n\n".join(texts)
+    def brief(self) -> tuple[Columns, int]:
+        table = self.result.table
+        first = [name for name in ("species", *_BY_SPECIES) if name in table]
+        return self.start_of(table[[*first, *table.columns.difference(first, sort=False)]])
 
     def finding(self) -> list[str]:
         measures = self.result.measures
@@ -85,7 +109,7 @@ class DomainAccount(Account["DomainOverview"]):
             name, angle = listing([measures["nearest"]]), measures["full_resistance"]
             lost = self.result.table.query("abundance <= 0")["species"]
             sentences.append(
-                f"K lies inside it, {angle:.3g} radians from the loss of species {name}."
+                f"K lies inside it, {math.degrees(angle):.3g}° from the loss of species {name}."
                 if measures["feasible"]
                 else f"K is not inside it: the equilibrium is not positive for {listing(lost)}."
             )
@@ -111,27 +135,26 @@ class DomainAccount(Account["DomainOverview"]):
         ]
 
 
-def _moves(moves: pd.DataFrame) -> str:
-    """The whole square if it is small. The whole community is the last of the compositions."""
-    names = moves["from"].unique()
-    if len(names) <= _COMPOSITIONS_SHOWN:
-        values = moves["probability"].to_numpy().reshape(len(names), -1).round(4)
-        square = pd.DataFrame(values, pd.Index(names, name="from \\ to"), names)
-        return frame_text(square.reset_index(allow_duplicates=True))
-    likeliest = moves.tail(len(names)).nlargest(_COMPOSITIONS_SHOWN, "probability")
-    return (
-        f"{frame_text(likeliest)}\nThese are the likeliest moves from the whole community. The "
-        "saved tables and the JSON hold them all."
-    )
+def _estimate(measures: dict[str, Any], name: str) -> str:
+    error = measures[f"{name}_se"]
+    return with_error(measures[name], error) if error else f"{measures[name]:.3g}"
 
 
 class PartAccount(Account[Any]):
     """One of the analyses that `DomainAccount` gathers."""
 
-    kind, about = "domain", _DOMAIN
+    kind, about, angles = "domain", _DOMAIN, ANGLES
 
     def finding(self) -> list[str]:
-        return []
+        return [f"{self.title()}."]
+
+    def title(self) -> str:
+        return super().title().removesuffix(", in radians")
+
+    def cautions(self) -> list[str]:
+        columns, _ = self.measures_in_brief()
+        pairs = zip(*(cells for _, cells in columns), strict=True)
+        return [f"{name}: {value}" for name, value in pairs]
 
     def methods(self) -> list[str]:
         return [_DOMAIN]
@@ -172,13 +195,10 @@ class StabilityAccount(Account[Any]):
         drawings = (
             {} if self.result._matrix is None else {"matrix": partial(matrix, self.result._matrix)}
         )
-        return drawings | ({"spectrum": partial(spectrum, self.result)} if self._local else {})
+        return ({"spectrum": partial(spectrum, self.result)} if self._local else {}) | drawings
 
-    def listing(self) -> str:
-        return text_pairs(self.measures())
-
-    def conclusion(self) -> str:
-        return "\n".join(self.finding())
+    def brief(self) -> tuple[Columns, int]:
+        return self.measures_in_brief()
 
     def finding(self) -> list[str]:
         result = self.result
@@ -205,5 +225,5 @@ class StabilityAccount(Account[Any]):
         return [
             "We judged the local stability of dN/dt = N (K − A N) by the eigenvalues of its "
             f"Jacobian {over}. Global stability was taken as shown if a positive diagonal matrix D "
-            "was found for which DA + AᵀD is positive definite."
+            "was found for which DA + AᵀD is positive definite (Goh 1977)."
         ]

@@ -21,7 +21,7 @@ from structstab._domain import (
     composition_cone,
     environment_constraints,
 )
-from structstab._figures import COLOURS, GREY, axes, colour, literal
+from structstab._figures import COLOURS, GREY, axes, colour, legend_below, literal, taller
 from structstab._inputs import MatrixLike, as_square, as_vectors
 from structstab._volume import polygon
 
@@ -111,9 +111,9 @@ def pair_domains(
 
 
 def _joined(species: Iterable[object], mark: str) -> str:
-    """Names on one line or, if that would crowd out the figure, on a line each."""
+    """Names on one line or, if that would be wider than the figure, on a line each."""
     names = [literal(name, 24) for name in species]
-    return (mark if len(mark.join(names)) <= 26 else mark.rstrip() + "\n").join(names)
+    return (mark if len(mark.join(names)) <= 50 else mark.rstrip() + "\n").join(names)
 
 
 def _finished(
@@ -128,16 +128,7 @@ def _finished(
             *marks, "k*", markersize=11, markeredgecolor="white", markeredgewidth=0.5
         )
         labels.append("K" if shown.all() else "K (some cannot be drawn)")
-    corner = (0.85 if len(species) == 3 else 1, 1)  # A triangle leaves room beside its tip.
-    ax.legend(
-        handles,
-        labels,
-        title=title,
-        frameon=False,
-        loc="upper left",
-        bbox_to_anchor=corner,
-        fontsize=9,
-    )
+    legend_below(ax, handles, labels, title=title, gap=0.5 if len(species) == 2 else 0.4)
     _frame(ax, species)
     return ax
 
@@ -193,7 +184,7 @@ def exclusion(probabilities: Estimates, ax: Axes | None = None) -> Axes:
     ax.bar(range(len(table)), table["probability"], yerr=table["std_error"], color=colour(0))
     ax.axhline(1 / len(table), color=GREY, linestyle="--", linewidth=1, label="equal risk")
     _name_ticks(ax.xaxis, tuple(table["species"]), 90)
-    ax.set(xlabel="Species", ylabel="Chance of being nearest to exclusion")
+    ax.set(xlabel="Species", ylabel="Chance of exclusion")
     ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1))
     return ax
 
@@ -214,8 +205,8 @@ def matrix(A: MatrixLike, ax: Axes | None = None) -> Axes:
     shown = np.ma.masked_array(values, np.eye(len(values), dtype=bool))
     top = float(np.abs(shown.filled(0)).max()) or 1.0
     palette = colormaps["RdBu_r"].with_extremes(bad="#BBBBBB")
-    image = ax.imshow(shown, palette, vmin=-top, vmax=top, interpolation="nearest")
-    ax.figure.colorbar(image, ax=ax, label="Interaction")
+    image = ax.imshow(shown, palette, vmin=-top, vmax=top, interpolation="nearest", aspect="auto")
+    ax.figure.colorbar(image, ax=ax, label="Interaction", shrink=0.8)
     _name_ticks(ax.xaxis, species, 90)
     _name_ticks(ax.yaxis, species, 0)
     ax.set(xlabel="Effect of", ylabel="Effect on")
@@ -226,6 +217,7 @@ def _name_ticks(axis: Any, species: Names, rotation: int) -> None:
     if len(species) <= _MOST_LABELS:
         names = [literal(name) for name in species]
         turned = rotation if max(map(len, names)) * len(names) > 30 else 0
+        taller(axis.axes, 0.07 * max(map(len, names)) if turned else 0)
         axis.set_ticks(
             range(len(names)), names, rotation=turned, fontsize=min(10, 200 / len(names))
         )

@@ -66,7 +66,7 @@ class DomainOverview(Result):
         return f"DomainOverview({len(self.table)} species, omega={self.measures['omega']:.4g})"
 
     def _summary(self) -> Summary:
-        return Summary("The feasibility domain", self.measures, "table")
+        return Summary("The feasibility domain, in radians", self.measures, "table")
 
 
 @analysis

@@ -7,20 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from structstab._core import printable
-from structstab._results import (
-    ABOUT_OMEGA,
-    Account,
-    first_rows,
-    omega_method,
-    with_error,
-)
+from structstab._domain import ANGLES
+from structstab._results import ABOUT_OMEGA, Account, Columns, omega_method, with_error
 
 if TYPE_CHECKING:
     from structstab._fits.by_group import ByGroup
 
 _MODELS = {"annual-plant": "annual-plant (Beverton–Holt)", "ricker": "Ricker"}
-_MOST_TOLD = 8
+_MOST_TOLD = 4
 _CAPTIONS = {
     "groups.png": "Each group. With draws, the median and the range that holds 95% of them.",
     "groups.csv": "Each group",
@@ -28,7 +22,7 @@ _CAPTIONS = {
 _ABOUT = {
     "omega": "",
     "domain": "The feasibility domain is the cone of carrying capacities K at which all the "
-    "species have a positive equilibrium (Saavedra et al. 2017). Angles are in radians.",
+    "species have a positive equilibrium (Saavedra et al. 2017).",
     "stability": "We judged the local stability of a feasible equilibrium by the eigenvalues of "
     "the model's Jacobian or, without growth rates, that of Lotka–Volterra dynamics across the "
     "feasibility domain.",
@@ -40,7 +34,9 @@ class ByGroupAccount(Account["ByGroup"]):
 
     def __init__(self, result: "ByGroup") -> None:
         super().__init__(result)
-        self.kind = result.analysis
+        self.kind, self.fields = result.analysis, result.by
+        self.lead = min(len(result.table), _MOST_TOLD)
+        self.angles = ANGLES if self.kind == "domain" else ()
         self.about = _ABOUT["stability"] if self.kind == "stability" else ABOUT_OMEGA
         self._names = [
             ", ".join(map(str, row)) for row in result.table[list(result.by)].to_numpy(object)
@@ -62,17 +58,13 @@ class ByGroupAccount(Account["ByGroup"]):
             for name in ("omega", "stable_share", "spectral_radius", "full_recovery")
             if name in table
         )
-        return (
-            {"groups": partial(groups, table, measure, self._names)}
-            if table[measure].notna().any()
-            else {}
-        )
+        if table[measure].count() < (2 if self.result.draws is None else 1):
+            return {}
+        return {"groups": partial(groups, table, measure, self._names)}
 
-    def listing(self) -> str:
-        tables = [self.result.table, self.result.details.get("species")]
-        return "\n\n".join(
-            first_rows(_with_intervals(table)) for table in tables if table is not None
-        )
+    def brief(self) -> tuple[Columns, int]:
+        table = self.result.table
+        return self.start_of(table.drop(columns="richness") if table.shape[1] > 8 else table)
 
     def finding(self) -> list[str]:
         rows = self.result.table.head(_MOST_TOLD).to_dict("records")
@@ -92,9 +84,6 @@ class ByGroupAccount(Account["ByGroup"]):
             f"Measures are medians, with intervals that hold 95% of the draws.{untested}",
         ]
 
-    def conclusion(self) -> str:
-        return printable("\n".join([*self.finding(), f"Seed: {self.seed}"]))
-
     def methods(self) -> list[str]:
         parameters, by = self.origin.parameters, self.result.by
         return [
@@ -104,15 +93,6 @@ class ByGroupAccount(Account["ByGroup"]):
             f"Each {' and '.join(by)} was analysed separately." if by else "",
             "" if self.result.draws is None else draws_method(0.95),
         ]
-
-
-def _with_intervals(table: pd.DataFrame) -> pd.DataFrame:
-    """Each interval beside its median, in one column."""
-    table = table.copy()
-    for name in [name for name in table if f"{name}_low" in table]:
-        low, high = table.pop(f"{name}_low"), table.pop(f"{name}_high")
-        table[name] = list(map(_interval, table[name], low, high))
-    return table
 
 
 def _interval(value: float, low: float, high: float) -> str:

@@ -22,7 +22,6 @@ from structstab._core import (
     one_of,
     option,
     origin_of,
-    printable,
     refuse_unused,
     remark,
     setting_of,
@@ -38,7 +37,7 @@ from structstab._fits.pair_table import PairTable
 from structstab._fits.roles import RATES, required, roles_of, word
 from structstab._fits.shapes import as_pairs, shape_of, with_species
 from structstab._inputs import Convention
-from structstab._results import Grouped, counted, first_rows
+from structstab._results import Grouped, counted, listed, wrapped
 from structstab._webs import FieldNames, Survey, competition_matrix
 
 
@@ -241,11 +240,11 @@ class Fits(Grouped, Summarised):
         )
         lines = [f"{reading.source}: {reading.description}." for reading in self._origin.readings]
         parts = [
-            "\n".join(lines) or f"{self.description}.",
-            first_rows(table if self._draws else table.drop(columns="draws")),
-            "\n".join(spelt("Note: " + note) for note in self.notes) or "No notes.",
+            wrapped(lines or [f"{self.description}."]),
+            listed(table if self._draws else table.drop(columns="draws")),
+            wrapped(spelt("Note: " + note) for note in self.notes) or "No notes.",
         ]
-        return printable("\n\n".join(parts))
+        return "\n\n".join(parts)
 
     def _analysed(self, analysis: str, **options: Any) -> Any:
         return analysed(self, analysis, **options)

@@ -4,22 +4,19 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from structstab._core import listing, printable
-from structstab._results import (
-    ABOUT_OMEGA,
-    Account,
-    number,
-    omega_method,
-    text_pairs,
-    with_error,
-)
+from structstab._core import listing
+from structstab._results import ABOUT_OMEGA, Account, Columns, number, omega_method, with_error
 
 if TYPE_CHECKING:
     from structstab._omega import Omega, OmegaStack  # noqa: F401
 
 
 class OmegaAccount(Account["Omega"]):
-    kind, about = "omega", ABOUT_OMEGA
+    kind, about, lead = "omega", ABOUT_OMEGA, 2
+
+    def __init__(self, result: "Omega") -> None:
+        super().__init__(result)
+        self.random = bool(result.samples)
 
     def _row(self) -> dict[str, object]:
         omega = self.result
@@ -41,7 +38,7 @@ class OmegaAccount(Account["Omega"]):
 
     def measures(self) -> dict[str, object]:
         omega = self.result
-        sampled = f", {omega.samples:,} samples, seed {omega.seed}" if omega.samples else ""
+        sampled = f", {omega.samples:,} samples" if omega.samples else ""
         values = {"ω at the equilibrium" if self._ranked else "ω": (omega.value, omega.std_error)}
         values |= {"ω at the mean abundance": tuple(self._ranked.values())} if self._ranked else {}
         return {
@@ -51,11 +48,8 @@ class OmegaAccount(Account["Omega"]):
             "method": omega.method + sampled,
         }
 
-    def listing(self) -> str:
-        return text_pairs(self.measures())
-
-    def conclusion(self) -> str:
-        return printable("\n".join(self.finding()))
+    def brief(self) -> tuple[Columns, int]:
+        return self.measures_in_brief()
 
     def finding(self) -> list[str]:
         omega = self.result
@@ -101,8 +95,8 @@ class StackAccount(Account["OmegaStack"]):
     def json(self) -> dict[str, object]:
         return {**self.measures(), "matrices": self.result.table}
 
-    def listing(self) -> str:
-        return ""
+    def brief(self) -> tuple[Columns, int]:
+        return self.start_of(self.result.table)
 
     def finding(self) -> list[str]:
         stack, (low, high) = self.result, self.result.interval

@@ -5,16 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from structstab._results import (
-    Account,
-    frame_text,
-)
+from structstab._results import Account, Columns
 
 if TYPE_CHECKING:
     from structstab._pruning import Pruning  # noqa: F401
 
 
-_MOST_SHOWN = 200
 _CAPTIONS = {
     "cascade.png": "Arrows run from the giver of a benefit. A mark shows each species' fate.",
     "components.csv": "Groups in which every species benefits every other, however indirectly",
@@ -49,10 +45,12 @@ class PruningAccount(Account["Pruning"]):
 
         return {"cascade": partial(cascade, self.result)}
 
-    def listing(self) -> str:
-        if len(self.result.table) > _MOST_SHOWN:
-            return "The table of species is long. It is in the CSV, the JSON and the saved tables."
-        return frame_text(self.result.table)
+    def brief(self) -> tuple[Columns, int]:
+        table = self.result.table
+        fates = table["reason"].str.partition(":")[0].replace("", "survives")
+        return self.start_of(
+            table.assign(fate=fates)[["species", "fate", "round", "abundance", "influence"]]
+        )
 
     def finding(self) -> list[str]:
         pruning = self.result

@@ -115,7 +115,7 @@ def prune(M: MatrixLike, *, web: bool = False, start: Any = None) -> Pruning:
     Returns
     -------
     Pruning
-        Each species' fate and share, and the strong components. See Tu et al. 2018.
+        Each species' fate and share, and the strong components. See Tu et al. 2019.
 
     Examples
     --------

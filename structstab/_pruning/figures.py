@@ -59,15 +59,18 @@ def cascade(pruning: Pruning, ax: Axes | None = None) -> Axes:
         if len(table) <= _LARGEST_NAMED:
             text = literal(name) + (f" (round {step})" if lost else "")
             ax.annotate(
-                text, tuple(point), (0, 11), textcoords="offset points", ha="center", size=7
+                text, tuple(point), (0, 11), textcoords="offset points", ha="center", size=8.5
             )
     ax.legend(
         frameon=False,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         ncols=3,
+        fontsize=9,
+        columnspacing=0.8,
+        handletextpad=0.2,
         markerscale=(50 / area) ** 0.5,
     )
-    ax.margins(0.08)
+    ax.margins(0.15, 0.1)
     ax.set_axis_off()
     return ax

@@ -1,4 +1,4 @@
-"""The limit of equation 5 of Tu et al. (2018), by Rothblum's theory of non-negative matrices.
+"""The limit of equation 5 of Tu et al. (2019), by Rothblum's theory of non-negative matrices.
 
 A strong component is dominant if its Perron root is the largest, α. Its level is the most dominant
 components on any path of benefit that ends with it. A component of level k grows as tᵏ⁻¹ exp(αt),

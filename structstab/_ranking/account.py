@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import listing, printable
+from structstab._core import listing
 from structstab._results import (
     ABOUT_OMEGA,
+    MOST_ROWS,
     Account,
     Block,
     Columns,
@@ -20,7 +21,6 @@ from structstab._results import (
     omega_method,
     p_text,
     shown,
-    text_table,
 )
 from structstab._selection import TwinAccount
 from structstab._webs import Survey, fields_text, projection_method
@@ -32,7 +32,7 @@ _UNIFORM_DRAWS = (
     "These ranks and their p-values compare with uniform draws from the pool. They do not show "
     "selection: communities can rank high without it."
 )
-_MEASURES = {"omega_pool": "pool ω", "richness_ratio": "s/S"}
+_MEASURES = {"omega_pool": "pool ω", "richness_ratio": "the share of the pool present"}
 PERCENTILE = "The percentile is the share of these with a lower ω, with ties counted as half."
 _ABOUT_POOLS = (
     "Following Medeiros et al., each community of s species is compared with other sets of s "
@@ -52,15 +52,15 @@ _ABOUT_TESTS = (
 _BINS, _WIDTH, _HEIGHT = 40, 200, 60
 # The value that each readable column sorts by.
 _SORT_BY = {
-    "s/S": "richness",
+    "species of pool": "richness",
     "species": "richness",
     "ω": "omega",
-    "s.e.": "omega_se",
+    "ω s.e.": "omega_se",
     "pool ω": "omega_pool",
     "percentile": "percentile",
     "p": "p_value",
-    "effect": "effect_size",
-    "null": "null_size",
+    "effect size": "effect_size",
+    "compared with": "null_size",
 }
 _CAPTIONS = {
     "percentiles.png": "Percentile against the share of the pool present, by group.",
@@ -73,11 +73,13 @@ class RanksAccount(Account[Any]):
     """What ranks against pools and against rearrangements share."""
 
     kind, alternatives = "rank", "uniform draws"
-    captions = _CAPTIONS
+    about, captions = ABOUT_OMEGA, _CAPTIONS | dict(TwinAccount.captions)
 
     def __init__(self, result: Any, survey: Survey | None) -> None:
         super().__init__(result)
         self.survey = survey
+        if result.simulated:
+            self.about += " The survey is simulated, and says nothing about any real community."
 
     def main_table(self) -> pd.DataFrame:
         return self.result.table
@@ -98,26 +100,26 @@ class RanksAccount(Account[Any]):
         from structstab._ranking.figures import null_distribution
 
         first, *others = self.result.ranks.values()
-        return {} if others else {"null": partial(null_distribution, first)}
+        return {} if others or not first.null_size else {"null": partial(null_distribution, first)}
 
-    def columns(self) -> Columns:
-        table = self.result.table
+    def columns(self, rows: int | None = None) -> Columns:
+        table = self.result.table.iloc[:rows]
         omega = ".5f" if table["omega_pool"].fillna(table["omega"]).min() > 0.01 else ".5g"
         sizes = zip(table["null_size"], table["null_exact"], strict=True)
         return [
             ("community", table["community"].tolist()),
-            ("s/S", joined(table, "richness", "/", "pool_richness", "d")),
+            ("species of pool", joined(table, "richness", "/", "pool_richness", "d")),
             ("ω", shown(table, "omega", omega)),
-            ("s.e.", [f"{error:.0e}" if error else "exact" for error in table["omega_se"]]),
-            ("pool ω", shown(table, "omega_pool", omega)),
             ("percentile", joined(table, "percentile", " ± ", "percentile_se", ".3f")),
             ("p", [p_text(p, *((3, "f") if p > 0.0009 else ())) for p in table["p_value"]]),
-            ("effect", shown(table, "effect_size", "+.2f")),
-            ("null", [f"all {size}" if exact and size else str(size) for size, exact in sizes]),
+            ("effect size", shown(table, "effect_size", "+.2f")),
+            ("compared with", [f"all {n}" if exact and n else str(n) for n, exact in sizes]),
+            ("pool ω", shown(table, "omega_pool", omega)),
+            ("ω s.e.", [f"{error:.0e}" if error else "exact" for error in table["omega_se"]]),
         ]
 
-    def listing(self) -> str:
-        return text_table(self.columns())
+    def brief(self) -> tuple[Columns, int]:
+        return self.columns(MOST_ROWS), len(self.result.table)
 
     def communities(self, percentiles: Mapping[str, Any]) -> Iterator[Block]:
         """The report's table, with more percentiles by their headings, and each null."""
@@ -129,23 +131,17 @@ class RanksAccount(Account[Any]):
             keys[heading] = pd.Series(other)
             numbers.append((heading, [number(value, ".3f") for value in other]))
         listed = ", and “all” marks a complete list" if table["null_exact"].any() else ""
-        yield blocks.heading("Communities")
+        yield blocks.heading("Each community")
         yield blocks.aside(
-            "Click a heading to sort. “s.e.” is the standard error of ω. “p” is the share of "
-            f"{self.alternatives} that do at least as well. “effect” is (ω − null mean) / null SD. "
-            f"“null” counts the alternatives{listed}."
+            f"Click a heading to sort. “p” is the share of {self.alternatives} that do at least as "
+            "well. The effect size is (ω − their mean) / their SD. “compared with” counts "
+            f"them{listed}."
         )
-        yield blocks.table([*words, *numbers], range(len(words)), keys)
-        yield blocks.heading("Each community against its alternatives")
-        if len(table) == 1:
-            yield blocks.gallery(self.captions, "null")
-        else:
+        yield blocks.table([*words, *numbers], keys)
+        if len(table) > 1:
+            yield blocks.heading("Each community against its alternatives")
             yield blocks.aside("Grey: the ω of the alternatives. Blue line: the observed ω.")
             yield Block("histograms", [_histogram(*item) for item in self.result.ranks.items()])
-        if self.result.simulated:
-            yield blocks.paragraph(
-                "The survey is simulated, and says nothing about any real community."
-            )
 
 
 class PoolsAccount(RanksAccount):
@@ -191,38 +187,50 @@ class PoolsAccount(RanksAccount):
     def drawings(self) -> dict[str, Any]:
         from structstab._ranking.figures import percentiles, pool_omega
 
-        own = {draw.__name__: partial(draw, self.result) for draw in (percentiles, pool_omega)}
-        return own | super().drawings() | (self._tested.drawings() if self._tested else {})
+        drawings = super().drawings() | (self._tested.drawings() if self._tested else {})
+        ranked = self.result.table.dropna(subset="percentile")
+        if len(ranked) > 1:
+            drawings["percentiles"] = partial(percentiles, self.result)
+        # Equal pools differ by their numerical errors.
+        if len(ranked) > 1 and np.ptp(ranked["omega_pool"]) > 8 * ranked["omega_pool_se"].max():
+            drawings["pool_omega"] = partial(pool_omega, self.result)
+        return drawings
 
-    def finding(self) -> list[str]:
-        return _finding(self.result)
+    def answer(self) -> list[str]:
+        return [_finding(self.result)[0], *(self._twins.answer() if self._twins else ())]
 
-    def conclusion(self) -> str:
-        parts = [
-            text_table(_group_columns(self.result)) if len(self.result.table) > 1 else "",
-            printable("\n".join([*_anova_sentences(self.result), *self.finding()])),
-            self._twins.result.describe() if self._twins else "",
-        ]
-        return "\n\n".join(filter(None, parts)) + f"\nSeed: {self.seed}"
+    def cautions(self) -> list[str]:
+        return [*_finding(self.result)[1:], *(self._twins.cautions() if self._twins else ())]
 
-    def report(self) -> Iterator[Block]:
+    def brief(self) -> tuple[Columns, int]:
+        """The groups, if any were asked for, with both tests. Otherwise the communities."""
         ranking = self.result
-        if self._twins:
-            yield from self._twins.report()
-            yield blocks.heading("Against uniform draws from the pool")
-            yield from map(blocks.paragraph, self.finding())
-        else:
-            yield from blocks.finding(self.finding())
-        if ranking.sensitivity is not None:
-            yield blocks.paragraph("How this ranking moves with the options:")
-            yield blocks.table(_sensitivity_columns(ranking.sensitivity))
-        yield blocks.aside(f"{ABOUT_OMEGA} {_ABOUT_POOLS} {_ABOUT_WEBS if self.survey else ''}")
+        if not ranking.group_by:
+            return super().brief()
+        columns = _group_columns(ranking)[:4]
+        if self._tested:
+            keys = list(ranking.group_by)
+            tests = ranking.tests[keys].merge(ranking.twin_test.tests, "left", keys)
+            columns.append(("percentile among twins", shown(tests, "mean_percentile", ".2f")))
+            columns.append(("p among twins", list(map(p_text, tests["p_value"]))))
+        return [(heading, cells[:MOST_ROWS]) for heading, cells in columns], len(ranking.tests)
+
+    def listing(self) -> str:
+        rest = "\nEach community's own rank is in the saved tables, the CSV and the JSON."
+        return super().listing() + (rest if self.result.group_by else "")
+
+    def details(self) -> Iterator[Block]:
+        ranking = self.result
+        yield from self._twins.details() if self._twins else ()
+        yield blocks.heading("The ranking against uniform draws")
+        yield blocks.aside(f"{_ABOUT_POOLS} {_ABOUT_WEBS if self.survey else ''}")
         if len(ranking.table) > 1:
-            yield blocks.heading("The paper's tests, by group")
             yield blocks.table(_group_columns(ranking))
             yield from map(blocks.paragraph, _anova_sentences(ranking))
             yield blocks.aside(_ABOUT_TESTS)
-            yield blocks.gallery(self.captions, "percentiles", "pool_omega")
+        if ranking.sensitivity is not None:
+            yield blocks.heading("How the ranking moves with the options")
+            yield blocks.table(_sensitivity_columns(ranking.sensitivity))
         more = {
             f"percentile, {k}": v for k, v in ranking._variants.items() if k.startswith("links")
         }
@@ -294,7 +302,10 @@ def _group_columns(ranking: "SurveyRanking") -> Columns:
         ("95% interval", joined(tests, "share_low", " to ", "share_high", ".2f")),
         ("p (one-sided)", list(map(p_text, tests["p_value"]))),
         ("pool ω ± SD", joined(tests, "omega_pool_mean", " ± ", "omega_pool_sd", ".3f")),
-        ("s/S ± SD", joined(tests, "richness_ratio_mean", " ± ", "richness_ratio_sd", ".3f")),
+        (
+            "share of the pool ± SD",
+            joined(tests, "richness_ratio_mean", " ± ", "richness_ratio_sd", ".3f"),
+        ),
     ]
 
 
@@ -321,9 +332,10 @@ def _finding(ranking: "SurveyRanking") -> list[str]:
             f"counted as half (p = {p_text(row['p_value'])})."
         )
     elif len(ranked):
+        p = "" if ranking.group_by else f" (p = {p_text(ranking.tests['p_value'].iloc[0])})"
         sentences.append(
             f"{ranking.tests['above_median'].sum()} of {len(ranked)} {kind}communities have a "
-            "higher ω than the median set of as many species from their pool."
+            f"higher ω than the median set of as many species from their pool{p}."
         )
         close = (ranked["percentile"] - 0.5).abs() < 2 * ranked["percentile_se"]
         if close.any():

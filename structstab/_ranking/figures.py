@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from structstab._figures import GREY, MARKERS, axes, colour, literal, marked
+from structstab._figures import GREY, MARKERS, axes, colour, legend_below, literal, marked
 from structstab._ranking import Rank, SurveyRanking, ranked_groups
 
 _MOST_IN_LEGEND = 20
@@ -44,9 +44,7 @@ def percentiles(ranking: SurveyRanking, ax: Axes | None = None) -> Axes:
     if ranking.group_by and len(groups) <= _MOST_IN_LEGEND:
         title = literal(", ".join(ranking.group_by))
         labels = [label for label, _ in groups]
-        ax.legend(
-            handles, labels, title=title, loc="upper left", bbox_to_anchor=(1, 1), frameon=False
-        )
+        legend_below(ax, handles, labels, title=title)
     return marked(ax, ranking.simulated)
 
 
@@ -97,7 +95,7 @@ def null_distribution(rank: Rank, ax: Axes | None = None) -> Axes:
         ax.hist(rank.null.round(7), edges.tolist(), color="#BBBBBB", label="alternatives")
     ax.axvline(rank.omega, color=colour(0), linewidth=2, label="observed")
     ax.set(xlabel="ω", ylabel="Alternatives")
-    ax.legend(frameon=False)
+    legend_below(ax)
     return ax
 
 

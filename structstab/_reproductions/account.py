@@ -1,18 +1,12 @@
 """A reproduction in words."""
 
-import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from structstab._core import spelt
-from structstab._results import (
-    Account,
-    Block,
-    blocks,
-    with_error,
-)
+from structstab._results import Account, Block, Columns, with_error, wrapped
 
 if TYPE_CHECKING:
     from structstab._reproductions.papers import Reproduction  # noqa: F401
@@ -43,37 +37,38 @@ class ReproductionAccount(Account["Reproduction"]):
     def drawings(self) -> dict[str, Any]:
         return self.result.figures
 
+    def brief(self) -> tuple[Columns, int]:
+        table = self.result.table
+        measured = list(map(with_error, table["measured"], table["std_error"]))
+        verdict, published, claim = (
+            (name, table[name].tolist()) for name in ("verdict", "published", "claim")
+        )
+        return [verdict, published, ("measured", measured), claim], len(table)
+
     def listing(self) -> str:
+        """A claim is too long for a cell."""
         lines = []
-        for row in self.result.table.itertuples():
-            claim = f"{row.verdict:<9} {row.claim}"
-            measured = with_error(row.measured, row.std_error)
-            lines.append(textwrap.fill(claim, 99, subsequent_indent=" " * 10))
-            lines.append(f"{'':10}published: {row.published}; measured: {measured}")
-        return "\n".join(lines)
+        for row in zip(*(cells for _, cells in self.brief()[0]), strict=True):
+            verdict, published, measured, claim = row
+            lines += [
+                f"{verdict:<9} {claim}",
+                f"{'':10}published: {published}; measured: {measured}",
+            ]
+        return wrapped(lines, " " * 10)
 
     def finding(self) -> list[str]:
         result = self.result
         undecided = (result.table["verdict"] == "undecided").sum()
         rest = f", and this run leaves {undecided} undecided" if undecided else ""
         return [
-            f"{result._agreed} of {len(result.table)} claims agree{rest}. {result.design}",
+            f"{result._agreed} of {len(result.table)} claims agree{rest}.",
+            spelt(result.incomplete),
+            result.design,
             *result.remarks,
         ]
 
-    def conclusion(self) -> str:
-        return "\n".join(self.finding())
-
-    def report(self) -> Iterator[Block]:
-        table = self.result.table
-        yield Block("warning", spelt(self.result.incomplete))
-        yield from blocks.finding(self.finding())
-        measured = list(map(with_error, table["measured"], table["std_error"]))
-        verdict, published, claim = (
-            (name, table[name].tolist()) for name in ("verdict", "published", "claim")
-        )
-        yield blocks.table([verdict, published, ("measured", measured), claim], (0, 3))
-        yield blocks.gallery({})
+    def details(self) -> Iterator[Block]:
+        yield from ()
 
     def methods(self) -> list[str]:
         return [

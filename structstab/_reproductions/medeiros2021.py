@@ -145,7 +145,9 @@ def _field(study: Study, survey: ss.Survey) -> None:
     study.remarks.append(
         "The paper's ranking compares with uniform draws from the pool. It does not use twins, "
         "which here swap herbivores between the visits to one plot. "
-        + " ".join(twinned.describe().splitlines()[-2:])
+        + twinned.to_dict()["conclusion"]
+        + f" Its strength is {twinned.strength:.1f} (95% interval {twinned.strength_low:.1f} to "
+        f"{twinned.strength_high:.1f}), which sets no upper limit."
     )
 
     matrix, boxes, scatter, twins = study.figure(

@@ -1,4 +1,4 @@
-"""Qian and Akçay (2019): the balance of interaction types decides assembly and stability."""
+"""Qian and Akçay (2020): the balance of interaction types decides assembly and stability."""
 
 import numpy as np
 import pandas as pd

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 import structstab as ss
 from structstab._core import option
+from structstab._figures import JournalFigure
 
 # A measured value, and its standard error.
 Estimate = tuple[float, float]
@@ -104,7 +105,9 @@ class Study:
         """The axes of a new figure, one for each title."""
         columns = min(columns, len(titles))
         rows = math.ceil(len(titles) / columns)
-        figure = self.figures[name] = Figure((4.9 * columns, 3.9 * rows), layout="constrained")
+        figure = self.figures[name] = JournalFigure(
+            (4.9 * columns, 3.9 * rows), layout="constrained"
+        )
         panels = figure.subfigures(rows, columns, squeeze=False).ravel()
         for panel, title in zip(panels, titles, strict=False):
             panel.suptitle(title, fontsize="medium")

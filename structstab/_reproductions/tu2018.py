@@ -1,4 +1,4 @@
-"""Tu et al. (2018): cooperation reconciles biodiversity with stability."""
+"""Tu et al. (2019): cooperation reconciles biodiversity with stability."""
 
 import itertools
 import warnings

@@ -1,15 +1,17 @@
 """How a result is put into words. Each analysis extends this in its own ``account`` module."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import pandas as pd
 
-from structstab._core import Origin, printable
+from structstab._core import Origin
 from structstab._results import blocks
 from structstab._results.blocks import Block
-from structstab._results.text import first_rows, text_pairs
+from structstab._results.terminal import MOST_ROWS, fitted, wrapped
+from structstab._results.text import Columns, columns_of, pairs_of
 
 Subject = TypeVar("Subject", bound=Any)
 ABOUT_OMEGA = (
@@ -30,11 +32,23 @@ class Account(Generic[Subject]):
         What a reader of the report needs to know of the measures.
     captions
         For figures and tables, by the name of their file.
+    lead
+        How many sentences of the finding answer the question. The rest qualify them.
+    random
+        False if the seed played no part.
+    angles
+        The measures that are angles. Tables hold them in radians, and readers see degrees.
+    fields
+        The columns that the user named.
     """
 
     kind: str
     about = ""
     captions: Mapping[str, str] = {}
+    lead = 1
+    random = True
+    angles: Container[str] = ()
+    fields: Sequence[str] = ()
 
     def __init__(self, result: Subject) -> None:
         self.result = result
@@ -44,6 +58,12 @@ class Account(Generic[Subject]):
     def finding(self) -> Sequence[str]:
         """The verdict, with its chief sentence first. It claims no more than was tested."""
         raise NotImplementedError
+
+    def answer(self) -> Sequence[str]:
+        return self.finding()[: self.lead]
+
+    def cautions(self) -> Sequence[str]:
+        return self.finding()[self.lead :]
 
     def methods(self) -> Sequence[str]:
         """Sentences for a paper. The report lists the works that they cite."""
@@ -64,16 +84,37 @@ class Account(Generic[Subject]):
         return next(iter(self.tables().values()))
 
     def drawings(self) -> Mapping[str, Any]:
-        """Functions that draw on axes, by name. They are imported here, since that is slow."""
+        """Functions that draw on axes, by name; the chief one first, and none that would show
+        nothing. They are imported here, since that is slow."""
         return {}
 
-    def listing(self) -> str:
-        """The tables that are worth reading in a terminal."""
-        return first_rows(self.main_table())
+    def brief(self) -> tuple[Columns, int]:
+        """The first rows of the one table worth reading at once, with its chief columns first.
+        Then the number of rows in all."""
+        return self.start_of(self.main_table())
 
-    def conclusion(self) -> str:
-        """What follows the listing. A command prints it under any format."""
-        return printable("\n".join(filter(None, [text_pairs(self.measures()), *self.finding()])))
+    def start_of(self, table: pd.DataFrame) -> tuple[Columns, int]:
+        return columns_of(table.head(MOST_ROWS), self.fields, self.angles), len(table)
+
+    def measures_in_brief(self) -> tuple[Columns, int]:
+        measures = {name: value for name, value in self.measures().items() if name != "seed"}
+        columns = pairs_of(measures, self.angles)
+        return columns, len(columns[0][1]) if columns else 0
+
+    def listing(self) -> str:
+        columns, length = self.brief()
+        return fitted(columns, length) if length else ""
+
+    def text(self, *, table: bool = True) -> str:
+        """The answer, the table, and what to keep in mind."""
+        cautions = [f"- {text}" for text in self.cautions() if text]
+        seed = f"Seed: {self.seed}" if self.random and self.seed is not None else ""
+        parts = (
+            wrapped(self.answer()),
+            self.listing() if table else "",
+            wrapped([*cautions, seed], "  "),
+        )
+        return "\n\n".join(filter(None, parts))
 
     def json(self) -> Mapping[str, object]:
         return {**self.measures(), **self.tables()}
@@ -96,16 +137,16 @@ class Account(Generic[Subject]):
     def write_more(self, folder: Path) -> None:
         """Save any files that are neither tables nor figures."""
 
-    def report(self) -> Iterator[Block]:
-        """The report, down to where it says how the files were read."""
-        yield from blocks.finding(self.finding())
-        yield blocks.aside(self.about)
-        yield blocks.gallery(self.captions)
-        if measures := self.measures():
+    def details(self) -> Iterator[Block]:
+        """The folded parts of the report. A heading starts each."""
+        if measures := pairs_of(self.measures(), self.angles):
             yield from (blocks.heading("Measures"), Block("measures", measures))
         for name, table in self.tables().items():
             caption = self.captions.get(f"{name}.csv", name.replace("_", " ").capitalize())
-            yield from blocks.excerpt(caption, name, table) if len(table) else ()
+            # With angles, the numbers cannot be shown as they are saved.
+            as_columns = self.angles and partial(columns_of, given=self.fields, angles=self.angles)
+            if len(table):
+                yield from blocks.excerpt(caption, name, table, as_columns=as_columns or None)
 
 
 def omega_method(tolerance: float | None) -> str:

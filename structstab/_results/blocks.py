@@ -1,11 +1,11 @@
 """The pieces that a report is made of. ``page.html`` lays out each kind."""
 
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from structstab._results.text import Columns, value_text
+from structstab._results.text import Columns, is_words, value_text
 
 _MOST_COLUMNS = 18
 _LONGEST_CELL = 60
@@ -30,23 +30,13 @@ def aside(text: str) -> Block:
     return Block("aside", text)
 
 
-def finding(sentences: Sequence[str]) -> list[Block]:
-    """The first sentence stands out."""
-    return [
-        Block("paragraph" if index else "finding", text) for index, text in enumerate(sentences)
+def table(columns: Columns, keys: Mapping[str, pd.Series] | None = None) -> Block:
+    """With `keys`, the numbers behind the columns that hold numbers, a reader can sort it."""
+    words = [
+        place
+        for place, (heading, cells) in enumerate(columns)
+        if (is_words(place, cells) if keys is None else heading not in keys)
     ]
-
-
-def gallery(captions: Mapping[str, str], *names: str) -> Block:
-    """These figures, or all. The caption of "triangle" also serves "triangle-2"."""
-    return Block("gallery", {"captions": captions, "names": names})
-
-
-def table(
-    columns: Columns, words: Container[int] = (0,), keys: Mapping[str, pd.Series] | None = None
-) -> Block:
-    """`words` are the places of the columns of text. With `keys`, the numbers behind the other
-    columns by their headings, a reader can sort it."""
     return Block("table", columns and {"columns": columns, "words": words, "keys": keys})
 
 
@@ -66,7 +56,7 @@ def excerpt(
     name: str,
     whole: pd.DataFrame,
     rows: int = 8,
-    as_columns: Callable[[pd.DataFrame], Columns] = _as_saved,
+    as_columns: Callable[[pd.DataFrame], Columns] | None = None,
     length: int | None = None,
 ) -> Iterator[Block]:
     """The first `rows` of a saved table, or all of one that is up to half as long again.
@@ -74,12 +64,11 @@ def excerpt(
     `length` is that of the saved table, if `whole` is only its start.
     """
     part = whole.iloc[: None if len(whole) <= 1.5 * rows else rows]
-    columns = as_columns(part.iloc[:, :_MOST_COLUMNS] if as_columns is _as_saved else part)
+    columns = as_columns(part) if as_columns else _as_saved(part.iloc[:, :_MOST_COLUMNS])
     sizes = {"rows": (len(part), length or len(whole)), "columns": (len(columns), whole.shape[1])}
     cuts = " and ".join(
         f"{few:,} of {all_:,} {kind}" for kind, (few, all_) in sizes.items() if few < all_
     )
-    texts = {str(name) for name in part.select_dtypes(exclude=["number", "bool", "boolean"])}
     yield heading(title)
-    yield table(columns, [index for index, (text, _) in enumerate(columns) if text in texts])
+    yield table(columns)
     yield aside(f"This shows {cuts}; {name}.csv has them all." if cuts else f"From {name}.csv.")

@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import pandas as pd
 
-from structstab._core import UNKNOWN, Note, Origin, Summarised, noting, one_of, spelt, with_origin
+from structstab._core import (
+    UNKNOWN,
+    Note,
+    Origin,
+    Summarised,
+    made_by,
+    noting,
+    one_of,
+    spelt,
+    with_origin,
+)
 from structstab._results.account import Account
 from structstab._storage import FilePath, ResultFolder, csv_text, plain, write_text
 
@@ -44,9 +54,8 @@ class Result(Summarised):
         return _Figures(self._account().drawings())
 
     def describe(self) -> str:
-        """The result in words and short tables, as its command prints it."""
-        account = self._account()
-        return "\n\n".join(filter(None, [account.listing(), account.conclusion()]))
+        """The answer, one short table and any cautions, as its command prints them."""
+        return self._account().text()
 
     def to_dict(self) -> dict[str, Any]:
         """The result in plain values, as its command prints it in JSON."""
@@ -75,6 +84,7 @@ class Result(Summarised):
             origin = self._origin
             target.record = {
                 "kind": account.kind,
+                "command": made_by.get(),
                 "parameters": account.parameters(),
                 "seed": account.seed,
                 "inputs": [

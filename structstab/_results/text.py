@@ -1,16 +1,31 @@
 """Numbers and tables as text for reading."""
 
 import math
-from collections.abc import Callable, Container, Iterable, Mapping
+import re
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from rich.cells import cell_len
-
-from structstab._core import printable
 
 Columns = list[tuple[str, list[str]]]
+
+_LABELS = {
+    "richness_ratio": "share of the pool",
+    "std_error": "s.e.",
+    "p_value": "p",
+    "is_stable": "locally stable",
+    "omega_equilibrium": "ω at the equilibrium",
+    "r_star": "R*",
+}
+_ENDINGS = {
+    "se": "{} s.e.",
+    "sd": "{} SD",
+    "mean": "mean {}",
+    "median": "median {}",
+    "probability": "P({})",
+}
+_NUMBER = re.compile(r"(all )?[-+]?\d")
 
 
 def number(value: Any, style: str = ".4g") -> str:
@@ -38,40 +53,58 @@ def with_error(value: float, error: float) -> str:
     return f"{value:.{places}f} ± {error:.{places}f}"
 
 
-def text_table(columns: Iterable[tuple[str, Iterable[object]]], left: Container[int] = (0,)) -> str:
-    """Aligned columns, to the right unless they are in `left`. Nothing is ever cut to fit."""
-    laid = []
-    for index, (heading, cells) in enumerate(columns):
-        texts = [printable(cell).replace("\n", " ") for cell in (heading, *cells)]
-        width = max(map(cell_len, texts))
-        gaps = [" " * (width - cell_len(text)) for text in texts]
-        padded = [t + g if index in left else g + t for t, g in zip(texts, gaps, strict=True)]
-        laid.append([padded[0], "─" * width, *padded[1:]])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*laid, strict=True))
+def label(name: str) -> str:
+    """The name of a measure in words."""
+    if name in _LABELS or " " in name:
+        return _LABELS.get(name, name)
+    stem, _, last = name.rpartition("_")
+    if stem and last in _ENDINGS:
+        return _ENDINGS[last].format(label(stem))
+    return name.replace("_", " ").replace("omega", "ω")
 
 
-def text_pairs(pairs: Mapping[str, object]) -> str:
-    width = max(map(cell_len, pairs), default=0)
-    return "\n".join(printable(f"{name:<{width}}  {_cell(value)}") for name, value in pairs.items())
+def columns_of(
+    table: pd.DataFrame, given: Container[str] = (), angles: Container[str] = ()
+) -> Columns:
+    """A table for reading, with intervals beside their values and standard errors last.
+
+    The columns that are `given` are the user's, and keep their names. `angles` are in radians, and
+    are shown in degrees.
+    """
+    values, errors, ends = [], [], set[str]()
+    for name, column in table.items():
+        if name in given:
+            values.append((str(name), list(map(str, column))))
+        elif name.endswith(("_se", "std_error")):
+            errors += [(label(name), shown(table, name, ".2g"))] if column.any() else []
+        elif name not in ends:
+            own = [end for end in (f"{name}_low", f"{name}_high") if end in table]
+            ends.update(own)
+            text = _degrees if name in angles else p_text if name == "p_value" else value_text
+            rows = zip(*(map(text, table[part]) for part in (name, *own)), strict=True)
+            cells = [f"{v} ({' to '.join(e)})" if e and v != "–" else v for v, *e in rows]
+            values.append((label(name) + (" (°)" if name in angles else ""), cells))
+    return values + errors
 
 
-def frame_text(table: pd.DataFrame) -> str:
-    words = [k for k, kind in enumerate(table.dtypes) if not pd.api.types.is_numeric_dtype(kind)]
-    return text_table(((str(name), map(_cell, column)) for name, column in table.items()), words)
+def _degrees(radians: float) -> str:
+    return number(math.degrees(radians), "z.1f")
 
 
-def first_rows(
-    table: pd.DataFrame, as_text: Callable[[pd.DataFrame], str] = frame_text, most: int = 300
-) -> str:
-    """As much of a table as is worth reading in a terminal."""
-    rest = f"\n… and {len(table) - most:,} more rows, which the saved tables and the JSON hold."
-    return as_text(table.head(most)) + (rest if len(table) > most else "")
+def pairs_of(measures: Mapping[str, object], angles: Container[str] = ()) -> Columns:
+    """Measures for reading, one in each row."""
+    rows = [
+        (heading, cell) for heading, (cell,) in columns_of(pd.DataFrame([measures]), (), angles)
+    ]
+    return (
+        [("measure", [row[0] for row in rows]), ("value", [row[1] for row in rows])] if rows else []
+    )
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return number(value, ".5g")
-    return "–" if value is None or value is pd.NA else str(value)
+def is_words(place: int, cells: Iterable[object]) -> bool:
+    """Whether a column is set to the left: the first is, and any other without numbers."""
+    texts = [text for text in map(str, cells) if text not in ("–", "exact")]
+    return place == 0 or (bool(texts) and not any(map(_NUMBER.match, texts)))
 
 
 def shown(table: pd.DataFrame, column: str, style: str) -> list[str]:
@@ -100,7 +133,7 @@ def value_text(value: object, style: str = ".4g") -> str:
         return number(value, ".0f" if 1e4 <= abs(value) < 1e9 and style == ".4g" else style)
     if isinstance(value, list | tuple):
         return ", ".join(map(str, value))
-    return str(value)
+    return "–" if value is None or value is pd.NA else str(value)
 
 
 def counted(count: int, noun: str) -> str:

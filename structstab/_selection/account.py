@@ -7,18 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from structstab._core import printable
-from structstab._results import (
-    Account,
-    Block,
-    Columns,
-    blocks,
-    joined,
-    omega_method,
-    p_text,
-    shown,
-    text_table,
-)
+from structstab._results import Account, Block, Columns, blocks, joined, omega_method, p_text, shown
 from structstab._selection.strength import Strength
 from structstab._webs import fields_text, projection_method
 
@@ -62,7 +51,7 @@ class TwinAccount(Account["TwinTest"]):
         names += " swaps strength strength_low strength_high detectable_strength"
         values = {name: getattr(test, name) for name in names.split()}
         more = {"notes": test._left_out, "twins": len(test.null), "webs": test.table}
-        return {"conclusion": _verdict(test), **values, **more}
+        return {"conclusion": " ".join(_verdict(test)), **values, **more}
 
     def drawings(self) -> dict[str, Any]:
         from structstab._selection.figures import twins
@@ -70,20 +59,16 @@ class TwinAccount(Account["TwinTest"]):
         return {} if self.result.advice else {"twins": partial(twins, self.result)}
 
     def finding(self) -> list[str]:
-        return [_verdict(self.result), *_strength(self.result)]
+        return [*_verdict(self.result), *_strength(self.result), *_compared(self.result)]
 
-    def listing(self) -> str:
-        return "" if self.result.advice else f"Twin test\n{text_table(_columns(self.result))}"
+    def brief(self) -> tuple[Columns, int]:
+        columns = [] if self.result.advice else _columns(self.result)
+        return columns, len(columns[0][1]) if columns else 0
 
-    def conclusion(self) -> str:
-        return printable("\n".join([*_compared(self.result), *self.finding()]))
-
-    def report(self) -> Iterator[Block]:
-        yield from blocks.finding(self.finding())
+    def details(self) -> Iterator[Block]:
         if not self.result.advice:
-            yield blocks.gallery(self.captions, "twins")
-            yield blocks.table(_columns(self.result))
-            yield blocks.aside(" ".join([_ABOUT, *_compared(self.result)]))
+            yield blocks.heading("The twin test")
+            yield from (blocks.table(_columns(self.result)), blocks.aside(_ABOUT))
 
     def methods(self) -> list[str]:
         return [
@@ -128,35 +113,37 @@ class TwinAccount(Account["TwinTest"]):
         ]
 
 
-def _verdict(test: "TwinTest") -> str:
+def _verdict(test: "TwinTest") -> list[str]:
+    """The answer, and how far it goes."""
     if test.advice:
-        return f"Selection was not tested. {test.advice}"
+        return ["Selection was not tested.", test.advice]
     webs = "The simulated webs" if test.simulated else "The webs"
     # Within sites, p is not that of the mean percentile.
     band = f", against {test.twins_low:.2f} to {test.twins_high:.2f} for twins"
     band *= test.swaps == "between"
     numbers = f"mean percentile {test.mean_percentile:.2f}{band}; p = {p_text(test.p_value)}"
     if test.p_value <= _LEVEL:
-        return (
-            f"{webs} have a higher ω than chance would give the same records ({numbers}). "
-            "Selection for coexistence would do that, though the test does not name the cause."
-        )
+        return [
+            f"{webs} have a higher ω than chance would give the same records ({numbers}).",
+            "Selection for coexistence would raise ω so, though the test does not name the cause.",
+        ]
     if 1 / (len(test.null) + 1) > _LEVEL:
         caveat = f"With only {len(test.null)} twins, p cannot reach {_LEVEL}."
     elif test.mean_percentile < test.twins_low:
         caveat = (
-            "They lie below their twins, as they also do without selection where plants are "
+            "The webs lie below their twins, as they also do without selection where plants are "
             f"{'changing' if test.swaps == 'within' else 'patchy'}, so this is no evidence against "
-            "it."
+            "selection."
         )
     elif test.mean_percentile > test.twins_high:
-        caveat = "They lie above their twins, but the webs are not independent enough to be sure."
+        caveat = "The webs lie above their twins, but are not independent enough to be sure."
     else:
-        caveat = "That does not rule it out: the test often misses selection when links go unseen."
-    return (
+        caveat = "Selection is not ruled out: the twin test often misses it when links go unseen."
+    return [
         f"Selection is not shown. {webs} do not have a clearly higher ω than chance would give the "
-        f"same records ({numbers}). {caveat}"
-    )
+        f"same records ({numbers}).",
+        caveat,
+    ]
 
 
 def _compared(test: "TwinTest") -> list[str]:

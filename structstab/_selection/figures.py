@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from structstab._core import InputError
-from structstab._figures import GREY, axes, colour, literal, marked
+from structstab._figures import GREY, axes, colour, legend_below, literal, marked
 from structstab._selection.result import TwinTest
 
 
@@ -30,12 +30,5 @@ def twins(test: TwinTest, ax: Axes | None = None) -> Axes:
     ax.axvline(0.5, color=GREY, linestyle="--", linewidth=1)
     ax.set_yticks(places, ["Whole survey", *map(literal, rows["group"][1:])])
     ax.set(xlabel="Mean percentile of ω among twins", xlim=(0, 1), ylim=(len(rows) - 0.3, -0.7))
-    ax.legend(
-        [marks, band],
-        ["observed", "95% of twins"],
-        frameon=False,
-        ncols=2,
-        loc="lower right",
-        bbox_to_anchor=(1, 1),
-    )
+    legend_below(ax, [marks, band], ["observed", "95% of twins"])
     return marked(ax, test.simulated)

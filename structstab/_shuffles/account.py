@@ -5,10 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from structstab._core import InputError, listing, printable
+from structstab._core import InputError, listing
 from structstab._ranking import PERCENTILE, RanksAccount
 from structstab._results import (
-    ABOUT_OMEGA,
     Block,
     Columns,
     blocks,
@@ -16,7 +15,6 @@ from structstab._results import (
     omega_method,
     p_text,
     shown,
-    text_table,
 )
 from structstab._webs import Mutualism, Survey, projection_method
 
@@ -28,6 +26,7 @@ _KEPT = {
     "share": "Each has the web's share of its own critical strength, so γ₀ varies.",
     "gamma": "Each has the web's γ₀, so its share of the critical strength varies.",
 }
+_STRENGTHS = "The web's critical strength is {:.4g}, and γ₀ is {:.4g}."
 _NULLS = {
     "degrees": "of its links that kept every species' number of links (the curveball algorithm; "
     "Strona et al. 2014)",
@@ -75,9 +74,9 @@ class ShufflesAccount(RanksAccount):
             "seed": self.seed,
         }
 
-    def columns(self) -> Columns:
-        names, _, *rest = super().columns()
-        species = "species", shown(self.result.table, "richness", "d")
+    def columns(self, rows: int | None = None) -> Columns:
+        names, _, *rest = super().columns(rows)
+        species = "species", shown(self.result.table.iloc[:rows], "richness", "d")
         return [names, species, *(column for column in rest if column[0] != "pool ω")]
 
     def _strength_columns(self) -> Columns:
@@ -120,6 +119,9 @@ class ShufflesAccount(RanksAccount):
         how = self._options
         sentences = [_KEPT[self._null]]
         if self._strengths is not None:
+            if len(self._strengths) == 1:
+                own = self._strengths.iloc[0]
+                sentences.insert(0, _STRENGTHS.format(own["critical_strength"], own["gamma"]))
             sentences.append(_KEPT[how["keep"]])
             reason = (
                 "this γ₀ reaches their critical strength"
@@ -138,11 +140,10 @@ class ShufflesAccount(RanksAccount):
             f"This asks about the arrangement of {moved}, and not the choice of species.",
         ]
 
-    def conclusion(self) -> str:
-        table = "" if self._strengths is None else text_table(self._strength_columns()) + "\n\n"
-        return table + printable("\n".join([*self.finding(), *self._kept(), f"Seed: {self.seed}"]))
+    def cautions(self) -> list[str]:
+        return [*super().cautions(), *self._kept()]
 
-    def report(self) -> Iterator[Block]:
+    def details(self) -> Iterator[Block]:
         if self._strengths is not None:
             species = (
                 "Here the species are the plants and the animals, and each link benefits both its "
@@ -154,10 +155,9 @@ class ShufflesAccount(RanksAccount):
                 "Here the species are the herbivores, which compete through the plants that they "
                 "share."
             )
-        yield from blocks.finding(self.finding())
-        yield blocks.paragraph(" ".join(self._kept()))
-        yield blocks.table(self._strength_columns())
-        yield blocks.aside(f"{ABOUT_OMEGA} {species if self._subject == 'web' else ''}")
+        if self._subject == "web":
+            yield from (blocks.heading("The model"), blocks.paragraph(species))
+            yield blocks.table(self._strength_columns())
         yield from self.communities({})
 
     def methods(self) -> list[str]:

@@ -5,13 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from structstab._results import (
-    ABOUT_OMEGA,
-    Account,
-    frame_text,
-    number,
-    omega_method,
-)
+from structstab._results import ABOUT_OMEGA, Account, Columns, number, omega_method
 
 if TYPE_CHECKING:
     from structstab._webs.grid import OmegaGrid  # noqa: F401
@@ -39,25 +33,21 @@ class GridAccount(Account["OmegaGrid"]):
 
         return {"grid": partial(mutualism, self.result.table)}
 
-    def listing(self) -> str:
+    def brief(self) -> tuple[Columns, int]:
         grid = self.result.table
-        columns = {"strength": [*map(str, grid["strength"].unique()), "critical γ₀"]}
+        columns = [("strength", [*map(str, grid["strength"].unique()), "critical γ₀"])]
         for trade_off, rows in grid.groupby("trade_off"):
             values = [*rows["omega"], rows["critical_strength"].iloc[0]]
-            columns[f"δ = {trade_off:g}"] = [number(value, ".4f") for value in values]
-        heading = "ω by strength (rows) and trade-off δ (columns):"
-        return f"{heading}\n\n{frame_text(pd.DataFrame(columns))}"
+            columns.append((f"ω at δ = {trade_off:g}", [number(value, ".4f") for value in values]))
+        return columns, len(columns[0][1])
 
     def finding(self) -> list[str]:
         grid = self.result.table
         return [
             f"ω ranges from {grid['omega'].min():.4f} to {grid['omega'].max():.4f} over this grid.",
-            "γ₀ is the strength times the critical strength of its trade-off. The largest "
+            "γ₀ is the strength times the critical strength of its trade-off δ. The largest "
             f"standard error of ω is {grid['omega_se'].max():.1g}.",
         ]
-
-    def conclusion(self) -> str:
-        return "\n".join([*self.finding(), f"Seed: {self.seed}"])
 
     def methods(self) -> list[str]:
         return [

@@ -1,4 +1,4 @@
-"""The interaction matrix of a mutualistic web (Rohr, Saavedra and Bascompte 2014).
+"""The interaction matrix of a mutualistic web (Rohr et al. 2014).
 
 A = C − γ₀G. C has competition within each guild, and G the benefit of each link, divided by a power
 of the degree of the species that gains it.

@@ -24,7 +24,7 @@ from structstab._core import (
     with_origin,
 )
 from structstab._inputs import MatrixLike, as_web, labelling
-from structstab._results import counted, first_rows
+from structstab._results import counted, listed, wrapped
 from structstab._webs.census import CensusLike, plants_of
 
 _MOST_SHOWN = 6
@@ -151,12 +151,12 @@ class Survey(Summarised):
         fields = self.fields.rename(
             columns={name: f"{name} (field)" for name in [*sizes, "community"]}
         )
-        blocks = ["\n".join(lines), first_rows(_in_full(fields.join(sizes).reset_index()))]
+        blocks = [wrapped(lines), listed(_in_full(fields.join(sizes).reset_index()))]
         for side, table in sides.items():
             shown = _in_full(table.head(_MOST_SHOWN).rename_axis(side).reset_index())
-            blocks.append(f"The commonest {side}s:\n{first_rows(shown)}")
+            blocks.append(f"The commonest {side}s:\n{listed(shown)}")
         notes = [spelt("Note: " + note) for note in (*origin.notes, *matching)]
-        return "\n\n".join([*blocks, "\n".join(notes) or "There are no notes."])
+        return "\n\n".join([*blocks, wrapped(notes) or "There are no notes."])
 
     def _summary(self) -> Summary:
         title = f"Survey of {len(self):,} {'simulated ' * self.simulated}webs"

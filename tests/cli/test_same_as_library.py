@@ -15,6 +15,15 @@ from structstab.cli import _app
 
 read = ss.datasets
 RELEASED = json.loads((Path(__file__).parents[1] / "reference" / "saved_folders.json").read_text())
+# Figures that the releases drew, though they had nothing to show.
+EMPTY = {
+    "subsets": "coexistence-3.png",
+    "rank in a matrix": "percentiles.png pool_omega.png",
+    "rank in a region": "percentiles.png pool_omega.png",
+    "survey": "pool_omega.png",
+    "survey with a census": "pool_omega.png",
+    "ranked islands": "beta.png omega.png effect_size.png",
+}
 pytestmark = pytest.mark.filterwarnings("ignore::structstab.InputWarning")
 
 
@@ -147,6 +156,15 @@ def test_a_command_and_its_call_print_and_save_the_same(cli, case, short_paper, 
     assert outcome.code == 0, outcome.err
     result = CALLS[case]()
     assert outcome.out == result.describe() + "\n"
+    first, *rest = lines = outcome.out.splitlines()
+    assert (
+        max(map(len, lines)) < 80 and len(lines) <= 45 and sum("──" in line for line in rest) <= 1
+    )
+    assert "  " not in first and "radian" not in outcome.out
+    assert not re.search(r"(?<![(\w])[a-z]+_[a-z]+", outcome.out)  # Only arguments, in brackets.
+    assert json.loads(Path("command/run.json").read_text("utf-8"))["command"] == (
+        f"structstab {COMMANDS[case]} --out command".replace("draw=1", '"draw=1"')
+    )
     # Each figure is drawn, though not laid out, which is the slow part.
     monkeypatch.setattr(_figures, "rendered", lambda d, _: _figures.drawn(d).axes and b"a figure")
     result.save("script")
@@ -168,7 +186,7 @@ def test_a_command_and_its_call_print_and_save_the_same(cli, case, short_paper, 
     assert one == other and len(one) == 2
 
     for name, columns in RELEASED.get(case, {}).items():
-        if name.endswith(".excel.csv") and case == "reproduce":
+        if (name.endswith(".excel.csv") and case == "reproduce") or name in EMPTY.get(case, ""):
             continue
         assert saved[name] == columns if name.endswith(".csv") else set(saved[name]) >= set(columns)
 

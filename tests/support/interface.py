@@ -121,7 +121,7 @@ def commands(name, command):
     yield name, ["command", *(f"help {flag}" for flag in helps)]
     positional = [each for each in command.params if each.param_type_name == "argument"]
     given = inspect.signature(command.callback).parameters if command.params else {}
-    for each in command.params:
+    for each in (each for each in command.params if each.name in given):  # Not Typer's own.
         facts = list(accepted(given[each.name].annotation))
         facts += ["many"] * (each.nargs == -1 or each.multiple)
         facts += [f"{each.nargs} values"] * (each.nargs > 1)

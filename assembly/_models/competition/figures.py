@@ -53,7 +53,7 @@ def realised_percentiles(
     look: dict[str, Any] = {
         "color": colour(series),
         "label": label,
-        "markersize": 2.5,
+        "markersize": 2.5 if len(table) > 200 else 4.5,
         "alpha": 0.5,
     }
     ax.plot(ratios, table["percentile"], MARKERS[series % len(MARKERS)], **look)
@@ -63,8 +63,9 @@ def realised_percentiles(
 
 
 def of_run(run: CompetitionRun) -> dict[str, Drawing]:
-    return {"richness": partial(realised_richness, run)}
+    return {"richness": partial(realised_richness, run)} if len(run.communities) > 1 else {}
 
 
 def of_ranks(ranks: RunRanking) -> dict[str, Drawing]:
-    return {"percentiles": partial(realised_percentiles, ranks)}
+    ranked = ranks.table["percentile"].notna().any()
+    return {"percentiles": partial(realised_percentiles, ranks)} if ranked else {}

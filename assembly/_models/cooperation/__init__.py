@@ -1,4 +1,4 @@
-"""The cooperative voter model, its spectrum and its fluctuations (Tu et al. 2018)."""
+"""The cooperative voter model, its spectrum and its fluctuations (Tu et al. 2019)."""
 
 from structstab.assembly._models.cooperation.parameters import CooperationParameters
 from structstab.assembly._schema import Input, Model

@@ -2,6 +2,7 @@
 
 from structstab.assembly._models.cooperation.run import CooperationRun
 
+SHOWN = "abundances"
 CAPTIONS = {
     "trajectory.png": "Each species' share of the sites, in the mean-field equations.",
     "distribution.png": "The share of the species that are more abundant than each level.",

@@ -12,7 +12,7 @@ from structstab.assembly._runs.figures import trajectories
 
 
 def abundance_distribution(run: CooperationRun, ax: Axes | None = None) -> Axes:
-    """The cumulative distribution of abundances (Tu et al. 2018, Figure 1).
+    """The cumulative distribution of abundances (Tu et al. 2019, Figure 1).
 
     Returns
     -------
@@ -50,8 +50,8 @@ def proxy(run: CooperationRun, name: str = "covariance", ax: Axes | None = None)
         getattr(run, name).to_numpy()[off],
         ".",
         color=colour(0),
-        markersize=3,
-        alpha=0.5,
+        markersize=3 if off.sum() > 400 else 7,
+        alpha=0.6,
     )
     ax.set(xlabel="Interaction, M + L", ylabel=name.capitalize())
     return ax

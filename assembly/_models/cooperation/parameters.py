@@ -9,7 +9,7 @@ from structstab.assembly._schema import Parameters, parameter, share
 
 @dataclass(frozen=True, kw_only=True)
 class CooperationParameters(Parameters):
-    """The cooperative voter model (Tu et al. 2018)."""
+    """The cooperative voter model (Tu et al. 2019)."""
 
     cooperation: float = parameter(1.0, "The intensity of cooperation (ε1).", least=0)
     exploitation: float = parameter(1.0, "The intensity of exploitation, of either sign (ε2).")

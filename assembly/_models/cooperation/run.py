@@ -22,7 +22,7 @@ NEGATIVE = -1e-12
 
 @dataclass(frozen=True)
 class Ellipse(Summarised):
-    """Where random-matrix theory puts the Jacobian's eigenvalues (Tu et al. 2018, equation 4)."""
+    """Where random-matrix theory puts the Jacobian's eigenvalues (Tu et al. 2019, equation 4)."""
 
     centre: float
     real_axis: float

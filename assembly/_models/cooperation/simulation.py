@@ -1,4 +1,4 @@
-"""Running the cooperative voter model (Tu et al. 2018)."""
+"""Running the cooperative voter model (Tu et al. 2019)."""
 
 import inspect
 from typing import Any
@@ -49,7 +49,7 @@ def cooperation(
     Returns
     -------
     CooperationRun
-        The abundances, their spectrum and their fluctuations. See Tu et al. 2018.
+        The abundances, their spectrum and their fluctuations. See Tu et al. 2019.
 
     Warns
     -----

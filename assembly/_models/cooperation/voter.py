@@ -1,4 +1,4 @@
-"""The cooperative voter model (Tu et al. 2018): its rates, its mean field and its exact process.
+"""The cooperative voter model (Tu et al. 2019): its rates, its mean field and its exact process.
 
 M and L are in this package's direction, the transpose of the paper's, and already multiplied by ε₁
 and ε₂. Empty sites are one more type, whose birth rate is the constant λ (equations 14 and 15).

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from structstab._figures import Drawing, axes, colour
+from structstab._figures import Drawing, axes, colour, legend_below
 from structstab.assembly._models.facilitation.run import FacilitationRun
 from structstab.assembly._runs.figures import trajectories
 
@@ -65,8 +65,8 @@ def outcome_map(outcomes: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.pcolormesh(grid.columns, grid.index, grid, cmap=palette, vmin=0, vmax=len(names) - 1)
     ax.set(xscale="log", yscale="log", xlabel="Resource renewal, a", ylabel="Facilitation, θ₂₁")
     ax.set(xlim=(grid.columns.min(), grid.columns.max()), ylim=(grid.index.min(), grid.index.max()))
-    shown = [Patch(color=_OUTCOMES[name], label=name) for name in outcomes["outcome"].unique()]
-    ax.legend(handles=shown, frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
+    shown = [Patch(color=_OUTCOMES[name]) for name in outcomes["outcome"].unique()]
+    legend_below(ax, shown, list(outcomes["outcome"].unique()))
     return ax
 
 

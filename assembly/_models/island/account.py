@@ -2,6 +2,7 @@
 
 from structstab.assembly._models.island.run import IslandRun
 
+SHOWN = "islands"
 CAPTIONS = {
     "colonisation.png": "Each island's number of species, after each batch of immigrants.",
     "link_types.png": "Kinds of interaction in the pool, on the mainland, and as the islands fill.",

@@ -4,7 +4,7 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from structstab._figures import GREY, Drawing, axes, colour
+from structstab._figures import GREY, Drawing, axes, colour, legend_below, whole_ticks
 from structstab.assembly._models.island.run import IslandRun
 from structstab.assembly._runs.figures import diversity, of_ranks as of_ranks
 
@@ -27,6 +27,7 @@ def colonisation(run: IslandRun, ax: Axes | None = None) -> Axes:
     label = "mainland, collapsed" if run.collapsed else "mainland"
     ax.axhline(len(run.mainland.species), color=GREY, linestyle="--", label=label)
     ax.set(xlabel="Batches of immigrants", ylabel="Species richness")
+    whole_ticks(ax.xaxis, ax.yaxis)
     ax.legend(frameon=False, loc="lower right")
     return ax
 
@@ -49,13 +50,12 @@ def link_types(run: IslandRun, ax: Axes | None = None) -> Axes:
         ax.barh(table.index, table[kind], left=left, color=colour(index), label=kind)
     ax.invert_yaxis()
     ax.set(xlabel="Share of links", xlim=(0, 1))
-    ax.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
+    legend_below(ax)
     return ax
 
 
 def of_run(run: IslandRun) -> dict[str, Drawing]:
-    return {
-        "colonisation": partial(colonisation, run),
-        "link_types": partial(link_types, run),
-        "beta": partial(diversity, run, "beta"),
-    }
+    count = len(run.islands)
+    figures: dict[str, Drawing] = {"colonisation": partial(colonisation, run)} if count else {}
+    figures["link_types"] = partial(link_types, run)
+    return figures | ({"beta": partial(diversity, run, "beta")} if count > 1 else {})

@@ -1,4 +1,4 @@
-"""One invasion after another, with saturating interactions (Qian and Akçay 2019)."""
+"""One invasion after another, with saturating interactions (Qian and Akçay 2020)."""
 
 from structstab.assembly._models.sequential.parameters import SequentialParameters
 from structstab.assembly._schema import OWN_POOL, Model

@@ -3,6 +3,7 @@
 from structstab._results import counted
 from structstab.assembly._models.sequential.run import SequentialRun
 
+SHOWN = "selection"
 CAPTIONS = {
     "richness.png": "The number of species at each equilibrium, counted as the invader arrives.",
     "persistence.png": "How long species lasted. Those alive at the end count up to the end.",

@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from structstab._core import warn
-from structstab._figures import GREY, Drawing, axes, colour
+from structstab._figures import GREY, Drawing, axes, colour, legend_below, whole_ticks
 from structstab.assembly._models.sequential.run import SequentialRun
 from structstab.assembly._runs.figures import of_ranks as of_ranks
 
 
 def richness(run: SequentialRun, ax: Axes | None = None, **style: Any) -> Axes:
-    """Richness at each equilibrium (Qian and Akçay 2019, Figure 1a). `style` goes to the line.
+    """Richness at each equilibrium (Qian and Akçay 2020, Figure 1a). `style` goes to the line.
 
     Returns
     -------
@@ -29,15 +29,16 @@ def richness(run: SequentialRun, ax: Axes | None = None, **style: Any) -> Axes:
     ax.plot(run.history["equilibrium"], run.history["richness"], **look)
     if run.steady_from and not style:
         ax.axvline(run.steady_from, color=GREY, linestyle="--", label="steady state found")
-        ax.legend(frameon=False, loc="lower right")
+        legend_below(ax)
     ax.set(xlabel="Equilibrium", ylabel="Species richness")
     ax.update_datalim([(0, 0)])
     ax.autoscale_view()
+    whole_ticks(ax.xaxis, ax.yaxis)
     return ax
 
 
 def persistence(run: SequentialRun, ax: Axes | None = None, **style: Any) -> Axes:
-    """How long species last, as a share of the run (Qian and Akçay 2019, Figure 4a).
+    """How long species last, as a share of the run (Qian and Akçay 2020, Figure 4a).
 
     Returns
     -------
@@ -79,7 +80,7 @@ def invasion(run: SequentialRun, equilibrium: int = -1, ax: Axes | None = None) 
         role = "invader" if invader else "resident" if species in kept else "dies out"
         shade, layer = roles[role]
         (lines[role],) = ax.plot(path[species], color=shade, zorder=layer, linewidth=0.6 * layer)
-    ax.legend(lines.values(), lines, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    legend_below(ax, list(lines.values()), list(lines))
     ax.set(xlabel=f"Time on the way to equilibrium {row['equilibrium']}", ylabel="Abundance")
     return ax
 
@@ -89,8 +90,6 @@ def of_run(run: SequentialRun, **options: int) -> dict[str, Drawing]:
     if not -len(run.history) <= shown < len(run.history):
         warn(f"The run has no equilibrium {shown}, so the last invasion is drawn.")
         shown = -1
-    return {
-        "richness": partial(richness, run),
-        "persistence": partial(persistence, run),
-        "invasion": partial(invasion, run, shown),
-    }
+    over_time = (richness, persistence) if len(run.history) > 1 else ()
+    figures: dict[str, Drawing] = {draw.__name__: partial(draw, run) for draw in over_time}
+    return figures | {"invasion": partial(invasion, run, shown)}

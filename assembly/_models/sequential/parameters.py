@@ -8,7 +8,7 @@ from structstab.assembly._schema import SaturatingParameters, parameter
 
 @dataclass(frozen=True, kw_only=True)
 class SequentialParameters(SaturatingParameters):
-    """Sequential assembly from an endless pool (Qian and Akçay 2019)."""
+    """Sequential assembly from an endless pool (Qian and Akçay 2020)."""
 
     strength: float = parameter(0.5, "Scale of the half-normal interactions (σ).", above=0)
     initial_richness: int = parameter(10, "The number of founders (S0).", least=1)

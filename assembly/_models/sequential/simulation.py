@@ -1,4 +1,4 @@
-"""Sequential assembly (Qian and Akçay 2019)."""
+"""Sequential assembly (Qian and Akçay 2020)."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -55,7 +55,7 @@ def sequential(
     Returns
     -------
     SequentialRun
-        Each equilibrium, and each species that was ever present. See Qian and Akçay 2019.
+        Each equilibrium, and each species that was ever present. See Qian and Akçay 2020.
 
     Raises
     ------

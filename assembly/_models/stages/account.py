@@ -2,6 +2,7 @@
 
 from structstab.assembly._models.stages.run import StagesRun
 
+SHOWN = "measures"
 CAPTIONS = {
     "alpha.png": "The mean number of species on an island.",
     "beta.png": "Gamma over alpha. It falls to 1 as the islands become alike.",

@@ -8,4 +8,5 @@ from structstab.assembly._runs.figures import diversity
 
 
 def of_run(run: StagesRun) -> dict[str, Drawing]:
-    return {name: partial(diversity, run, name) for name in ("alpha", "beta", "gamma")}
+    names = ("alpha", "beta", "gamma") if run.parameters.islands > 1 else ("alpha",)
+    return {name: partial(diversity, run, name) for name in names}

@@ -135,7 +135,7 @@ def test_the_table_sorts_in_a_browser(cli, tmp_path):
     browser = shutil.which("chromium") or pytest.skip("Chromium is not installed")
     cli("rank", "--example", "--samples", 50, "--seed", 1, "--out", tmp_path)
     click = """<script>
-        const column = headings.findIndex(heading => heading.textContent === "effect");
+        const column = headings.findIndex(heading => heading.textContent === "effect size");
         const read = () => [...body.rows].map(row => row.cells[column].dataset.key).join(" ");
         const states = [read()];
         for (const _ of "12") {

@@ -150,10 +150,7 @@ def test_the_command_takes_every_form(cli, write, tmp_path):
     for form in forms:
         result = json.loads(cli("prune", *form, "--format", "json").out)
         assert [row["abundance"] for row in result["species"]] == pytest.approx([0, 2 / 3, 1 / 3])
-    assert (
-        "True"
-        in cli("prune", write(",a,b\np,1,0\nq,0,1\n"), "--web").out.split("depends_on_start")[1]
-    )
+    assert "Another would give others" in cli("prune", write(",a,b\np,1,0\nq,0,1\n"), "--web").out
 
 
 def test_the_root_of_a_long_cycle_is_the_geometric_mean_of_its_weights():

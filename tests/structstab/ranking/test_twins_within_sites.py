@@ -103,6 +103,7 @@ def test_sites_that_copy_each_other_count_as_one(copies, webs):
 
 def test_no_verdict_says_that_selection_is_absent():
     text = ss.twin_test(simulate(**SMALL).survey, twins=19, seed=1).describe()
+    text = " ".join(text.split())
     assert "sets no upper limit" in text and "would usually detect" in text
 
 

@@ -147,7 +147,7 @@ def test_a_figure_is_drawn_when_it_is_first_asked_for(monkeypatch):
 
     monkeypatch.setattr(figures, "matrix", pytest.fail)
     drawn = ss.stability(A, [1, 1, 1]).figures
-    assert list(drawn) == ["matrix", "spectrum"] and "matrix" in drawn
+    assert list(drawn) == ["spectrum", "matrix"] and "matrix" in drawn
     assert drawn["spectrum"] is drawn["spectrum"] and len(drawn["spectrum"].axes[0].lines) == 2
 
 
