@@ -9,7 +9,7 @@ from structstab._core import spelt
 from structstab._results import Account, Block, Columns, with_error, wrapped
 
 if TYPE_CHECKING:
-    from structstab._reproductions.papers import Reproduction  # noqa: F401
+    from structstab._reproductions.papers import Reproduction
 
 
 _CITED = {
@@ -23,6 +23,12 @@ _CITED = {
 
 class ReproductionAccount(Account["Reproduction"]):
     kind = "reproduce"
+
+    def __init__(self, result: "Reproduction") -> None:
+        super().__init__(result)
+        self.captions = {
+            f"{name}.png": name.replace("figure", "Figure ") for name in result.figures
+        }
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"claims": self.result.table}
@@ -43,13 +49,13 @@ class ReproductionAccount(Account["Reproduction"]):
         verdict, published, claim = (
             (name, table[name].tolist()) for name in ("verdict", "published", "claim")
         )
-        return [verdict, published, ("measured", measured), claim], len(table)
+        return [claim, verdict, published, ("measured", measured)], len(table)
 
     def listing(self) -> str:
         """A claim is too long for a cell."""
         lines = []
         for row in zip(*(cells for _, cells in self.brief()[0]), strict=True):
-            verdict, published, measured, claim = row
+            claim, verdict, published, measured = row
             lines += [
                 f"{verdict:<9} {claim}",
                 f"{'':10}published: {published}; measured: {measured}",

@@ -37,6 +37,7 @@ def page(account: Account[Any], images: Mapping[str, bytes], more_notes: Sequenc
     notes = dict.fromkeys([*notes_of(origin.readings), *origin.notes, *more_notes])
     return environment.from_string(template).render(
         title=account.title(),
+        kind=account.kind,
         answer=answer,
         brief=blocks.table(columns).content if length else None,
         more_rows=length - len(columns[0][1]) if length else 0,
