@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 PAGE = Path(__file__).parents[1] / "docs" / "from-r.md"
-DATA, COMMAND_LINE, RETICULATE = re.findall(
+DATA, COMMAND_LINE, RETICULATE, BIPARTITE, VEGAN, CXR = re.findall(
     r"^```r\n(.*?)^```", PAGE.read_text("utf-8"), re.MULTILINE | re.DOTALL
 )
 pytestmark = [
@@ -39,6 +39,28 @@ def test_a_recipe_prints_what_the_page_shows(recipe, tmp_path):
         pytest.skip("reticulate is not installed")
     done = run_r(DATA + recipe, tmp_path)
     assert done.returncode == 0, done.stderr
+    assert done.stdout.splitlines() == re.findall(r"^#> (.*)", recipe, re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    ("before", "recipe"),
+    [
+        ("library(bipartite)", BIPARTITE),
+        ("", VEGAN),
+        # The two parts of a fit from cxr that the recipe uses.
+        (
+            "fit <- list(alpha_matrix = A, lambda = c(Bromus = 18, Poa = 20))",
+            f"invisible({{{CXR}}})",
+        ),
+    ],
+    ids=["bipartite", "vegan", "cxr"],
+)
+def test_the_data_of_another_package_are_read(before, recipe, tmp_path):
+    if run_r(DATA + before, tmp_path).returncode:
+        pytest.skip("the package is not installed")
+    function = COMMAND_LINE.partition("\n\n")[0]
+    done = run_r("\n".join([DATA, function, before, recipe]), tmp_path)
+    assert done.returncode == 0 and "Seed: " in done.stderr, done.stderr
     assert done.stdout.splitlines() == re.findall(r"^#> (.*)", recipe, re.MULTILINE)
 
 

@@ -173,7 +173,8 @@ class SaturatingRun(Run[Settings]):
             return self._rank_row(ranker, case, rows)
 
         tasks = [(case,) for case in self._cases(whole_number("every", every, minimum=1))]
-        return ranker.ranking(self, ranker.table(rank_one, tasks, jobs, progress, scheduler))
+        sizes = [len(case.members) for (case,) in tasks]
+        return ranker.ranking(self, ranker.table(rank_one, tasks, jobs, progress, scheduler, sizes))
 
     @analysis
     def stress(

@@ -155,11 +155,17 @@ class Ranker:
         jobs: int | None,
         progress: Progress | None,
         scheduler: Any,
+        sizes: Sequence[int] = (),
     ) -> pd.DataFrame:
-        """A task may give a row for each of several nulls, which then follow each other whole."""
+        """A task may give a row for each of several nulls, which then follow each other whole.
+
+        Tasks of the same `sizes` run together, so that they find their shared draws at hand.
+        """
         if not tasks:
             raise InputError("There is nothing to rank: no community with any species formed.")
-        results = map_tasks(function, tasks, jobs, progress, scheduler)
+        order = np.argsort(sizes or range(len(tasks)), kind="stable")
+        done = map_tasks(function, [tasks[k] for k in order], jobs, progress, scheduler)
+        results = [done[k] for k in order.argsort()]
         lists = [rows if isinstance(rows, list) else [rows] for rows in results]
         table = pd.DataFrame([row for rows in zip(*lists, strict=True) for row in rows])
         for column in table.filter(regex="warning$"):

@@ -72,14 +72,6 @@ def determinant_of(matrix: Floats) -> Determinant:
     )
 
 
-def unit_log_dets(matrices: Floats) -> Floats:
-    """log |det| for the unit columns of each matrix in a stack; NaN if doubles may not hold it."""
-    with np.errstate(all="ignore"):
-        columns = np.nan_to_num(matrices / np.linalg.norm(matrices, axis=1, keepdims=True))
-        trusted = np.linalg.cond(columns, 1) < _TRUSTED
-        return np.where(trusted, np.linalg.slogdet(columns)[1], math.nan)
-
-
 def _in_doubles(matrix: Floats) -> tuple[float, float]:
     """log |det| and an estimate of the condition number."""
     factors, _, zero_pivot = lapack.dgetrf(matrix)

@@ -10,7 +10,6 @@ import numpy as np
 from structstab._compute import Floats, Indices, kernel
 from structstab._volume import closed_form
 from structstab._volume.cone import analyse, omega_from
-from structstab._volume.determinant import unit_log_dets
 from structstab._volume.expansion import alike, propagation, small
 from structstab._volume.lanes import WIDTH
 
@@ -27,8 +26,6 @@ def expand(matrices: Floats, tolerance: float = propagation.LOOSE) -> tuple[Floa
         log_volumes = closed_form.log_volumes(matrices)
     elif size <= small.LARGEST:
         log_dets, log_integrals, errors = small.expand_each(matrices.swapaxes(1, 2), tolerance)
-        if (doubtful := np.isnan(log_dets) & np.isfinite(log_integrals)).any():
-            log_dets[doubtful] = unit_log_dets(matrices[doubtful])
         log_volumes = log_dets + log_integrals
     for index in np.flatnonzero(~np.isfinite(log_volumes)):
         cone = analyse(matrices[index], tolerance)

@@ -98,7 +98,7 @@ def _effects_among_each(pool: Pool, sets: Indices) -> Floats:
     return effects
 
 
-@functools.lru_cache(maxsize=10)
+@functools.lru_cache(maxsize=8)
 def _remembered(pool: Pool, size: int, sets: bytes) -> Floats:
     """Communities of one size share their alternatives, which come a megabyte at a time."""
     return _effects_among_each(pool, np.frombuffer(sets, np.intp).reshape(-1, size).copy())

@@ -16,6 +16,7 @@ from structstab._volume.elementary import log
 from structstab._volume.expansion.propagation import (
     CROWDED,
     LONGER,
+    LOOSE,
     OVERSHOT,
     SHORTER,
     WIDEST_VARIANCE,
@@ -38,8 +39,9 @@ from structstab._volume.tables import Table, across, aligned_zeros, table
 
 # Past this size the matrices fall out of cache, and LAPACK is faster.
 LARGEST = 150
-# The determinant comes from Q, so it is trusted only while A⁻¹ is about this small.
-_LARGEST_INVERSE = 300.0
+# The determinant comes from Q, so it is trusted only while A⁻¹ is about this small. The
+# second loses about 1e-8 of log Ω, which a loose fit's own error covers a hundred times over.
+_LARGEST_INVERSE, _LARGEST_IF_LOOSE = 300.0, 1e4
 _MOST_ROUNDS = 150
 # The rows of the table of sites.
 _TAU, _NU, _MEAN, _VARIANCE, _NEXT_TAU, _NEXT_NU, _STEP, _PULL, _PIVOT = range(9)
@@ -234,6 +236,7 @@ def _expand(
 ) -> None:
     gram, lower, upper = table(work[0], WIDTH), table(work[1], WIDTH), table(work[2], WIDTH)
     columns, sites, results = table(work[3], WIDTH), table(rows, WIDTH), table(outcomes, WIDTH)
+    trusted = _LARGEST_INVERSE if tolerance < LOOSE else _LARGEST_IF_LOOSE
     for group in range(outcomes.shape[1]):
         last = min(group * WIDTH + WIDTH, len(matrices)) - 1
         size = sizes[last]
@@ -256,9 +259,7 @@ def _expand(
                 _marginals(lower, upper, sites, size)
             else:
                 norm = _start(gram, lower, sites, size)
-                results[_LOG_DET, group] = where_less(
-                    norm, _LARGEST_INVERSE, 0.5 * log_det, math.nan
-                )
+                results[_LOG_DET, group] = where_less(norm, trusted, 0.5 * log_det, math.nan)
             terms, step, turn = _propose(sites, size)
             results[_LOG_INTEGRAL, group] = where_less(
                 tolerance, step, math.nan, terms - 0.5 * log_det
