@@ -4,7 +4,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from structstab._figures import GREY, MARKERS, axes, colour, legend_below, literal, marked
+from structstab._figures import (
+    GREY,
+    MARKERS,
+    axes,
+    colour,
+    legend_below,
+    literal,
+    marked,
+    whole_ticks,
+)
 from structstab._ranking import Rank, SurveyRanking, ranked_groups
 
 _MOST_IN_LEGEND = 20
@@ -95,6 +104,8 @@ def null_distribution(rank: Rank, ax: Axes | None = None) -> Axes:
         ax.hist(rank.null.round(7), edges.tolist(), color="#BBBBBB", label="alternatives")
     ax.axvline(rank.omega, color=colour(0), linewidth=2, label="observed")
     ax.set(xlabel="ω", ylabel="Alternatives")
+    ax.locator_params("x", nbins=5)  # Close values of ω have long labels.
+    whole_ticks(ax.yaxis)
     legend_below(ax)
     return ax
 

@@ -10,9 +10,11 @@ from structstab._results import ABOUT_OMEGA, Account, Columns, number, omega_met
 if TYPE_CHECKING:
     from structstab._webs.grid import OmegaGrid  # noqa: F401
 
+_CAPTIONS = {"grid.png": "ω against the strength of mutualism, with a line for each trade-off."}
+
 
 class GridAccount(Account["OmegaGrid"]):
-    kind, about = "omega", ABOUT_OMEGA
+    kind, about, captions = "omega", ABOUT_OMEGA, _CAPTIONS
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return {"grid": self.result.table}
