@@ -96,5 +96,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
         atexit.register(gc.freeze)
         on_first_compilation.set(start_in_background)
     words = sys.argv[1:] if arguments is None else arguments
-    with reporting(), setting(made_by, " ".join(map(quoted, ["structstab", *words]))):
+    with reporting(), setting(made_by, " ".join(map(quoted, ["structstab", *map(str, words)]))):
         _app(arguments, prog_name="structstab")

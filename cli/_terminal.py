@@ -5,6 +5,7 @@ import contextvars
 import io
 import os
 import re
+import shlex
 import shutil
 import sys
 import textwrap
@@ -42,7 +43,9 @@ def flag(name: str, value: object = None) -> str:
 
 
 def quoted(word: str) -> str:
-    """In the double quotes that every shell takes, if it needs any."""
+    """In the double quotes that every shell takes, if it needs any and they would hold it."""
+    if os.name == "posix" and re.search(r"[$`\\!]", word):
+        return shlex.quote(word)
     return word if re.fullmatch(r"[\w.,/:-]+", word) else '"{}"'.format(word.replace('"', '\\"'))
 
 

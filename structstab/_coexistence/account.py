@@ -64,7 +64,9 @@ class SubsetsAccount(Account["Subsets"]):
 
     def brief(self) -> tuple[Columns, int]:
         table = self.result.table
-        return _columns(self.result, table.head(MOST_ROWS)), len(table)
+        # The last rows are the largest sets.
+        rows = table.drop(table.index[MOST_ROWS - 5 : max(len(table) - 5, 0)])
+        return _columns(self.result, rows), len(table)
 
     def finding(self) -> list[str]:
         return _finding(self.result)

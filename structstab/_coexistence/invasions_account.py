@@ -38,7 +38,8 @@ class InvasionsAccount(Account[Any]):
         self._tables, self._graphs = tables, graphs
         summary = tables["summary"]
         self._groups = summary.iloc[:, : summary.columns.get_loc("communities")]
-        self.fields, self.lead = list(self._groups.columns), min(len(summary), _MOST_TOLD)
+        self.fields = list(self._groups.columns)
+        self.lead = len(summary) if len(summary) <= _MOST_TOLD else 1
 
     def tables(self) -> dict[str, pd.DataFrame]:
         return dict(self._tables)
@@ -80,6 +81,16 @@ class InvasionsAccount(Account[Any]):
         sentences = [
             f"{', '.join(map(str, group))}: {text}" if group else text for group, text in verdicts
         ]
+        if len(sentences) > _MOST_TOLD:
+            drawn = "verdict" not in summary
+            shown = summary["permanent_probability"] > 0.5 if drawn else summary["permanent"]
+            mostly = ", in more than half of the draws" if drawn else ""
+            others = [text for text, holds in zip(sentences, shown, strict=True) if not holds]
+            sentences = [
+                f"Permanence is shown for {shown.sum():,} of {len(shown):,} groups{mostly}.",
+                *others[:_MOST_TOLD],
+                "The saved summary and the JSON have the verdict for every group.",
+            ]
         if conversion_method(self.origin.parameters):
             sentences.append(
                 "Verdicts are for the Lotka–Volterra dynamics that have the fitted model's "

@@ -145,16 +145,19 @@ class PartAccount(Account[Any]):
 
     kind, about, angles = "domain", _DOMAIN, ANGLES
 
-    def finding(self) -> list[str]:
-        return [f"{self.title()}."]
-
     def title(self) -> str:
         return super().title().removesuffix(", in radians")
 
-    def cautions(self) -> list[str]:
+    def finding(self) -> list[str]:
         columns, _ = self.measures_in_brief()
-        pairs = zip(*(cells for _, cells in columns), strict=True)
-        return [f"{name}: {value}" for name, value in pairs]
+        pairs = [" ".join(pair) for pair in zip(*(cells for _, cells in columns), strict=True)]
+        return [f"{self.title()}: {'; '.join(pairs)}." if pairs else f"{self.title()}."]
+
+    def brief(self) -> tuple[Columns, int]:
+        table = self.result.table
+        if "composition" in table:
+            table = table.sort_values("probability", ascending=False, kind="stable")
+        return self.start_of(table) if self.result._summary().table else ([], 0)
 
     def methods(self) -> list[str]:
         return [_DOMAIN]

@@ -131,7 +131,7 @@ def partition(
         "probability": shares,
         "std_error": errors,
     }
-    return Estimates(pd.DataFrame(columns), seed)
+    return Estimates(pd.DataFrame(columns), seed)._titled("The chance of each composition")
 
 
 def transitions(
@@ -170,4 +170,5 @@ def persistence(
     else:
         outcomes = _outcomes(matrix, bool(len(constraints)), samples, seed)
         shares, errors = counted(sum(batch.sum(axis=0) for batch in outcomes), samples)
-    return Estimates(by_species(species, "probability", shares, errors), seed)
+    table = by_species(species, "probability", shares, errors)
+    return Estimates(table, seed)._titled("The chance that each species persists")

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,7 @@ class Estimates(Result):
 
     table: pd.DataFrame
     seed: int
+    _title: ClassVar[str] = "Estimates"  # Each is given its own.
 
     @property
     def values(self) -> Floats:
@@ -67,7 +68,11 @@ class Estimates(Result):
         return f"{type(self).__name__}({self.table.columns[-2]}={values})"
 
     def _summary(self) -> Summary:
-        return Summary("Estimates", {"seed": self.seed}, "table")
+        return Summary(self._title, {"seed": self.seed}, "table")
+
+    def _titled(self, title: str) -> "Estimates":
+        object.__setattr__(self, "_title", title)
+        return self
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -91,9 +91,10 @@ def colour(index: int) -> str:
 
 
 def literal(name: object, longest: int = _LONGEST_LABEL) -> str:
-    """A user's text as a label: of a length that fits, and never read as mathematics."""
+    """A user's text as a label: never read as mathematics, and of a length that fits. Its end is
+    kept, since long names often differ only there."""
     text = "".join(letter if letter.isprintable() else " " for letter in str(name))
-    text = text if len(text) <= longest else text[: longest - 1] + "…"
+    text = text if len(text) <= longest else f"{text[: longest - 7]}…{text[-6:]}"
     return text.replace("$", r"\$")
 
 

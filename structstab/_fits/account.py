@@ -35,7 +35,7 @@ class ByGroupAccount(Account["ByGroup"]):
     def __init__(self, result: "ByGroup") -> None:
         super().__init__(result)
         self.kind, self.fields = result.analysis, result.by
-        self.lead = min(len(result.table), _MOST_TOLD)
+        self.lead = len(result.table) if len(result.table) <= _MOST_TOLD else 1
         self.angles = ANGLES if self.kind == "domain" else ()
         self.about = _ABOUT["stability"] if self.kind == "stability" else ABOUT_OMEGA
         self._names = [
@@ -73,7 +73,7 @@ class ByGroupAccount(Account["ByGroup"]):
             for name, row in zip(self._names, rows, strict=False)
         ]
         if len(self._names) > _MOST_TOLD:
-            sentences.append(f"The table has the other {len(self._names) - _MOST_TOLD:,} groups.")
+            sentences = [_overall(self.result.table)]
         if self.result.draws is None:
             return [*sentences, "This takes each matrix as exact."]
         untested = (
@@ -97,6 +97,25 @@ class ByGroupAccount(Account["ByGroup"]):
 
 def _interval(value: float, low: float, high: float) -> str:
     return "–" if math.isnan(value) else f"{value:.4g} ({low:.4g} to {high:.4g})"
+
+
+def _overall(table: pd.DataFrame) -> str:
+    """For more groups than can be told one by one."""
+    clauses = [
+        f"{words} ranges from {table[name].min():.4g} to {table[name].max():.4g}"
+        for name, words in (
+            ("omega", "ω"),
+            ("stable_share", "the locally stable share of the domain"),
+        )
+        if name in table
+    ]
+    for name, words in (("feasible", "feasible"), ("is_stable", "feasible and locally stable")):
+        if f"{name}_probability" in table:
+            count = (table[f"{name}_probability"] > 0.5).sum()
+            clauses.append(f"{count:,} are {words} in more than half of the draws")
+        elif name in table:
+            clauses.append(f"{table[name].eq(True).sum():,} are {words}")
+    return f"Over {len(table):,} groups, {', and '.join(clauses)}."
 
 
 def _verdict(row: Mapping[str, Any], alone: bool = False) -> str:

@@ -212,7 +212,7 @@ class PoolsAccount(RanksAccount):
             keys = list(ranking.group_by)
             tests = ranking.tests[keys].merge(ranking.twin_test.tests, "left", keys)
             columns.append(("percentile among twins", shown(tests, "mean_percentile", ".2f")))
-            columns.append(("p among twins", list(map(p_text, tests["p_value"]))))
+            columns.append(("twin test p", list(map(p_text, tests["p_value"]))))
         return [(heading, cells[:MOST_ROWS]) for heading, cells in columns], len(ranking.tests)
 
     def listing(self) -> str:

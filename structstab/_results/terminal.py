@@ -1,10 +1,11 @@
 """Sentences and tables as plain text for a terminal of 80 columns."""
 
+import itertools
 import textwrap
 from collections.abc import Iterable
 
 import pandas as pd
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 
 from structstab._core import printable
 from structstab._results.text import Columns, counted, is_words, value_text
@@ -12,7 +13,7 @@ from structstab._results.text import Columns, counted, is_words, value_text
 # Some terminals add an empty line after one that fills their last column.
 _WIDTH = 79
 MOST_ROWS = 20
-_LONGEST_CELL = 40
+_CHIEF_COLUMNS = 5
 
 
 def wrapped(paragraphs: Iterable[str], indent: str = "") -> str:
@@ -23,26 +24,36 @@ def wrapped(paragraphs: Iterable[str], indent: str = "") -> str:
     return "\n".join(wrapper.fill(printable(text)) for text in paragraphs if text)
 
 
-def text_table(columns: Columns) -> str:
-    """Aligned, and whole. Headings take more lines if that is needed to fit."""
-    for folded in (False, True):
-        laid = [_laid(*column, folded, is_words(k, column[1])) for k, column in enumerate(columns)]
-        if sum(len(body[0]) + 2 for _, body in laid) - 2 <= _WIDTH:
-            break
-    height = max(len(top) for top, _ in laid)
-    lines = [[" " * len(body[0])] * (height - len(top)) + top + body for top, body in laid]
-    return "\n".join("  ".join(row).rstrip() for row in zip(*lines, strict=True))
+def text_table(columns: Columns, widest: int = _WIDTH) -> str:
+    """Aligned, and whole. Headings take more lines if need be, as do cells wider than `widest`."""
+    texts = [[printable(text).replace("\n", " ") for text in (top, *own)] for top, own in columns]
+    widths = [min(max(map(cell_len, own)), widest) for own in texts]
+    if sum(widths) + 2 * (len(texts) - 1) > _WIDTH:
+        narrow = ([*top.split(), *own] for top, *own in texts)
+        widths = [min(max(map(cell_len, own)), widest) for own in narrow]
+    left = [is_words(place, own) for place, (_, own) in enumerate(columns)]
+    top, *rows = ([*map(_folded, row, widths)] for row in zip(*texts, strict=True))
+    top = [[""] * (max(map(len, top)) - len(lines)) + lines for lines in top]
+    return "\n".join(
+        "  ".join(map(_padded, line, widths, left)).rstrip()
+        for row in (top, [["─" * width] for width in widths], *rows)
+        for line in itertools.zip_longest(*row, fillvalue="")
+    )
 
 
 def fitted(columns: Columns, length: int) -> str:
-    """As many columns as fit, of the first rows of a table that has `length` of them."""
-    columns = [(heading, list(map(_shortened, cells))) for heading, cells in columns]
-    kept = len(columns)
-    while kept > 1 and cell_len(max(text_table(columns[:kept]).split("\n"), key=cell_len)) > _WIDTH:
-        kept -= 1
+    """As many columns as fit, of some rows of a table that has `length` of them. Long names are
+    folded as far as the chief columns need."""
+
+    def fits(count: int, widest: int) -> bool:
+        return max(map(cell_len, text_table(columns[:count], widest).split("\n"))) <= _WIDTH
+
+    widest = next((w for w in (_WIDTH, 50, 40, 30) if fits(_CHIEF_COLUMNS, w)), 24)
+    kept = next(count for count in range(len(columns), 0, -1) if fits(count, widest))
     left = {"more row": length - len(columns[0][1]), "more column": len(columns) - kept}
     rest = " and ".join(counted(count, noun) for noun, count in left.items() if count)
-    return text_table(columns[:kept]) + (rest and f"\n… {rest} in the saved tables and the JSON.")
+    table = text_table(columns[:kept], widest)
+    return f"{table}\n… {rest} in the saved tables and the JSON." if rest else table
 
 
 def listed(table: pd.DataFrame, most: int = 300) -> str:
@@ -52,22 +63,13 @@ def listed(table: pd.DataFrame, most: int = 300) -> str:
     return text_table(columns) + rest
 
 
-def _shortened(cell: object) -> str:
-    """The end is kept too, since long names often differ only there."""
-    text = printable(cell).replace("\n", " ")
-    if cell_len(text) <= _LONGEST_CELL:
-        return text
-    start, end = (
-        set_cell_size(part, _LONGEST_CELL // 2 - 1).rstrip() for part in (text, text[::-1])
-    )
-    return f"{start}…{end[::-1]}"
+def _folded(text: str, width: int) -> list[str]:
+    if cell_len(text) <= width:
+        return [text]
+    letters = width // 2 if cell_len(text) > len(text) else width  # Some scripts are twice as wide.
+    return textwrap.wrap(text, letters, break_on_hyphens=False)
 
 
-def _laid(heading: str, cells: list[str], folded: bool, left: bool) -> tuple[list[str], list[str]]:
-    """The lines of a heading, and the rule and the cells under it, all of one width."""
-    heading, *cells = (printable(text).replace("\n", " ") for text in (heading, *cells))
-    width = max(map(cell_len, [*cells, *(heading.split() if folded else [heading])]), default=0)
-    top = textwrap.wrap(heading, width, break_on_hyphens=False) if folded and heading else [heading]
-    gaps = [(text, " " * (width - cell_len(text))) for text in (*top, "─" * width, *cells)]
-    lines = [text + gap if left else gap + text for text, gap in gaps]
-    return lines[: len(top)], lines[len(top) :]
+def _padded(text: str, width: int, left: bool) -> str:
+    gap = " " * (width - cell_len(text))
+    return text + gap if left else gap + text

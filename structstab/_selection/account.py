@@ -129,13 +129,13 @@ def _verdict(test: "TwinTest") -> list[str]:
         ]
     if 1 / (len(test.null) + 1) > _LEVEL:
         caveat = f"With only {len(test.null)} twins, p cannot reach {_LEVEL}."
-    elif test.mean_percentile < test.twins_low:
+    elif test.mean_percentile < test.twins_low and not test.strength >= 0:
         caveat = (
             "The webs lie below their twins, as they also do without selection where plants are "
             f"{'changing' if test.swaps == 'within' else 'patchy'}, so this is no evidence against "
             "selection."
         )
-    elif test.mean_percentile > test.twins_high:
+    elif test.mean_percentile > test.twins_high and test.swaps == "between":
         caveat = "The webs lie above their twins, but are not independent enough to be sure."
     else:
         caveat = "Selection is not ruled out: the twin test often misses it when links go unseen."
@@ -160,7 +160,8 @@ def _compared(test: "TwinTest") -> list[str]:
         sentences = [
             f"Each of {len(test.null)} twins swaps herbivores between the visits to one "
             f"{' and '.join(test.site)}; {test.movable:.0%} of the records can move. That sees "
-            "selection from visit to visit, but none that acted once and for all at a site."
+            "selection from visit to visit, but none that acted once and for all at a site. Its "
+            "p-values are for the strength, and not for the mean percentile."
         ]
     if test.group_by:
         few = any(map(math.isnan, test.tests["p_value"]))

@@ -13,6 +13,7 @@ from structstab._inputs import MatrixLike, as_web
 _GAPS, _BOX = 0.3, 0.07
 # Inches along a row that a label needs, and the widest figure that is made to give them.
 _PER_LABEL, _WIDEST = 0.14, 18.5
+_PER_LETTER = 0.075
 
 
 def web(web: MatrixLike, ax: Axes | None = None, *, sort: bool = True) -> Axes:
@@ -42,7 +43,8 @@ def web(web: MatrixLike, ax: Axes | None = None, *, sort: bool = True) -> Axes:
     counts, fresh, ax = counts[np.ix_(rows, columns)] / counts.sum(), ax is None, axes(ax)
     if fresh:
         width = min(max(SIZE[0], 1.3 * _PER_LABEL * max(counts.shape)), _WIDEST)
-        ax.figure.set_size_inches(width, 1.2 * SIZE[1])  # type: ignore[union-attr]
+        letters = sum(max(len(literal(name)) for name in side) for side in (resources, consumers))
+        ax.figure.set_size_inches(width, 2 + _PER_LETTER * letters)  # type: ignore[union-attr]
     room = _PER_LABEL / (ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi)
     ends = []
     sides = (counts, rows, resources, 0), (counts.T, columns, consumers, 1)

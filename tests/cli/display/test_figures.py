@@ -48,6 +48,15 @@ def test_a_large_webs_names_never_overlap(size, named):
     assert len(boxes) == named and not any(map(type(boxes[0]).overlaps, boxes, boxes[1:]))
 
 
+def test_long_latin_names_fit_the_figure_and_stay_apart():
+    names = [f"Thaumetopoea processionea morphospecies {k}" for k in (1, 2)]
+    ax = ss.plot.web(pd.DataFrame([[1, 2]], ["Handroanthus chrysanthus"], names))
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert all(box.y0 >= 0 and box.y1 <= ax.figure.bbox.y1 for box in boxes)
+    assert len({text.get_text() for text in ax.texts}) == 3
+
+
 def test_text_stays_text_however_a_figure_is_saved(drawing, tmp_path):
     result = ss.domain(np.eye(3) + 0.1, seed=1)
     for figure in (ss.plot.web(WEB).figure, result.figures["matrix"]):
