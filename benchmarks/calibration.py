@@ -17,6 +17,47 @@ import structstab as ss
 SURVEYS, RANKED, TWINS = 200, 20, 39
 SPARSE = {"detection": 0.3, "occupancy": 0.25}
 CHANGING = {"patchiness": 1, "flushes": 0.5, "booms": 0.5}
+
+
+def counted(seed, plots=9, years=4, plants=40, herbivores=250):
+    """A neutral survey made in another way: each visit rears some caterpillars, drawn by their
+    species' abundance and liking for each plant. Plots differ in size, and lose plants."""
+    rng = np.random.default_rng(seed)
+    liking = rng.gamma(0.04, size=(plants, herbivores))
+    liking *= rng.lognormal(0, 1.2, herbivores) / liking.sum(axis=0)
+    webs, fields, census = {}, {}, {}
+    for plot in range(plots):
+        flora = rng.random(plants) < rng.uniform(0.3, 0.7)
+        lasting = rng.lognormal(0, 0.7, herbivores)
+        for year in range(years):
+            present = flora & (rng.random(plants) < 0.95)
+            rates = (liking * lasting * present[:, None]).ravel()
+            counts = rng.multinomial(rng.negative_binomial(4, 0.07) + 5, rates / rates.sum())
+            name, rows = f"{plot}_{year}", [f"p{k}" for k in range(plants)]
+            webs[name] = pd.DataFrame(counts.reshape(plants, -1), rows).add_prefix("h")
+            fields[name], census[name] = {"plot": plot, "year": year}, np.array(rows)[present]
+    return ss.Survey(webs, fields), census
+
+
+def by_guild(seed, plots=9, years=5, plants=30, herbivores=150):
+    """Another: generalists have their good and bad years together, and so do specialists."""
+    rng = np.random.default_rng(seed)
+    generalist = rng.integers(2, size=herbivores)
+    diets = rng.random((plants, herbivores)) < np.where(generalist, 0.2, 0.02)
+    diets[rng.integers(plants, size=herbivores), np.arange(herbivores)] = True
+    weather, rows = rng.normal(-0.8, 1, (years, 2)), np.array([f"p{k}" for k in range(plants)])
+    webs, fields, census = {}, {}, {}
+    for plot in range(plots):
+        flora = rng.random(plants) < 0.6
+        for year in range(years):
+            links = diets & flora[:, None] & (rng.normal(weather[year, generalist]) > 0)
+            if links.any():
+                name = f"{plot}_{year}"
+                webs[name] = pd.DataFrame(links.astype(int), rows).add_prefix("h")
+                fields[name], census[name] = {"plot": plot, "year": year}, rows[flora]
+    return ss.Survey(webs, fields), census
+
+
 NEUTRAL = {
     "Every link seen": {},
     "Half of the links seen": {"detection": 0.5},
@@ -47,7 +88,8 @@ NEUTRAL = {
     "Succession": {"detection": 0.6, "patchiness": 0.5, "succession": 2},
     "All three, with residents": {**SPARSE, **CHANGING, "succession": 1, "residency": 0.7},
     "Two years of twelve plots": {**SPARSE, "patchiness": 1, "plots": 12, "years": 2},
-    "Caterpillars counted one by one": None,
+    "Caterpillars counted one by one": counted,
+    "Years for generalists, and for specialists": by_guild,
 }
 SELECTED = {
     "Exclusion, every link seen": {"selection": 1},
@@ -61,30 +103,10 @@ SELECTED = {
 }
 
 
-def counted(seed, plots=9, years=4, plants=40, herbivores=250):
-    """A neutral survey made in another way: each visit rears some caterpillars, drawn by their
-    species' abundance and liking for each plant. Plots differ in size, and lose plants."""
-    rng = np.random.default_rng(seed)
-    liking = rng.gamma(0.04, size=(plants, herbivores))
-    liking *= rng.lognormal(0, 1.2, herbivores) / liking.sum(axis=0)
-    webs, fields, census = {}, {}, {}
-    for plot in range(plots):
-        flora = rng.random(plants) < rng.uniform(0.3, 0.7)
-        lasting = rng.lognormal(0, 0.7, herbivores)
-        for year in range(years):
-            present = flora & (rng.random(plants) < 0.95)
-            rates = (liking * lasting * present[:, None]).ravel()
-            counts = rng.multinomial(rng.negative_binomial(4, 0.07) + 5, rates / rates.sum())
-            name, rows = f"{plot}_{year}", [f"p{k}" for k in range(plants)]
-            webs[name] = pd.DataFrame(counts.reshape(plants, -1), rows).add_prefix("h")
-            fields[name], census[name] = {"plot": plot, "year": year}, np.array(rows)[present]
-    return ss.Survey(webs, fields), census
-
-
 def surveys(design, count, **changes):
     for seed in range(count):
-        if design is None:
-            yield seed, *counted(seed, **changes)
+        if callable(design):
+            yield seed, *design(seed, **changes)
         else:
             made = ss.datasets.simulate_survey(**{**design, **changes}, seed=seed)
             yield seed, made.survey, made.plants

@@ -92,9 +92,10 @@ class TwinAccount(Account["TwinTest"]):
             f"A web's resources were known from {plants}."
         )
         within = (
-            "In each, consumers were swapped between the visits to one site, keeping each visit's "
-            "richness and each consumer's number of visits. A consumer's diet was its links in the "
-            "whole survey, kept to the resources that were eaten at the site."
+            "In each, consumers with equally broad diets were swapped between the visits to one "
+            "site, keeping each visit's richness and each consumer's number of visits. A "
+            "consumer's diet was its links in the whole survey, kept to the resources that were "
+            "eaten at the site."
         )
         strength = (
             "The strength θ was the sites' total excess of summed log Ω over their twins' means, "

@@ -107,8 +107,9 @@ def records_of(
     )
     menus, breadths = links[examples], links.sum(axis=1)
     fits = (menus.astype(np.float32) @ ~present.T == 0)[diets] & (regions[homes, None] == regions)
-    # More effort finds each herbivore on more plants. Swapping like with like keeps that.
-    kinds = regions[homes] * (len(plants) + 1) + (0 if within else breadths)
+    # More effort finds each herbivore on more plants, and some years favour generalists. Swapping
+    # like with like keeps both.
+    kinds = regions[homes] * (len(plants) + 1) + breadths
     free = np.flatnonzero(fits.sum(axis=1) > 1)
     free = free[kinds[free].argsort(kind="stable")]
     first = np.searchsorted(kinds[free], kinds[free])

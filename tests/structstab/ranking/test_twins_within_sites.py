@@ -25,7 +25,7 @@ def web_of(**diets):
 
 
 def test_swaps_reach_every_table_with_the_sites_margins_equally_often():
-    webs = [web_of(u="a", v="ab"), web_of(u="b", w="c"), web_of(x="a"), web_of(u="d", y="d")]
+    webs = [web_of(u="a", v="b"), web_of(u="a", w="c"), web_of(x="a"), web_of(u="d", y="d")]
     sites = np.array([0, 0, 0, 1])
     records, rng = records_of(webs, sites, sites, None, within=True), np.random.default_rng(1)
     drawn = Counter(records.walk(records.observed, 30, rng).held.tobytes() for _ in range(1200))
@@ -34,6 +34,16 @@ def test_swaps_reach_every_table_with_the_sites_margins_equally_often():
     other = [[1, 0, 0, 0, 1]]
     assert set(drawn) == {np.r_[np.c_[t, [0] * 3], other].astype(bool).tobytes() for t in tables}
     assert stats.chisquare(list(drawn.values())).pvalue > 0.001
+
+
+def test_each_visit_keeps_its_generalists_and_its_specialists():
+    survey = simulate(**SMALL).survey
+    sites = survey.fields["plot"].astype(int).to_numpy()
+    records = records_of(list(survey.webs.values()), sites, sites, None, within=True)
+    homes = records.walk(records.observed, 10, np.random.default_rng(1)).homes
+    breadths = records.menus[records.diets].sum(axis=1)
+    assert (homes != records.observed.homes).any()
+    assert pd.crosstab(homes, breadths).equals(pd.crosstab(records.observed.homes, breadths))
 
 
 def test_a_herbivore_has_its_diet_from_the_whole_survey_kept_to_the_sites_plants():
