@@ -157,7 +157,7 @@ class RunAccount(Account[Any]):
         if self.ranking is None:
             if (name := getattr(self._words, "SHOWN", "")) == "measures":
                 return self.measures_in_brief()
-            return self.start_of(self.run.tables.get(name, self.main_table()))
+            return self.start_of(self.run.tables[name] if name else self.main_table())
         table = self.ranking.table
         single = [name for name in ("pool", "null") if name in table and table[name].nunique() == 1]
         shown = [name for name in _RANKS_SHOWN if name in table and name not in single]
@@ -166,10 +166,13 @@ class RunAccount(Account[Any]):
         return self.start_of(table[shown].tail(MOST_ROWS) if last else table[shown])[0], len(table)
 
     def finding(self) -> list[str]:
-        first = list(self.run.measures.items())[:3]
-        general = ", ".join(f"{label(name)} {value_text(value)}" for name, value in first)
-        words = getattr(self._words, "finding", lambda _: [f"This run gave: {general}."])
-        own, ranks = words(self.run), self._rank_finding()
+        if hasattr(self._words, "finding"):
+            own = self._words.finding(self.run)
+        else:
+            first = list(self.run.measures.items())[:3]
+            told = ", ".join(f"{label(name)} {value_text(value)}" for name, value in first)
+            own = [f"This run gave: {told}."]
+        ranks = self._rank_finding()
         stopped = [_INTERRUPTED] if self.run.interrupted else []
         return [*stopped, *own[:1], *ranks[:1], *own[1:], *ranks[1:]]
 

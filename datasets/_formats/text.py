@@ -24,7 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", " ": "space"}
-# A quoted cell, after a delimiter or nothing. A pattern that opens with a letter is found quickly.
+# A quoted cell, after a delimiter or nothing. Opening with the quote makes the search quick.
 _QUOTED = re.compile(r'"(?<![^\t;,| \n]")[^"]*(?:""[^"]*)*"')
 _SAMPLE_BYTES = 1 << 22
 _SAMPLE_LINES = 200

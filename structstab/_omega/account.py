@@ -95,9 +95,6 @@ class StackAccount(Account["OmegaStack"]):
     def json(self) -> dict[str, object]:
         return {**self.measures(), "matrices": self.result.table}
 
-    def brief(self) -> tuple[Columns, int]:
-        return self.start_of(self.result.table)
-
     def finding(self) -> list[str]:
         stack, (low, high) = self.result, self.result.interval
         if len(stack.values) == 1:

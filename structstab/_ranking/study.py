@@ -15,15 +15,13 @@ from structstab._inputs import MatrixLike
 from structstab._ranking.null import draw_subsets
 from structstab._ranking.pools import Links, Region, in_regions
 from structstab._selection import TWINS, TwinTest, twin_test
-from structstab._webs import Scaling, Survey, expand_blocks
+from structstab._webs import EXPANSION_TIE, Scaling, Survey, expand_blocks
 
 # Alternatives that are scored before a web may stop: in the whole survey, which gives the mean
 # percentile a standard error near 0.005, and for one web.
 _FIRST_IN_SURVEY, _FIRST_FOR_WEB = 6000, 64
 # Standard errors by which a web must lie from the median to stop.
 _CLEAR = 4.0
-# The expansions of equivalent matrices agree to this.
-_TIE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -69,10 +67,12 @@ class Study:
 
     def variants(self) -> dict[str, Floats]:
         """The percentiles under the other links, the other scaling, and each wider pool."""
+        if not self.sensitivity:
+            return {}
         links = next(other for other in get_args(Links) if other != self.links)
         scaling = next(other for other in get_args(Scaling) if other != self.scaling)
-        # The report shows each web's percentile under the other links, so there none stops early.
         first = max(_FIRST_FOR_WEB, _FIRST_IN_SURVEY // len(self.survey))
+        # The report shows each web's percentile under the other links, so there none stops early.
         choices = [
             ({f"links = {links}": links}, self.pool_by, self.scaling, self.samples),
             ({f"scaling = {scaling}": self.links}, self.pool_by, scaling, first),
@@ -81,7 +81,7 @@ class Study:
             both = {f"pool_by = {name}": self.links, f"pool_by = {name}, links = {links}": links}
             choices.append((both, [name], self.scaling, first))
         found: dict[str, Floats] = {}
-        for labels, pool_by, scaling, first in choices if self.sensitivity else ():
+        for labels, pool_by, scaling, first in choices:
             try:
                 found |= zip(labels, self._ranked(labels, pool_by, scaling, first), strict=True)
             except InputError as error:  # A wider pool can pass the limits.
@@ -119,7 +119,7 @@ def _percentiles(
     values = expand(np.sort(np.vstack([own, others[:first]]), axis=1))[0]
     while True:
         gaps = values[: len(own), None] - values[len(own) :]
-        shares = (1 + np.mean(np.sign(gaps) * (np.abs(gaps) > _TIE), axis=1)) / 2
+        shares = (1 + np.mean(np.sign(gaps) * (np.abs(gaps) > EXPANSION_TIE), axis=1)) / 2
         done = gaps.shape[1]
         if done == len(others) or np.abs(2 * shares - 1).min() * done**0.5 > _CLEAR:
             return np.asarray(shares)

@@ -5,16 +5,14 @@ from structstab._results.account import ABOUT_OMEGA, Account, omega_method
 from structstab._results.blocks import Block
 from structstab._results.calls import Grouped, analysis
 from structstab._results.result import FigureFormat, Result, write_report
-from structstab._results.terminal import MOST_ROWS, listed, text_table, wrapped
+from structstab._results.terminal import MOST_ROWS, listed, wrapped
 from structstab._results.text import (
     Columns,
-    columns_of,
     counted,
     joined,
     label,
     number,
     p_text,
-    pairs_of,
     settings,
     shown,
     value_text,

@@ -1,5 +1,6 @@
 """The twin test: whether a survey's webs have a higher ω than chance would give its records."""
 
+import functools
 import math
 from typing import Any, Literal, get_args
 
@@ -23,6 +24,7 @@ from structstab._selection.result import TEST_COLUMNS, TwinTest
 from structstab._selection.strength import Strength, dependence, strength_of, strength_p_value
 from structstab._selection.swaps import Mask, Records, records_of
 from structstab._webs import (
+    EXPANSION_TIE,
     CensusLike,
     FieldNames,
     Scaling,
@@ -46,8 +48,6 @@ FEWEST_SITES = 3
 # Swaps tried for each record, on the way to the hub and from there to each twin. Within a site
 # few are refused: after five, Chamela's twins are no more like the survey than after 200.
 _STEPS_BETWEEN, _STEPS_WITHIN = 50, 10
-# The expansions of equivalent matrices agree to this.
-_TIE = 1e-6
 _WEB_COLUMNS = ("richness", "omega", "omega_twins", "percentile", "movable")
 _TO_RECORD = f"a census of each plot's plants, or {FEWEST_VISITS} or more visits to each site"
 _TOO_FEW_REPEATS = (
@@ -138,12 +138,15 @@ def twin_test(
     percentiles, movable = np.array([_percentiles(row) for row in omegas]), _movable(records, homes)
     richness, every = np.bincount(homes[0]), list(range(len(fields)))
 
+    @functools.cache
+    def inflation(*rows: int) -> float:
+        return dependence(homes, records.rules.herbivores, list(rows))
+
     def tested(rows: list[int]) -> tuple[int, int, float, float, float, float]:
-        *found, p_value = _test(percentiles[rows], sites[rows])
+        webs, places, mean, low, high, p_value = _test(percentiles[rows], sites[rows])
         if within and not math.isnan(p_value):
-            inflation = dependence(homes, records.rules.herbivores, rows)
-            p_value = strength_p_value(omegas[rows], richness[rows], inflation)
-        return *found, p_value  # type: ignore[return-value]
+            p_value = strength_p_value(omegas[rows], richness[rows], inflation(*rows))
+        return webs, places, mean, low, high, p_value
 
     *_, mean, low, high, p_value = tested(every)
     # Lists that agree over all the visits to each site were not just copied from the webs.
@@ -172,8 +175,7 @@ def twin_test(
         mean = low = high = p_value = math.nan
     strength = Strength()
     if within and not advice:
-        inflation = dependence(homes, records.rules.herbivores, every)
-        strength = strength_of(omegas, richness, sites, inflation)
+        strength = strength_of(omegas, richness, sites, inflation(*every))
     typical = omegas[:, 1:].mean(axis=1) if len(homes) > 1 else np.full(len(omegas), math.nan)
     shares = np.bincount(homes[0], movable) / richness
     columns = richness, omegas[:, 0], typical, percentiles[:, 0], shares
@@ -260,10 +262,13 @@ def _omegas(
 
 def _percentiles(values: Floats) -> Floats:
     """Each value's place among the others; NaN if they are all the same."""
-    if np.ptp(values) <= _TIE:
+    if np.ptp(values) <= EXPANSION_TIE:
         return np.full(len(values), math.nan)
     ordered = np.sort(values)
-    below, up_to = ordered.searchsorted(values - _TIE), ordered.searchsorted(values + _TIE, "right")
+    below, up_to = (
+        ordered.searchsorted(values - EXPANSION_TIE),
+        ordered.searchsorted(values + EXPANSION_TIE, "right"),
+    )
     return np.asarray((below + up_to - 1) / 2 / (len(values) - 1))
 
 

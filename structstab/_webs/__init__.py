@@ -14,6 +14,7 @@ from structstab._webs.fields import (
 from structstab._webs.filters import Filter, Rule
 from structstab._webs.mutualism import Mutualism, mutualism_matrix
 from structstab._webs.projection import (
+    EXPANSION_TIE,
     Scaling,
     competition_matrix,
     expand_blocks,

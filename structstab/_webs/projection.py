@@ -13,6 +13,8 @@ from structstab._inputs import MatrixLike, as_web
 from structstab._volume import LOOSE, blocks_of, expand_consumers, expand_subsets
 
 Scaling = Literal["column-sum", "stability"]
+# The expansions of equivalent matrices agree to this.
+EXPANSION_TIE = 1e-6
 _SCALINGS = {
     "column-sum": "each column was divided by its sum and the diagonal set to 1",
     "stability": "competition between species was scaled to half of the most that leaves the "
