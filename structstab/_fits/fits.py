@@ -1,6 +1,7 @@
 """Long tables of fitted coefficients, as A and K for each group and draw."""
 
 import dataclasses
+import itertools
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, get_args
 
@@ -359,11 +360,16 @@ def _sign(alphas: list[Floats], convention: Convention | None) -> int:
 
 
 def _gaps(species: Names, alphas: Floats, rates: dict[str, Any]) -> str:
+    """The first five missing values, and the number of the others, which may be millions."""
+    missing = np.isnan(alphas).any(axis=0)
+    pairs = ((i, j) for i, row in enumerate(missing) for j in np.flatnonzero(row))
     gaps = [
         f"the effect of {listing([species[j]])} on {listing([species[i]])}"
-        for i, j in np.argwhere(np.isnan(alphas).any(axis=0))
+        for i, j in itertools.islice(pairs, 5)
     ]
+    count = np.count_nonzero(missing)
     for name, values in rates.items():
         lacking = () if values is None else np.flatnonzero(np.isnan(values).any(axis=0))
-        gaps += [f"{name} of {listing([species[index]])}" for index in lacking]
-    return ", ".join(gaps[:5]) + f" and {len(gaps) - 5:,} more values" * (len(gaps) > 5)
+        gaps += [f"{name} of {listing([species[index]])}" for index in lacking[:5]]
+        count += len(lacking)
+    return ", ".join(gaps[:5]) + (f" and {count - 5:,} more values" if count > 5 else "")

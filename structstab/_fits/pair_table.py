@@ -15,6 +15,7 @@ from structstab._core import (
     Names,
     advice,
     check_cells,
+    check_richness,
     listing,
     name_key,
     option,
@@ -71,15 +72,17 @@ class PairTable:
         self.species: list[Names] = []
         self.shapes: list[tuple[int, ...]] = []
         self._cells: list[Indices] = []
-        labels = []
+        labels, size = [], 0
         for index, rows in enumerate(self._rows):
             part = table.iloc[rows]
             ends = pd.DataFrame({"name": np.append(part[focal].astype(object), part[neighbour])})
             numbers = _codes(ends, ["name"], name_key)
             species = tuple(ends["name"].iloc[np.unique(numbers, return_index=True)[1]])
             draw = _codes(part, [self._draw] if self._draw else [])
-            check_cells((int(draw.max()) + 1) * len(species) ** 2, "The table of fits")
+            check_richness(len(species), "The table of fits")
             self.shapes.append((int(draw.max()) + 1, len(species), len(species)))
+            size += math.prod(self.shapes[-1])
+            check_cells(size, "The table of fits, as matrices,")
             self._cells.append(
                 np.ravel_multi_index((draw, *numbers.reshape(2, -1)), self.shapes[-1])
             )

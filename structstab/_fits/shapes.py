@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import InputError, listing, option, species_key
+from structstab._core import InputError, check_richness, listing, option, species_key
 from structstab._fits.roles import Column, Roles, column_of, named, word
 from structstab._inputs import edge_lists
 
@@ -90,6 +90,7 @@ def _of_matrices(
         table = table.drop(columns=corner)
         spelt = names[~names.map(species_key).duplicated().to_numpy()]
         columns = {name: known[species_key(name)] for name in spelt}
+    check_richness(len(columns), "The table of fits")
     rows = np.arange(len(table)).repeat(len(columns))
     own, other = names.to_numpy(object)[rows], np.tile(np.array(list(columns), object), len(table))
     turned = transpose or edge_lists.role_of(re.split(r"[\\/|]", str(corner))[0]) == "neighbour"
