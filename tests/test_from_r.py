@@ -68,3 +68,24 @@ def test_a_commands_error_becomes_an_error_in_r(tmp_path):
     function = COMMAND_LINE.partition("\n\n")[0]
     done = run_r(f'{DATA}{function}\nstructstab("omega", "no such file.rds")', tmp_path)
     assert done.returncode != 0 and "no such file.rds" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("recipe", "call"),
+    [
+        (COMMAND_LINE, 'structstab("subsets", "fits.rds")'),
+        (RETICULATE, 'as_frame(ss$subsets(ss$datasets$read_fits("fits.rds"))$table)'),
+    ],
+    ids=["commands", "reticulate"],
+)
+def test_verdicts_are_logical(recipe, call, tmp_path):
+    if recipe is RETICULATE and run_r("library(reticulate)", tmp_path).returncode:
+        pytest.skip("reticulate is not installed")
+    lines = [
+        DATA + recipe.partition("\n\n")[0],
+        'saveRDS(cbind(A, r = c(1, 0.1, 1)), "fits.rds")',
+        f"x <- {call}",
+        "cat(sum(x$feasible == TRUE), class(x$feasible), class(x$stable), class(x$species))",
+    ]
+    done = run_r("\n".join(lines), tmp_path)
+    assert done.stdout == "1 logical logical character", done.stderr
