@@ -28,3 +28,14 @@ def test_the_script_runs_every_command():
     ]
     assert "assemble island" in names
     assert [n for n in names if not re.search(rf"expect [01] {n}\b(?! --help)", script)] == []
+
+
+def test_an_argument_keeps_its_help_where_click_erases_it(cli, monkeypatch):
+    """As Click 8.5 does under Typer 0.18."""
+    start = typer.core.TyperArgument.__init__
+    monkeypatch.setattr(
+        typer.core.TyperArgument,
+        "__init__",
+        lambda self, **options: start(self, **{**options, "help": None}),
+    )
+    assert "PATHS  Webs: files" in cli("rank", "--help").out

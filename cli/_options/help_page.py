@@ -115,6 +115,8 @@ def _sections(command: Any, ctx: Any) -> dict[str, list[tuple[str, str]]]:
         value = _value_name(hints.get(each.name, bool))
         if each.param_type_name == "argument":
             choices = f" One of {value.replace('|', ', ')}." * ("|" in value)
+            # Click 8.5 erases the help that older releases of Typer give an argument.
+            each.help = get_args(hints[each.name])[-1].help
             sections["Arguments"].append((each.name.upper(), _description(each) + choices))
         elif each.name not in hidden:
             flags = ", ".join([*sorted(each.opts, key=len), *each.secondary_opts])
