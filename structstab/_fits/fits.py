@@ -361,7 +361,7 @@ def _sign(alphas: list[Floats], convention: Convention | None) -> int:
 
 def _gaps(species: Names, alphas: Floats, rates: dict[str, Any]) -> str:
     """The first five missing values, and the number of the others, which may be millions."""
-    missing = np.isnan(alphas).any(axis=0)
+    missing = np.asarray(np.isnan(alphas).any(axis=0))
     pairs = ((i, j) for i, row in enumerate(missing) for j in np.flatnonzero(row))
     gaps = [
         f"the effect of {listing([species[j]])} on {listing([species[i]])}"
