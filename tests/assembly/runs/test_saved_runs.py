@@ -113,7 +113,7 @@ def test_a_pool_and_environments_from_files(cli, write):
 def test_ctrl_c_gives_the_start_of_the_same_run():
     def press(done, _):
         if done == 5:
-            os.kill(os.getpid(), signal.SIGINT)
+            signal.raise_signal(signal.SIGINT)
 
     with pytest.raises(ss.assembly.Interrupted) as caught:
         ss.assembly.sequential(seed=1, progress=press)
@@ -122,7 +122,7 @@ def test_ctrl_c_gives_the_start_of_the_same_run():
 
 
 def test_ctrl_c_on_the_command_leaves_a_run_that_loads(tmp_path):
-    terminal, other_end = os.openpty()
+    terminal, other_end = pytest.importorskip("pty").openpty()
     command = [sys.executable, "-m", "structstab", "assemble", "sequential", "--out", tmp_path]
     command += ["--steady-window=1000000", "--max-equilibria=2000000"]
     options = {

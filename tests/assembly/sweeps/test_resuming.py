@@ -1,7 +1,6 @@
 """Which sweeps a folder takes for its own."""
 
 import errno
-import fcntl
 import os
 import shutil
 from pathlib import Path
@@ -71,7 +70,7 @@ def no_locks(request, monkeypatch):
     def refuse(*_):
         raise OSError(code := getattr(errno, request.param), os.strerror(code))
 
-    monkeypatch.setattr(fcntl, "flock", refuse)
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
 
 
 @pytest.mark.filterwarnings("error")

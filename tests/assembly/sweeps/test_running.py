@@ -4,7 +4,6 @@ import contextlib
 import errno
 import io
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -71,8 +70,10 @@ def test_each_row_is_the_run_that_its_seed_gives(serial):
 
 
 # test_folder.py shows that workers end with a parent that is killed, and draws every figure.
-@pytest.mark.parametrize(("how", "jobs"), [(signal.SIGKILL, 1), (signal.SIGINT, 2)])
-def test_a_killed_sweep_resumes_to_the_same_table(serial, tmp_path, cli, monkeypatch, how, jobs):
+@pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="Windows cannot pause a process")
+@pytest.mark.parametrize(("name", "jobs"), [("SIGKILL", 1), ("SIGINT", 2)])
+def test_a_killed_sweep_resumes_to_the_same_table(serial, tmp_path, cli, name, jobs):
+    how = getattr(signal, name)
     with subprocess.Popen(
         command("sweep", serial[0], "--out", tmp_path, "--jobs", jobs), stdout=subprocess.PIPE
     ) as process:
@@ -125,7 +126,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_results(serial, tmp_p
                 workers[0].kill()
 
         sweep(serial[0], tmp_path / "out", scheduler=address, progress=kill_one)
-        assert workers[0].wait() == -signal.SIGKILL
+        assert workers[0].wait() != 0
         assert (tmp_path / "out" / "table.csv").read_bytes() == serial[1]
 
         options = ["--samples", 30, "--seed", 1, "--format", "csv"]
@@ -138,7 +139,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_results(serial, tmp_p
 def test_a_run_that_kills_its_worker_fails_alone(monkeypatch):
     def job(task):
         if task.seed == 1:
-            os.kill(os.getpid(), signal.SIGKILL)
+            os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
         return {"seed": task.seed, "error": ""}
 
     # So that none of the many workers has to import the package.
@@ -168,6 +169,7 @@ def test_a_failed_run_is_recorded_and_the_exit_status_says_so(cli, write, tmp_pa
 
 
 def test_a_full_disk_keeps_the_finished_runs(serial, tmp_path, cli):
+    resource = pytest.importorskip("resource")
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, limits[1]))
     try:

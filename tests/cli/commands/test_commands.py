@@ -2,7 +2,6 @@ import csv
 import io
 import json
 import os
-import pty
 import subprocess
 import sys
 
@@ -126,7 +125,7 @@ def test_help_loads_no_numerical_library():
 
 
 def test_a_terminal_gets_a_progress_bar_and_the_result_stays_clean():
-    terminal, other_end = pty.openpty()
+    terminal, other_end = pytest.importorskip("pty").openpty()
     command = [
         sys.executable,
         "-m",

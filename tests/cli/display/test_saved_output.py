@@ -147,7 +147,8 @@ def test_the_table_sorts_in_a_browser(cli, tmp_path):
     page = tmp_path / "clicked.html"
     page.write_text((tmp_path / "report.html").read_text() + click)
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync dump-dom" + " no-sandbox" * (os.geteuid() == 0)
+    flags += " disable-component-update disable-sync dump-dom"
+    flags += " no-sandbox" if os.name == "posix" and os.geteuid() == 0 else ""
     command = [
         browser,
         *(f"--{flag}" for flag in flags.split()),

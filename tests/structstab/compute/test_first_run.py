@@ -50,6 +50,7 @@ main(sys.argv[1:])
 
 
 def test_omega_is_computed_where_no_cache_can_be_written(write, tmp_path):
+    pytest.importorskip("resource")
     arguments = "-c", FULL_DISK, "omega", write(PAIR_AND_ONE), "--format=csv"
     out, compiled = finish(start(*arguments, NUMBA_CACHE_DIR=str(tmp_path / "cache")))
     assert compiled and b"0.74269" in out
