@@ -5,6 +5,8 @@ import warnings
 
 from matplotlib.figure import Figure
 
+from structstab._core import warn
+from structstab._figures.fonts import lacking_letters
 from structstab._figures.style import SIZE, Drawing, JournalFigure
 
 # A file holds no time, so that a rerun changes nothing.
@@ -21,7 +23,14 @@ def drawn(drawing: Drawing | Figure) -> Figure:
 
 def rendered(drawing: Drawing | Figure, form: str) -> bytes:
     file, dpi = io.BytesIO(), 130 if isinstance(drawing, Figure) else 300
+    figure = drawn(drawing)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        drawn(drawing).savefig(file, format=form, dpi=dpi, metadata=_METADATA.get(form))
+        figure.savefig(file, format=form, dpi=dpi, metadata=_METADATA.get(form))
+    if lacking_letters(figure):
+        warn(
+            "Some names have letters that are in none of the fonts that Matplotlib knows, so the "
+            "figures show boxes for them. Install a font for their script, such as one of the Noto "
+            "family, and delete the fontlist file in Matplotlib's cache folder."
+        )
     return file.getvalue()

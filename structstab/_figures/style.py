@@ -7,9 +7,12 @@ from typing import Any
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
+
+from structstab._figures.fonts import add_fallback_fonts
 
 # A figure that is yet to be drawn, on the axes given.
 Drawing = Callable[[Axes], object]
@@ -27,7 +30,12 @@ _SAVING["svg.hashsalt"] = "structstab"
 
 
 class JournalFigure(Figure):
-    """However it is saved, it has none of the Type 3 fonts that journals refuse."""
+    """However it is saved, it has none of the Type 3 fonts that journals refuse. Letters that
+    its font lacks come from any installed font that has them."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        add_fallback_fonts(self)
+        super().draw(renderer)
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with matplotlib.rc_context(_SAVING):

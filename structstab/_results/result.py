@@ -13,10 +13,12 @@ from structstab._core import (
     Note,
     Origin,
     Summarised,
+    collected_warnings,
     made_by,
     noting,
     one_of,
     spelt,
+    warn,
     with_origin,
 )
 from structstab._results.account import Account
@@ -54,7 +56,10 @@ class Result(Summarised):
         return _Figures(self._account().drawings())
 
     def describe(self) -> str:
-        """The answer, one short table and any cautions, as its command prints them."""
+        """The answer, one short table and any cautions, as its command prints them.
+
+        What the encoding of `sys.stdout` lacks is spelt out, as "omega" for ω, or else escaped.
+        """
         return self._account().text()
 
     def to_dict(self) -> dict[str, Any]:
@@ -118,15 +123,18 @@ def write_report(account: Account[Any], folder: Path, figures: FigureFormat) -> 
     from structstab._results.page import page
 
     images = {}
-    with noting() as left_out:
+    with noting() as notes:
         drawings = {} if figures == "none" else account.drawings()
-    for name, drawing in drawings.items():
-        from structstab._figures import rendered
+        with collected_warnings() as from_each:
+            for name, drawing in drawings.items():
+                from structstab._figures import rendered
 
-        images[name] = rendered(drawing, "png")
-        data = images[name] if figures == "png" else rendered(drawing, figures)
-        (folder / f"{name}.{figures}").write_bytes(data)
-    write_text(folder / "report.html", page(account, images, left_out))
+                images[name] = rendered(drawing, "png")
+                data = images[name] if figures == "png" else rendered(drawing, figures)
+                (folder / f"{name}.{figures}").write_bytes(data)
+        for note in dict.fromkeys(from_each):
+            warn(note)
+    write_text(folder / "report.html", page(account, images, notes))
 
 
 class _Figures(Mapping[str, "Figure"]):
