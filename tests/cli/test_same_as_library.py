@@ -1,5 +1,7 @@
 """A script gets all that a command gets, and both save all that the releases saved."""
 
+import contextlib
+import io
 import json
 import pickle
 import re
@@ -156,6 +158,9 @@ def test_a_command_and_its_call_print_and_save_the_same(cli, case, short_paper, 
     assert outcome.code == 0, outcome.err
     result = CALLS[case]()
     assert outcome.out == result.describe() + "\n"
+    with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO(), "ascii")):
+        plain = result.describe()
+    assert plain.isascii() and "\\u" not in plain and max(map(len, plain.splitlines())) < 80
     first, *rest = lines = outcome.out.splitlines()
     assert (
         max(map(len, lines)) < 80 and len(lines) <= 45 and sum("──" in line for line in rest) <= 1

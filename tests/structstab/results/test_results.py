@@ -1,6 +1,8 @@
 """What every result offers to a script."""
 
+import contextlib
 import dataclasses
+import io
 import json
 import pickle
 from pathlib import Path
@@ -221,3 +223,17 @@ def test_what_is_computed_later_is_of_the_data_as_they_were():
     ranking, wanted = ss.rank_survey(survey, samples=5, **how), ss.twin_test(survey, **how)
     survey.fields["year"] = "2021"
     assert ranking.twin_test.mean_percentile == wanted.mean_percentile
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp932", "ascii"])
+def test_a_description_can_be_printed_in_any_encoding(encoding, survey):
+    names = ["Ñandú", "ไผ่", "c"]
+    named = pd.DataFrame(A.to_numpy(), names, names)
+    subjects = ss.omega(named), ss.subsets(named, K.to_numpy()), ss.Fits(named), survey
+    with contextlib.redirect_stdout(io.TextIOWrapper(stream := io.BytesIO(), encoding)) as out:
+        for subject in subjects:
+            print(subject.describe(), flush=True)
+    text = stream.getvalue().decode(out.encoding)
+    assert ("ω" if encoding == "cp932" else "omega") in text and r"\u0e44" in text
+    assert ("Ñandú" in text) == (encoding == "cp1252")
+    assert "ω" in subjects[0].describe()
