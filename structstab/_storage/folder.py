@@ -8,8 +8,10 @@ import os
 import platform
 import secrets
 import shutil
+import signal
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -77,17 +79,47 @@ def _has_locks(folder: Path) -> bool:
 
 
 @contextlib.contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Make Ctrl-C and a plain `kill` wait for the end of a short block. A program that handles them
+    in its own way is left to do so."""
+    usual: dict[int, Any] = {
+        signal.SIGINT: signal.default_int_handler,
+        signal.SIGTERM: signal.SIG_DFL,
+    }
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    held = [
+        number for number in usual if in_main_thread and signal.getsignal(number) is usual[number]
+    ]
+    waiting: list[int] = []
+    try:
+        for number in held:
+            signal.signal(number, lambda received, _: waiting.append(received))
+        yield
+    finally:
+        for number in reversed(held):
+            signal.signal(number, usual[number])
+        for number in waiting:
+            signal.raise_signal(number)
+
+
+@contextlib.contextmanager
 def staging_in(parent: Path) -> Iterator[Path]:
     """An empty, hidden folder that lasts for the block. If the process is killed meanwhile, a later
     `clear_abandoned` removes it."""
-    shell = parent / f".new-{secrets.token_hex(4)}"
-    shell.mkdir(parents=True)
-    with contextlib.ExitStack() as stack:
-        stack.callback(shutil.rmtree, shell, ignore_errors=True)
-        with contextlib.suppress(OSError):
-            stack.enter_context(locked(shell / "lock"))
-        (staging := shell / _this_computer()).mkdir()
+    shell, stack = parent / f".new-{secrets.token_hex(4)}", contextlib.ExitStack()
+    try:
+        with _uninterrupted():
+            shell.mkdir(parents=True)
+            stack.callback(shutil.rmtree, shell, ignore_errors=True)
+            with contextlib.suppress(OSError):
+                stack.enter_context(locked(shell / "lock"))
+            # The computer's mark must stay when the staging folder itself is moved into place.
+            (shell / _this_computer()).mkdir()
+            (staging := shell / ".files").mkdir()
         yield staging
+    finally:
+        with _uninterrupted():
+            stack.close()
 
 
 def clear_abandoned(parent: Path) -> None:
@@ -116,21 +148,39 @@ def next_archive(folder: Path) -> Path:
     return next(path for path in archives if not os.path.lexists(path))
 
 
-def swap(staging: Path, names: Sequence[str], old: Iterable[str], archive: Path) -> None:
-    """Move the `old` files beside `archive` into it, and `names` to their place: all or none."""
-    folder = archive.parent
+def swap(
+    staging: Path,
+    names: Sequence[str],
+    old: Iterable[str],
+    archive: Path,
+    together: Iterable[str] = (),
+) -> None:
+    """Move the `old` files beside `archive` into it, and `names` to their place: all or none.
+
+    Files move one at a time, so the archive appears with a copy of those of `old` that belong
+    `together`. Each original then replaces its copy, and no kill can find them apart.
+    """
+    folder, copies = archive.parent, [archive / name for name in together]
     moves = [(folder / name, archive / name) for name in old]
-    done = []
+    if copies:
+        (draft := staging.with_name(archive.name)).mkdir()
+        for copy in copies:
+            shutil.copyfile(folder / copy.name, draft / copy.name)
+        draft.rename(archive)
+    elif moves:
+        archive.mkdir(exist_ok=True)
+    begun = []
     try:
-        if moves:
-            archive.mkdir(exist_ok=True)
         for origin, target in [*moves, *((staging / name, folder / name) for name in names)]:
-            origin.rename(target)
-            done.append((origin, target))
+            begun.append((origin, target))
+            (origin.replace if target in copies else origin.rename)(target)
     except BaseException:
-        for origin, target in reversed(done):
-            target.rename(origin)
+        for origin, target in reversed(begun):
+            if os.path.lexists(target) and not os.path.lexists(origin):
+                target.rename(origin)
         with contextlib.suppress(OSError):
+            for copy in copies:
+                copy.unlink(missing_ok=True)
             archive.rmdir()
         raise
 
@@ -154,10 +204,12 @@ class ResultFolder:
         check_result_folder(folder)
         for place in (folder, folder.parent):
             clear_abandoned(place)
+        parent = folder if folder.exists() else folder.parent
         try:
-            with staging_in(folder if folder.exists() else folder.parent) as staging:
+            with contextlib.ExitStack() as to_the_end, staging_in(parent) as staging:
                 yield staging
                 names = self._complete(staging)
+                to_the_end.enter_context(_uninterrupted())
                 if folder.exists():
                     check_result_folder(folder)  # A sweep may have begun there meanwhile.
                     self._publish(staging, names)
@@ -187,7 +239,8 @@ class ResultFolder:
         folder = self._folder
         if filecmp.cmpfiles(folder, staging, names, shallow=False)[0] == names:
             return
-        old = {name for name in {*saved_files(folder), *names} if os.path.lexists(folder / name)}
+        earlier = saved_files(folder)
+        old = {name for name in {*earlier, *names} if os.path.lexists(folder / name)}
         sources = [given["source"] for given in self.record.get("inputs", ())]
         for source in filter(os.path.isfile, sources):
             if any(path.exists() and path.samefile(source) for path in map(folder.joinpath, old)):
@@ -196,6 +249,7 @@ class ResultFolder:
                     "another folder."
                 )
         # The record leaves first and arrives last, so that it never describes a mixture.
-        swap(staging, names, sorted(old, key=RECORD.__ne__), archive := next_archive(folder))
+        archive, together = next_archive(folder), [n for n in earlier if (folder / n).is_file()]
+        swap(staging, names, sorted(old, key=RECORD.__ne__), archive, together)
         if old:
             self._said.append(f"What it replaced is in {Path(self._name, archive.name)}.")
