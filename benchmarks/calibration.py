@@ -1,6 +1,6 @@
 """How often each test calls a survey significant at 5%, with no selection and with some.
 
-Arguments choose the parts: neutral, power, visits. Without any, all run.
+Arguments choose the parts: neutral, power, yardstick, visits. Without any, all run.
 """
 
 import _measure  # noqa: F401  # isort: skip
@@ -90,6 +90,7 @@ NEUTRAL = {
     "Two years of twelve plots": {**SPARSE, "patchiness": 1, "plots": 12, "years": 2},
     "Caterpillars counted one by one": counted,
     "Years for generalists, and for specialists": by_guild,
+    "Three plots": {"detection": 0.6, "plots": 3},
 }
 SELECTED = {
     "Exclusion, every link seen": {"selection": 1},
@@ -100,6 +101,7 @@ SELECTED = {
     "Exclusion, flushes and booms": {"selection": 1, **CHANGING},
     "Half of the excluded remain": {"selection": 0.5},
     "Crowding, every link seen": {"crowding": 0.1},
+    "Exclusion, three plots": {"selection": 1, "plots": 3},
 }
 
 
@@ -114,8 +116,8 @@ def surveys(design, count, **changes):
 
 def twin(survey, seed, twins=TWINS, **how):
     found = ss.twin_test(survey, pool_by="year", twins=twins, seed=seed, jobs=1, **how)
-    holds = found.strength_low <= 0 <= found.strength_high
-    return found.mean_percentile, found.p_value, found.strength, holds, found.detectable_strength
+    strength = found.strength, found.strength_low, found.detectable_strength
+    return found.mean_percentile, found.p_value, *strength
 
 
 def uniform(survey, seed):
@@ -131,12 +133,14 @@ def cell(results):
 
 
 def strength(results):
-    theta, holds, detectable = np.nanmean(results, axis=0)[2:]
-    return f"{theta:.1f} | {holds:.0%} | {detectable:.1f}"
+    """The mean θ, how often the one-sided interval holds that mean, and the detectable θ."""
+    theta, low, detectable = np.transpose(results)[2:]
+    mean = np.nanmean(theta)
+    return f"{mean:.1f} | {np.mean(low <= mean):.0%} | {np.nanmean(detectable):.1f}"
 
 
 def compare(designs, count, twins):
-    print("| Survey | Ranking | Between, census | Between | Within | θ | Holds 0 | Detectable |")
+    print("| Survey | Ranking | Between, census | Between | Within | θ | Coverage | Detectable |")
     everything = [], [], [], []
     for name, design in designs.items():
         columns = [], [], [], []
@@ -148,6 +152,27 @@ def compare(designs, count, twins):
         print(f"| {name} | {' | '.join(map(cell, columns))} | {strength(columns[3])} |", flush=True)
         everything = [old + new for old, new in zip(everything, columns, strict=True)]
     print(f"| All | {' | '.join(map(cell, everything))} |")
+
+
+def yardstick():
+    """The strength that full exclusion gives with every link seen, by region and scaling."""
+    cases = {
+        "Narrow diets": ({"diet_breadth": 1.5}, "column-sum"),
+        "Wide diets": ({"diet_breadth": 8}, "column-sum"),
+        "Few herbivores": ({"herbivores": 50}, "column-sum"),
+        "Few plants and herbivores": ({"plants": 15, "herbivores": 60}, "column-sum"),
+        "Many plants": ({"plants": 150}, "column-sum"),
+        "Few plants, wide diets": (
+            {"plants": 15, "herbivores": 100, "diet_breadth": 6, "plant_share": 0.8},
+            "column-sum",
+        ),
+        "The default, scaled for stability": ({}, "stability"),
+    }
+    print("| Full exclusion | θ | Coverage | Detectable |")
+    for name, (design, scaling) in cases.items():
+        made = surveys(design, SURVEYS // 4, selection=1)
+        results = [twin(survey, seed, 99, scaling=scaling) for seed, survey, _ in made]
+        print(f"| {name} | {strength(results)} |", flush=True)
 
 
 def visits():
@@ -174,6 +199,7 @@ if __name__ == "__main__":
     parts = {
         "neutral": lambda: compare(NEUTRAL, SURVEYS, TWINS),
         "power": lambda: compare(SELECTED, SURVEYS // 2, 99),
+        "yardstick": yardstick,
         "visits": visits,
     }
     for part in sys.argv[1:] or parts:

@@ -209,10 +209,7 @@ class PoolsAccount(RanksAccount):
             return super().brief()
         columns = _group_columns(ranking)[:4]
         if self._tested:
-            keys = list(ranking.group_by)
-            tests = ranking.tests[keys].merge(ranking.twin_test.tests, "left", keys)
-            columns.append(("percentile among twins", shown(tests, "mean_percentile", ".2f")))
-            columns.append(("twin test p", list(map(p_text, tests["p_value"]))))
+            columns += self._tested.group_columns(ranking.tests[list(ranking.group_by)])
         return [(heading, cells[:MOST_ROWS]) for heading, cells in columns], len(ranking.tests)
 
     def listing(self) -> str:

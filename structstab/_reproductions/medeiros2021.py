@@ -146,8 +146,6 @@ def _field(study: Study, survey: ss.Survey) -> None:
         "The paper's ranking compares with uniform draws from the pool. It does not use twins, "
         "which here swap herbivores between the visits to one plot. "
         + twinned.to_dict()["conclusion"]
-        + f" Its strength is {twinned.strength:.1f} (95% interval {twinned.strength_low:.1f} to "
-        f"{twinned.strength_high:.1f}), which sets no upper limit."
     )
 
     matrix, boxes, scatter, twins = study.figure(

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from structstab._results import Account, Block, Columns, blocks, joined, omega_method, p_text, shown
-from structstab._selection.strength import Strength
+from structstab._selection.strength import LEVEL, Strength
 from structstab._webs import fields_text, projection_method
 
 if TYPE_CHECKING:
     from structstab._selection.result import TwinTest
 
-_LEVEL = 0.05
-# θ where Lotka–Volterra exclusion is complete and every link is seen; benchmarks/calibration.py.
-FULL_EXCLUSION = 1.3
+# θ where Lotka–Volterra exclusion is complete and every link is seen. It holds for the column-sum
+# scaling, up to this detectable strength; beyond it θ falls. `benchmarks/calibration.py yardstick`.
+_FULL_EXCLUSION, _MOST_DETECTABLE = 1.3, 1.5
 _ABOUT = (
     "Twins are copies of the survey in which records, each one herbivore in one web, were swapped "
     "at random. A web's percentile is the share of its twins that have a lower ω."
@@ -39,11 +39,16 @@ class TwinAccount(Account["TwinTest"]):
     kind = "twin_test"
     captions = _CAPTIONS
 
+    @property
+    def _scaling(self) -> str:
+        return str(self.origin.parameters.get("scaling", "column-sum"))
+
     def tables(self) -> dict[str, pd.DataFrame]:
         test = self.result
         tables = {"twin_webs": test.table, "twin_tests": test._with_survey()}
-        strength = pd.DataFrame([{name: getattr(test, name) for name in Strength._fields}])
-        return tables | ({} if math.isnan(test.strength) else {"twin_strength": strength})
+        return tables | (
+            {} if math.isnan(test.strength) else {"twin_strength": _strength_row(test)}
+        )
 
     def json(self) -> dict[str, object]:
         test = self.result
@@ -51,6 +56,7 @@ class TwinAccount(Account["TwinTest"]):
         names += " swaps strength strength_low strength_high detectable_strength"
         values = {name: getattr(test, name) for name in names.split()}
         more = {"notes": test._left_out, "twins": len(test.null), "webs": test.table}
+        more["group_strengths"] = test.group_strengths
         return {"conclusion": " ".join(_verdict(test)), **values, **more}
 
     def drawings(self) -> dict[str, Any]:
@@ -59,7 +65,19 @@ class TwinAccount(Account["TwinTest"]):
         return {} if self.result.advice else {"twins": partial(twins, self.result)}
 
     def finding(self) -> list[str]:
-        return [*_verdict(self.result), *_strength(self.result), *_compared(self.result)]
+        test = self.result
+        return [*_verdict(test), *_strength(test, self._scaling), *_compared(test)]
+
+    def group_columns(self, groups: pd.DataFrame) -> Columns:
+        """The number that is tested and its p-value, for the groups with these fields."""
+        test = self.result
+        keys = pd.MultiIndex.from_frame(test.tests[list(groups)])
+        rows = pd.Index(keys.get_indexer(pd.MultiIndex.from_frame(groups)))
+        tests, strengths = test.tests.reindex(rows), test.group_strengths.reindex(rows)
+        tested = "percentile among twins", shown(tests, "mean_percentile", ".2f")
+        if test.swaps == "within":
+            tested = "strength", shown(strengths, "strength", ".1f")
+        return [tested, ("twin test p", list(map(p_text, tests["p_value"])))]
 
     def brief(self) -> tuple[Columns, int]:
         columns = [] if self.result.advice else _columns(self.result)
@@ -72,7 +90,7 @@ class TwinAccount(Account["TwinTest"]):
 
     def methods(self) -> list[str]:
         return [
-            projection_method(self.origin.parameters.get("scaling", "column-sum")),
+            projection_method(self._scaling),
             omega_method(None),
             *self.own_methods(),
         ]
@@ -99,8 +117,8 @@ class TwinAccount(Account["TwinTest"]):
         )
         strength = (
             "The strength θ was the sites' total excess of summed log Ω over their twins' means, "
-            "divided by its variance among twins. Its 95% interval was the wider of those from "
-            "the raised variance and from the scatter between sites."
+            "divided by its variance among twins. Its one-sided 95% interval held the values "
+            "that the same test did not reject."
         )
         return [
             "Since uniform draws from a pool are not a neutral model, we compared the survey with "
@@ -119,17 +137,14 @@ def _verdict(test: "TwinTest") -> list[str]:
     if test.advice:
         return ["Selection was not tested.", test.advice]
     webs = "The simulated webs" if test.simulated else "The webs"
-    # Within sites, p is not that of the mean percentile.
-    band = f", against {test.twins_low:.2f} to {test.twins_high:.2f} for twins"
-    band *= test.swaps == "between"
-    numbers = f"mean percentile {test.mean_percentile:.2f}{band}; p = {p_text(test.p_value)}"
-    if test.p_value <= _LEVEL:
+    numbers = f"{_tested(test)}; p = {p_text(test.p_value)}"
+    if test.p_value <= LEVEL:
         return [
             f"{webs} have a higher ω than chance would give the same records ({numbers}).",
             "Selection for coexistence would raise ω so, though the test does not name the cause.",
         ]
-    if 1 / (len(test.null) + 1) > _LEVEL:
-        caveat = f"With only {len(test.null)} twins, p cannot reach {_LEVEL}."
+    if 1 / (len(test.null) + 1) > LEVEL:
+        caveat = f"With only {len(test.null)} twins, p cannot reach {LEVEL}."
     elif test.mean_percentile < test.twins_low and not test.strength >= 0:
         caveat = (
             "The webs lie below their twins, as they also do without selection where plants are "
@@ -147,6 +162,27 @@ def _verdict(test: "TwinTest") -> list[str]:
     ]
 
 
+def _tested(test: "TwinTest") -> str:
+    """The number that the p-value is for, with its range."""
+    if test.swaps == "between":
+        return (
+            f"mean percentile {test.mean_percentile:.2f}, against {test.twins_low:.2f} to "
+            f"{test.twins_high:.2f} for twins"
+        )
+    if math.isnan(test.strength):
+        return "the twins vary too little to give a strength"
+    if math.isinf(test.strength_low):
+        return f"strength {test.strength:.1f}"
+    return f"strength {test.strength:.1f}, one-sided 95% interval {_interval(test.strength_low)}"
+
+
+def _interval(low: float) -> str:
+    """A one-sided interval. Its limit is never rounded to 0, since its sign is the verdict."""
+    if not math.isfinite(low):
+        return "–"
+    return f"{low:{'.1f' if abs(low) >= 0.1 else '.1g'}} or more"
+
+
 def _compared(test: "TwinTest") -> list[str]:
     """What was compared; nothing if there was no test."""
     if test.advice:
@@ -161,8 +197,7 @@ def _compared(test: "TwinTest") -> list[str]:
         sentences = [
             f"Each of {len(test.null)} twins swaps herbivores between the visits to one "
             f"{' and '.join(test.site)}; {test.movable:.0%} of the records can move. That sees "
-            "selection from visit to visit, but none that acted once and for all at a site. Its "
-            "p-values are for the strength, and not for the mean percentile."
+            "selection from visit to visit, but none that acted once and for all at a site."
         ]
     if test.group_by:
         few = any(map(math.isnan, test.tests["p_value"]))
@@ -173,25 +208,45 @@ def _compared(test: "TwinTest") -> list[str]:
     return [*sentences, *test._left_out]
 
 
-def _strength(test: "TwinTest") -> list[str]:
+def _strength(test: "TwinTest", scaling: str) -> list[str]:
     if math.isnan(test.strength):
         return []
+    yardstick = ""
+    if scaling == "column-sum" and test.detectable_strength <= _MOST_DETECTABLE:
+        yardstick = (
+            f"; full exclusion gives about {_FULL_EXCLUSION} in simulated herbivores with every "
+            "link seen"
+        )
     return [
-        f"The strength of selection is estimated at {test.strength:.1f} (95% interval "
-        f"{test.strength_low:.1f} to {test.strength_high:.1f}), where 0 is none, and full "
-        f"exclusion gives about {FULL_EXCLUSION} in simulation. A survey like this would usually "
-        f"detect {test.detectable_strength:.1f} or more. The estimate runs low when plants change "
-        "between visits or links go unseen, so its interval sets no upper limit."
+        f"A strength of 0 is no selection{yardstick}. A survey like this would usually detect "
+        f"{test.detectable_strength:.1f} or more. The estimate runs low when plants change between "
+        "visits or links go unseen, so it sets no upper limit."
     ]
+
+
+def _strength_row(test: "TwinTest") -> pd.DataFrame:
+    return pd.DataFrame([{name: getattr(test, name) for name in Strength._fields}])
 
 
 def _columns(test: "TwinTest") -> Columns:
     rows = test._with_survey()
+    if test.swaps == "within":
+        strengths = _strength_row(test)
+        if test.group_by:
+            strengths = pd.concat([strengths, test.group_strengths])
+        tested = [
+            ("strength", shown(strengths, "strength", ".1f")),
+            ("95% interval", list(map(_interval, strengths["strength_low"]))),
+        ]
+    else:
+        tested = [
+            ("mean percentile", shown(rows, "mean_percentile", ".2f")),
+            ("95% of twins", joined(rows, "twins_low", " to ", "twins_high", ".2f")),
+        ]
     return [
         (", ".join(test.group_by) or "group", rows["group"].tolist()),
         ("webs", shown(rows, "webs", "d")),
         ("sites", shown(rows, "sites", "d")),
-        ("mean percentile", shown(rows, "mean_percentile", ".2f")),
-        ("95% of twins", joined(rows, "twins_low", " to ", "twins_high", ".2f")),
+        *tested,
         ("p (one-sided)", list(map(p_text, rows["p_value"]))),
     ]

@@ -48,10 +48,14 @@ class TwinTest(Result):
     swaps
         "within" or "between" sites.
     strength, strength_low, strength_high
-        θ and its 95% interval, if sets of herbivores occur in proportion to Ω^θ. It runs low where
-        plants change or links go unseen. Only swaps within sites give it.
+        θ, if sets of herbivores occur in proportion to Ω^θ, and its one-sided 95% limits, which
+        together make a 90% interval. `strength_low` is above 0 exactly when `p_value` ≤ 0.05. With
+        under 19 twins the limits are infinite. θ runs low where plants change or links go unseen,
+        so `strength_high` does not rule selection out. Only swaps within sites give these.
     detectable_strength
         The least θ that a survey like this would find about 80% of the time.
+    group_strengths
+        The four values of the strength for each row of `tests`.
     notes
         What was left out of the test, and what was dropped, merged or assumed before it.
     """
@@ -76,6 +80,7 @@ class TwinTest(Result):
     strength_low: float = math.nan
     strength_high: float = math.nan
     detectable_strength: float = math.nan
+    group_strengths: pd.DataFrame = field(default_factory=pd.DataFrame)
     _left_out: ClassVar[tuple[str, ...]] = ()  # Each test is given its own.
 
     def _with_survey(self) -> pd.DataFrame:
@@ -94,8 +99,9 @@ class TwinTest(Result):
     def __repr__(self) -> str:
         if self.advice:
             return f"TwinTest(no p-value: {self.advice})"
+        tested = "strength" if self.swaps == "within" else "mean_percentile"
         return (
-            f"TwinTest(mean_percentile={self.mean_percentile:.3g}, "
+            f"TwinTest({tested}={getattr(self, tested):.3g}, "
             f"p_value={p_text(self.p_value, 3)}, twins={len(self.null)}, seed={self.seed})"
         )
 
@@ -106,8 +112,8 @@ class TwinTest(Result):
         facts = {
             "mean percentile": self.mean_percentile,
             "95% of twins": (self.twins_low, self.twins_high),
-            "p-value": self.p_value,
             "strength": None if math.isnan(self.strength) else self.strength,
+            "p-value": self.p_value,
             "swaps": f"{self.swaps} sites",
             "twins": len(self.null),
             "notes": " ".join(self.notes),

@@ -12,11 +12,13 @@ from scipy import special
 
 from structstab._compute import Floats, Indices
 
-# A one-sided test at 5% finds an effect of this many standard errors 80% of the time.
-_DETECTED = float(special.ndtri(0.95) + special.ndtri(0.8))
-_NORMAL = float(special.ndtri(0.975))
+LEVEL = 0.05
+# A one-sided test at that level finds an effect of this many standard errors 80% of the time.
+_DETECTED = float(special.ndtri(1 - LEVEL) + special.ndtri(0.8))
 # Twins enough to know a sum over all pairs of herbivores.
 _COMPARED = 20
+# A twin whose summed log Ω is the survey's, up to rounding, counts against selection.
+_TIE = 1e-9
 
 
 class Strength(NamedTuple):
@@ -45,36 +47,32 @@ def dependence(homes: Indices, herbivores: Indices, webs: list[int]) -> float:
     return float(np.max(squares[0] / np.mean(squares[1:], axis=0).clip(1e-9), initial=1))
 
 
-def strength_p_value(omegas: Floats, richness: Indices, inflation: float) -> float:
-    """The place of the webs' summed log Ω among their twins', whose variance is first inflated."""
-    sums = _log_volumes(omegas, richness).sum(axis=0)
-    sums -= sums.mean()
-    return float((1 + np.sum(sums[1:] * math.sqrt(inflation) >= sums[0] - 1e-9)) / len(sums))
+def strength_test(
+    omegas: Floats, richness: Indices, sites: Indices, inflation: float
+) -> tuple[float, Strength]:
+    """The one-sided p-value of θ = 0, and θ with the least and greatest values that the test keeps.
+
+    θ is one step of Newton's method from 0: the excess of the summed log Ω over the twins' mean,
+    divided by its variance. The twins' own excesses are the errors that chance gives this estimate.
+    They set both p and the limits, so the lower limit is above 0 exactly when p ≤ `LEVEL`.
+    """
+    sums = np.zeros((sites.max() + 1, omegas.shape[1]))
+    np.add.at(sums, sites, _log_volumes(omegas, richness))
+    excess = sums.sum(axis=0) - sums[:, 1:].sum(axis=0).mean()
+    twins, spread = len(excess) - 1, math.sqrt(inflation)
+    # Twins are spread about the mean that includes the survey; this factor allows for that.
+    errors = np.sort(excess[1:]) * spread * (twins + 1) / (twins + spread) + _TIE
+    p_value = float((1 + np.sum(errors >= excess[0])) / (twins + 1))
+    variance = float(sums[:, 1:].var(axis=1, ddof=1).sum()) if twins > 1 else 0
+    if variance < 1e-12:
+        return p_value, Strength()
+    tail = int(LEVEL * (twins + 1))
+    largest, smallest = (errors[-tail], errors[tail - 1]) if tail else (math.inf, -math.inf)
+    theta, low, high = ((excess[0] - np.array([0, largest, smallest])) / variance).tolist()
+    return p_value, Strength(theta, low, high, _DETECTED * math.sqrt(inflation / variance))
 
 
 def _log_volumes(omegas: Floats, richness: Indices) -> Floats:
     """A web that is singular in the survey or any twin counts for nothing."""
     regular = (omegas > 0).all(axis=1, keepdims=True)
     return np.asarray(richness[:, None] * np.log(np.where(regular, omegas, 1)))
-
-
-def strength_of(omegas: Floats, richness: Indices, sites: Indices, inflation: float) -> Strength:
-    """One step of Newton's method from θ = 0.
-
-    The interval is the wider of the test's own and that from the scatter between sites.
-    """
-    sums = np.zeros((sites.max() + 1, omegas.shape[1]))
-    np.add.at(sums, sites, _log_volumes(omegas, richness))
-    if omegas.shape[1] < 3:
-        return Strength()
-    variances = sums[:, 1:].var(axis=1, ddof=1)
-    excess = (sums[:, 0] - sums[:, 1:].mean(axis=1))[variances > 1e-12]
-    variances = variances[variances > 1e-12]
-    if (count := len(excess)) < 2:
-        return Strength()
-    total = float(variances.sum())
-    theta = float(excess.sum()) / total
-    scatter = math.sqrt(np.sum((excess - theta * variances) ** 2) * count / (count - 1)) / total
-    error = math.sqrt(inflation / total)
-    reach = max(_NORMAL * error, float(special.stdtrit(count - 1, 0.975)) * scatter)
-    return Strength(theta, theta - reach, theta + reach, _DETECTED * error)

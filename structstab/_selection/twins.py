@@ -21,7 +21,7 @@ from structstab._core import (
 )
 from structstab._results import analysis
 from structstab._selection.result import TEST_COLUMNS, TwinTest
-from structstab._selection.strength import Strength, dependence, strength_of, strength_p_value
+from structstab._selection.strength import Strength, dependence, strength_test
 from structstab._selection.swaps import Mask, Records, records_of
 from structstab._webs import (
     EXPANSION_TIE,
@@ -101,8 +101,8 @@ def twin_test(
     Returns
     -------
     TwinTest
-        The mean percentile among twins, and its p-value by the scheme of Besag and Clifford (1989).
-        If the data support none, `advice` says why.
+        The strength within sites, or the mean percentile between them, and its p-value by the
+        scheme of Besag and Clifford (1989). If the data support none, `advice` says why.
 
     Examples
     --------
@@ -136,19 +136,19 @@ def twin_test(
     homes = _twins(records, twins if known.any() else 0, steps, seed, jobs)
     omegas = _omegas(records, homes, scaling, jobs, progress)
     percentiles, movable = np.array([_percentiles(row) for row in omegas]), _movable(records, homes)
-    richness, every = np.bincount(homes[0]), list(range(len(fields)))
+    richness = np.bincount(homes[0])
 
     @functools.cache
-    def inflation(*rows: int) -> float:
-        return dependence(homes, records.rules.herbivores, list(rows))
-
-    def tested(rows: list[int]) -> tuple[int, int, float, float, float, float]:
+    def tested(*numbers: int) -> tuple[tuple[int, int, float, float, float, float], Strength]:
+        """The values of TEST_COLUMNS for some webs, and their strength."""
+        rows, strength = list(numbers), Strength()
         webs, places, mean, low, high, p_value = _test(percentiles[rows], sites[rows])
         if within and not math.isnan(p_value):
-            p_value = strength_p_value(omegas[rows], richness[rows], inflation(*rows))
-        return webs, places, mean, low, high, p_value
+            inflation = dependence(homes, records.rules.herbivores, rows)
+            p_value, strength = strength_test(omegas[rows], richness[rows], sites[rows], inflation)
+        return (webs, places, mean, low, high, p_value), strength
 
-    *_, mean, low, high, p_value = tested(every)
+    (*_, mean, low, high, p_value), strength = tested(*range(len(fields)))
     # Lists that agree over all the visits to each site were not just copied from the webs.
     repeats = [(site, frozenset(own)) for site, own in zip(sites, census or (), strict=False)]
     doubtful = census is not None and not len(set(repeats)) == len(set(sites)) < len(sites)
@@ -173,13 +173,13 @@ def twin_test(
     if advice:
         percentiles[:] = math.nan
         mean = low = high = p_value = math.nan
-    strength = Strength()
-    if within and not advice:
-        strength = strength_of(omegas, richness, sites, inflation(*every))
+        strength = Strength()
+        tested.cache_clear()
     typical = omegas[:, 1:].mean(axis=1) if len(homes) > 1 else np.full(len(omegas), math.nan)
     shares = np.bincount(homes[0], movable) / richness
     columns = richness, omegas[:, 0], typical, percentiles[:, 0], shares
-    tests = [[*fields[groups].iloc[rows[0]], *tested(rows)] for rows in groups_by(fields, groups)]
+    members = groups_by(fields, groups)
+    tests = [[*fields[groups].iloc[rows[0]], *tested(*rows)[0]] for rows in members]
     scored = percentiles[np.isfinite(percentiles[:, 0])]
     left_out = fields.index[~known]
     note = (
@@ -218,6 +218,7 @@ def twin_test(
         simulated=survey.simulated,
         swaps="within" if within else "between",
         **strength._asdict(),
+        group_strengths=pd.DataFrame([tested(*rows)[1] for rows in members]),
     )
     object.__setattr__(test, "_left_out", test.notes)
     return test

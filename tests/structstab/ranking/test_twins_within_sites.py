@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections import Counter
 
 import numpy as np
@@ -11,11 +12,15 @@ from scipy import stats
 
 import structstab as ss
 from structstab._results import p_text
-from structstab._selection.strength import dependence, strength_of, strength_p_value
+from structstab._selection.strength import dependence, strength_test
 from structstab._selection.swaps import records_of
 
 simulate = ss.datasets.simulate_survey
 SMALL = {"plots": 4, "years": 3, "plants": 12, "herbivores": 40, "detection": 0.7, "seed": 1}
+
+
+def words(result):
+    return " ".join(result.describe().split())
 
 
 def web_of(**diets):
@@ -83,10 +88,12 @@ def test_the_strength_is_that_of_a_tilted_normal_and_is_detected_as_stated(theta
     for _ in range(300):
         logs = spreads[:, None] * rng.standard_normal((40, 100))
         logs[:, 0] += theta * spreads**2
-        found.append(strength_of(np.exp(logs / 5), np.full(40, 5), np.arange(40), 1))
+        found.append(strength_test(np.exp(logs / 5), np.full(40, 5), np.arange(40), 1)[1])
     found, error = pd.DataFrame(found), 1 / np.linalg.norm(spreads)
     assert found.strength.mean() == pytest.approx(theta, abs=4 * error / math.sqrt(300))
-    assert 0.92 < ((found.strength_low < theta) & (theta < found.strength_high)).mean() < 1
+    fewest, most = stats.binom.interval(0.999, 300, 0.95)
+    assert fewest <= (found.strength_low < theta).sum() <= most
+    assert fewest <= (theta < found.strength_high).sum() <= most
     assert 2.4 < found.detectable_strength.median() / error < 2.8
 
 
@@ -94,8 +101,67 @@ def test_the_p_value_is_that_of_a_normal_whose_variance_is_inflated():
     logs = np.random.default_rng(1).standard_normal((1, 20_000)) / 10
     logs[0, 0] = 0.2
     for inflation in (1, 4):
-        found = strength_p_value(np.exp(logs / 5), np.array([5]), inflation)
+        found, _ = strength_test(np.exp(logs / 5), np.array([5]), np.array([0]), inflation)
         assert found == pytest.approx(stats.norm.sf(2 / math.sqrt(inflation)), rel=0.15)
+
+
+@pytest.mark.parametrize("inflation", [1, 3])
+def test_the_lower_limit_is_where_a_plain_test_of_each_strength_begins_to_reject(inflation):
+    logs = np.random.default_rng(1).standard_normal((4, 60)) / 10
+    _, found = strength_test(np.exp(logs), np.ones(4, int), np.arange(4), inflation)
+
+    def p_value(theta):
+        sums = logs.sum(axis=0)
+        sums[0] -= theta * logs[:, 1:].var(axis=1, ddof=1).sum()
+        sums -= sums.mean()
+        return (1 + np.sum(sums[1:] * math.sqrt(inflation) >= sums[0])) / len(sums)
+
+    assert p_value(found.strength_low - 1e-4) <= 0.05 < p_value(found.strength_low + 1e-4)
+
+
+@pytest.mark.parametrize("twins", [19, 50])
+def test_p_is_significant_exactly_when_the_interval_leaves_out_no_selection(twins):
+    verdicts = []
+    for seed in range(40):
+        survey = simulate(
+            **SMALL | {"selection": seed % 2, "herbivores": 80, "plants": 40, "seed": seed}
+        ).survey
+        test = ss.twin_test(survey, group_by="year", twins=twins, seed=seed, jobs=1)
+        verdicts.append(test.p_value <= 0.05)
+        printed = re.search(r"interval (\S+) or more", words(test))[1]
+        assert verdicts[-1] == (test.strength_low > 0) == (float(printed) > 0)
+        groups = test.group_strengths["strength_low"] > 0
+        assert groups.tolist() == (test.tests["p_value"] <= 0.05).tolist()
+    assert any(verdicts) and not all(verdicts)
+
+
+def test_twins_too_few_to_reject_anything_set_no_limits():
+    test = ss.twin_test(simulate(**SMALL).survey, twins=18, seed=1)
+    assert (test.strength_low, test.strength_high) == (-math.inf, math.inf)
+    assert "p cannot reach 0.05" in words(test) and "inf" not in words(test)
+
+
+def test_p_stands_beside_the_number_that_it_tests():
+    survey = simulate(**SMALL).survey
+    how = {"group_by": "year", "order": "3,1", "twins": 39, "seed": 1}
+    ranking = ss.rank_survey(survey, samples=5, **how)
+    within = ranking.twin_test
+    assert f"(strength {within.strength:.1f}, one-sided 95% interval" in words(within)
+    assert "percentile" not in words(within) + repr(within)
+    for p_value, theta in zip(within.tests.p_value, within.group_strengths.strength, strict=True):
+        assert f" {theta:.1f} {p_text(p_value)} " in words(ranking)
+    between = ss.rank_survey(survey, samples=5, swaps="between", **how)
+    assert "(mean percentile" in words(between) and "strength" not in words(between)
+
+
+def test_full_exclusion_is_a_yardstick_only_for_the_scaling_and_webs_that_it_was_measured_in():
+    survey, how = simulate(selection=1, seed=1).survey, {"twins": 19, "seed": 1}
+    assert "full exclusion" in words(ss.twin_test(survey, **how))
+    assert "exclusion" not in words(ss.twin_test(survey, scaling="stability", **how))
+    assert "exclusion" not in words(ss.rank_survey(survey, samples=2, scaling="stability", **how))
+    # Many generalists on few plants, as with pollinators: swaps hardly change Ω.
+    dense = simulate(plants=10, herbivores=60, diet_breadth=6, plant_share=0.8, seed=1)
+    assert "exclusion" not in words(ss.twin_test(dense.survey, **how))
 
 
 @pytest.mark.parametrize("webs", [slice(None), slice(None, None, 4)])
@@ -112,8 +178,7 @@ def test_sites_that_copy_each_other_count_as_one(copies, webs):
 
 
 def test_no_verdict_says_that_selection_is_absent():
-    text = ss.twin_test(simulate(**SMALL).survey, twins=19, seed=1).describe()
-    text = " ".join(text.split())
+    text = words(ss.twin_test(simulate(**SMALL).survey, twins=19, seed=1))
     assert "sets no upper limit" in text and "would usually detect" in text
 
 
