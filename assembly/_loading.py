@@ -71,7 +71,10 @@ def _open_run(name: FilePath, folder: Path, record: Mapping[str, Any]) -> Any:
             )
         names = (field.name for field in dataclasses.fields(model.parameters))
         check_entries(record["parameters"], dict.fromkeys(names, object), "parameters.")
-        parameters = model.parameters._changed(None, record["parameters"])
+        stated = dict(record["parameters"])
+        if record["format_version"] >= 3 and stated.get("half_saturation", 0) is None:
+            del stated["half_saturation"]
+        parameters = model.parameters._changed(None, stated)
         with (folder / ARRAYS).open("rb") as file, np.load(file, allow_pickle=False) as stored:
             arrays = dict(stored)
         run = model.run_class(parameters, record["seed"], arrays, record["facts"])

@@ -58,3 +58,10 @@ def test_only_compatible_changes_to_a_signature_pass(later, broken):
         for function in (lambda a, b=1, *, c=2: 0, later)
     )
     assert breaks(before, after) == ([broken] if broken else [])
+
+
+def test_the_version_heads_the_changelog_and_is_the_one_to_cite():
+    root = Path(__file__).parents[1]
+    changelog = (root / "CHANGELOG.md").read_text("utf-8").splitlines()
+    assert next(line for line in changelog if line.startswith("## ")) == f"## {ss.__version__}"
+    assert f"version: {ss.__version__}" in (root / "CITATION.cff").read_text("utf-8")

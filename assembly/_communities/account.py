@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from structstab._core import listing
 from structstab._results import ABOUT_OMEGA, Account, Columns, omega_method
 from structstab.assembly._runs import ALTERNATIVES, RunAccount, first_island
 
@@ -56,6 +57,11 @@ class StressAccount(Account[Any]):
         for _, rows in list(last.groupby("spread", sort=False))[:_MOST_TOLD]:
             compared = [_compared(row) for _, row in rows.iterrows() if "null" in row]
             sentences.append(" ".join([_persisted(rows.iloc[0]), *compared]))
+        if doomed := self.result._set_aside:
+            sentences.append(
+                "Where a species was already on its way out, with no stress at all, it was set "
+                f"aside: species {listing(doomed)}."
+            )
         if (unsettled := self.result.table["unsettled"].max()) > 0.01:
             sentences.append(
                 f"Up to {unsettled:.0%} of the environments had not come to rest at the time "
@@ -74,6 +80,8 @@ class StressAccount(Account[Any]):
             f"growth rate by 1 + s z, with z standard normal and s = {spreads}. We integrated the "
             "model from the community's equilibrium, and counted the species above the extinction "
             "threshold.",
+            "Species that died out with no change in growth rates were first set aside."
+            * bool(self.result._set_aside),
             *(
                 f"Up to {size:,} {ALTERNATIVES[name]} faced the same environments, from the "
                 "community's mean abundance."

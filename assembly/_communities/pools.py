@@ -8,18 +8,20 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats, Indices
-from structstab._core import InputError, listing, option, origin_of, remark, warn
+from structstab._core import ComputationError, InputError, listing, option, origin_of, remark, warn
 from structstab._fits import fits_in, is_yearly
 from structstab._inputs import Convention, as_interactions, as_vectors
 from structstab._volume import blocks_of
 from structstab._webs import competition_matrix
 from structstab.assembly._dynamics import (
     FAILED,
+    LINEAR,
     SETTLED,
     TIME_UP,
     Constants,
     constants_of,
     evaluate,
+    linear_entries,
     paces_of,
     polished,
     settle,
@@ -33,6 +35,8 @@ Settings = TypeVar("Settings", bound=SaturatingParameters)
 # The defaults of these suit the papers' carrying capacity, and are scaled to a user's pool.
 _ABUNDANCES = ("initial_abundance", "invader_abundance", "extinction_threshold")
 _RARE = 1e-30
+# A species has run away when its own crowding is this many times the fastest growth rate.
+_RUN_AWAY = 1e3
 _CONVERTED = (
     "The fitted {} model was replaced by the Lotka–Volterra dynamics that have its equilibria, and "
     "growth rates are those of that form."
@@ -69,7 +73,9 @@ class FinitePool:
     ) -> "FinitePool":
         effects, constants = arrays["effects"], constants_of(p)
         if "names" in facts:
-            return cls(effects, arrays["growth"], constants._replace(crowding=0.0), facts["names"])
+            h = constants.h if p._saturation_given else LINEAR
+            constants = constants._replace(crowding=0.0, h=h)
+            return cls(effects, arrays["growth"], constants, facts["names"])
         return cls(effects, np.full(len(effects), p.growth_rate), constants)
 
     def effects_among(self, sets: Indices) -> Floats:
@@ -87,6 +93,24 @@ class FinitePool:
     @property
     def pace(self) -> float:
         return float(np.abs(self.growth).mean())
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the species follow dN/dt = N (r − A N), as competitors always do."""
+        return bool(linear_entries(self.effects, self.constants).all())
+
+    def failure(self, species: Indices, x: Floats, where: str) -> ComputationError:
+        """Why the solver stopped at these abundances."""
+        crowding = -self.effects.diagonal()[species] * x
+        away = species[crowding > _RUN_AWAY * np.abs(self.growth).max()]
+        if self.constants.h != LINEAR or not len(away):
+            return solver_failure(where)
+        return ComputationError(
+            f"{listing(self.labels(away).tolist())} grew without bound {where}: under dN/dt = "
+            "N (r − A N), their benefits outweigh their limits. To make benefits saturate, "
+            "assemble with " + option("half_saturation") + ", the abundance at which half of a "
+            "benefit is given."
+        )
 
     def system(self, species: Indices) -> Any:
         return system_of(self.effects_among(species[None])[0], self.constants, self.growth[species])
@@ -109,7 +133,7 @@ class FinitePool:
             outcome, more = settle(system, x, paces, duration - time, threshold)
             time += more
             if outcome == FAILED:
-                raise solver_failure("on the way to an equilibrium")
+                raise self.failure(species, x, "on the way to an equilibrium")
             if outcome != SETTLED or not x.any():
                 break
             if (exact := polished(effects, self.constants, growth, x)) is not None:
@@ -221,7 +245,7 @@ def _warn_of_scales(A: Floats, capacities: Floats, p: SaturatingParameters) -> N
             + f" ({p.extinction_threshold:g}) may decide its fate."
         )
     typical = float(np.median(capacities))
-    if (A < 0).any():
+    if (A < 0).any() and p._saturation_given:
         message = (
             "benefits in the pool saturate: each is the most that its partner can give, and half "
             f"of it is given at an abundance of {p.half_saturation:g}. A typical species reaches "

@@ -11,9 +11,18 @@ from structstab._core import InputError, Origin, Progress, one_of, option, whole
 from structstab._omega import Omega, omega
 from structstab._results import analysis
 from structstab._shuffles import with_entries
-from structstab.assembly._communities.pools import Pool, Settings
+from structstab.assembly._communities.pools import FinitePool, Pool, Settings
 from structstab.assembly._communities.stress import Stress, Subject, spreads_in, stressed
-from structstab.assembly._dynamics import POINTS, Community, community_of, linearise_each
+from structstab.assembly._dynamics import (
+    POINTS,
+    Community,
+    community_of,
+    linear_entries,
+    linearise_each,
+    paces_of,
+    settle,
+    system_of,
+)
 from structstab.assembly._runs import Ranker, Row, Run, RunRanking
 
 Nulls = str | Sequence[str]
@@ -25,6 +34,7 @@ class Case(NamedTuple):
     labels: dict[str, int]
     members: Indices
     x: Floats
+    set_aside: tuple[Any, ...] = ()
 
 
 class SaturatingRun(Run[Settings]):
@@ -65,6 +75,22 @@ class SaturatingRun(Run[Settings]):
     def _supplied(self) -> list[str]:
         return list(self._facts.get("inputs", ()))
 
+    @property
+    def _is_linear(self) -> bool:
+        return bool(self._supplied) and isinstance(self._pool, FinitePool) and self._pool.is_linear
+
+    def _in_later_formats(self) -> dict[str, object]:
+        """The oldest format in which no release would misread the run.
+
+        Version 1 knows only generated species, and in version 2 all benefits saturate.
+        """
+        if "names" not in self._facts:
+            return {}
+        if self.parameters._saturation_given or not (self._arrays["effects"] > 0).any():
+            return {"format_version": 2}
+        stated = vars(self.parameters) | {"half_saturation": None}
+        return {"format_version": 3, "parameters": stated}
+
     def _community(self, species: Indices, x: Floats) -> Community:
         pool = self._pool
         effects = pool.effects_among(species[None])[0]
@@ -98,10 +124,18 @@ class SaturatingRun(Run[Settings]):
         if null != "shuffled":
             return self._pool.effects_among
         own = self._pool.effects_among(case.members[None])[0]
+        # Generated species share one self-regulation, which is not on the diagonal.
+        crowding = np.where(own.diagonal() < 0, -own.diagonal(), 1.0)
+
+        def units(effects: Floats) -> Floats:
+            return np.where(linear_entries(effects, self._pool.constants), crowding, 1.0)
+
+        def shuffled(seed: int) -> Floats:
+            dealt = with_entries(own / units(own), np.random.default_rng(seed), keep_pairs=True)
+            return np.asarray(dealt * units(dealt))
+
         # Sets from the endless pool are random numbers, which serve here as seeds.
-        return lambda sets: np.array(
-            [with_entries(own, np.random.default_rng(row.min()), keep_pairs=True) for row in sets]
-        ).reshape(-1, *own.shape)
+        return lambda sets: np.array([shuffled(row.min()) for row in sets]).reshape(-1, *own.shape)
 
     def _placed(self, ranker: Ranker, case: Case, null: str, point: Floats) -> Any:
         effects, constants = self._effects_under(case, null), self._pool.constants
@@ -176,6 +210,19 @@ class SaturatingRun(Run[Settings]):
         sizes = [len(case.members) for (case,) in tasks]
         return ranker.ranking(self, ranker.table(rank_one, tasks, jobs, progress, scheduler, sizes))
 
+    def _without_doomed(self, case: Case) -> Case:
+        """Without the species that would die out in the community's own environment."""
+        p, pool = self.parameters, self._pool
+        while len(case.members):
+            growth, x = pool.growth_of(case.members), case.x.copy()
+            system = system_of(pool.effects_among(case.members[None])[0], pool.constants, growth)
+            settle(system, x, paces_of(growth), p.time_limit, p.extinction_threshold)
+            if x.all():
+                break
+            doomed = (*case.set_aside, *pool.labels(case.members[x == 0]).tolist())
+            case = Case(case.labels, case.members[x > 0], x[x > 0], doomed)
+        return case
+
     @analysis
     def stress(
         self,
@@ -209,6 +256,8 @@ class SaturatingRun(Run[Settings]):
         Returns
         -------
         Stress
+            A species that dies out even with no change was already on its way out. It is set
+            aside, and the rest are tested.
 
         Examples
         --------
@@ -222,6 +271,7 @@ class SaturatingRun(Run[Settings]):
         environments = whole_number("environments", environments, minimum=2, maximum=100_000)
         ranker, pool = Ranker(samples, seed, 1e-4), self._pool
         cases = self._cases(None if every is None else whole_number("every", every, minimum=1))
+        cases = [own for case in cases if len((own := self._without_doomed(case)).members)]
         if not cases:
             raise InputError("There is nothing to test: no community with any species formed.")
 
@@ -233,7 +283,7 @@ class SaturatingRun(Run[Settings]):
             for name in nulls:
                 sets, placed = self._placed(ranker, case, name, point)
                 base = dataclasses.replace(
-                    own, effects=self._effects_under(case, name), start=point
+                    own, effects=self._effects_under(case, name), start=point, kind="an alternative"
                 )
                 others[name] = (
                     placed,

@@ -12,7 +12,15 @@ from structstab._compute import Floats, Indices, map_tasks, stream
 from structstab._core import AccuracyWarning, InputError, Progress, Summary, warn
 from structstab._results import Result
 from structstab.assembly._communities.account import StressAccount
-from structstab.assembly._dynamics import FAILED, TIME_UP, outcomes, paces_of, solver_failure
+from structstab.assembly._dynamics import (
+    FAILED,
+    TIME_UP,
+    outcomes,
+    paces_of,
+    settle,
+    solver_failure,
+    system_of,
+)
 from structstab.assembly._runs import Ranker, Row
 
 
@@ -23,7 +31,8 @@ class Stress(Result):
     `table` has a row for each community, spread and null. `persistence` is the mean share of the
     species that persist, with its standard error over the environments; `all_persist` is the share
     of environments in which all do, and `unsettled` the share still moving at the time limit.
-    `omega` is the value that ``rank`` compares.
+    `omega` is the value that ``rank`` compares. `set_aside` counts the species that die out with no
+    stress at all; the other columns are for the community without them.
 
     With a null, `null_mean`, `null_low`, `null_high`, `percentile` and `effect_size` place the
     persistence among that of the alternatives. `omega_percentile` and `omega_effect_size` place ω
@@ -35,6 +44,7 @@ class Stress(Result):
     alternatives: pd.DataFrame
     seed: int
     _run: Any
+    _set_aside: tuple[Any, ...] = ()
 
     def _account(self) -> StressAccount:
         return StressAccount(self)
@@ -54,6 +64,7 @@ class Subject:
     key: Indices
     species: Indices
     start: Floats
+    kind: str = "the community"
 
 
 def spreads_in(spread: Any) -> list[float]:
@@ -84,17 +95,16 @@ def stressed(
         rng = stream(ranker.seed, "stress", *labels.values())
         rates = pool.growth_of(subject.species)
         growth = rates * (1 + spread * pool.noise(rng, environments, subject.species))
-        shares, ends = outcomes(
-            subject.effects(subject.key[None])[0],
-            pool.constants,
-            np.ascontiguousarray(growth),
-            subject.start,
-            paces_of(rates),
-            p.time_limit,
-            p.extinction_threshold,
-        ).T
+        effects, growth = subject.effects(subject.key[None])[0], np.ascontiguousarray(growth)
+        limits = paces_of(rates), p.time_limit, p.extinction_threshold
+        shares, ends = outcomes(effects, pool.constants, growth, subject.start, *limits).T
         if (ends == FAILED).any():
-            raise solver_failure(f"in an environment of spread {spread:g}")
+            where = f"in {subject.kind}, in an environment of spread {spread:g}"
+            if not run._supplied:
+                raise solver_failure(where)
+            x, own = subject.start.copy(), growth[(ends == FAILED).argmax()]
+            settle(system_of(effects, pool.constants, own), x, *limits)
+            raise pool.failure(subject.species, x, where)
         return {
             "persistence": shares.mean(),
             "persistence_se": shares.std(ddof=1) / math.sqrt(environments),
@@ -116,6 +126,7 @@ def stressed(
     for case, (measure, _, nulls) in zip(cases, prepared, strict=True):
         if problem := measure.pop("omega_warning"):
             warn(f"At equilibrium {case.labels['equilibrium']}: {problem}", AccuracyWarning)
+        measure |= {"set_aside": len(case.set_aside)}
         for spread in spreads:
             row = (
                 case.labels | {"richness": len(case.x), "spread": spread} | next(results) | measure
@@ -129,7 +140,8 @@ def stressed(
                     pd.DataFrame(case.labels | {"spread": spread, "null": name} | dict(both))
                 )
     alternatives = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
-    return Stress(pd.DataFrame(rows), alternatives, ranker.seed, run)
+    set_aside = tuple(dict.fromkeys(name for case in cases for name in case.set_aside))
+    return Stress(pd.DataFrame(rows), alternatives, ranker.seed, run, set_aside)
 
 
 def _among(own: Row, both: pd.DataFrame, placed: Any) -> Row:

@@ -16,6 +16,7 @@ from structstab.assembly._dynamics.integrator import (
 from structstab.assembly._dynamics.saturating import (
     COMPETITOR,
     FLOOR,
+    LINEAR,
     POINTS,
     PREDATOR,
     PREY,
@@ -25,6 +26,7 @@ from structstab.assembly._dynamics.saturating import (
     constants_of,
     kind_of,
     leading_eigenvalue,
+    linear_entries,
     linearise,
     linearise_each,
     link_counts,

@@ -3,9 +3,10 @@
 ``effects[i, j]`` is the paper's aᵢⱼ, in which a benefit is positive. The signs of a pair give its
 type. With uniqueness λ, each saturating term is that of equation 1 at λX plus that of equation 2 at
 (1 − λ)X. A one-sided benefit saturates as mutualism does, and a one-sided harm is linear, as is any
-entry on the diagonal.
+entry on the diagonal. With h = `LINEAR` nothing saturates, which gives Lotka–Volterra dynamics.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ TYPES = ("competition", "mutualism", "exploitation")
 # Populations below this share of the extinction threshold are beyond recovery.
 FLOOR = 1e-7
 POINTS = ("mean", "capacity")
+LINEAR = math.inf
 
 
 class Constants(NamedTuple):
@@ -43,7 +45,7 @@ class System(NamedTuple):
 
 def constants_of(p: SaturatingParameters) -> Constants:
     crowding = p.self_regulation / p.carrying_capacity
-    return Constants(p.growth_rate, crowding, p.half_saturation, p.uniqueness)
+    return Constants(p.growth_rate, crowding, float(p.half_saturation), p.uniqueness)
 
 
 @routine
@@ -55,19 +57,19 @@ def kind_of(received: float, given: float) -> int:
 
 @kernel
 def build(effects: Floats, constants: Constants) -> System:
-    size = len(effects)
+    size, saturates = len(effects), constants.h != LINEAR  # Linear terms go with the competitors'.
     starts = np.zeros(4 * size + 1, np.uint32)
     for i in range(size):
         for j in range(size):
             if effects[i, j] != 0:
-                starts[4 * i + kind_of(effects[i, j], effects[j, i])] += 1
+                starts[4 * i + saturates * kind_of(effects[i, j], effects[j, i])] += 1
     for group in range(4 * size):
         starts[group + 1] += starts[group]
     partners, weights = np.zeros(starts[-1], np.uint32), np.zeros(starts[-1])
     for i in range(size):
         for j in range(size - 1, -1, -1):
             if effects[i, j] != 0:
-                group = 4 * i + kind_of(effects[i, j], effects[j, i])
+                group = 4 * i + saturates * kind_of(effects[i, j], effects[j, i])
                 starts[group] -= 1
                 partners[starts[group]], weights[starts[group]] = j, effects[i, j]
     growth = np.zeros(size)
@@ -132,19 +134,20 @@ def linearise(effects: Floats, x: Floats, constants: Constants) -> Floats:
 def linearise_each(effects: Floats, x: Floats, constants: Constants) -> Floats:
     """Kinds of link multiply their terms, since the processor could not guess a branch on them."""
     _, crowding, h, unique = constants
-    shared, size = 1 - unique, len(x)
+    shared, size, linear = 1 - unique, len(x), h == LINEAR
     matrices, appetite = np.zeros(effects.shape), np.zeros(size)
     exposure, saturation = np.zeros(size), np.zeros(size)
     for j in range(size):
         exposure[j] = unique / (h + unique * x[j])
-        saturation[j] = exposure[j] * h / (h + unique * x[j])
+        saturation[j] = 0.0 if linear else exposure[j] * h / (h + unique * x[j])
     for n in range(len(effects)):
         for i in range(size):
             losses = 0.0
             for j in range(size):
                 a, given = effects[n, i, j], effects[n, j, i]
                 eaten = (a < 0) & (given > 0)
-                slope = (a > 0) * saturation[j] + eaten * exposure[i] + ((a < 0) & (given <= 0))
+                in_full = linear | ((a < 0) & (given <= 0))
+                slope = (a > 0) * saturation[j] + eaten * exposure[i] + in_full
                 matrices[n, i, j] = 0.0 - a * slope
                 losses += eaten * a * x[j]
             matrices[n, i, i] -= crowding - losses * exposure[i] * exposure[i]
@@ -176,6 +179,11 @@ def _add_shared(
                 matrix[i, j] -= loss
                 for k in range(size):
                     matrix[i, k] += (effects[j, k] > 0 > effects[k, j]) * loss * x[j] * appetite[j]
+
+
+def linear_entries(effects: Floats, constants: Constants) -> NDArray[np.bool_]:
+    """The effects that are per unit of abundance. The others are the most that can be given."""
+    return np.asarray(((effects <= 0) & (effects.T <= 0)) | (constants.h == LINEAR))
 
 
 def link_kinds(effects: Floats) -> NDArray[np.bool_]:

@@ -22,7 +22,7 @@ from structstab._results import (
     settings,
     value_text,
 )
-from structstab._storage import ARRAYS, NEWEST_FORMAT
+from structstab._storage import ARRAYS
 from structstab.assembly._schema import Model
 
 if TYPE_CHECKING:
@@ -135,14 +135,13 @@ class RunAccount(Account[Any]):
     def record(self) -> dict[str, object]:
         run = self.run
         return {
-            # Releases that know only version 1 would take these species for generated ones.
-            **({"format_version": NEWEST_FORMAT} if "names" in run._facts else {}),
             "model": run.model,
             "parameters": vars(run.parameters),
             "arguments": run._origin.parameters,
             "facts": run._facts,
             "measures": run.measures,
             "ranking": self.ranking and {**self._rank_options(), "seed": self.ranking.seed},
+            **run._in_later_formats(),
         }
 
     def write_more(self, folder: Path) -> None:

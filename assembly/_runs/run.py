@@ -78,6 +78,10 @@ class Run(Result, Generic[Settings]):
         ranked._made_from(self._origin | Origin(notes=ranking.notes))
         return ranked
 
+    def _in_later_formats(self) -> dict[str, object]:
+        """Entries of its record that differ from those of format 1."""
+        return {}
+
     def _ranked(self, **options: Any) -> RunRanking:
         """``rank``, for a caller that does not know the model."""
         if not hasattr(self, "rank"):

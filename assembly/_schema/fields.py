@@ -13,6 +13,10 @@ from typing import Any, Self, get_args
 from structstab._core import InputError, check_keys, listing, warn
 
 
+class Unstated(float):
+    """A default that can be told from the same number given by the user."""
+
+
 def parameter(
     default: Any,
     text: str,
@@ -81,8 +85,8 @@ def stated_limits(field: "dataclasses.Field[Any]") -> list[str]:
 
 def checked_value(field: "dataclasses.Field[Any]", value: Any) -> object:
     kinds = get_args(field.type) or (field.type,)
-    if value is None and type(None) in kinds:
-        return None
+    if (value is None and type(None) in kinds) or isinstance(value, Unstated):
+        return value
     if str in kinds:
         if value not in field.metadata["choices"]:
             options = listing(field.metadata["choices"])

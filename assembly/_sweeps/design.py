@@ -69,6 +69,19 @@ class Design:
     def __len__(self) -> int:
         return self.replicates * math.prod(map(len, self.axes))
 
+    @property
+    def saturates(self) -> bool:
+        """Whether benefits saturate in a pool of the user's own."""
+        return any(
+            "half_saturation" in own for own in itertools.chain([self.parameters], *self.axes)
+        )
+
+    def as_in_release(self, version: str) -> "Design":
+        """With what that release took for granted: in 0.1.0, a user's pool always saturated."""
+        if version != "0.1.0" or "pool" not in self.checksums or self.saturates:
+            return self
+        return dataclasses.replace(self, parameters=self.parameters | {"half_saturation": 100.0})
+
     def task(self, index: int) -> Task:
         index, replicate = divmod(index, self.replicates)
         places = np.unravel_index(index, [len(axis) for axis in self.axes]) if self.axes else ()
@@ -128,7 +141,7 @@ def saved_design(record: Mapping[str, Any]) -> Design:
         check_keys(setting, list(fields), "parameter")
         for name, value in setting.items():
             checked_value(fields[name], value)
-    return design
+    return design.as_in_release(record["structstab_version"])
 
 
 def read_design(

@@ -298,6 +298,7 @@ def _settled(
         raise InputError(f"{folder} holds a result that is not a sweep. Choose another folder.")
     earlier = _checked_design(folder, record)
     design = dataclasses.replace(design, seed=earlier.seed if design.seed is None else design.seed)
+    design = design.as_in_release(record["structstab_version"])
     if design.checksums != earlier.checksums and earlier.checksums in other_checksums(inputs):
         design = dataclasses.replace(design, checksums=earlier.checksums)
     if design.rank and earlier.rank and design.rank.get("at") != earlier.rank.get("at"):
@@ -306,6 +307,7 @@ def _settled(
             "under [rank] to resume it, or choose another folder."
         )
     parts = {"model": "model", "seed": "seed", "rank": "ranking", "checksums": "input"}
+    parts |= {"saturates": "half_saturation"} if "pool" in design.checksums else {}
     changed = [
         text for name, text in parts.items() if getattr(design, name) != getattr(earlier, name)
     ]

@@ -21,8 +21,10 @@ from structstab._webs import Mutualism, Survey, projection_method
 _KEPT = {
     "degrees": "Each rearrangement keeps every species' number of links.",
     "links": "Each rearrangement keeps the number of links, and leaves no species without one.",
-    "entries": "Each rearrangement keeps the diagonal, and moves the other entries.",
-    "pairs": "Each rearrangement keeps the diagonal, and moves a pair's two effects together.",
+    "entries": "Each rearrangement keeps the diagonal, and moves the other entries, each as a "
+    "share of its column's diagonal entry.",
+    "pairs": "Each rearrangement keeps the diagonal, and moves a pair's two effects together, "
+    "each as a share of its column's diagonal entry.",
     "share": "Each has the web's share of its own critical strength, so γ₀ varies.",
     "gamma": "Each has the web's γ₀, so its share of the critical strength varies.",
 }
@@ -31,8 +33,10 @@ _NULLS = {
     "degrees": "of its links that kept every species' number of links (the curveball algorithm; "
     "Strona et al. 2014)",
     "links": "of its links that kept their number and left no species without one",
-    "entries": "of its entries that kept the diagonal",
-    "pairs": "of its entries that kept the diagonal, and each pair's two effects together",
+    "entries": "of its entries, after each column was divided by its diagonal entry, that kept "
+    "the diagonal",
+    "pairs": "of its entries, after each column was divided by its diagonal entry, that kept "
+    "the diagonal, and each pair's two effects together",
 }
 
 

@@ -18,6 +18,7 @@ from structstab._core import (
     check_richness,
     collected_warnings,
     errors_about,
+    listing,
     one_of,
     option,
     positive_number,
@@ -80,7 +81,8 @@ def rank_shuffled(
         A web, which is made binary, or a `Survey`; or for the null "entries", a square matrix.
     null
         "degrees" keeps each species' number of links (Strona et al. 2014). "links" keeps the total,
-        and leaves no species without a link. "entries" shuffles the entries off the diagonal.
+        and leaves no species without a link. "entries" shuffles the entries off the diagonal,
+        after dividing each column by its diagonal entry, so that units of abundance do not matter.
     samples, seed, tolerance
         As in `rank`.
     scaling
@@ -235,12 +237,20 @@ def _rank_one(
 
 def _of_matrix(data: MatrixLike, keep_pairs: bool, seed: int) -> _Family:
     matrix, species = as_square(data)
+    if unlimited := [name for name, own in zip(species, matrix.diagonal(), strict=True) if not own]:
+        warn(
+            f"The diagonal is 0 for {listing(unlimited)}, so their effects are shuffled as they "
+            "are, and the rank depends on the units in which they were counted."
+        )
+    # A column's scale is only the unit of its species' abundance, which must not travel with it.
+    matrix = matrix / np.abs(np.where(matrix.diagonal() == 0, 1, matrix.diagonal()))
     matrix = matrix[np.ix_(by_name(species), by_name(species))]
 
     def alternative(number: int) -> Floats:
         return rearranging.with_entries(matrix, stream(seed, number), keep_pairs=keep_pairs)
 
-    varies = len(np.unique(matrix[~np.eye(len(matrix), dtype=bool)])) > 1
+    others = matrix[~np.eye(len(matrix), dtype=bool)]
+    varies = len(others) > 0 and not np.allclose(others, others[0], rtol=1e-12, atol=0)
     return _Family(species, matrix, varies, alternative)
 
 

@@ -19,7 +19,7 @@ from structstab._core import FileError, InputError, user_path
 
 FilePath = str | os.PathLike[str]
 # A result is saved in the oldest format that can hold it. Version 2 adds runs from a user's pool.
-FORMAT_VERSION, NEWEST_FORMAT = 1, 2
+FORMAT_VERSION, NEWEST_FORMAT = 1, 3
 RECORD, ARRAYS = "run.json", "arrays.npz"
 _FORMULA = re.compile(r"\s*[=+\-@\t\r＝＋－＠]")
 _SIGNED_NUMBER = re.compile(r"[-+][0-9]*\.?[0-9]+")

@@ -32,10 +32,15 @@ def finding(run: IslandRun) -> list[str]:
 
 
 def method(run: IslandRun) -> str:
+    dynamics = (
+        "Lotka–Volterra dynamics, dN/dt = N (r − A N)"
+        if run._is_linear
+        else "the saturating dynamics of Qian and Akçay (2020)"
+    )
     mainland = (
-        "We simulated the island model of Chawla and Alasandagutti (2021), with the saturating "
-        f"dynamics of Qian and Akçay (2020). {'Our' if run._supplied else 'A random'} mainland "
-        "community was integrated to equilibrium."
+        f"We simulated the island model of Chawla and Alasandagutti (2021), with {dynamics}. "
+        f"{'Our' if run._supplied else 'A random'} mainland community was integrated to "
+        "equilibrium."
     )
     if run.islands.empty:
         return f"{mainland} No island was colonised."

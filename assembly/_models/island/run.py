@@ -52,7 +52,8 @@ class IslandRun(SaturatingRun[IslandParameters]):
     @property
     def mainland(self) -> Community:
         """The mainland's survivors."""
-        return self._community(*self._standing(None)[1:])
+        case = self._standing(None)
+        return self._community(case.members, case.x)
 
     def community(self, island: int = 0, equilibrium: int | None = None) -> Community:
         """An island's survivors after one of its batches, counted from 1; the last by default."""
@@ -62,7 +63,8 @@ class IslandRun(SaturatingRun[IslandParameters]):
             raise InputError(
                 f"The run has no equilibrium {equilibrium or ''} on island {island!r}."
             )
-        return self._community(*self._case(rows.index[-1])[1:])
+        case = self._case(rows.index[-1])
+        return self._community(case.members, case.x)
 
     @cached_property
     def history(self) -> pd.DataFrame:

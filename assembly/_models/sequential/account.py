@@ -25,11 +25,20 @@ _LIMITS = {
 def finding(run: SequentialRun) -> list[str]:
     history, whole = run.history, run.measures
     stop = f"The run stopped {_LIMITS.get(run.stop_reason, 'early')}"
-    if run.stop_reason == "steady_state":
+    if recurring := run._recurring:
+        sizes = sorted({len(community) for community in recurring})
+        held = f"{sizes[0]:,}" + f" to {sizes[-1]:,}" * (len(sizes) > 1)
+        lead = (
+            f"Assembly went round in a cycle, with {held} species at a time: invaders kept "
+            f"replacing residents, and {len(recurring):,} communities recurred in "
+            f"{len(history):,} equilibria."
+        )
+    elif run.stop_reason == "steady_state":
         window = min(run.parameters.steady_window, len(history))
         lead = (
             f"Richness reached a steady state, and averaged {run.steady_richness:.1f} species over "
-            f"the last {window:,} of {len(history):,} equilibria."
+            f"the last {window:,} of {len(history):,} equilibria. That counts each invader as it "
+            f"arrives; {history['survivors'].tail(window).mean():.1f} survived."
         )
     elif run.stop_reason == "uninvadable":
         held, size = history["survivors"].iloc[-1], len(run._arrays["growth"])
@@ -68,11 +77,16 @@ def finding(run: SequentialRun) -> list[str]:
 def method(run: SequentialRun) -> str:
     pool = "our pool" if run._supplied else "an endless pool"
     end = ", unless no absent species could invade" * bool(run._supplied)
+    dynamics = (
+        "Lotka–Volterra dynamics, dN/dt = N (r − A N)"
+        if run._is_linear
+        else "linear competition and saturating mutualism and exploitation"
+    )
     return (
         "We simulated the sequential assembly model of Qian and Akçay (2020). Species from "
         f"{pool} arrived one at a time, and invaded if they could grow while rare. The "
-        "community was then integrated to equilibrium, with linear competition and saturating "
-        "mutualism and exploitation, and extinct species were removed. An augmented Dickey–Fuller "
+        f"community was then integrated to equilibrium, with {dynamics}, and extinct species "
+        "were removed. An augmented Dickey–Fuller "
         f"test on richness was the criterion for a steady state{end}. The run ended at equilibrium "
         f"{len(run.history) - 1:,}."
     )

@@ -1,7 +1,8 @@
 """Invasions from a user's pool, whose absent species try in a random order."""
 
 import itertools
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -44,6 +45,14 @@ def episodes(p: SequentialParameters, seed: int, pool: FinitePool) -> Iterator[E
             yield Episode.none(len(absent))
         failures = int(able.argmax())
         species = np.append(species, absent[failures])
+
+
+def recurring(survivors: Iterable[Indices]) -> list[frozenset[int]]:
+    """The communities that were left and then formed again, if the run's last is among them."""
+    sets = (frozenset(species.tolist()) for species in survivors)
+    stays = [community for community, _ in itertools.groupby(sets)]
+    again = [community for community, count in Counter(stays).items() if count > 1]
+    return again if stays[-1] in again else []
 
 
 def _links(pool: FinitePool, species: Indices, x: Floats, invaded: bool) -> Floats:

@@ -28,7 +28,7 @@ from structstab.assembly._models.sequential.endless_pool import (
     starting_share,
 )
 from structstab.assembly._models.sequential.invasion import Rules, episode
-from structstab.assembly._models.sequential.own_pool import arrivals
+from structstab.assembly._models.sequential.own_pool import arrivals, recurring
 from structstab.assembly._models.sequential.parameters import SequentialParameters
 from structstab.assembly._runs import Ranker, Row
 
@@ -69,7 +69,7 @@ class SequentialRun(SaturatingRun[SequentialParameters]):
 
     @property
     def stop_reason(self) -> str:
-        """Why it ended: "steady_state", "uninvadable", "interrupted", or a limit's name."""
+        """Why it ended: "steady_state", "uninvadable", "cycle", "interrupted", or a limit."""
         return str(self._facts["stop_reason"])
 
     @property
@@ -79,8 +79,21 @@ class SequentialRun(SaturatingRun[SequentialParameters]):
 
     @property
     def steady_richness(self) -> float:
-        """Mean richness over the last `steady_window` equilibria, steady or not."""
-        return float(self._arrays["richness"][-self.parameters.steady_window :].mean())
+        """Mean richness over the last `steady_window` equilibria, steady or not.
+
+        It counts each invader as it arrives, as the authors do; but in a cycle, the survivors.
+        """
+        counts = (
+            self.history["survivors"] if self.stop_reason == "cycle" else self._arrays["richness"]
+        )
+        return float(np.mean(counts[-self.parameters.steady_window :]))
+
+    @cached_property
+    def _recurring(self) -> list[frozenset[int]]:
+        """The communities of a cycle in which the run ended, if it did."""
+        if not self._supplied or self.stop_reason == "uninvadable":
+            return []
+        return recurring(self._survivors(k)[0] for k in range(len(self._arrays["richness"])))
 
     @property
     def invasion_probability(self) -> float:

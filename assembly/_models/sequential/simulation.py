@@ -12,7 +12,7 @@ from structstab._results import analysis
 from structstab.assembly._communities import FinitePool, own_pool
 from structstab.assembly._dynamics import FAILED, NO_TRACE, TIME_UP, solver_failure
 from structstab.assembly._models.sequential.invasion import Episode, episode
-from structstab.assembly._models.sequential.own_pool import episodes as own_episodes
+from structstab.assembly._models.sequential.own_pool import episodes as own_episodes, recurring
 from structstab.assembly._models.sequential.parameters import SequentialParameters
 from structstab.assembly._models.sequential.run import SequentialRun, founders, setting
 from structstab.assembly._models.sequential.steady_state import unit_root_p_value
@@ -43,6 +43,7 @@ def sequential(
     pool, web
         Your own species: an interaction matrix or `structstab.Fits`; or a web, whose consumers
         compete. The run then starts from one founder, and ends when no absent species can invade.
+        It follows dN/dt = N (r − A N), unless you give `half_saturation`.
     growth_rate
         One for all species or, with your own pool, one for each.
     convention
@@ -126,6 +127,9 @@ def sequential(
         raise KeyboardInterrupt
 
     members, abundances, failed, times, oscillations, counts = zip(*episodes, strict=True)
+    survivors = (species[x > 0] for species, x in zip(members, abundances, strict=True))
+    if own.facts and reason != "uninvadable" and recurring(survivors):
+        reason, steady_from = "cycle" if reason == "steady_state" else reason, None
     arrays = {
         "richness": np.array([len(community) for community in members]),
         "species": np.concatenate(members),

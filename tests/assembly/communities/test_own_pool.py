@@ -67,7 +67,8 @@ def test_a_one_sided_benefit_saturates_and_a_one_sided_harm_does_not():
 
 
 def test_a_predator_and_its_prey_follow_the_papers_equation():
-    run = sequential(pool=[[0.01, 0.5], [-0.8, 0.01]], growth_rate=[1, -0.1], seed=1)
+    pool = [[0.01, 0.5], [-0.8, 0.01]]
+    run = sequential(pool=pool, growth_rate=[1, -0.1], half_saturation=100, seed=1)
 
     def growth(x):
         return np.array([1 - 0.5 * x[1] / (100 + x[0]), -0.1 + 0.8 * x[0] / (100 + x[0])]) - x / 100
@@ -108,9 +109,9 @@ def test_species_keep_their_names_and_the_run_its_tables_when_it_is_saved(tmp_pa
     assert json.loads((tmp_path / "island" / "run.json").read_text())["format_version"] == 2
 
 
-@pytest.mark.parametrize("model", ["sequential", "island"])
-def test_format_2_opens_whole(model):
-    folder = SAVED / f"{model}-2"
+@pytest.mark.parametrize("name", ["sequential-2", "island-2", "sequential-3"])
+def test_later_formats_open_whole(name):
+    folder = SAVED / name
     run = ss.assembly.load(folder)
     tables = list(folder.glob("*.csv"))
     assert len(tables) >= 4
@@ -213,4 +214,4 @@ def test_what_has_no_effect_or_the_wrong_scale_gets_a_warning():
     with pytest.warns(ss.InputWarning, match="mutualism has no effect with a pool of your own"):
         sequential(pool=PAIR, mutualism=0.5)
     with pytest.warns(ss.InputWarning, match="benefits will hardly act"):
-        sequential(pool=[[1, -0.2], [-0.2, 1]])
+        sequential(pool=[[1, -0.2], [-0.2, 1]], half_saturation=100)

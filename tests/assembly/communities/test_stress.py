@@ -160,3 +160,14 @@ def test_other_models_are_refused(cli, tmp_path):
     ss.assembly.stages(richness=12, steps=2).save(tmp_path, figures="none")
     outcome = cli("stress", tmp_path)
     assert outcome.code == 2 and "for sequential and island runs" in outcome.err
+
+
+def test_a_resident_on_its_way_out_is_set_aside_and_no_loss_to_stress():
+    run = sequential(max_equilibria=7, seed=1)
+    stress = run.stress(spread=[0, 0.5], null="pool", samples=5, seed=1)
+    calm = stress.table.iloc[0]
+    assert (calm.persistence, calm.all_persist, calm.set_aside) == (1, 1, 1)
+    assert calm.richness == len(run.community().species) - 1
+    assert "it was set aside: species" in " ".join(stress.describe().split())
+    assert (run.stress(spread=0, every=1, seed=1).table["persistence"] == 1).all()
+    assert "aside" not in sequential(pool=np.eye(2)).stress(seed=1).describe()
