@@ -20,8 +20,9 @@ FILES = {
     for folder in ("structstab", "assembly", "datasets", "cli")
     for path in sorted((ROOT / folder).rglob("*.py"))
 }
-# Modules that their package's __init__ leaves out, because loading them would slow every start.
-IMPORTED_DIRECTLY = ["*.figures"]
+# Modules that their package's __init__ leaves out, because loading them would slow every start;
+# and one that it offers whole.
+IMPORTED_DIRECTLY = ["*.figures", "*.vocabulary"]
 
 
 def tree(module):

@@ -1,5 +1,7 @@
 """Long tables of fitted coefficients, and the tables of rates that go with them."""
 
+import math
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -52,9 +54,39 @@ def fits_table(source: Source, roles: Roles) -> Table | None:
         rows=[*comments, *rows[rows >= header]],
         columns=np.flatnonzero(sheet.filled[header]),
     )
+    if len(warm_up := _warm_up(sheet, rows[rows >= header])):
+        sheet.notes.append(f"passed over {len(warm_up):,} row(s) from Stan's warm-up.")
+        rows = np.setdiff1d(rows, warm_up)
+    rows = rows[(rows <= header) | (sheet.cells[rows] != sheet.cells[header]).any(axis=1)]
     kept = {name: getattr(sheet, name)[rows] for name in ("cells", "numbers", "lines", "lengths")}
     bare = replace(sheet, **kept, ledger=type(sheet.ledger)())
     return table_under(bare, int(np.searchsorted(rows, header)))
+
+
+def _warm_up(sheet: Sheet, rows: Indices) -> Indices:
+    """Of these rows, which start at a header, those that Stan saved before it began to sample.
+
+    A comment marks where adaptation ended. If there was none, the settings above give their number.
+    """
+    comments = {
+        row: " ".join(sheet.cells[row]) for row in np.setdiff1d(range(len(sheet.cells)), rows)
+    }
+    settings = dict(re.findall(r"(\w+) *= *(\w+)", " ".join(comments.values())))
+    saved = settings.get("save_warmup", "").lower() in ("1", "true")
+    length, thin = settings.get("num_warmup", settings.get("warmup", "")), settings.get("thin", "1")
+    count = (
+        math.ceil(int(length) / max(int(thin), 1))
+        if saved and length.isdigit() and thin.isdigit()
+        else 0
+    )
+    ends = [row for row, text in comments.items() if "Adaptation terminated" in text]
+    # Chains that were joined into one file each have their own header.
+    headers = np.flatnonzero((sheet.cells[rows] == sheet.cells[rows[0]]).all(axis=1))
+    found = []
+    for chain in np.split(rows, headers[1:]):
+        end = next((row for row in ends if chain[0] < row < chain[-1]), None)
+        found.append(chain[1 : 1 + count] if end is None else chain[1:][chain[1:] < end])
+    return np.concatenate(found)
 
 
 def _heads_draws(cells: Any) -> bool:

@@ -52,7 +52,7 @@ class PartReader:
         else:
             taken = {usable[name].path for name in tables}
             used = {path[:1] for path in taken}
-            rest = [v.path for v in variables if v.path not in taken]
+            rest = [v.path for v in variables if not any(v.path[: len(t)] == t for t in taken)]
             if passed := dict.fromkeys("$".join(p if p[:1] in used else p[:1]) for p in rest):
                 self.notes.append(f"{label}: passed over {listing(passed)}: not a table.")
         check_cells(sum(usable[name].cells for name in tables), label)

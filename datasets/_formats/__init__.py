@@ -1,5 +1,6 @@
 """From bytes to sheets of cells: text, workbooks, arrays, R, MATLAB and DataFrames."""
 
+from structstab.datasets._formats import vocabulary
 from structstab.datasets._formats.arrays import Array, measure_array, read_array, read_sparse
 from structstab.datasets._formats.compression import (
     MOST_BYTES,

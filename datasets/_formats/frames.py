@@ -36,6 +36,7 @@ def read_frame(frame: pd.DataFrame, label: str, decimal: str | None) -> tuple[Sh
     tops = [f"header {k + 1}" if len(header) > 1 else "header" for k in range(len(header))]
     sheet.lines = np.array([*tops, *places], dtype=object)[sheet.lines]
     sheet.frame_columns = ["index"] * len(sides) + [f"column {name!r}" for name in columns.tolist()]
+    sheet.axes = _heading(index.name), _heading(columns.name)
     # Unlike a file, a frame tells names from counts where both are numbers.
     coded = columns.dtype.kind in "iuf" or (named and index.dtype.kind in "iuf")
     if coded and index.nlevels == len(levels) == 1 and all(t.kind in "biuf" for t in frame.dtypes):

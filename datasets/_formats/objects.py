@@ -13,6 +13,7 @@ from structstab._core import InputError
 from structstab.datasets._formats.arrays import Array
 from structstab.datasets._formats.options import Labels
 from structstab.datasets._formats.sheet import MISSING, Sheet, build_sheet
+from structstab.datasets._formats.vocabulary import FIELDS, names_a_side, word
 
 Path = tuple[str, ...]
 Side = Sequence[str] | None
@@ -72,27 +73,36 @@ def frame(
 
 
 def arrays(
-    path: Path, kind: str, values: Any, sides: Sequence[Side], *, square: bool
+    path: Path, kind: str, values: Any, sides: Sequence[Side], *, square: bool, axes: Side = None
 ) -> Iterator[Variable]:
     """A matrix, or each slice of a 3-D array, with the names along each of its axes.
 
-    Slices lie along the last axis, unless they must be `square` and only the first gives that.
+    Slices lie along the one of the `axes` whose name is not that of a side, such as a plot. Failing
+    that it is the last, unless they must be `square` and only the first gives that.
     """
+    axes = [name.strip(MISSING) for name in axes or [""] * values.ndim]
     if values.ndim not in (2, 3) or 0 in values.shape:
         yield Variable(path)
     elif values.ndim == 2:
-        yield _matrix(path, kind, values, sides[0], sides[1])
+        yield _matrix(path, kind, values, sides[0], sides[1], axes)
     else:
         axis = 0 if square and values.shape[0] != values.shape[1] == values.shape[2] else 2
+        fields = [k for k, name in enumerate(axes) if word(name) in FIELDS]
+        others = [k for k, name in enumerate(axes) if not names_a_side(name)]
+        axis = next((own[0] for own in (others, fields) if len(own) == 1), axis)
+        del axes[axis]
         rows, columns = (side for k, side in enumerate(sides) if k != axis)
         if values.shape[axis] > _MOST_SLICES:
             raise OverflowError(f"an array has over {_MOST_SLICES:,} slices")
         for k, layer in enumerate(np.moveaxis(values, axis, 0)):
             name = names[k] if (names := sides[axis]) else ""
-            yield _matrix((*path, name.strip(MISSING) or str(k + 1)), kind, layer, rows, columns)
+            own = (*path, name.strip(MISSING) or str(k + 1))
+            yield _matrix(own, kind, layer, rows, columns, axes)
 
 
-def _matrix(path: Path, kind: str, values: Any, rows: Side, columns: Side) -> Variable:
+def _matrix(
+    path: Path, kind: str, values: Any, rows: Side, columns: Side, axes: Sequence[str]
+) -> Variable:
     sparse, worded = hasattr(values, "nnz"), values.dtype.kind == "O"
     bare = rows is None and columns is None and not worded
 
@@ -110,7 +120,7 @@ def _matrix(path: Path, kind: str, values: Any, rows: Side, columns: Side) -> Va
         numbered = enumerate(itertools.chain(header, lines), 1)
         sheet = build_sheet(label, kind, numbered, decimal, typed=True, gaps=True)
         labels: Labels = "both" if rows and columns else "rows" if rows else "columns"
-        sheet.labels = None if worded else labels
+        sheet.labels, sheet.axes = None if worded else labels, (axes[0], axes[1])
         return sheet
 
     cells = values.nnz if sparse and bare else math.prod(values.shape)

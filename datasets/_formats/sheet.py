@@ -63,6 +63,7 @@ class Sheet:
     is "NA", so that it cannot pass for 0. `marked` has those of them with no other blanks.
     Cells are `spaced` if only spaces separate them. For a DataFrame, `lines` and
     `frame_columns` give places as pandas does. `unknown` is the count that a text stands for.
+    `axes` are what R or pandas call the rows and the columns.
     """
 
     label: str
@@ -79,6 +80,7 @@ class Sheet:
     spaced: bool = False
     frame_columns: Sequence[str] = ()
     unknown: float | None = None
+    axes: tuple[str, str] = ("", "")
     ledger: Ledger = field(default_factory=Ledger)
 
     def __post_init__(self) -> None:

@@ -1,6 +1,6 @@
 """From a sheet's cells to species and counts: headers, matrices, long tables and names."""
 
-from structstab.datasets._layouts import vocabulary
+from structstab.datasets._formats import vocabulary
 from structstab.datasets._layouts.corners import is_turned
 from structstab.datasets._layouts.doubts import alike_fields, doubts_across_webs, doubts_within_webs
 from structstab.datasets._layouts.grid import (

@@ -4,59 +4,43 @@ import re
 from collections.abc import Callable
 
 from structstab._core import advice, option
+from structstab.datasets._formats.vocabulary import in_matrix, in_web, sides_named, tokens
 from structstab.datasets._layouts.header import Table
-from structstab.datasets._layouts.vocabulary import CONSUMERS, RESOURCES, tokens
 
 _DIVIDER = re.compile(r"[\\/|×→]|->| (?:x|vs\.?|versus) ", re.IGNORECASE)
 _AXES = {"row": 1, "down": 1, "column": -1, "col": -1, "across": -1}
-_ACTING = re.compile(
-    r"comp|compet(?:itor|ing)|neighbou?r|background|resident|source|from|donor|actor|effectof"
-)
-_AFFECTED = re.compile(r"focal|target|recipient|receiver|affected|phytometer|invader|on|to")
-
-
-def _in_web(token: str) -> int:
-    """1 for a word of the side that belongs in rows, -1 for one of the other side, or else 0."""
-    return (token in RESOURCES) - (token in CONSUMERS)
-
-
-def _in_matrix(token: str) -> int:
-    return bool(_AFFECTED.fullmatch(token)) - bool(_ACTING.fullmatch(token))
-
-
-def _signs(text: str, sign: Callable[[str], int]) -> list[int]:
-    """The sides that a text names, in the order in which they first come."""
-    text = re.sub(r"(?i)(?:effect|impact|influence)s?[\W_]*(?:of|by)(?![a-z])", " effectof ", text)
-    found = (sign(token) or sign(token.removesuffix("s")) for token in tokens(text))
-    return list(dict.fromkeys(filter(None, found)))
 
 
 def _side_in_rows(corner: str, sign: Callable[[str], int]) -> tuple[int, bool]:
     """The side that a corner puts in rows, and whether it says so or only names that side."""
     if "↓" in corner or corner.rstrip().endswith("→"):
         corner = corner.replace("↓", " row ").replace("→", " column ")
-    sides = _signs(corner, sign)
-    if sides and (axes := _signs(corner, lambda token: _AXES.get(token, 0))):
+    sides = sides_named(corner, sign)
+    if sides and (axes := sides_named(corner, lambda token: _AXES.get(token, 0))):
         return sides[0] * axes[0], True
     if len(parts := _DIVIDER.split(corner)) == 2:
-        rows, columns = (sum(_signs(part, sign)) for part in parts)
+        rows, columns = (sum(sides_named(part, sign)) for part in parts)
         return (rows or -columns, True) if rows != columns else (0, False)
     return sides[0] if sides else 0, False
 
 
 def join_corner(table: Table, names: int, *, web: bool) -> None:
     """Add to the corner a lone label above the columns, or one under it, as R's ftable has."""
-    sheet, first, sign = table.sheet, int(table.rows[0]), _in_web if web else _in_matrix
+    sheet, first, sign = table.sheet, int(table.rows[0]), in_web if web else in_matrix
     corner = table.headings[names]
 
     def label(row: int, columns: slice) -> str:
         text = " ".join(sheet.cells[row, columns]).strip()
         rest = re.sub(r"(?i)species|name", "", text)
-        lone = sheet.filled[row].sum() == 1 and all(_signs(token, sign) for token in tokens(rest))
-        return text if lone and _signs(text, sign) not in ([], _signs(corner, sign)) else ""
+        lone = sheet.filled[row].sum() == 1 and all(
+            sides_named(token, sign) for token in tokens(rest)
+        )
+        return (
+            text if lone and sides_named(text, sign) not in ([], sides_named(corner, sign)) else ""
+        )
 
     # A row without counts may also be a species, unless the corner names the other side.
-    if _signs(corner, sign) and (under := label(first, slice(names, names + 1))):
+    if sides_named(corner, sign) and (under := label(first, slice(names, names + 1))):
         table.corner = f"{under} \\ {corner}"
         table.drop(rows=[first])
     elif first > 1 and (above := label(first - 2, slice(names + 1, None))):
@@ -71,13 +55,16 @@ def is_turned(
     A web has `nouns`. There one word is only questioned, since it may head the row beside it.
     """
     corner = "" if names is None else table.corner or table.headings[names]
-    sign = _in_web if nouns else _in_matrix
+    sign = in_web if nouns else in_matrix
+    if all(axes := table.sheet.axes) or not corner:
+        both = " \\ ".join(axes)
+        corner = both if _side_in_rows(both, sign)[0] else corner
     side, explicit = _side_in_rows(corner, sign)
     if side in (0, -1 if transpose else 1):
         return transpose
     kinds = [f"{noun}s" for noun in nouns] if nouns else ["the species affected", "those that act"]
     shown = repr(corner.strip(" \\")).replace("\\\\", "\\")
-    clear = explicit or (not nouns and len(_signs(corner, sign)) == 1)
+    clear = explicit or (not nouns and len(sides_named(corner, sign)) == 1)
     if clear and obey and not transpose:
         table.sheet.notes.append(
             f"the corner says {shown}, so the rows are read as {kinds[1]} and the columns as "

@@ -14,10 +14,10 @@ import pandas as pd
 
 from structstab._core import advice, listing, name_key, option
 from structstab._webs import field_key
+from structstab.datasets._formats.vocabulary import SUMMARY_WORDS, WEIGHTS, tokens, word
 from structstab.datasets._layouts.grid import Grid
 from structstab.datasets._layouts.matrix import names_an_amount
 from structstab.datasets._layouts.species import near_duplicates
-from structstab.datasets._layouts.vocabulary import SUMMARY_WORDS, WEIGHTS, tokens, word
 
 _NO_SPECIES = re.compile(r"none|nothing|absent|null|n a|nd|no (?:name|id|match)|others?|spp?|x{2,}")
 _UNNAMED = re.compile(r"\b(?:unid|unk\b|unkn|unnamed|[iu]ndet|no[nt]? ?(?:id\b|ident|det))")

@@ -9,8 +9,8 @@ import numpy as np
 from structstab._compute import Floats, Indices
 from structstab._core import InputError, advice, listing, option
 from structstab.datasets._formats import Mask, Sheet
+from structstab.datasets._formats.vocabulary import MARGINS, word
 from structstab.datasets._layouts.header import Table
-from structstab.datasets._layouts.vocabulary import MARGINS, word
 
 
 @dataclass

@@ -9,7 +9,7 @@ import numpy as np
 from structstab._compute import Indices
 from structstab._core import InputError, advice, listing, name_key, option, suggestion
 from structstab.datasets._formats import Mask, Sheet
-from structstab.datasets._layouts.vocabulary import CORNERS, ROW_NUMBERS, WEIGHTS, word
+from structstab.datasets._formats.vocabulary import CORNERS, ROW_NUMBERS, WEIGHTS, word
 
 _LATEST_HEADER = 100
 

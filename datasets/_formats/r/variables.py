@@ -1,7 +1,7 @@
 """R's rds and RData files. They are only parsed: no class is restored, and nothing is run."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,6 +20,7 @@ MOST_R_BYTES = 10 * MOST_CELLS
 _MOST_TEXTS = 10_000_000
 _TEXT_STARTS = (b"\0\x04\0\x09", b"\0\0\x80\x09", b"\0\0\x40\x09", b"\0\0\0\x09\xff\xff\xff\xff")
 _ATOMIC = ("numbers", "texts")
+_STAN_AXES = ["iteration", "chain"]
 
 
 def read_r(data: bytes, label: str, *, square: bool) -> list[Variable]:
@@ -82,6 +83,11 @@ def _sides(item: Any, shape: tuple[int, ...]) -> list[Side]:
     return sides
 
 
+def _axes(item: Any) -> Side:
+    """What R gives as names(dimnames(x)), such as the factors of a table."""
+    return _names(item.attributes.get("names")) if item and item.kind == "list" else None
+
+
 def _shape(item: Any) -> tuple[int, ...]:
     shape = tuple(map(int, _numbers(item)))
     if min(shape) < 0:
@@ -104,14 +110,20 @@ def _variables(path: Path, item: Any, square: bool) -> Iterator[Variable]:
     elif kind == "list":
         # A fitted model keeps its call or its functions, and its tables are not the user's data.
         model = bool(classes) and any(member.kind == "code" for member in item.value)
+        if names and (draws := _listed_draws(path, dict(zip(names, item.value, strict=True)))):
+            model = True
+            yield draws
         for k, member in enumerate(item.value):
             name = (names[k].strip(MISSING) if names else "") or str(k + 1)
             for variable in _variables((*path, name), member, square):
                 yield replace(variable, minor=True) if model else variable
     elif "dim" in attributes and len(shape := _shape(attributes["dim"])) > 1:
         values = _values(item).reshape(shape, order="F")
-        sides = _sides(attributes.get("dimnames"), shape)
-        yield from arrays(path, "R matrix", values, sides, square=square)
+        sides, axes = _sides(attributes.get("dimnames"), shape), _axes(attributes.get("dimnames"))
+        if axes and sides[-1] and [name.rstrip("s") for name in axes[:-1]] == _STAN_AXES:
+            yield _draws(path, sides[-1], values.reshape(-1, shape[-1], order="F"))
+        else:
+            yield from arrays(path, "R matrix", values, sides, square=square, axes=axes)
     elif kind == "texts" or classes:
         yield Variable(path)
     else:
@@ -119,6 +131,30 @@ def _variables(path: Path, item: Any, square: bool) -> Iterator[Variable]:
         if names and len(names) != values.size:
             raise ValueError("the names do not fit their vector")
         yield from arrays(path, "R vector", values, [None, names], square=False)
+
+
+def _draws(path: Path, headings: Sequence[str], values: Any) -> Variable:
+    """A row for each draw, as in CmdStan's own files."""
+    return frame(path, "R draws", lambda: [headings, *map(as_texts, values)], values.size)
+
+
+def _listed_draws(path: Path, members: dict[str, Any]) -> Variable | None:
+    """The list that rstan::extract gives: an array for each parameter, with a draw in each row."""
+    if any(member.kind != "numbers" for member in members.values()):
+        return None
+    shapes = {
+        name: _shape(own.attributes["dim"]) if "dim" in own.attributes else (len(own.value),)
+        for name, own in members.items()
+    }
+    square = [own for own in shapes.values() if len(own) == 3 and own[1] == own[2]]
+    alike = len({own[0] for own in shapes.values()}) == 1
+    if not (alike and square and ("lp__" in shapes or square[0][:2] in shapes.values())):
+        return None
+    headings, columns = [], []
+    for name, shape in shapes.items():
+        columns.append(_numbers(members[name]).reshape(shape, order="F").reshape(shape[0], -1))
+        headings += [".".join([name, *(str(k + 1) for k in at)]) for at in np.ndindex(shape[1:])]
+    return _draws(path, headings, np.hstack(columns))
 
 
 def _data_frame(path: Path, item: Any, attributes: dict[str, Any]) -> Variable:
@@ -173,7 +209,7 @@ def _s4_matrix(path: Path, slots: dict[str, Any], name: str) -> Iterator[Variabl
         return
     shape = _shape(slots["Dim"])
     at = {key: _numbers(slots[key]).astype(np.intp) for key in "ijp" if key in slots}
-    sides = _sides(slots.get("Dimnames"), shape)
+    sides, axes = _sides(slots.get("Dimnames"), shape), _axes(slots.get("Dimnames"))
     if dense:
         values = sparse.coo_array(_numbers(slots["x"]).reshape(shape, order="F"))
     else:
@@ -194,4 +230,4 @@ def _s4_matrix(path: Path, slots: dict[str, Any], name: str) -> Iterator[Variabl
         else:
             unit = _names(slots["diag"]) == ["U"]
             values = strict + sparse.eye_array(shape[0]) if unit else half(values)
-    yield from arrays(path, f"R {name}", sparse.coo_array(values), sides, square=False)
+    yield from arrays(path, f"R {name}", sparse.coo_array(values), sides, square=False, axes=axes)

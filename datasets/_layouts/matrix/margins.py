@@ -8,8 +8,8 @@ import numpy as np
 from structstab._compute import Floats, Indices
 from structstab._core import listing
 from structstab.datasets._formats import Mask
+from structstab.datasets._formats.vocabulary import MARGINS, ROW_NUMBERS, word
 from structstab.datasets._layouts.header import Table
-from structstab.datasets._layouts.vocabulary import MARGINS, ROW_NUMBERS, word
 
 # "Numbers of flowers", "No. visits" and "n_plants", but not "No. 5" or "N. viridula".
 _HOW_MANY = re.compile(

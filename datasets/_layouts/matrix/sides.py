@@ -6,8 +6,8 @@ import numpy as np
 
 from structstab._core import InputError, advice, option
 from structstab.datasets._formats import Dialect, Sheet, Texts
+from structstab.datasets._formats.vocabulary import CORNERS, REMARKS, ROW_NUMBERS, word
 from structstab.datasets._layouts.header import Table, data_rows, first_after_titles, table_under
-from structstab.datasets._layouts.vocabulary import CORNERS, REMARKS, ROW_NUMBERS, word
 
 
 def plain_table(

@@ -8,10 +8,7 @@ import numpy as np
 from structstab._compute import Indices
 from structstab._core import listing
 from structstab.datasets._formats import Layout, Sheet, Texts
-from structstab.datasets._layouts.header import Table, table_under
-from structstab.datasets._layouts.matrix.margins import names_an_amount
-from structstab.datasets._layouts.matrix.sides import leave_out_columns
-from structstab.datasets._layouts.vocabulary import (
+from structstab.datasets._formats.vocabulary import (
     CONSUMERS,
     FIELDS,
     MARGINS,
@@ -19,6 +16,9 @@ from structstab.datasets._layouts.vocabulary import (
     tokens,
     word,
 )
+from structstab.datasets._layouts.header import Table, table_under
+from structstab.datasets._layouts.matrix.margins import names_an_amount
+from structstab.datasets._layouts.matrix.sides import leave_out_columns
 
 _MOST_LINES = 12
 # What a line of names holds, by a word in its label or else by the look of its cells.

@@ -6,13 +6,13 @@ import numpy as np
 
 from structstab._core import InputError, listing, name_key, option, suggestion
 from structstab.datasets._formats import Dialect, Layout, Sheet, Texts
+from structstab.datasets._formats.vocabulary import word
 from structstab.datasets._layouts.corners import join_corner
 from structstab.datasets._layouts.grid import drop_margins
 from structstab.datasets._layouts.header import Table
 from structstab.datasets._layouts.matrix.margins import drop_summaries
 from structstab.datasets._layouts.matrix.sides import could_be_names, plain_table
 from structstab.datasets._layouts.matrix.stacked import filled_forward, stacked_table
-from structstab.datasets._layouts.vocabulary import word
 
 
 def matrix_table(

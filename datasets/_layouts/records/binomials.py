@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from structstab._core import InputError, advice, listing, option
-from structstab.datasets._formats import Texts
-from structstab.datasets._layouts import vocabulary
+from structstab.datasets._formats import Texts, vocabulary
+from structstab.datasets._formats.vocabulary import tokens, word
 from structstab.datasets._layouts.header import Table
-from structstab.datasets._layouts.vocabulary import tokens, word
 
 # What R and pandas add to a heading that is used twice.
 _COPY = re.compile(r"[._]+[0-9]+$")

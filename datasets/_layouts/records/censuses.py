@@ -8,15 +8,14 @@ import pandas as pd
 
 from structstab._core import InputError, advice, listing, option
 from structstab._webs import Filter
-from structstab.datasets._formats import Layout, Sheet
-from structstab.datasets._layouts import vocabulary
+from structstab.datasets._formats import Layout, Sheet, vocabulary
+from structstab.datasets._formats.vocabulary import tokens, word
 from structstab.datasets._layouts.header import Table, first_after_titles, row_with, table_under
 from structstab.datasets._layouts.records.binomials import NameColumns, with_genus
 from structstab.datasets._layouts.records.field_sheets import field_sheet
 from structstab.datasets._layouts.records.observations import Observations
 from structstab.datasets._layouts.records.pasted import under_one_header
 from structstab.datasets._layouts.records.reading import RESOURCES, name_columns, name_words
-from structstab.datasets._layouts.vocabulary import tokens, word
 
 _PLANTS = (
     RESOURCES[0],

@@ -13,10 +13,9 @@ import numpy as np
 import pandas as pd
 
 from structstab._core import InputError, advice, listing, option
-from structstab.datasets._formats import Mask
-from structstab.datasets._layouts import vocabulary
+from structstab.datasets._formats import Mask, vocabulary
+from structstab.datasets._formats.vocabulary import word
 from structstab.datasets._layouts.records.observations import Observations
-from structstab.datasets._layouts.vocabulary import word
 
 _PARASITES = [
     kind + noun

@@ -5,8 +5,7 @@ import pandas as pd
 
 from structstab._compute import Floats, Indices
 from structstab._core import InputError, advice, listing, option
-from structstab.datasets._formats import BlankNames, Layout
-from structstab.datasets._layouts import vocabulary
+from structstab.datasets._formats import BlankNames, Layout, vocabulary
 from structstab.datasets._layouts.grid import Grid, drop_margins, read_grid
 from structstab.datasets._layouts.header import Table
 from structstab.datasets._layouts.matrix import (

@@ -9,13 +9,12 @@ import pandas as pd
 from structstab._compute import Indices
 from structstab._core import InputError, advice, join, listing, name_key, option
 from structstab._webs import Filter, plain_fields
-from structstab.datasets._formats import Layout, Mask, Texts
-from structstab.datasets._layouts import vocabulary
+from structstab.datasets._formats import Layout, Mask, Texts, vocabulary
+from structstab.datasets._formats.vocabulary import among, tokens, word
 from structstab.datasets._layouts.grid import Grid, note_margins
 from structstab.datasets._layouts.header import Table
 from structstab.datasets._layouts.records.binomials import NameColumns
 from structstab.datasets._layouts.records.pasted import unnamed_totals
-from structstab.datasets._layouts.vocabulary import among, tokens, word
 
 # The webs of a sheet, each with the values of its `by` columns.
 Webs = list[tuple[dict[str, str], Grid]]

@@ -8,8 +8,8 @@ import numpy as np
 from structstab._compute import Floats, Indices
 from structstab._core import check_cells, listing, species_key
 from structstab.datasets._formats import Mask, Texts
+from structstab.datasets._formats.vocabulary import among, word
 from structstab.datasets._layouts.header import Table
-from structstab.datasets._layouts.vocabulary import among, word
 
 
 def under_one_header(

@@ -2,8 +2,8 @@
 
 from structstab._core import InputError, advice, listing, option
 from structstab._webs import Filter
-from structstab.datasets._formats import Layout, Sheet, column_names
-from structstab.datasets._layouts import vocabulary
+from structstab.datasets._formats import Layout, Sheet, column_names, vocabulary
+from structstab.datasets._formats.vocabulary import word
 from structstab.datasets._layouts.grid import Grid
 from structstab.datasets._layouts.header import Table, first_after_titles, row_with, table_under
 from structstab.datasets._layouts.matrix import has_stacked_header
@@ -12,7 +12,6 @@ from structstab.datasets._layouts.records.field_sheets import field_sheet
 from structstab.datasets._layouts.records.long_tables import long_table
 from structstab.datasets._layouts.records.observations import Observations, Webs
 from structstab.datasets._layouts.records.pasted import under_one_header
-from structstab.datasets._layouts.vocabulary import word
 
 # Usual headings, and then those that serve if there is none of them.
 _Tiers = tuple[frozenset[str], ...]

@@ -2,11 +2,12 @@
 
 import functools
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from structstab.datasets._formats import Mask, Texts
+from structstab.datasets._formats.sheet import Mask, Texts
 
 
 @functools.lru_cache(maxsize=1 << 16)
@@ -93,3 +94,30 @@ def name_headings(roles: frozenset[str]) -> tuple[frozenset[str], frozenset[str]
         for ranks in (species, words("genus, genus name"))
     )
     return first, second
+
+
+_ACTING = re.compile(
+    r"comp|compet(?:itor|ing)|neighbou?r|background|resident|source|from|donor|actor|effectof"
+)
+_AFFECTED = re.compile(r"focal|target|recipient|receiver|affected|phytometer|invader|on|to")
+
+
+def in_web(token: str) -> int:
+    """1 for a word of the side that belongs in rows, -1 for one of the other side, or else 0."""
+    return (token in RESOURCES) - (token in CONSUMERS)
+
+
+def in_matrix(token: str) -> int:
+    return bool(_AFFECTED.fullmatch(token)) - bool(_ACTING.fullmatch(token))
+
+
+def sides_named(text: str, sign: Callable[[str], int]) -> list[int]:
+    """The sides that a text names, in the order in which they first come."""
+    text = re.sub(r"(?i)(?:effect|impact|influence)s?[\W_]*(?:of|by)(?![a-z])", " effectof ", text)
+    found = (sign(token) or sign(token.removesuffix("s")) for token in tokens(text))
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def names_a_side(label: str) -> bool:
+    """Whether a label says that it heads the rows or the columns of a web or a matrix."""
+    return bool(sides_named(label, in_web) or sides_named(label, in_matrix))
