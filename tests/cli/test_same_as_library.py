@@ -16,7 +16,10 @@ from structstab import _figures
 from structstab.cli import _app
 
 read = ss.datasets
-RELEASED = json.loads((Path(__file__).parents[1] / "reference" / "saved_folders.json").read_text())
+RELEASED, RETURNED = (
+    json.loads((Path(__file__).parents[1] / "reference" / f"{name}.json").read_text())
+    for name in ("saved_folders", "return_types")
+)
 # Figures that the releases drew, though they had nothing to show.
 EMPTY = {
     "subsets": "coexistence-3.png",
@@ -57,6 +60,9 @@ def islands():
 
 CALLS = {
     "omega": lambda: ss.omega(pool(), seed=1),
+    "omega of pairs": lambda: ss.omega(read.read_matrix("pairs.csv"), seed=1),
+    "domain of pairs": lambda: ss.domain(*read.read_matrix_and_growth("pairs.csv"), seed=1),
+    "stability of pairs": lambda: ss.stability(*read.read_matrix_and_growth("pairs.csv"), seed=1),
     "omega of a web": lambda: ss.omega(ss.competition_matrix(web(), scaling="stability"), seed=1),
     "omega of mutualists": lambda: ss.omega(
         ss.mutualism_matrix(web("mutualism")), tolerance=0.001, seed=1
@@ -157,6 +163,7 @@ def test_a_command_and_its_call_print_and_save_the_same(cli, case, short_paper, 
     outcome = cli(*words, "--out", "command")
     assert outcome.code == 0, outcome.err
     result = CALLS[case]()
+    assert type(result).__name__ == RETURNED.get(case, type(result).__name__)
     assert outcome.out == result.describe() + "\n"
     with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO(), "ascii")):
         plain = result.describe()
@@ -193,7 +200,9 @@ def test_a_command_and_its_call_print_and_save_the_same(cli, case, short_paper, 
     for name, columns in RELEASED.get(case, {}).items():
         if (name.endswith(".excel.csv") and case == "reproduce") or name in EMPTY.get(case, ""):
             continue
-        assert saved[name] == columns if name.endswith(".csv") else set(saved[name]) >= set(columns)
+        if name.endswith(".csv"):  # New columns come last.
+            assert saved[name][: len(columns)] == columns
+        assert set(saved[name]) >= set(columns)
 
 
 @pytest.mark.parametrize("case", ["omega", "survey", "shuffled web", "invasions", "competition"])

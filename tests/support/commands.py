@@ -17,6 +17,7 @@ FILES = {
     "growth.csv": "a,b,c\n1.2,1,0.8\n",
     "web.csv": ",w,x,y,z,total\np,1,1,0,0,2\nq,0,1,1,0,2\nr,1,0,1,1,3\n",
     "region.csv": ",u,v,w,x,y,z\np,1,0,1,1,0,0\nq,1,1,0,1,1,0\nr,0,1,1,0,1,1\n",
+    "pairs.csv": "focal,competitor,alpha\na,a,1\na,b,.5\nb,a,.4\nb,b,1\n",
     "stack/one.csv": "1,.5\n.4,1\n",
     "stack/two.csv": "1,.2\n.4,1\n",
     "fits.csv": "site,draw,focal,competitor,alpha,r\n"
@@ -41,6 +42,9 @@ FILES = {
 SURVEY = "rank survey.csv --by plot,year --samples 9 --seed 1"
 COMMANDS = {
     "omega": "omega pool.csv --seed 1",
+    "omega of pairs": "omega pairs.csv --seed 1",
+    "domain of pairs": "domain pairs.csv --seed 1",
+    "stability of pairs": "stability pairs.csv --seed 1",
     "omega of a web": "omega web.csv --web --scaling stability --seed 1",
     "omega of mutualists": "omega web.csv --mutualistic --tolerance 0.001 --seed 1",
     "grid": "omega web.csv --mutualistic --grid --trade-off 0.5 --tolerance 0.01 --seed 1",
