@@ -90,91 +90,167 @@ def rank(
     One web, or each web with --null, is ranked against rearrangements of its own links.
     """
     forms = {"PATH": paths, "--example": example, "--dataset": dataset, "--matrix": matrix}
-    chosen, null = [name for name, value in forms.items() if value], nulls.null
+    chosen = [name for name, value in forms.items() if value]
     if len(chosen) > 1:
         raise InputError(f"Give one of {' and '.join(chosen)}, not several.")
     if matrix is None:
         refuse_unused("needs --matrix POOL", species=species)
     if not chosen:
         raise InputError(f"There is nothing to rank. {_WAYS_TO_GIVE_POOLS}")
-    for_runs = null is not None and ranking.is_for_runs(null)
-    if null != "entries":
-        refuse_unused("needs --null entries", keep_pairs=nulls.keep_pairs)
-    scaled = options.scaling is not inputs.Scaling.column_sum
-    if mutualism.mutualistic:
-        refuse_unused("does not go with --mutualistic", scaling=scaled)
-    else:
-        refuse_unused("needs --mutualistic", keep=nulls.keep)
-    common = given(samples=options.samples, tolerance=options.tolerance, seed=options.seed)
-    work = given(jobs=options.jobs, scheduler=options.scheduler, progress=wants_progress())
-    links = options.links is not ranking.Links.local and options.links
-    for_pools = given(pools, twin, plants=census.plants, links=links)
-    for_webs = given(fields, **for_pools, scaling=scaled, mutualistic=mutualism.mutualistic)
-
+    request = _Request(options, nulls, mutualism, fields, pools, twin, census, shape, files)
+    for_runs = nulls.null is not None and ranking.is_for_runs(nulls.null)
+    request.check()
     if paths and len(paths) == 1 and inputs.is_run(paths[0]):
-        refuse_unused("is not for saved runs", **for_webs, **given(shape, files))
-        refuse_unused(f"{null} is not for saved runs", null=null and not for_runs)
-        run = ss.assembly.load(paths[0])
-        return output.deliver(run._ranked(**common, **work, **given(every=every, null=null, at=at)))
+        return output.deliver(_rank_run(request, paths[0], every, at))
     refuse_unused("is for saved runs", every=every, at=at)
-    refuse_unused(f"{null} is for saved runs", null=for_runs)
-
+    refuse_unused(f"{nulls.null} is for saved runs", null=for_runs)
     if matrix is not None:
-        refuse_unused("is for webs, not for --matrix", **for_webs, scheduler=options.scheduler)
-        members = _members(species, null)
-        pool = inputs.matrix_from(matrix, MatrixOptions(), shape, files)
+        return output.deliver(_rank_matrix(request, matrix, species))
+    request.check_for_webs(own_files=bool(paths))
+    survey, design = (
+        (_read_survey(request, paths), {}) if paths else _ready_survey(request, dataset)
+    )
+    for_pools = design | request.for_pools
+    if nulls.null:
+        return output.deliver(_rank_shuffled(request, survey))
+    if len(survey) == 1 and not pools.pool_web:
+        return output.deliver(_rank_lone_web(request, survey, for_pools))
+    return output.deliver(_rank_in_pools(request, survey, for_pools))
+
+
+@dataclasses.dataclass(frozen=True)
+class _Request:
+    """The groups of options, and the keywords that the forms take from them."""
+
+    options: ranking.RankOptions
+    nulls: ranking.NullOptions
+    mutualism: MutualismOptions
+    fields: ranking.FieldOptions
+    pools: ranking.PoolOptions
+    twin: ranking.TwinOptions
+    census: ranking.CensusOptions
+    shape: ShapeOptions
+    files: FileOptions
+
+    @property
+    def scaled(self) -> bool:
+        return self.options.scaling is not inputs.Scaling.column_sum
+
+    @property
+    def sampling(self) -> dict[str, Any]:
+        options = self.options
+        return given(samples=options.samples, tolerance=options.tolerance, seed=options.seed)
+
+    @property
+    def work(self) -> dict[str, Any]:
+        options = self.options
+        return given(jobs=options.jobs, scheduler=options.scheduler, progress=wants_progress())
+
+    @property
+    def for_surveys(self) -> dict[str, Any]:
+        return {**self.sampling, "scaling": self.options.scaling.value, **self.work}
+
+    @property
+    def for_pools(self) -> dict[str, Any]:
+        links = self.options.links is not ranking.Links.local and self.options.links
+        return given(self.pools, self.twin, plants=self.census.plants, links=links)
+
+    @property
+    def for_webs(self) -> dict[str, Any]:
+        mutualistic = self.mutualism.mutualistic
+        return given(self.fields, **self.for_pools, scaling=self.scaled, mutualistic=mutualistic)
+
+    def check(self) -> None:
+        """Refuse what no form takes together."""
+        if self.nulls.null != "entries":
+            refuse_unused("needs --null entries", keep_pairs=self.nulls.keep_pairs)
+        if self.mutualism.mutualistic:
+            refuse_unused("does not go with --mutualistic", scaling=self.scaled)
+        else:
+            refuse_unused("needs --mutualistic", keep=self.nulls.keep)
+
+    def check_for_webs(self, *, own_files: bool) -> None:
+        """Refuse what can be refused before any web is read."""
+        null = self.nulls.null
+        if null == "entries":
+            raise InputError("--null entries needs --matrix FILE. For a web, use degrees or links.")
         if null:
-            return output.deliver(ss.rank_shuffled(pool, **given(nulls), **common, **work))
-        return output.deliver(ss.rank(pool, members, **common))
-
-    if null == "entries":
-        raise InputError("--null entries needs --matrix FILE. For a web, use degrees or links.")
-    if null:
-        refuse_unused(
-            f"does not go with --null {null}, which has no pool and no test across webs",
-            **for_pools,
-        )
-    elif pools.pool_web or not paths:
-        refuse_unused(_NOT_FOR_POOLS, mutualistic=mutualism.mutualistic)
-    if paths:
-        survey = ss.datasets.read_survey(
-            paths,
-            **given(fields, files, set=fields.constants()),
-            **shape.for_webs(),
-            kind="mutualism" if mutualism.mutualistic else "herbivory",
-            related=not (null or mutualism.mutualistic),
-            exclude=filter(None, [pools.pool_web, census.plants]),
-        )
-    else:
-        refuse_unused(
-            f"is for your own files, not for {chosen[0]}",
-            **given(fields, shape, files),
-            pool_web=pools.pool_web,
-        )
-        survey, design = _ready_survey(dataset, pools.group_by)
-        for_pools = design | for_pools
-    common |= {"scaling": options.scaling.value, **work}
-
-    if null or (len(survey) == 1 and not pools.pool_web):
-        if not null:
-            refuse_unused(f"needs a pool, and one web has none. {_OTHER_WAYS}", **for_pools)
-            note(
-                "Note: one web has no pool, so it is ranked with --null degrees. That asks about "
-                "the arrangement of links, and not the choice of species, which needs --pool-web "
-                "REGIONAL_WEB or a survey."
+            refuse_unused(
+                f"does not go with --null {null}, which has no pool and no test across webs",
+                **self.for_pools,
             )
-        return output.deliver(ss.rank_shuffled(survey, **given(nulls, mutualism), **common))
+        elif self.pools.pool_web or not own_files:
+            refuse_unused(_NOT_FOR_POOLS, mutualistic=self.mutualism.mutualistic)
 
-    refuse_unused(_NOT_FOR_POOLS, mutualistic=mutualism.mutualistic)
+
+def _rank_run(
+    request: _Request, path: Path, every: ranking.EveryOption, at: ranking.AtOption
+) -> Any:
+    """The communities of a saved run of assembly."""
+    null = request.nulls.null
+    refuse_unused(
+        "is not for saved runs", **request.for_webs, **given(request.shape, request.files)
+    )
+    refuse_unused(f"{null} is not for saved runs", null=null and not ranking.is_for_runs(null))
+    run = ss.assembly.load(path)
+    return run._ranked(**request.sampling, **request.work, **given(every=every, null=null, at=at))
+
+
+def _rank_matrix(request: _Request, path: Path, species: str | None) -> Any:
+    """A community within an interaction matrix, or the matrix against its shuffled entries."""
+    scheduler = request.options.scheduler
+    refuse_unused("is for webs, not for --matrix", **request.for_webs, scheduler=scheduler)
+    members = _members(species, request.nulls.null)
+    pool = inputs.matrix_from(path, MatrixOptions(), request.shape, request.files)
+    if request.nulls.null:
+        return ss.rank_shuffled(pool, **given(request.nulls), **request.sampling, **request.work)
+    return ss.rank(pool, members, **request.sampling)
+
+
+def _rank_shuffled(request: _Request, survey: "ss.Survey") -> Any:
+    """Each web against rearrangements of its own links."""
+    return ss.rank_shuffled(
+        survey, **given(request.nulls, request.mutualism), **request.for_surveys
+    )
+
+
+def _rank_lone_web(request: _Request, survey: "ss.Survey", for_pools: dict[str, Any]) -> Any:
+    """One web that was given neither a pool nor a null model."""
+    refuse_unused(f"needs a pool, and one web has none. {_OTHER_WAYS}", **for_pools)
+    note(
+        "Note: one web has no pool, so it is ranked with --null degrees. That asks about "
+        "the arrangement of links, and not the choice of species, which needs --pool-web "
+        "REGIONAL_WEB or a survey."
+    )
+    return _rank_shuffled(request, survey)
+
+
+def _rank_in_pools(request: _Request, survey: "ss.Survey", for_pools: dict[str, Any]) -> Any:
+    """Each web against its pool, which is made of other webs or is a regional one."""
+    refuse_unused(_NOT_FOR_POOLS, mutualistic=request.mutualism.mutualistic)
     for_pools |= {name: None for name in ("pool_by", "group_by") if for_pools.get(name) == ""}
-    if pools.pool_web:  # --sheet and --where choose the communities, and not their region.
-        whole = dataclasses.replace(shape, where=None), dataclasses.replace(files, sheet=None)
-        for_pools["pool_web"] = inputs.web_from(pools.pool_web, *whole)
+    if regional := request.pools.pool_web:
+        # --sheet and --where choose the communities, and not their region.
+        shape = dataclasses.replace(request.shape, where=None)
+        files = dataclasses.replace(request.files, sheet=None)
+        for_pools["pool_web"] = inputs.web_from(regional, shape, files)
     if for_pools.pop("no_sensitivity", False):
         for_pools["sensitivity"] = False
-    if census.plants:
-        for_pools["plants"] = census.read(shape)
-    return output.deliver(ss.rank_survey(survey, **for_pools, **common))
+    if request.census.plants:
+        for_pools["plants"] = request.census.read(request.shape)
+    return ss.rank_survey(survey, **for_pools, **request.for_surveys)
+
+
+def _read_survey(request: _Request, paths: list[Path]) -> "ss.Survey":
+    mutualistic = request.mutualism.mutualistic
+    return ss.datasets.read_survey(
+        paths,
+        **given(request.fields, request.files, set=request.fields.constants()),
+        **request.shape.for_webs(),
+        kind="mutualism" if mutualistic else "herbivory",
+        related=not (request.nulls.null or mutualistic),
+        exclude=filter(None, [request.pools.pool_web, request.census.plants]),
+    )
 
 
 def _members(species: str | None, null: str | None) -> list[str]:
@@ -192,17 +268,22 @@ def _members(species: str | None, null: str | None) -> list[str]:
     return [name.strip() for name in names if name.strip()]
 
 
-def _ready_survey(dataset: str | None, group_by: str | None) -> tuple["ss.Survey", dict[str, Any]]:
+def _ready_survey(request: _Request, dataset: str | None) -> tuple["ss.Survey", dict[str, Any]]:
     """A published survey or the simulated one, and the design of Medeiros et al. (2021)."""
     from structstab.datasets._surveys import load_dataset
 
+    refuse_unused(
+        f"is for your own files, not for {'--dataset' if dataset else '--example'}",
+        **given(request.fields, request.shape, request.files),
+        pool_web=request.pools.pool_web,
+    )
     design = {"pool_by": "stage,year", "group_by": "stage"}
     if dataset is None:
         survey = ss.datasets.example_survey()
         note(f"A simulated survey of {len(survey)} webs. These are not field data.")
         return survey, design
     survey = load_dataset(dataset, None, None, wants_progress())
-    if group_by in (None, "stage") and set(survey.fields.get("stage", ())) == {
+    if request.pools.group_by in (None, "stage") and set(survey.fields.get("stage", ())) == {
         "initial",
         "middle",
         "late",
