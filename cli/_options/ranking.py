@@ -29,7 +29,7 @@ class FieldOptions:
         str | None, _survey_option("The columns that split one table into webs.", "COLUMNS")
     ] = None
     metadata: Annotated[
-        Path | None, _survey_option("A table of fields, with a row for each file.", "FILE")
+        Path | None, _survey_option("A table of fields, with a row for each site or file.", "FILE")
     ] = None
     set: Annotated[
         list[str] | None, _survey_option("A field for every web, such as year=2016.", "FIELD=VALUE")

@@ -1,12 +1,18 @@
 """Fields that come from outside a web: its file name, or a table of metadata."""
 
 import re
+from collections.abc import Callable
 from pathlib import PurePosixPath
 
 import pandas as pd
 
 from structstab._core import InputError, advice, listing, name_key, option, tidy_name
+from structstab._webs import field_key, plain_fields
 from structstab.datasets._files import Source
+from structstab.datasets._formats.vocabulary import word
+
+# The fields of each web, by the web's name.
+_Fields = dict[str, dict[str, object]]
 
 
 def source_names(source: Source) -> list[str]:
@@ -62,14 +68,78 @@ class NamePattern:
 
 
 def metadata_fields(
-    metadata: pd.DataFrame, names: dict[str, list[str]], label: str
-) -> tuple[dict[str, dict[str, object]], list[str]]:
-    """Each web's row of a table, by the column that best names the webs, and its other names."""
+    metadata: pd.DataFrame, names: dict[str, list[str]], fields: _Fields, label: str
+) -> tuple[_Fields, list[str]]:
+    """Each web's row of a table, and what the unused rows are called.
+
+    A column that holds the webs' `names` decides. Where there is none, or it leaves several rows,
+    the columns that are among the webs' `fields` do.
+    """
     if not len(metadata.columns):
         raise InputError(f"{label} has no columns.")
+    shared = _shared_fields(metadata, fields)
+    key, rows = _rows_by_name(metadata, names)
+    # A web that is called after its plot may match any other column of numbers by chance.
+    called_after = any(
+        all(field_key(values[web]) in map(field_key, names[web]) for web in names)
+        for values in shared.values()
+    )
+    by_name = any(rows.values()) and not called_after
+    if not by_name and not shared:
+        known = listing(dict.fromkeys(name for own in fields.values() for name in own))
+        raise InputError(
+            f"{label} has no row for {listing(names)}. One of its columns, "
+            f"{listing(metadata.columns)}, must hold the names of the files or sheets, or be "
+            + (f"called as a field is: {known}." if known else "a field of the webs.")
+            + advice(" Fields come from " + option("by") + " or " + option("names") + ".")
+        )
+    if by_name and all(len(own) < 2 for own in rows.values()):
+        shared = {}
+    if shared:
+        joined = _rows_by_fields(metadata, shared)
+        rows = {w: sorted({*rows[w]} & {*joined[w]}) for w in rows} if by_name else joined
+
+    def shown(webs: list[str]) -> str:
+        if not shared:
+            return listing(webs)
+        return listing(
+            dict.fromkeys(", ".join(f"{c}={own[web]}" for c, own in shared.items()) for web in webs)
+        )
+
+    columns = list(dict.fromkeys([key, *shared] if by_name else shared))
+    matched = f"The webs are matched by its column {listing(columns)}"
+    if missing := [web for web, own in rows.items() if not own]:
+        raise InputError(f"{label} has no row for {shown(missing)}. {matched}.")
+    if repeated := [web for web, own in rows.items() if len(own) > 1]:
+        raise InputError(
+            f"{label} has more than one row for {shown(repeated)}. {matched}. Remove the repeats"
+            + advice(", or make a field of what tells them apart, with " + option("by"))
+            + "."
+        )
+    records = metadata.drop(columns=columns).to_dict("records") or [{}] * len(metadata)
+    used = {own[0] for own in rows.values()}
+    labels = metadata[columns].to_numpy(dtype=object)
+    spare = [", ".join(map(str, cells)) for row, cells in enumerate(labels) if row not in used]
+    return {web: records[own[0]] for web, own in rows.items()}, spare
+
+
+def _shared_fields(metadata: pd.DataFrame, fields: _Fields) -> dict[str, dict[str, object]]:
+    """For each column that is a field of all the webs, its value in each web."""
+    worded = {web: {word(name): own[name] for name in own} for web, own in fields.items()}
+    return {
+        column: {web: own[word(column)] for web, own in worded.items()}
+        for column in metadata.columns
+        if all(word(column) in own for own in worded.values())
+    }
+
+
+def _rows_by_name(
+    metadata: pd.DataFrame, names: dict[str, list[str]]
+) -> tuple[str, dict[str, list[int]]]:
+    """The column that names most webs, and the rows of each web in it."""
     wanted = {web: [name_key(name) for name in own] for web, own in names.items()}
 
-    def rows_by(column: object) -> dict[str, list[int]]:
+    def rows_by(column: str) -> dict[str, list[int]]:
         rows: dict[str, list[int]] = {}
         for row, cell in enumerate(metadata[column]):
             rows.setdefault(name_key(re.split(r"[/\\]", str(cell))[-1]), []).append(row)
@@ -77,14 +147,29 @@ def metadata_fields(
 
     matches = {column: rows_by(column) for column in metadata.columns}
     key = max(matches, key=lambda column: sum(map(bool, matches[column].values())))
-    if missing := [web for web, rows in matches[key].items() if not rows]:
-        raise InputError(
-            f"{label} has no row for {listing(missing)}. One of its columns must hold the names "
-            "of the files or sheets."
-        )
-    if repeated := [web for web, rows in matches[key].items() if len(rows) > 1]:
-        raise InputError(f"{label} has more than one row for {listing(repeated)}.")
-    records = metadata.drop(columns=key).to_dict("records") or [{}] * len(metadata)
-    used = {rows[0] for rows in matches[key].values()}
-    spare = [str(cell) for row, cell in enumerate(metadata[key]) if row not in used]
-    return {web: records[rows[0]] for web, rows in matches[key].items()}, spare
+    return key, matches[key]
+
+
+def _rows_by_fields(
+    metadata: pd.DataFrame, shared: dict[str, dict[str, object]]
+) -> dict[str, list[int]]:
+    """The rows that agree with each web in all the shared fields."""
+    keys = {column: _value_key(list(values.values())) for column, values in shared.items()}
+    rows: dict[tuple[str, ...], list[int]] = {}
+    for row, cells in enumerate(zip(*(map(keys[c], metadata[c]) for c in shared), strict=True)):
+        rows.setdefault(cells, []).append(row)
+    return {
+        web: rows.get(tuple(keys[c](values[web]) for c, values in shared.items()), [])
+        for web in next(iter(shared.values()))
+    }
+
+
+def _value_key(values: list[object]) -> Callable[[object], str]:
+    """Numbers match however they are written, unless the webs have, say, plots 1.1 and 1.10."""
+    changes, _ = plain_fields("", values)
+
+    def as_written(value: object) -> str:
+        return name_key(changes.get(str(value), str(value)))
+
+    apart = len(set(map(field_key, values))) < len(set(map(as_written, values)))
+    return as_written if apart else field_key

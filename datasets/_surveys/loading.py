@@ -10,7 +10,7 @@ import pandas as pd
 
 from structstab._core import InputError, listing, name_key, option, tidy_name
 from structstab._storage import FilePath
-from structstab._webs import Filter, Rule, Survey, plain_fields
+from structstab._webs import Filter, Rule, Survey, field_key, plain_fields
 from structstab.datasets._files import (
     Finder,
     Source,
@@ -30,6 +30,7 @@ from structstab.datasets._layouts import (
     unify_webs,
     vocabulary,
 )
+from structstab.datasets._surveys.doubts import doubtful_webs
 from structstab.datasets._surveys.fields import NamePattern, metadata_fields, source_names
 
 _MOST_LISTED = 6
@@ -44,6 +45,7 @@ class _Community:
     names: list[str]
     aliases: list[str]
     label: str
+    whole_table: bool
     applied: set[Rule] = field(default_factory=set)
 
 
@@ -113,7 +115,8 @@ def load_survey(
         table, reading = read_metadata(metadata)
         extra, kinds = [*extra, reading], dict(table.dtypes)
         aliases = {name: [name, *item.aliases] for name, item in communities.items()}
-        rows, spare = metadata_fields(table, aliases, reading.source)
+        known = {name: item.fields for name, item in communities.items()}
+        rows, spare = metadata_fields(table, aliases, known, reading.source)
         for name, row in rows.items():
             _add_fields(communities[name], row, reading.source)
         if spare and not passed_over:
@@ -139,6 +142,8 @@ def load_survey(
     notes += naming_notes(rename, pairs)
     if related:
         notes += doubts_across_webs(webs, [note for own in readings for note in own.notes])
+    tables = {name for name, item in communities.items() if item.whole_table}
+    notes += doubtful_webs(webs, tables, related=related)
     described = pd.DataFrame(list(fields.values()), index=list(fields))
     for name in described:
         changes, said = plain_fields(name, described[name])
@@ -147,7 +152,10 @@ def load_survey(
     notes += alike_fields(described)
     for name, kind in kinds.items():
         if isinstance(kind, pd.CategoricalDtype) and name_key(name) in spelling:
-            described = described.astype({spelling[name_key(name)]: kind})
+            column = spelling[name_key(name)]
+            # A field that the table was joined on keeps the webs' spelling.
+            if described[column].dropna().isin(kind.categories).all():
+                described = described.astype({column: kind})
     survey = Survey(
         webs,
         described,
@@ -192,7 +200,8 @@ def _community(
         values = "_".join(inside.values())
         names = ["_".join([values, *outside.values()]), *(f"{name}_{values}" for name in names)]
     names.append("_".join([*source.file.split("/")[-2:-1], names[-1]]))
-    community = _Community(web, dict(inside), names, source_names(source), source.table.label)
+    label = source.table.label
+    community = _Community(web, dict(inside), names, source_names(source), label, not inside)
     _add_fields(community, outside, option("names"))
     return community
 
@@ -202,7 +211,7 @@ def _add_fields(community: _Community, fields: Mapping[str, object], origin: str
     for key, value in fields.items():
         if name_key(key) not in present:
             community.fields[tidy_name(str(key))] = value
-        elif name_key(present[name_key(key)]) != name_key(str(value)):
+        elif field_key(present[name_key(key)]) != field_key(value):
             raise InputError(
                 f"{community.label}: field {key!r} is {present[name_key(key)]!r}, but "
                 + origin
