@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from structstab._core import InputError, advice, listing, option
 from structstab._inputs import edge_lists
@@ -158,7 +157,3 @@ def _check_types(table: Table, layout: Layout, resource: int, consumer: int) -> 
         + advice("; " + option("consumer", eaten) + " turns it round")
         + "."
     )
-    if len(
-        both := np.intersect1d(*(pd.unique(sheet.cells[rows, j]) for j in (resource, consumer)))
-    ):
-        sheet.notes.append(f"{listing(both, 4)} is found at both ends of the edges.")

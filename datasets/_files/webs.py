@@ -23,11 +23,18 @@ from structstab.datasets._layouts import (
     linked,
     matrix_table,
     merge_repeats,
+    on_both_sides,
     read_grid,
     read_records,
     refuse_counts_column,
+    row_with,
     sparse_links,
     vocabulary,
+)
+
+_PREDATION = vocabulary.words(
+    "prey, prey species, predator, predator species, prey predator, predator prey, predation, "
+    "preysOn, preyedUponBy"
 )
 
 
@@ -80,10 +87,29 @@ def read_webs(
     if merged:
         table.notes.append(f"merged the repeats of {listing(dict.fromkeys(merged))}.")
     table.notes += doubts_within_webs([web for _, web in webs])
+    both = on_both_sides([web for _, web in webs])
+    if both and not _is_food_web(table, layout, None if records else webs[0][1]):
+        table.notes.append(
+            f"{listing(both)} is among both the {layout.nouns[0]}s and the {layout.nouns[1]}s, "
+            "and is read as a species on each side. Unless this is a food web, check which way "
+            "round its links are."
+        )
     shape = (
         describe_webs([web.values for _, web in webs], layout.nouns) if webs else "no rows selected"
     )
     return TableWebs(webs, source.reading(f"{shape}; {description}"), description)
+
+
+def _is_food_web(table: Sheet | Array, layout: Layout, matrix: Grid | None) -> bool:
+    """By the kind that was asked for, or else by a square matrix or the words of the table."""
+    if layout.kind:
+        return layout.kind == "food web"
+    if matrix and set(matrix.rows) == set(matrix.columns):
+        return True
+    return isinstance(table, Sheet) and (
+        row_with(table, lambda words: bool(words & _PREDATION) or {"resource", "consumer"} <= words)
+        is not None
+    )
 
 
 def most_consumers(dialect: Dialect, layout: Layout, synonyms: Synonyms, sheet: Sheet) -> int:
@@ -154,6 +180,7 @@ def _drop_labels(table: Table, names: int | None, layout: Layout) -> None:
     """Leave out ignored columns, and refuse a table that has other labels."""
     sheet, headings = table.sheet, table.headings
     labels = table.known(vocabulary.FIELDS | vocabulary.RESOURCES)
+    labels += table.of_names(table.columns)
     second = table.columns[:1]
     if len(table.rows) > 1 and len(second) and sheet.text[table.rows, second[0]].all():
         labels += [j for j in second.tolist() if j not in table.known(vocabulary.MARGINS)]

@@ -67,6 +67,7 @@ class Layout:
     unknown_counts: UnknownCounts | None = None
     nodes: TableLike | None = None
     nouns: tuple[str, str] = ("plant", "herbivore")
+    kind: str | None = None
 
 
 def column_names(columns: Columns) -> tuple[str, ...]:

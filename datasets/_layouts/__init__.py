@@ -2,7 +2,12 @@
 
 from structstab.datasets._formats import vocabulary
 from structstab.datasets._layouts.corners import is_turned
-from structstab.datasets._layouts.doubts import alike_fields, doubts_across_webs, doubts_within_webs
+from structstab.datasets._layouts.doubts import (
+    alike_fields,
+    doubts_across_webs,
+    doubts_within_webs,
+    on_both_sides,
+)
 from structstab.datasets._layouts.grid import (
     Grid,
     linked,

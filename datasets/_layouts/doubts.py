@@ -12,16 +12,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._core import advice, listing, name_key, option
+from structstab._core import advice, listing, name_key, option, species_key
 from structstab._webs import field_key
 from structstab.datasets._formats.vocabulary import SUMMARY_WORDS, WEIGHTS, tokens, word
-from structstab.datasets._layouts.grid import Grid
+from structstab.datasets._layouts.grid import Grid, linked
 from structstab.datasets._layouts.matrix import names_an_amount
 from structstab.datasets._layouts.species import near_duplicates
 
 _NO_SPECIES = re.compile(r"none|nothing|absent|null|n a|nd|no (?:name|id|match)|others?|spp?|x{2,}")
 _UNNAMED = re.compile(r"\b(?:unid|unk\b|unkn|unnamed|[iu]ndet|no[nt]? ?(?:id\b|ident|det))")
 _LATIN = re.compile(r"[A-Z][a-z]+[ ._]+[a-z]")
+# Labels that each side may use for its own species: numbers, and "sp. 1" or "morph A".
+_CODE = re.compile(
+    r"(?i)[\W\d_]*|na|(?:spp?|species|m?sp|morph\w*?|otu)[\W_]*(?:\d+[a-z]?|(?<![a-z])[a-z])?"
+)
 # Fewer partners than this are all shared by chance too often.
 _FEWEST_PARTNERS = 4
 
@@ -50,6 +54,23 @@ def doubts_within_webs(webs: list[Grid]) -> list[str]:
     return _suspect_notes(suspects | _unlike_the_rest(webs, known))
 
 
+def on_both_sides(webs: list[Grid]) -> list[str]:
+    """The species that have links both as a resource and as a consumer."""
+    sides: list[dict[str, str]] = [{}, {}]
+    for web in webs:
+        for side, names, axis in zip(sides, (web.rows, web.columns), (1, 0), strict=True):
+            for k in np.flatnonzero(linked(web.values, axis)).tolist():
+                if isinstance(name := names[k], str):
+                    # Plant A is not insect a.
+                    side[species_key(name) if len(name) > 3 else name] = name
+    return [
+        name
+        for key, name in sides[0].items()
+        if key in sides[1]
+        and not (_CODE.fullmatch(name) or _names_nothing(name) or _UNNAMED.search(name.casefold()))
+    ]
+
+
 def _suspect_notes(suspects: Mapping[str, Sequence[object]]) -> list[str]:
     notes: list[str] = []
     for text, names in suspects.items():
@@ -62,7 +83,8 @@ def _suspect_notes(suspects: Mapping[str, Sequence[object]]) -> list[str]:
 @functools.lru_cache(maxsize=1 << 16)
 def _sounds_like_a_summary(name: str) -> bool:
     parts = re.split(r"[\W_]+", name.casefold())
-    return word(name) in WEIGHTS or names_an_amount(name) or not SUMMARY_WORDS.isdisjoint(parts)
+    amount = name in ("All", "all") or word(name) in WEIGHTS or names_an_amount(name)
+    return amount or not SUMMARY_WORDS.isdisjoint(parts)
 
 
 def _placeholders(lists: list[list[Hashable]]) -> list[str]:

@@ -9,9 +9,14 @@ import numpy as np
 from structstab._compute import Indices
 from structstab._core import InputError, advice, listing, name_key, option, suggestion
 from structstab.datasets._formats import Mask, Sheet
-from structstab.datasets._formats.vocabulary import CORNERS, ROW_NUMBERS, WEIGHTS, word
+from structstab.datasets._formats.vocabulary import CORNERS, ROW_NUMBERS, WEIGHTS, word, words
 
 _LATEST_HEADER = 100
+# What people write in place of a count.
+_MARKS = words(
+    "x, xx, xxx, nd, nan, null, none, unknown, yes, no, y, n, present, absent, many, few, some, "
+    "several, lots, rare, occasional, frequent, common, abundant"
+)
 
 
 @dataclass
@@ -78,6 +83,19 @@ class Table:
         """Whether most of the filled cells of a column are not numbers."""
         sheet, rows = self.sheet, self.rows
         return bool(2 * sheet.text[rows, column].sum() > sheet.filled[rows, column].sum())
+
+    def of_names(self, columns: Indices) -> list[int]:
+        """The columns that mostly hold words, other than marks for a count."""
+        text = self.sheet.text[np.ix_(self.rows, columns)]
+        found = []
+        for column in columns[2 * text.sum(axis=0) > len(self.rows)].tolist():
+            texts = set(self.sheet.cells[self.rows[self.sheet.text[self.rows, column]], column])
+            named = {word(text) for text in texts if any(map(str.isalpha, text))} - {"na"}
+            # One word throughout may be a tick, if it is short or the user has said so.
+            long = self.sheet.unknown is None and any(len(name) > 3 for name in named)
+            if (len(named) > 1 or long) and not named <= _MARKS:
+                found.append(column)
+        return found
 
 
 def row_with(sheet: Sheet, wanted: Callable[[set[str]], bool]) -> int | None:

@@ -53,13 +53,13 @@ def layout_of(kind: Kind | None = None, **options: Any) -> Layout:
         )
     options |= {name: column_names(options.get(name)) for name in ("by", "ignore")}
     options["where"] = () if where is None else rules
-    return Layout(**options, nouns=_NOUNS.get(kind or "", Layout.nouns))
+    return Layout(**options, kind=kind, nouns=_NOUNS.get(kind or "", Layout.nouns))
 
 
 def settings(layout: Layout, dialect: Dialect, **more: object) -> dict[str, object]:
     """The options of a reader, for the record of a result."""
     given = {**vars(layout), **vars(dialect), **more}
-    del given["nouns"]
+    del given["nouns"], given["kind"]
     if layout.unknown_counts is None:
         del given["unknown_counts"]
     return {

@@ -48,7 +48,8 @@ def read_web(
     resource, consumer, weight
         The columns of a long table, unless they have usual names. Either of the first two alone
         marks a field sheet, which has a column for each species of the other side. In an edge
-        table, it says which end is which.
+        table, it says which end is which. "a,b" joins two columns, such as genus and epithet,
+        unless each holds a species: a row of a long table is then a link for each.
     unknown_counts
         A text among the counts, such as NA or x, is "present", and counts 1, or "absent".
     synonyms
@@ -127,7 +128,8 @@ def read_survey(
     set
         Fields that hold for every web, such as ``{"year": 2016}``.
     metadata
-        A file or a DataFrame with a column of file or sheet names and a column for each field.
+        A file or a DataFrame of further fields. It is joined on a column of file or sheet names,
+        or else on all the fields that it shares with the webs, such as the plot.
     related
         Match species across the webs. Without that, each web stands alone, as for `rank_shuffled`.
     exclude

@@ -52,13 +52,19 @@ def drop_summaries(table: Table, names: int | None) -> None:
     # With each axis in turn as the columns.
     views = [(0, values.T, filled.T), (1, values, filled)]
     reasons: list[dict[int, str]] = [{}, {}]
+    # pandas calls both margins "All". Alone, that may be a species, unless it is the sum.
+    called_all = [bool(own) and word(own[-1]) == "all" for own in labels]
+    for axis, numbers, _ in views:
+        if called_all[axis] and (all(called_all) or _are_shares(numbers)):
+            species[axis][-1], reasons[axis][len(labels[axis]) - 1] = False, "it is a margin"
     for axis, numbers, written in views:
         named = np.flatnonzero(species[axis] & bool(labels[axis])).tolist()
         for k in named[-1:] + named[:1]:
             others, across = species[axis].copy(), species[1 - axis].copy()
             others[k] = False
             across[-1] &= written[-1, k]  # The corner between two totals may be blank.
-            if _is_sum(numbers, k, across, others):
+            enough = 0 if word(labels[axis][k]) == "all" else _ENOUGH_SUMS
+            if _is_sum(numbers, k, across, others, enough):
                 species[axis], reasons[axis][k] = others, "it equals the sum of the others"
     for axis, numbers, written in views:
         if len(suspects[axis]):
@@ -87,10 +93,15 @@ def _by_wording(labels: list[str], size: int) -> tuple[Mask, Mask]:
     return worded, amounts | plain
 
 
-def _is_sum(numbers: Floats, column: int, rows: Mask, others: Mask) -> bool:
+def _are_shares(numbers: Floats) -> bool:
+    """Whether each column sums to 1. Such a table has one margin, which is not a sum."""
+    return bool((numbers % 1).any() and np.allclose(numbers.sum(axis=0), 1))
+
+
+def _is_sum(numbers: Floats, column: int, rows: Mask, others: Mask, enough: int) -> bool:
     if not np.allclose(numbers[rows, column], (numbers @ others)[rows], atol=0):
         return False
-    return bool((np.count_nonzero(numbers[np.ix_(rows, others)], axis=1) > 1).sum() >= _ENOUGH_SUMS)
+    return bool((np.count_nonzero(numbers[np.ix_(rows, others)], axis=1) > 1).sum() >= enough)
 
 
 def _explained(

@@ -6,7 +6,7 @@ import numpy as np
 
 from structstab._core import InputError, advice, option
 from structstab.datasets._formats import Dialect, Sheet, Texts
-from structstab.datasets._formats.vocabulary import CORNERS, REMARKS, ROW_NUMBERS, word
+from structstab.datasets._formats.vocabulary import CORNERS, REMARKS, ROW_NUMBERS, TOTALS, word
 from structstab.datasets._layouts.header import Table, data_rows, first_after_titles, table_under
 
 
@@ -77,6 +77,11 @@ def _padded(cells: Texts) -> bool:
     return any(re.fullmatch("0[0-9]+", text) for text in cells)
 
 
+def _ends_in_margin(cells: Texts) -> bool:
+    """Whether the last cell names a total, so that any numbers before it are names too."""
+    return len(cells) > 1 and word(cells[-1]) in {"all", *TOTALS}
+
+
 def _two_ways(sheet: Sheet, what: str, as_names: str, as_numbers: str) -> InputError:
     return InputError(
         f"{sheet.label} can be read in two ways: {what} may be names or numbers."
@@ -106,9 +111,13 @@ def _has_header(sheet: Sheet, row: int, square: bool) -> bool:
 
     if known or (named_rows and (not corner or short)) or _padded(rest):
         return True
+    if _ends_in_margin(rest):
+        return True
     if words.any():
         # A header with codes for names, or a row of counts with a slip of the pen in it.
-        if corner and (len(set(counts)) < len(counts) or len(counts) > words.sum()):
+        # Above a column of names it is neither, and the table is refused for that column.
+        slip = not Table(sheet, [], below, used).of_names(used[1:][words])
+        if slip and corner and (len(set(counts)) < len(counts) or len(counts) > words.sum()):
             cell = used[1:][words][0]
             sheet.values(np.array([row]), np.array([cell]), [None], web=True)
         return True
@@ -143,6 +152,8 @@ def _has_row_names(table: Table, headed: bool, square: bool) -> bool:
     if len(table.columns) == 1:
         return False
     if table.is_text(first) or _padded(cells) or (headed and word(corner) in {"", *CORNERS}):
+        return True
+    if _ends_in_margin(cells):
         return True
     if square:
         return headed and len(table.columns) == len(cells) + 1 and could_be_names(cells)

@@ -36,6 +36,14 @@ def field_sheet(
     join_genera(table, consumers, layout, header)
     records.rows = table.rows
     refuse_counts_column(table, consumers)
+    if worded := [headings[j] or j + 1 for j in table.of_names(consumers)]:
+        raise InputError(
+            f"{sheet.label}: column {listing(worded)} holds labels and not counts."
+            + advice(
+                " For a long table give " + option("resource") + " and " + option("consumer") + "."
+            )
+            + advice(" " + option("ignore") + " leaves a column out.")
+        )
     remarks = table.known(vocabulary.REMARKS)
     fields = [j for j in labels if j not in (*resource.parts, *remarks) and headings[j]]
     numbered = table.known(vocabulary.ROW_NUMBERS)

@@ -1,5 +1,7 @@
 """Tables with a resource and a consumer in each row."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 
@@ -31,14 +33,14 @@ def long_table(records: Observations, layout: Layout) -> tuple[Webs, str]:
     records.fill_down()
     records.select()
     drop_unsupported(records)
+    named = np.any([records.cells(j) != "" for j in consumer.parts], axis=0)
+    records.keep(named, f"has a blank {headings[consumer.main]!r}, so it is no link.")
     if weight is not None:
         sheet.account(columns=[weight])
         remedy = advice("; " + option("unknown_counts", "present") + " makes it one")
         taken_as = "counts as 1" if sheet.unknown else "is no link" + remedy
         blank = records.cells(weight) == ""
         records.note(blank, f"has a blank {headings[weight]!r}, so it " + taken_as + ".")
-    named = np.any([records.cells(j) != "" for j in consumer.parts], axis=0)
-    records.keep(named, f"has a blank {headings[consumer.main]!r}, so it is no link.")
     rows, counts = records.rows, _counts(table, records.rows, weight)
     records.require_names(counts > 0)
 
@@ -49,18 +51,26 @@ def long_table(records: Observations, layout: Layout) -> tuple[Webs, str]:
     )
     if not len(records.rows):
         return [], description
-    eaten, eating = records.names(resource), records.names(consumer)
+    places, eaten, eating = _links(records)
     types = type_column(records)
-    turned = turned_rows(records, types, chosen=bool(layout.resource and layout.consumer))
+    turned = turned_rows(records, types, chosen=bool(layout.resource and layout.consumer))[places]
     eaten, eating = np.where(turned, eating, eaten), np.where(turned, eaten, eating)
     eaten, eating = (one_spelling(names, None, sheet.notes) for names in (eaten, eating))
     if "NA" in eaten or "NA" in eating:
         sheet.notes.append("'NA' is kept as the name of a species, not taken for a missing value.")
-    counts = counts[np.isin(rows, records.rows)]
+    counts = counts[np.isin(rows, records.rows)][places]
     sheet.account(rows=records.rows)
-    webs = [(labels, _web(eaten[k], eating[k], counts[k])) for labels, k in records.split()]
+    webs = [(own, _web(eaten[k], eating[k], counts[k])) for own, k in records.split(places)]
     records.note_summed(j for j in table.columns.tolist() if j not in (weight, types))
     return webs, description
+
+
+def _links(records: Observations) -> tuple[Indices, Texts, Texts]:
+    """For each link, the position of its row, its resource and its consumer."""
+    pairs = list(itertools.product(*map(records.species, records.sides)))
+    eaten, eating = (np.column_stack(side) for side in zip(*pairs, strict=True))
+    named = (eaten != "") & (eating != "")
+    return named.nonzero()[0], eaten[named], eating[named]
 
 
 def _counts(table: Table, rows: Indices, weight: int | None) -> Floats:

@@ -57,6 +57,10 @@ class Observations:
     def names(self, side: NameColumns) -> Texts:
         return side.join([self.cells(j) for j in side.parts])
 
+    def species(self, side: NameColumns) -> list[Texts]:
+        """The names in each row, once for each species that a row can hold on this side."""
+        return [self.cells(j) for j in side.parts] if side.separate else [self.names(side)]
+
     def keep(self, wanted: Mask, otherwise: str = "") -> None:
         """Leave out the other rows, with a note unless they have had one."""
         if otherwise:
@@ -75,11 +79,15 @@ class Observations:
         named = np.zeros(len(self.rows), dtype=bool)
         blank = np.any([self.names(side) == "" for side in self.sides], axis=0)
         columns = list(dict.fromkeys([*self.name_columns, *labels]))
+        # pandas calls its margins "All" and puts them last. Elsewhere that may be a species.
+        ends = {name for side in self.sides for name in self.names(side)[-1:]}
+        crossed = ends <= {"All", ""} and (len(self.sides) == 2 or "All" in self.table.headings)
         for column in columns:
             cells, species = self.cells(column), column in self.name_columns
             margin = among(cells, vocabulary.MARGINS if species else vocabulary.TOTALS)
             # "Plot 3 total", but not a treatment called "total exclusion".
             phrases = [text for text in pd.unique(cells) if _TOTAL_OF.match(text)]
+            phrases += ["All"] if crossed else []
             margin |= pd.Series(cells).isin(phrases).to_numpy() & (blank | species)
             note_margins(sheet, "row", cells[margin & ~named].tolist(), self.rows[margin])
             named |= margin
@@ -89,6 +97,8 @@ class Observations:
             numbers = np.nan_to_num(sheet.numbers[np.ix_(self.rows, counts)])
             breaks = np.diff(sections[~named], prepend=0) > 0
             totals = unnamed_totals(numbers, [*map(self.cells, columns)], blank[~named], breaks)
+            # A host without a consumer may have been unattacked, and is no link in either case.
+            totals &= self.names(self.sides[0]) == ""
             self.keep(~totals, "has no name and is the sum of other rows, so it is a total.")
 
     def fill_down(self) -> None:
@@ -99,7 +109,8 @@ class Observations:
         gaps = {j: self.cells(j) == "" for j in (*self.by, *sorted(fields))}
         for side in self.sides:
             # A new genus does not take the epithet of the one before.
-            blank = self.names(side) == "" if side.binomial else np.ones(len(self.rows), dtype=bool)
+            whole = side.binomial or side.separate
+            blank = self.names(side) == "" if whole else np.ones(len(self.rows), dtype=bool)
             for j in side.parts:
                 gaps[j] = blank = blank & (self.cells(j) == "")
         for column, blank in gaps.items():
@@ -120,14 +131,8 @@ class Observations:
             self.table.sheet.notes += notes if changes or column in self.by else []
             if changes:
                 self._mend(column, np.array([changes.get(c, c) for c in cells], dtype=object))
-        ignored = np.zeros(len(self.rows), dtype=bool)
-        for name in self._ignored:
-            sides = map(pd.factorize, map(self.names, self.sides))
-            same = [np.array([name_key(n) == name_key(name) for n in own])[k] for k, own in sides]
-            if not np.any(same):
-                self.table.find(name, "ignore")
-            ignored |= np.any(same, axis=0)
-        self.keep(~ignored)
+        if self._ignored:
+            self._leave_out_ignored()
         wanted = np.ones(len(self.rows), dtype=bool)
         joined = {side.main: side for side in self.sides if len(side.parts) > 1}
         for rule, column in self._rules:
@@ -144,6 +149,26 @@ class Observations:
             rules = listing(rule.text for rule, _ in self._rules)
             self.table.sheet.notes.append(f"kept only the rows with {rules}.")
         self.keep(wanted)
+
+    def _leave_out_ignored(self) -> None:
+        """Leave out some species, and with them each row that has no other on that side."""
+        unwanted, seen = set(map(name_key, self._ignored)), set[str]()
+        emptied = np.zeros(len(self.rows), dtype=bool)
+        for side in self.sides:
+            ignored = []
+            for codes, names in map(pd.factorize, self.species(side)):
+                seen.update(keys := list(map(name_key, names)))
+                ignored.append(np.array([key in unwanted for key in keys], dtype=bool)[codes])
+            if side.separate:
+                for column, own in zip(side.parts, ignored, strict=True):
+                    self._mend(column, np.where(own, "", self.cells(column)))
+                emptied |= np.any(ignored, axis=0) & (self.names(side) == "")
+            else:
+                emptied |= ignored[0]
+        for name in self._ignored:
+            if name_key(name) not in seen:
+                self.table.find(name, "ignore")
+        self.keep(~emptied)
 
     def require_names(self, linked: Mask) -> None:
         """Settle the rows that lack a name or a field. Those not `linked` can do without."""
@@ -225,10 +250,11 @@ class Observations:
             group = pd.factorize(group * len(texts) + merged[codes])[0]
         return group
 
-    def split(self) -> Iterator[tuple[dict[str, str], Indices]]:
-        """The fields of each web, and the positions of its rows."""
-        group = self.groups(self.by)
-        fields = {self.table.headings[j]: self.cells(j) for j in self.by}
+    def split(self, places: Indices | None = None) -> Iterator[tuple[dict[str, str], Indices]]:
+        """The fields of each web, and the positions of its rows, or of its share of `places`."""
+        chosen = slice(None) if places is None else places
+        group = self.groups(self.by)[chosen]
+        fields = {self.table.headings[j]: self.cells(j)[chosen] for j in self.by}
         order = np.argsort(group, kind="stable")
         for members in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
             yield {name: cells[members[0]] for name, cells in fields.items()}, members

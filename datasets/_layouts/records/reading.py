@@ -7,7 +7,11 @@ from structstab.datasets._formats.vocabulary import word
 from structstab.datasets._layouts.grid import Grid
 from structstab.datasets._layouts.header import Table, first_after_titles, row_with, table_under
 from structstab.datasets._layouts.matrix import has_stacked_header
-from structstab.datasets._layouts.records.binomials import NameColumns, with_genus
+from structstab.datasets._layouts.records.binomials import (
+    NameColumns,
+    joined_or_separate,
+    with_genus,
+)
 from structstab.datasets._layouts.records.field_sheets import field_sheet
 from structstab.datasets._layouts.records.long_tables import long_table
 from structstab.datasets._layouts.records.observations import Observations, Webs
@@ -55,6 +59,10 @@ def read_records(sheet: Sheet, layout: Layout, where: Filter) -> tuple[Webs, str
     taken = [side.main for side in sides]
     sides = [with_genus(table, side, taken) for side in sides]
     table, starts = under_one_header(table, taken)
+    sides = [
+        side if side.binomial else joined_or_separate(table, side, long=len(sides) == 2)
+        for side in sides
+    ]
     records = Observations(table, sides, by, starts, layout, where)
     if len(sides) == 2:
         return long_table(records, layout)
