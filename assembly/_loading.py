@@ -77,14 +77,14 @@ def _open_run(name: FilePath, folder: Path, record: Mapping[str, Any]) -> Any:
         parameters = model.parameters._changed(None, stated)
         with (folder / ARRAYS).open("rb") as file, np.load(file, allow_pickle=False) as stored:
             arrays = dict(stored)
-        run = model.run_class(parameters, record["seed"], arrays, record["facts"])
+        how = f"a saved {model.name} run with seed {record['seed']}"
+        saved = Reading(str(name), file_checksum(folder / ARRAYS), how)
+        run = model.run_class(parameters, record["seed"], arrays, record["facts"], _saved=saved)
         run._made_from(_origin(record))
         if not _belongs(run, folder, record):
             raise InputError(f"{ARRAYS} is not the one that was saved with this record.")
     except _DAMAGE as error:
         raise InputError(f"The run in {folder} is damaged or incomplete: {error}") from None
-    how = f"a saved {run.model} run with seed {run.seed}"
-    object.__setattr__(run, "_saved", Reading(str(name), file_checksum(folder / ARRAYS), how))
     inform(f"Read {name}: {how}.")
     return run
 

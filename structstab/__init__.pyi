@@ -21,9 +21,18 @@ from ._domain.local_stability import (
 from ._domain.overlaps import Constrained as Constrained, Overlap as Overlap, overlap as overlap
 from ._domain.overview import DomainOverview as DomainOverview, domain as domain
 from ._domain.probabilities import Estimates as Estimates, Exclusion as Exclusion
-from ._fits.by_group import ByGroup as ByGroup
 from ._fits.fits import Fits as Fits
 from ._fits.models import lotka_volterra_form as lotka_volterra_form
+from ._fits.over_groups import ByGroup as ByGroup
+from ._given.webs import (
+    competition_matrix as competition_matrix,
+    mutualism_matrix as mutualism_matrix,
+)
+from ._omega.grid import (
+    OmegaGrid as OmegaGrid,
+    mutualism_grid as mutualism_grid,
+    omega_grid as omega_grid,
+)
 from ._omega.many import OmegaStack as OmegaStack, omega_stack as omega_stack
 from ._omega.single import Omega as Omega, omega as omega
 from ._pruning.cascade import Pruning as Pruning, prune as prune
@@ -36,13 +45,6 @@ from ._selection.result import TwinTest as TwinTest
 from ._selection.twins import twin_test as twin_test
 from ._shuffles.result import ShuffledSurvey as ShuffledSurvey
 from ._shuffles.shuffles import rank_shuffled as rank_shuffled
-from ._webs.grid import (
-    OmegaGrid as OmegaGrid,
-    mutualism_grid as mutualism_grid,
-    omega_grid as omega_grid,
-)
-from ._webs.mutualism import mutualism_matrix as mutualism_matrix
-from ._webs.projection import competition_matrix as competition_matrix
 from ._webs.survey import Survey as Survey
 
 __version__: str

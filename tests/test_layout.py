@@ -2,10 +2,13 @@
 
 import ast
 import importlib
+import itertools
 import re
 from collections import Counter
 from fnmatch import fnmatchcase
 from pathlib import Path
+
+import networkx
 
 ROOT = Path(__file__).parents[1]
 
@@ -86,6 +89,18 @@ def test_siblings_use_each_other_through_their_init():
     }
     assert inner.difference(*excused.values()) == set()
     assert [pattern for pattern, pairs in excused.items() if not pairs] == []
+
+
+def test_no_modules_import_each_other_even_for_their_types():
+    graph = networkx.DiGraph(
+        (module, target)
+        for module in FILES
+        for target in imported_by(module)
+        # A module's own packages are loaded before it, whatever it takes from them.
+        if target in FILES and not f"{module}.".startswith(f"{target}.")
+    )
+    assert len(graph) > 200
+    assert list(itertools.islice(networkx.simple_cycles(graph), 5)) == []
 
 
 def test_type_checkers_see_the_names_of_the_models():

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from structstab._core import listing
-from structstab._results import ABOUT_OMEGA, Account, Columns, omega_method
+from structstab._results import ABOUT_OMEGA, Account, Columns, account_for, omega_method
+from structstab.assembly._communities.stress import Stress
 from structstab.assembly._runs import ALTERNATIVES, RunAccount, first_island
 
 _MOST_TOLD = 6
@@ -16,6 +17,7 @@ _SHOWN = [*_PLACES, "spread", "null", "persistence", "all_persist", "null_mean",
 _SHOWN += ["omega", "omega_effect_size", "persistence_se"]
 
 
+@account_for.register(Stress)
 class StressAccount(Account[Any]):
     kind = "stress"
     about = (

@@ -9,10 +9,10 @@ import pandas as pd
 
 from structstab._compute import Floats, Indices
 from structstab._core import ComputationError, InputError, listing, option, origin_of, remark, warn
-from structstab._fits import fits_in, is_yearly
+from structstab._fits import Fits, Group, groups_of
+from structstab._given import competition_matrix, fits_in
 from structstab._inputs import Convention, as_interactions, as_vectors
 from structstab._volume import blocks_of
-from structstab._webs import competition_matrix
 from structstab.assembly._dynamics import (
     FAILED,
     LINEAR,
@@ -177,9 +177,9 @@ def own_pool(
     pool = competition_matrix(web) if pool is None else pool
     methods = list(origin_of(pool).methods)
     if fits := fits_in(pool, None, convention):
-        pool, fitted = _of_fits(fits)
-        if is_yearly(fits._model):
-            methods.append(_CONVERTED.format(fits._model))
+        pool, fitted = _with_its_pace(group := _one_group(fits))
+        if group.yearly:
+            methods.append(_CONVERTED.format(group.model))
             warn(
                 methods[-1] + " The fitted model itself may oscillate where these dynamics do not."
             )
@@ -213,13 +213,20 @@ def own_pool(
     )
 
 
-def _of_fits(fits: Any) -> tuple[pd.DataFrame, pd.Series | None]:
-    if len(fits.groups) > 1:
+def _one_group(fits: Fits) -> Group:
+    first, *others = groups_of(fits)
+    if others:
         raise InputError(f"A run has one pool, and these fits have {len(fits.groups)} groups.")
-    if fits._draws:
+    if first.draws is not None:
         remark("the pool has the median of each coefficient over the draws.")
-    known = fits._systems[0].K is not None
-    return fits.matrix(draw=None), fits.growth(draw=None) if known else None
+    return first.typical()
+
+
+def _with_its_pace(group: Group) -> tuple[pd.DataFrame, pd.Series | None]:
+    """A and r in dN/dt = N (r − A N). A model in yearly steps has no such pace."""
+    pace = np.ones(len(group.species)) if group.pace is None or group.yearly else group.pace[0]
+    rates = None if group.K is None else pd.Series(pace * group.K[0], list(group.species))
+    return group.frame() * pace[:, None], rates
 
 
 def _checked(A: Floats, names: Any, rates: Floats) -> Floats:

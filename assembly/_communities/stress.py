@@ -11,7 +11,6 @@ import pandas as pd
 from structstab._compute import Floats, Indices, map_tasks, stream
 from structstab._core import AccuracyWarning, InputError, Progress, Summary, warn
 from structstab._results import Result
-from structstab.assembly._communities.account import StressAccount
 from structstab.assembly._dynamics import (
     FAILED,
     TIME_UP,
@@ -45,9 +44,6 @@ class Stress(Result):
     seed: int
     _run: Any
     _set_aside: tuple[Any, ...] = ()
-
-    def _account(self) -> StressAccount:
-        return StressAccount(self)
 
     def __repr__(self) -> str:
         return f"Stress({len(self.table)} rows, seed={self.seed})"
@@ -126,16 +122,16 @@ def stressed(
     for case, (measure, _, nulls) in zip(cases, prepared, strict=True):
         if problem := measure.pop("omega_warning"):
             warn(f"At equilibrium {case.labels['equilibrium']}: {problem}", AccuracyWarning)
-        measure |= {"set_aside": len(case.set_aside)}
+        last = {"set_aside": len(case.set_aside)}
         for spread in spreads:
             row = (
                 case.labels | {"richness": len(case.x), "spread": spread} | next(results) | measure
             )
-            rows += [] if nulls else [row]
+            rows += [] if nulls else [row | last]
             for name, (placed, others) in nulls.items():
                 shares = np.array([next(results)["persistence"] for _ in others])
                 both = pd.DataFrame({"omega": placed.null, "persistence": shares})
-                rows.append(row | {"null": name} | _among(row, both, placed))
+                rows.append(row | {"null": name} | _among(row, both, placed) | last)
                 parts.append(
                     pd.DataFrame(case.labels | {"spread": spread, "null": name} | dict(both))
                 )

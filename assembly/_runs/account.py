@@ -5,7 +5,7 @@ import importlib
 import importlib.util
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,16 +17,16 @@ from structstab._results import (
     MOST_ROWS,
     Account,
     Columns,
+    account_for,
     label,
     omega_method,
     settings,
     value_text,
 )
 from structstab._storage import ARRAYS
+from structstab.assembly._runs.ranking import RankedRun, RunRanking, by_null
+from structstab.assembly._runs.run import Run
 from structstab.assembly._schema import Model
-
-if TYPE_CHECKING:
-    from structstab.assembly._runs.ranking import RunRanking
 
 _POINTS = {"mean": "the community's mean abundance", "capacity": "carrying capacity"}
 _POOLS = {"pool": "the pool", "established": "the species that were ever present"}
@@ -45,6 +45,7 @@ _RANKS_SHOWN = ["pool", "environment", "island", "equilibrium", "null", "richnes
 _RANKS_SHOWN += ["percentile", "effect_size", "p_value", "omega_equilibrium"]
 
 
+@account_for.register(Run)
 class RunAccount(Account[Any]):
     """A run, with or without its ranks.
 
@@ -60,7 +61,7 @@ class RunAccount(Account[Any]):
         self,
         result: Any,
         run: Any = None,
-        ranking: "RunRanking | None" = None,
+        ranking: RunRanking | None = None,
         shown: Mapping[str, int] | None = None,
     ) -> None:
         super().__init__(result)
@@ -224,12 +225,18 @@ class RunAccount(Account[Any]):
         ]
 
 
+@account_for.register(RankedRun)
+def _with_ranks(both: RankedRun, shown: Mapping[str, int] | None = None) -> RunAccount:
+    return RunAccount(both, both.run, both.ranking, shown)
+
+
+@account_for.register(RunRanking)
 class RunRanksAccount(RunAccount):
     """The ranks alone, with a seed of their own."""
 
     kind = "rank"
 
-    def __init__(self, result: "RunRanking") -> None:
+    def __init__(self, result: RunRanking) -> None:
         if result._run is None:
             raise InputError("These ranks were not made by a run, so there is nothing to describe.")
         super().__init__(result, result._run, result)
@@ -275,11 +282,6 @@ def model_of(run: Any) -> Model:
 def first_island(table: pd.DataFrame) -> pd.DataFrame:
     """The rows that are drawn and told: of several islands, those of the first."""
     return table[table["island"] == table["island"].iloc[0]] if "island" in table else table
-
-
-def by_null(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    """A community has a row for each null, and those must never be counted together."""
-    return dict(iter(table.groupby("null", sort=False))) if "null" in table else {"pool": table}
 
 
 def _null_method(table: pd.DataFrame, null: str) -> str:

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from structstab._figures import GREY, Drawing, axes, colour, legend_below, literal, whole_ticks
-from structstab.assembly._runs.account import by_null, first_island
-from structstab.assembly._runs.ranking import RunRanking
+from structstab.assembly._runs.account import first_island
+from structstab.assembly._runs.ranking import RunRanking, by_null
 
 _MOST_NAMED = 7
 

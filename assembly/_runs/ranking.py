@@ -1,8 +1,8 @@
 """Ranks of assembled communities, by the same code that ranks field data."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,10 +19,9 @@ from structstab._core import (
 )
 from structstab._omega import sampled_omega
 from structstab._ranking import MOST_SAMPLES, Placement, draw_subsets, place
-from structstab._results import FigureFormat, Result
+from structstab._results import FigureFormat, Result, account_for
 from structstab._storage import FilePath
 from structstab._volume import Matrices
-from structstab.assembly._runs.account import RunAccount, RunRanksAccount, by_null
 
 Row = dict[str, Any]
 
@@ -38,7 +37,7 @@ class RunRanking(Result):
 
     table: pd.DataFrame
     seed: int
-    _run: ClassVar[Any] = None  # `Ranker.ranking` gives each its own.
+    _run: Any = field(default=None, kw_only=True)
 
     @property
     def measures(self) -> dict[str, float]:
@@ -51,9 +50,6 @@ class RunRanking(Result):
         named = zip(nulls, (first, *others), strict=True) if others else ()
         return first | {f"{null}_{name}": own[name] for null, own in named for name in own}
 
-    def _account(self) -> RunRanksAccount:
-        return RunRanksAccount(self)
-
     def __repr__(self) -> str:
         above = (next(iter(by_null(self.table).values()))["percentile"] > 0.5).sum()
         return (
@@ -62,6 +58,11 @@ class RunRanking(Result):
 
     def _summary(self) -> Summary:
         return Summary("Ranks of a run", {**self.measures, "seed": self.seed}, "table")
+
+
+def by_null(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """A community has a row for each null, and those must never be counted together."""
+    return dict(iter(table.groupby("null", sort=False))) if "null" in table else {"pool": table}
 
 
 def _means(table: pd.DataFrame) -> dict[str, float]:
@@ -87,10 +88,7 @@ class RankedRun(Result):
 
     def save(self, folder: FilePath, *, figures: FigureFormat = "png", **shown: int) -> None:
         """As `Run.save`."""
-        self._save(RunAccount(self, self.run, self.ranking, shown), folder, figures)
-
-    def _account(self) -> RunAccount:
-        return RunAccount(self, self.run, self.ranking)
+        self._save(account_for(self, shown=shown), folder, figures)
 
     def __repr__(self) -> str:
         return f"RankedRun({self.run!r}, {self.ranking!r})"
@@ -144,9 +142,7 @@ class Ranker:
         }
 
     def ranking(self, run: Any, table: pd.DataFrame) -> RunRanking:
-        ranking = RunRanking(table, self.seed)
-        object.__setattr__(ranking, "_run", run)
-        return ranking
+        return RunRanking(table, self.seed, _run=run)
 
     def table(
         self,

@@ -5,7 +5,7 @@ import inspect
 import signal
 import threading
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 import pandas as pd
@@ -21,9 +21,8 @@ from structstab._core import (
     with_origin,
 )
 from structstab._omega import Omega, omega
-from structstab._results import FigureFormat, Result
+from structstab._results import FigureFormat, Result, account_for
 from structstab._storage import FilePath
-from structstab.assembly._runs.account import RunAccount
 from structstab.assembly._runs.ranking import RankedRun, RunRanking
 from structstab.assembly._schema import Parameters
 
@@ -35,11 +34,13 @@ class Run(Result, Generic[Settings]):
     """The result of a simulation. All that it shows derives from the fields that `save` stores."""
 
     model: ClassVar[str]
-    _saved: ClassVar[Reading | None] = None  # A loaded run is given the folder that it came from.
     parameters: Settings
     seed: int
     _arrays: Mapping[str, Any]
     _facts: Mapping[str, Any]
+    _saved: Reading | None = field(
+        default=None, kw_only=True
+    )  # The folder that it was loaded from.
 
     @property
     def interrupted(self) -> bool:
@@ -66,7 +67,7 @@ class Run(Result, Generic[Settings]):
 
         `shown` chooses what is drawn: for a sequential run, the equilibrium of its `invasion`.
         """
-        self._save(RunAccount(self, shown=shown), folder, figures)
+        self._save(account_for(self, shown=shown), folder, figures)
 
     def with_ranks(self, **options: Any) -> RankedRun:
         """The run together with its ranks, to be described and saved as one.
@@ -116,7 +117,7 @@ class Run(Result, Generic[Settings]):
 
     def omega(self, equilibrium: int | None = None, **options: Any) -> Omega:
         """ω of `interaction_matrix`, with the options of `structstab.omega`."""
-        return omega(self.interaction_matrix(equilibrium), **options)
+        return cast(Omega, omega(self.interaction_matrix(equilibrium), **options))
 
     @property
     def _as_input(self) -> Origin:
@@ -130,9 +131,6 @@ class Run(Result, Generic[Settings]):
 
     def _interactions_at(self, equilibrium: int) -> tuple[pd.DataFrame, str]:
         raise InputError(option("equilibrium") + " is for runs of the sequential model.")
-
-    def _account(self) -> RunAccount:
-        return RunAccount(self)
 
     def __repr__(self) -> str:
         shown = [

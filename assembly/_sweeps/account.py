@@ -3,23 +3,21 @@
 import itertools
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from structstab._core import remark
-from structstab._results import Account, Block, Columns, blocks, counted
+from structstab._results import Account, Block, Columns, account_for, blocks, counted
 from structstab.assembly._models import MODELS
-
-if TYPE_CHECKING:
-    from structstab.assembly._sweeps.running import Sweep  # noqa: F401
-
+from structstab.assembly._sweeps.running import Sweep
 
 _MOST_SETTINGS_DRAWN = 12
 _SHARES = ("competition", "mutualism")
 
 
-class SweepAccount(Account["Sweep"]):
+@account_for.register(Sweep)
+class SweepAccount(Account[Sweep]):
     """Nothing here holds every run in memory, unless it asks for them all."""
 
     kind = "sweep"

@@ -29,6 +29,7 @@ from structstab._core import (
     user_path,
     whole_number,
 )
+from structstab._fits import groups_of
 from structstab._inputs import as_frame
 from structstab._storage import RECORD, FilePath, check_entries, json_text
 from structstab.assembly._models import MODELS
@@ -285,8 +286,12 @@ def _pool_in(path: Path, transpose: bool, dialect: dict[str, Any]) -> tuple[Any,
     with collected_warnings():
         fits = read_fits(path, transpose=transpose, **dialect)
     pool = fits.matrix()
-    if fits._systems[0].K is not None:
-        pool = pool.assign(growth_rate=fits.growth())
+    group, *others = groups_of(fits)
+    if others:
+        raise InputError(f"A sweep has one pool, and {path} holds {fits!r}.")
+    if group.K is not None:
+        pace = np.ones(len(pool)) if group.pace is None else group.pace[0]
+        pool = (pool * pace[:, None]).assign(growth_rate=fits.growth() * pace)
     return pool, fits._origin.readings[0]
 
 

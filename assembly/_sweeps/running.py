@@ -31,7 +31,6 @@ from structstab._core import (
 from structstab._results import FigureFormat, Result, analysis, write_report
 from structstab._storage import FilePath
 from structstab.assembly._sweeps import workers
-from structstab.assembly._sweeps.account import SweepAccount
 from structstab.assembly._sweeps.design import Design, Row, read_design
 from structstab.assembly._sweeps.store import Journal, claimed
 
@@ -77,9 +76,6 @@ class Sweep(Result):
                     store.journal.add(row)
             store.write_table()
             store.publish(functools.partial(write_report, self._account(), figures=figures))
-
-    def _account(self) -> SweepAccount:
-        return SweepAccount(self)
 
     def __repr__(self) -> str:
         counts = f"{self.finished:,} of {self.runs:,} runs, {self.failed:,} failed"

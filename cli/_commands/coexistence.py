@@ -17,12 +17,13 @@ from structstab.cli._options import (
     SeedOption,
     ShapeOptions,
     given,
+    inputs,
     option,
 )
 from structstab.cli._terminal import wants_progress
 
-FitsFile = Annotated[
-    Path,
+FitsFiles = Annotated[
+    list[Path],
     typer.Argument(help="Pairs with their alpha, matrices or Stan's draws; or a saved run."),
 ]
 
@@ -40,7 +41,7 @@ SUBSETS_HELP = Help(
 
 
 def subsets(
-    fits: FitsFile,
+    paths: FitsFiles,
     *,
     fitted: FitOptions,
     sizes: Annotated[
@@ -65,7 +66,9 @@ def subsets(
 ) -> None:
     """Niche difference, fitness difference and feasibility of every pair and larger set."""
     seed = fitted.seed_for(seed)
-    data = fitted.read(fits, source, shape, files, seed=seed, skip_missing=skip_missing)
+    data = fitted.read(
+        inputs.one_or_all(paths), source, shape, files, seed=seed, skip_missing=skip_missing
+    )
     options = given(
         sizes=sizes, tolerance=tolerance, pair_samples=pair_samples, seed=seed, jobs=jobs
     )
@@ -83,7 +86,7 @@ INVASIONS_HELP = Help(
 
 
 def invasions(
-    file: FitsFile,
+    paths: FitsFiles,
     *,
     fitted: FitOptions,
     seed: SeedOption = None,
@@ -94,5 +97,5 @@ def invasions(
 ) -> None:
     """The invasion graph: which communities can be invaded, and whether all species persist."""
     refuse_unused("needs --from-errors", seed=None if fitted.from_errors else seed)
-    fits = fitted.read(file, source, shape, files, seed=seed)
+    fits = fitted.read(inputs.one_or_all(paths), source, shape, files, seed=seed)
     output.deliver(ss.invasions(fits, progress=wants_progress()))

@@ -18,7 +18,6 @@ from structstab.cli._options import (
     inputs,
     option,
 )
-from structstab.cli._terminal import wants_progress
 
 
 class Environments(enum.StrEnum):
@@ -38,7 +37,7 @@ HELP = Help(
 
 
 def domain(
-    file: inputs.MatrixFile,
+    paths: inputs.MatrixFiles,
     *,
     fitted: FitOptions,
     overlap: Annotated[
@@ -63,10 +62,9 @@ def domain(
 ) -> None:
     """Describe the feasibility domain: which species is lost first, and how soon."""
     result = ss.domain(
-        **fitted.arguments(file, source, shape, files, seed),
+        **fitted.arguments(inputs.one_or_all(paths), source, shape, files, seed),
         overlap=overlap and inputs.matrix_from(overlap, source, shape, files),
         constraints=inputs.growth_from(constraints, files),
         **given(transitions=transitions, environments=environments, samples=samples),
-        progress=fitted.wanted() and wants_progress(),
     )
     output.deliver(result)

@@ -4,7 +4,7 @@ import enum
 from typing import Annotated
 
 import structstab as ss
-from structstab._core import refuse_unused
+from structstab._core import SeveralTables, refuse_unused
 from structstab.cli._options import (
     FileOptions,
     FitOptions,
@@ -39,7 +39,7 @@ HELP = Help(
 
 
 def omega(
-    file: inputs.MatrixFile,
+    paths: inputs.MatrixFiles,
     *,
     method: Annotated[
         Method,
@@ -67,7 +67,7 @@ def omega(
     files: FileOptions,
 ) -> None:
     """Compute ω, the structural stability of one community."""
-    options = given(tolerance=tolerance, seed=seed)
+    file, options = inputs.one_or_all(paths), given(tolerance=tolerance, seed=seed)
     for_one = {
         "equilibrium": source.equilibrium,
         "max_samples": max_samples,
@@ -80,7 +80,10 @@ def omega(
         # A strength or a trade-off that is given takes the place of that side's range.
         sides = given(trade_offs=source.trade_off, strengths=source.strength)
         options |= given(competition=source.competition) | {k: [v] for k, v in sides.items()}
-        web = inputs.web_from(file, shape, files, "mutualism")
+        try:
+            web = inputs.web_from(file, shape, files, "mutualism")
+        except SeveralTables:
+            web = inputs.survey_from(file, shape, files, "mutualism")
         output.deliver(ss.omega_grid(web, **options, progress=wants_progress()))
     elif stack:
         refuse_unused(
@@ -88,16 +91,12 @@ def omega(
         )
         matrices = ss.datasets.read_matrices(file, **shape.for_matrices(), **given(files))
         output.deliver(ss.omega_stack(matrices, **options))
-    elif fitted.wanted():
-        options |= fitted.arguments(file, source, shape, files, seed) | {
-            "progress": wants_progress()
-        }
-        output.deliver(ss.omega(**options, method=method.value, max_samples=max_samples))
     else:
-        refuse_unused("has no effect on the ω of one matrix", **given(fitted))
         options |= {"method": method.value, "max_samples": max_samples}
-        if inputs.is_run(file):
+        if inputs.is_run(file) and not fitted.wanted():
+            refuse_unused("has no effect on the ω of one matrix", **given(fitted))
             run = inputs.run_from(file, source, shape, files)
             output.deliver(run.omega(source.equilibrium, **options))
         else:
-            output.deliver(ss.omega(inputs.matrix_from(file, source, shape, files), **options))
+            options |= fitted.arguments(file, source, shape, files, seed, with_growth=False)
+            output.deliver(ss.omega(**options))

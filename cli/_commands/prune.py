@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import structstab as ss
-from structstab._core import refuse_unused
+from structstab._core import SeveralTables, refuse_unused
 from structstab.cli._options import (
     FileOptions,
     Help,
@@ -24,7 +24,7 @@ HELP = Help(
         "From a web of plants and pollinators": "web.csv --web --out results",
     },
     usual="web transpose out format",
-    saves="species components",
+    saves="species components groups",
     hidden="diagonal competition",
 )
 
@@ -54,5 +54,10 @@ def prune(
         links = inputs.web_from(file, shape, files, "mutualism")
         network = ss.mutualism_matrix(links, **mutualism.model(), benefits=True)
     else:
-        network = ss.datasets.read_network(file, web=web, **given(shape, files))
+        try:
+            network = ss.datasets.read_network(file, web=web, **given(shape, files))
+        except SeveralTables:
+            if not web:
+                raise
+            network = inputs.survey_from(file, shape, files, "mutualism")
     output.deliver(ss.prune(network))

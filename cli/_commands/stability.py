@@ -12,7 +12,6 @@ from structstab.cli._options import (
     ShapeOptions,
     inputs,
 )
-from structstab.cli._terminal import wants_progress
 
 HELP = Help(
     {
@@ -26,7 +25,7 @@ HELP = Help(
 
 
 def stability(
-    file: inputs.MatrixFile,
+    paths: inputs.MatrixFiles,
     *,
     fitted: FitOptions,
     samples: SamplesOption = None,
@@ -37,7 +36,5 @@ def stability(
     files: FileOptions,
 ) -> None:
     """Local and global stability: at the equilibrium for given growth, or across the domain."""
-    arguments = fitted.arguments(file, source, shape, files, seed)
-    output.deliver(
-        ss.stability(**arguments, samples=samples, progress=fitted.wanted() and wants_progress())
-    )
+    arguments = fitted.arguments(inputs.one_or_all(paths), source, shape, files, seed)
+    output.deliver(ss.stability(**arguments, samples=samples))

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import structstab as ss
-from structstab._core import refuse_unused
+from structstab._core import SeveralTables, refuse_unused
 from structstab.cli._options import inputs
 from structstab.cli._options.inputs import FileOptions, MatrixOptions, ShapeOptions
 from structstab.cli._options.output import given, option
+from structstab.cli._terminal import wants_progress
 
 
 class Model(enum.StrEnum):
@@ -81,7 +82,10 @@ class FitOptions(ModelOptions):
         if self.by and not inputs.is_run(path):
             return self._of_webs(path, source, shape, files)
         refuse_unused("needs a table of fits", by=self.by, draws=self.draws)
-        matrix = inputs.matrix_from(path, source, shape, files)
+        try:
+            matrix = inputs.matrix_from(path, source, shape, files)
+        except SeveralTables:
+            return self._of_webs(path, source, shape, files)
         for_rates = given(
             decimal=files.decimal, encoding=files.encoding, where=self.rates and shape.where
         )
@@ -95,9 +99,7 @@ class FitOptions(ModelOptions):
             **given(self, by=None, growth=None, equilibrium=source.equilibrium),
         )
         kind: Any = "mutualism" if source.mutualistic else "herbivory"
-        survey = ss.datasets.read_survey(
-            path, by=self.by, **shape.for_webs(), **given(files), kind=kind, related=False
-        )
+        survey = inputs.survey_from(path, shape, files, kind, by=self.by)
         if source.mutualistic:
             matrix = functools.partial(ss.mutualism_matrix, **source.model())
         else:
@@ -111,17 +113,33 @@ class FitOptions(ModelOptions):
         shape: ShapeOptions,
         files: FileOptions,
         seed: int | None,
+        *,
+        with_growth: bool = True,
     ) -> dict[str, Any]:
-        """A, K, convention and seed: of fits if they are wanted, and otherwise of one matrix."""
+        """The arguments of an analysis: fits if they are wanted or found, or else one matrix."""
+        from structstab._given import read_one_or_many
+
         if self.wanted():
             seed = self.seed_for(seed)
-            return {"A": self.read(path, source, shape, files, seed=seed), "seed": seed}
+            return _many(self.read(path, source, shape, files, seed=seed), seed)
         convention = inputs.convention_of(path, self.convention)
-        if self.growth is None and inputs.is_plain(path, source):
-            A, K = ss.datasets.read_matrix_and_growth(path, **shape.for_matrices(), **given(files))
+        if inputs.is_plain(path, source):
+            options = given(files, growth=self.growth, convention=convention)
+            wanted = with_growth and self.growth is None
+            A = read_one_or_many(path, with_growth=wanted, **options, **shape.for_matrices())
         else:
-            A, K = (
-                inputs.matrix_from(path, source, shape, files),
-                inputs.growth_from(self.growth, files),
-            )
+            try:
+                A = inputs.matrix_from(path, source, shape, files)
+            except SeveralTables:
+                A = self._of_webs(path, source, shape, files)
+        if isinstance(A, ss.Fits):
+            return _many(A, seed)
+        if not with_growth:
+            refuse_unused("has no effect on the ω of one matrix", **given(self))
+            return {"A": A, "seed": seed}
+        K = inputs.growth_from(self.growth, files)
         return {"A": A, "K": K, "convention": convention, "seed": seed}
+
+
+def _many(fits: "ss.Fits", seed: int | None) -> dict[str, Any]:
+    return {"A": fits, "seed": seed, "progress": wants_progress()}

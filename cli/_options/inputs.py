@@ -180,15 +180,22 @@ class ShapeOptions:
         return given(self)
 
 
-MatrixFile = Annotated[
-    Path, typer.Argument(help="A square matrix, an edge list or a saved run; with --web, a web.")
+MatrixFiles = Annotated[
+    list[Path],
+    typer.Argument(help="Matrices, fits, an edge list or a saved run; with --web, webs."),
 ]
+Paths = Path | list[Path]
 
 
-def is_run(path: Path | None) -> bool:
+def one_or_all(paths: list[Path]) -> Any:
+    """The readers take a list only where it may hold several tables."""
+    return paths[0] if len(paths) == 1 else paths
+
+
+def is_run(path: Paths | None) -> bool:
     from structstab._storage import is_saved_run
 
-    return path is not None and is_saved_run(path)
+    return isinstance(path, Path) and is_saved_run(path)
 
 
 def is_plain(path: Path, source: MatrixOptions) -> bool:
@@ -198,6 +205,12 @@ def is_plain(path: Path, source: MatrixOptions) -> bool:
 
 def web_from(path: Path, shape: ShapeOptions, files: FileOptions, kind: Any = None) -> Any:
     return ss.datasets.read_web(path, **shape.for_webs(), **given(files), kind=kind)
+
+
+def survey_from(path: Path, shape: ShapeOptions, files: FileOptions, kind: Any, **more: Any) -> Any:
+    """Webs that are each analysed on their own."""
+    options = shape.for_webs() | given(files, **more)
+    return ss.datasets.read_survey(path, **options, kind=kind, related=False)
 
 
 def run_from(path: Path, source: MatrixOptions, shape: ShapeOptions, files: FileOptions) -> Any:

@@ -1,13 +1,12 @@
 """Interactions listed a pair to a row: source and target, or focal and neighbour."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from structstab._compute import Indices
-from structstab._core import InputError, advice, listing, option
+from structstab._core import InputError, advice, collected_warnings, listing, option
 from structstab._inputs import edge_lists
 from structstab._webs import Filter
 from structstab.datasets._files.nodes import with_names
@@ -26,24 +25,20 @@ _TYPES = frozenset(["type", "interactiontype", "linktype", "edgetype", "interact
 _DIRECTIONS = frozenset(["directed", "undirected"])
 _LABELS = vocabulary.FIELDS | vocabulary.ROW_NUMBERS | vocabulary.REMARKS | _TYPES
 _LABELS |= {"direction", "public"}
-_RATE = re.compile(r"[rkgs]i?|lambda.*|λ|growth.*|germ.*|surv.*|fecundity")
 
 
 def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
-    """The edges of a sheet that lists them, under a known header or as name, name, number."""
+    """The edges of a sheet that lists them, under a known header or as name, name, number.
+
+    Fitted coefficients come here only as a sparse network, in which a missing pair has no link.
+    """
     table = _headed_edges(sheet) or _bare_edges(sheet)
     if table is None:
         return None
     table.leave_out(layout.ignore)
     filtered = {vocabulary.word(rule.field) for rule in Filter(layout.where).rules}
     (source, target, weight), fitted = _columns(table, filtered)
-    again = np.all([sheet.cells[table.rows, j] == table.headings[j] for j in (source, target)], 0)
-    repeats = table.rows[again & any(table.headings)]
-    table.drop(f"row {listing(sheet.lines[repeats], 4)} repeats the header.", rows=repeats)
-    if layout.nodes is not None:
-        table.sheet = with_names(table, (source, target), layout.nodes)
-    if layout.blank_names:
-        _mend_blanks(table, [source, target], fill=layout.blank_names == "fill")
+    name_the_ends(table, (source, target), layout)
     sheet, rows = table.sheet, keep_rows(table, layout.where)
     if not len(rows):
         raise InputError(f"{sheet.label} has no edges.")
@@ -59,7 +54,7 @@ def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
                 + "."
             )
         )
-    _check_repeats(table, source, target, weight, fitted=fitted)
+    _check_repeats(table, source, target, weight)
     sheet.account(rows=rows, columns=[j for j in (source, target, weight) if j is not None])
     weights = None
     if weight is None:
@@ -72,8 +67,10 @@ def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
         if fitted and (scale := edge_lists.scale_of(heading)[0]):
             sheet.notes.append(edge_lists.scale_note(heading, scale))
             weights = edge_lists.unscaled(weights, scale)
-    if fitted:
-        _note_spare(table, target, heading)
+    size = len(set(sheet.cells[rows][:, [source, target]].flat))
+    others = np.count_nonzero(sheet.cells[rows, source] != sheet.cells[rows, target])
+    if fitted and others < size * (size - 1):
+        sheet.notes.append("the pairs that have no row are taken to have no effect.")
     if types := link_types(table, layout.ignore)[1]:
         sheet.account(
             f"the type of interaction ({listing(types)}) is not used. Each row is the effect of "
@@ -83,35 +80,19 @@ def read_edges(sheet: Sheet, layout: Layout) -> edge_lists.Edges | None:
     edges = edge_lists.from_columns(
         sheet.cells[rows, source], sheet.cells[rows, target], weights, sheet.label
     )
-    return replace(_both_ways(table, edges), fitted=fitted)
+    return _both_ways(table, edges)
 
 
-def _note_spare(table: Table, focal: int, effects: str) -> None:
-    """Name the other columns of a table of fits, and those that a model would take as rates."""
-    sheet, headings = table.sheet, table.headings
-    spare = [j for j in table.columns if headings[j] and j not in sheet.ledger.columns]
-    species, rates = sheet.cells[table.rows, focal], []
-    for j in spare:
-        numbers, known = sheet.numbers[table.rows, j], vocabulary.word(headings[j])
-        # A rate belongs to the focal species, whatever its neighbour.
-        own = len(set(numbers)) > 1 and pd.Series(numbers).groupby(species).nunique().max() == 1
-        if np.isfinite(numbers).any() and known not in _LABELS and (own or _RATE.fullmatch(known)):
-            rates.append(headings[j])
-    if spare:
-        sheet.account(
-            f"the effects are in {effects!r}; passed over column "
-            f"{listing((headings[j] for j in spare), 100)}."
-            + (
-                advice(
-                    f" If {listing(rates)} is a rate of the model, "
-                    + option("model", call="read_fits")
-                    + " uses it."
-                )
-                if rates
-                else ""
-            ),
-            columns=spare,
-        )
+def name_the_ends(table: Table, ends: tuple[int, int], layout: Layout) -> None:
+    """Leave out repeats of the header, and apply the options for ids and for blank names."""
+    sheet = table.sheet
+    again = np.all([sheet.cells[table.rows, j] == table.headings[j] for j in ends], 0)
+    repeats = table.rows[again & any(table.headings)]
+    table.drop(f"row {listing(sheet.lines[repeats], 4)} repeats the header.", rows=repeats)
+    if layout.nodes is not None:
+        table.sheet = with_names(table, ends, layout.nodes)
+    if layout.blank_names:
+        _mend_blanks(table, list(ends), fill=layout.blank_names == "fill")
 
 
 def _headed_edges(sheet: Sheet) -> Table | None:
@@ -174,7 +155,12 @@ def _columns(table: Table, filtered: set[str]) -> tuple[tuple[int, int, int | No
         label = known in filtered - {"alpha", *edge_lists.WEIGHTS}
         if edge_lists.is_end(known) or (not label and _may_hold_weights(table, j)):
             headings[j] = table.headings[j]
-    if found := edge_lists.coefficient_columns(headings, sheet.label):
+    with collected_warnings() as notes:
+        found = edge_lists.coefficient_columns(
+            headings, sheet.label, lambda j: sheet.numbers[table.rows, j]
+        )
+    sheet.notes += notes
+    if found:
         focal, neighbour, alpha = found
         return (neighbour, focal, alpha), True
     if columns := edge_lists.columns(headings, sheet.label):
@@ -213,9 +199,7 @@ def _mend_blanks(table: Table, ends: list[int], *, fill: bool) -> None:
         table.drop(rows=rows[blank])
 
 
-def _check_repeats(
-    table: Table, source: int, target: int, weight: int | None, *, fitted: bool
-) -> None:
+def _check_repeats(table: Table, source: int, target: int, weight: int | None) -> None:
     """Stop at a pair that comes once for each treatment or site, and say how to choose."""
     others = [j for j in table.columns if j not in (source, target, weight) and table.headings[j]]
     if not others:
@@ -228,12 +212,10 @@ def _check_repeats(
         differing = [j for j in others if first[j] != later[j]]
         if differing:
             j = min(differing, key=lambda j: len(set(cells[:, j])) - table.is_text(j) / 2)
-            apart = option("by", table.headings[j], call="read_fits")
             raise InputError(
                 f"{table.sheet.label}: the edge from {later[source]!r} to {later[target]!r} "
                 "is repeated. Choose the rows of one matrix"
                 + advice(", as with " + option("where", f"{table.headings[j]}={first[j]}"))
-                + (advice(", or keep them apart with " + apart) if fitted else "")
                 + "."
             )
 

@@ -21,6 +21,7 @@ from structstab._core import (
     FileError,
     InputError,
     Reading,
+    SeveralTables,
     advice,
     check_cells,
     check_richness,
@@ -421,12 +422,14 @@ def _is_table(name: str) -> bool:
 def source_name(given: TableLike) -> str:
     if isinstance(given, Mapping):
         return "The dict of DataFrames"
+    if isinstance(given, list):
+        return "The list"
     return "DataFrame" if isinstance(given, pd.DataFrame) else str(given)
 
 
 def only_table(finder: Finder, given: TableLike, role: str = "") -> Source:
     """The one table in an input, with the finder's notes."""
-    sources = list(finder.sources([given], role))
+    sources = list(finder.sources(given if isinstance(given, list) else [given], role))
     if len(sources) > 1:
         several = len({source.file for source in sources}) > 1
         remedy = (
@@ -434,7 +437,7 @@ def only_table(finder: Finder, given: TableLike, role: str = "") -> Source:
             if several
             else ("Save it alone" + advice(", or choose it with " + option("sheet")) + ".")
         )
-        raise InputError(
+        raise SeveralTables(
             f"{source_name(given)} holds {len(sources)} tables "
             f"({listing(source.name for source in sources)}), "
             f"where one is needed. " + remedy

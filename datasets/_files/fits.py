@@ -10,11 +10,27 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Indices
-from structstab._core import InputError, Reading, collected_warnings, only_options
-from structstab._fits import Fits, Roles, is_rate_list, names_column, roles_of, shape_of
+from structstab._core import (
+    InputError,
+    Reading,
+    collected_warnings,
+    only_options,
+    refuse_unused,
+    species_key,
+)
+from structstab._fits import (
+    Leeway,
+    Parsed,
+    Roles,
+    is_rate_list,
+    names_column,
+    parsed,
+    roles_of,
+    shape_of,
+)
 from structstab._inputs import edge_lists
 from structstab._webs import Filter
-from structstab.datasets._files.edges import keep_rows, selected
+from structstab.datasets._files.edges import keep_rows, name_the_ends, selected
 from structstab.datasets._files.finder import Source
 from structstab.datasets._files.side_tables import headed_table, side_table
 from structstab.datasets._formats import Dialect, Layout, Sheet, TableLike, column_names
@@ -94,7 +110,7 @@ def _heads_draws(cells: Any) -> bool:
     return shape_of(pd.DataFrame(columns=named), {}) == "draws" and len(named) > 3
 
 
-def matrices_table(source: Source, roles: Roles) -> Table | None:
+def matrices_table(source: Source, roles: Roles, only_rates_beside: bool = False) -> Table | None:
     """The table, if it holds a matrix for each group, or one with gaps or rates beside it."""
     if not isinstance(sheet := source.table, Sheet):
         return None
@@ -102,29 +118,41 @@ def matrices_table(source: Source, roles: Roles) -> Table | None:
     names = [j for j in table.columns if table.is_text(j)]
     if names and not table.headings[names[0]]:
         table.headings[names[0]] = "species"  # The corner is blank.
-    return table if shape_of(_headed_cells(table), roles) == "matrices" else None
+    if shape_of(cells := _headed_cells(table), roles) != "matrices":
+        return None
+    if only_rates_beside:
+        species = set(map(species_key, cells.pop(names_column(cells))))
+        others = [name for name in cells if species_key(name) not in species]
+        return table if others and is_rate_list(others) else None
+    return table
 
 
 def read_fitted(
-    source: Source, table: Table, layout: Layout, **options: Any
-) -> tuple[Fits, Reading]:
+    source: Source, table: Table, layout: Layout, leeway: Leeway, **options: Any
+) -> tuple[Parsed, Reading]:
     """`options` are those of `Fits`, whose warnings become notes."""
-    sheet = table.sheet
-    turned = _is_turned(table, layout, roles_of(options["columns"]))
+    roles = roles_of(options.get("columns"))
+    turned = _is_turned(table, layout, roles)
     table.leave_out(layout.ignore)
-    keep_rows(table, layout.where)
     ends = [name for name in table.headings if edge_lists.is_end(vocabulary.word(name))]
-    ends += [str(c.heading) for role, c in roles_of(options["columns"]).items() if role in _ENDS]
-    labels = [*ends, *field_names(options)]
+    ends += [str(column.heading) for role, column in roles.items() if role in _ENDS]
+    places = [j for j in table.columns if table.headings[j] in ends]
+    if len(places) == 2:
+        name_the_ends(table, (places[0], places[1]), layout)
+    else:
+        unused = {"blank_names": layout.blank_names, "nodes": layout.nodes}
+        refuse_unused("is for tables with a row for each pair", **unused)
+    keep_rows(table, layout.where)
+    sheet, labels = table.sheet, [*ends, *field_names(options)]
     frame = _frame(table, labels)
     words = set(map(vocabulary.word, labels))
     names = frame[[name for name in frame if vocabulary.word(name) in words]]
     sheet.refuse_faults(pd.unique(names.to_numpy().ravel()))
     filtered = {vocabulary.word(rule.field) for rule in Filter(layout.where).rules}
     with collected_warnings() as warnings:
-        fits = Fits(frame, **options, transpose=turned, _filtered=filtered)
+        found = parsed(frame, replace(leeway, filtered=filtered), **options, transpose=turned)
     sheet.notes += warnings
-    return fits, source.reading(fits.description)
+    return found, source.reading(found.description)
 
 
 def _is_turned(table: Table, layout: Layout, roles: Roles) -> bool:

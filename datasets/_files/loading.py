@@ -11,7 +11,7 @@ from structstab._core import InputError, Reading, check_richness
 from structstab._inputs import both_guilds, edge_lists
 from structstab.datasets._files.edges import read_edges
 from structstab.datasets._files.finder import Finder, only_table
-from structstab.datasets._files.matrices import Square, read_square, refuse_edge_options
+from structstab.datasets._files.matrices import read_square, refuse_edge_options
 from structstab.datasets._files.side_tables import SynonymsLike, read_synonyms
 from structstab.datasets._files.webs import most_consumers, read_webs, web_frame
 from structstab.datasets._formats import Array, Dialect, Layout, Sheet, TableLike
@@ -27,31 +27,12 @@ from structstab.datasets._layouts import (
 )
 
 
-def load_matrix(
-    path: TableLike, dialect: Dialect, layout: Layout, diagonal: float | None = None
-) -> tuple[pd.DataFrame, Reading]:
-    return load_square(path, dialect, layout, diagonal).without_growth()
-
-
-def load_square(
-    path: TableLike, dialect: Dialect, layout: Layout, diagonal: float | None = None
-) -> Square:
-    """A matrix with any growth rates that stand beside it."""
-    square = read_square(only_table(Finder(dialect, square=True), path), dialect, layout, diagonal)
-    if len(square.matrix) < 2 or square.matrix.to_numpy().diagonal().any():
-        return square
-    note = "the diagonal is all 0. ω depends on self-regulation, which is often set to 1."
-    return replace(square, reading=replace(square.reading, notes=(*square.reading.notes, note)))
-
-
 def load_network(path: TableLike, dialect: Dialect, layout: Layout) -> tuple[Any, Reading]:
     """A matrix, or the edges of a list or of SciPy's sparse npz file, which stay sparse."""
     source = only_table(Finder(dialect, square=True), path)
     table, transpose = source.table, layout.transpose
     if isinstance(table, Sheet) and not dialect.labels and (edges := read_edges(table, layout)):
         size, links = len(edges.species), len(edges.weights)
-        if edges.fitted and np.count_nonzero(edges.sources != edges.targets) < size * (size - 1):
-            table.notes.append("the pairs that have no row are taken to have no effect.")
         ends = (edges.targets, edges.sources) if transpose else (edges.sources, edges.targets)
         network = edge_lists.Edges(edges.species, *ends, edges.weights)
     elif not isinstance(table, Sheet) and hasattr(table.values, "nnz"):

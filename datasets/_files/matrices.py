@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from structstab._compute import Floats
 from structstab._core import InputError, Reading, advice, listing, name_key, option
 from structstab._inputs import as_square, edge_lists
 from structstab.datasets._files.edges import read_edges
@@ -30,11 +31,16 @@ _GROWTH = re.compile(
 
 @dataclass(frozen=True)
 class Square:
-    """An interaction matrix, and a row for each set of growth rates that stood beside it."""
+    """An interaction matrix, and a row for each set of growth rates that stood beside it.
+
+    `pace` is as in a `Group`. The reading may have `described` the growth rates already.
+    """
 
     matrix: pd.DataFrame
     growth: pd.DataFrame
     reading: Reading
+    pace: Floats | None = None
+    described: bool = False
 
     def without_growth(self) -> tuple[pd.DataFrame, Reading]:
         """The matrix alone, with a note if growth rates stood beside it."""
@@ -47,6 +53,8 @@ class Square:
         """The growth rates, if there are any, and a reading that names them."""
         if not len(self.growth):
             return None, self.reading
+        if self.described:
+            return self.growth, self.reading
         how = f"{self.reading.description}; growth rates in {listing(self.growth.index)}"
         return self.growth, replace(self.reading, description=how)
 
@@ -59,8 +67,6 @@ def read_square(source: Source, dialect: Dialect, layout: Layout, diagonal: floa
         table.notes += [note] if note else []
         table.notes += _absent_pairs(edges)
         shape = "an edge list, each row the effect of its source on its target"
-        if edges.fitted:
-            shape = "coefficients, each row the effect of its neighbour on its focal species"
     else:
         refuse_edge_options(table, layout, diagonal)
         if isinstance(table, Array):

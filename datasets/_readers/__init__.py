@@ -1,1 +1,3 @@
 """The public readers. ``docs/input.md`` shows every shape that they take."""
+
+from structstab.datasets._readers.matrices import read_one

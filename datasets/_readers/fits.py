@@ -12,27 +12,24 @@ from structstab._compute import Seed
 from structstab._core import (
     UNKNOWN,
     InputError,
-    collected_warnings,
+    errors_about,
     inform,
     only_options,
-    option,
     origin_of,
     refuse_unused,
-    with_origin,
 )
-from structstab._fits import Fits, Model, roles_of
+from structstab._fits import Fits, Leeway, Model, fits_of
 from structstab._inputs import Convention
 from structstab.datasets._files import (
     Finder,
+    Square,
+    as_fits,
     field_names,
-    fits_table,
     frames_in,
+    joined,
     load_environments,
     load_rates,
-    matrices_table,
-    only_table,
-    read_fitted,
-    read_square,
+    read_coefficients,
     told,
 )
 from structstab.datasets._formats import BlankNames, Columns, Dialect, TableLike, column_names
@@ -40,7 +37,7 @@ from structstab.datasets._readers.options import DialectOptions, Rules, layout_o
 
 
 def read_fits(
-    path: TableLike,
+    path: TableLike | Sequence[TableLike],
     *,
     model: Model | None = None,
     by: Columns = None,
@@ -70,7 +67,8 @@ def read_fits(
     ----------
     path
         Any table that `structstab.Fits` takes, or whatever `read_matrix` does, with any growth
-        rates beside it. A matrix that was read or projected already is taken as it is.
+        rates beside it. A matrix that was read or projected already is taken as it is. Of several
+        tables, as in a list, a folder or a workbook, each is a group; Stan's chains are joined.
     growth
         As in `structstab.Fits`, or their file.
     rates
@@ -119,45 +117,30 @@ def read_fits(
             where=rates is None and where,
         )
         fits = Fits(path, **options)
-        inform(f"In the matrix, {fits._meaning}.")
+        inform(f"In the matrix, {fits._parsed.meaning}.")
         return told(fits, path, readings, files)
-    source = only_table(Finder(how, square=True), path)
-    table = None if how.labels else fits_table(source, roles_of(columns))
-    if table is None:
-        notes = list(source.table.notes)
-        try:
-            square = read_square(source, how, layout, diagonal)
-        except InputError as error:  # It may yet be several matrices, or one with gaps or rates.
-            source.table.notes[:] = notes
-            with contextlib.suppress(InputError):
-                table = matrices_table(source, roles_of(columns))
-            if table is None and (by or draws):
-                raise InputError(
-                    f"{source.table.label} has no columns for the focal species and its "
-                    "competitor, and is not a stack of matrices, in which each species that names "
-                    "a row also heads a column. Check the spelling of the names, or name the "
-                    "columns with " + option("columns") + "."
-                ) from error
-            if table is None:
-                raise
-    if table:
-        refuse_unused(
-            "is not for a table of fits", blank_names=blank_names, nodes=nodes, diagonal=diagonal
-        )
-        fits, reading = read_fitted(source, table, layout, **options)
-    else:
-        if growth is None:
-            options["growth"], reading = square.with_growth()
-        else:
-            _, reading = square.without_growth()
-        refuse_unused(
-            "needs a table of fits with that column, not a bare matrix", by=by, draws=draws
-        )
-        with collected_warnings() as warnings:
-            fits = Fits(square.matrix, **options)
-        description = f"{reading.description}; {fits._meaning}"
-        reading = replace(reading, description=description, notes=(*reading.notes, *warnings))
-    # The warnings of the fits are among the notes of their reading.
-    origin = replace(origin_of(fits), notes=())
-    recorded = settings(layout, how, diagonal=diagonal) | dict(origin.parameters)
-    return told(with_origin(fits, origin), path, [reading, *readings], recorded | files)
+    finder = Finder(
+        how, square=True, exclude=[p for p in files.values() if isinstance(p, str | os.PathLike)]
+    )
+    sources = list(finder.sources(path if isinstance(path, list | tuple) else [path]))
+    if not sources:
+        raise InputError("No files were given.")
+    leeway, parts = Leeway(diagonal=diagonal, one_of_several=len(sources) > 1), []
+    for source in sources:
+        with errors_about(source.table.label) if len(sources) > 1 else contextlib.nullcontext():
+            found = read_coefficients(source, how, layout, leeway, **options)
+            parts.append(as_fits(found, leeway, **options) if isinstance(found, Square) else found)
+    contents, notes = (
+        (parts[0][0], []) if len(parts) == 1 else joined(sources, [p for p, _ in parts])
+    )
+    # The warnings of the fits are among the notes of their readings.
+    origin = replace(contents.origin, notes=())
+    recorded = settings(layout, how, diagonal=diagonal) | dict(origin.parameters) | files
+    return told(
+        fits_of(replace(contents, origin=origin)),
+        path,
+        [*(reading for _, reading in parts), *readings],
+        recorded,
+        notes=[*finder.notes, *notes],
+        overview=f"{len(parts):,} tables: {contents.description}" * (len(parts) > 1),
+    )

@@ -4,7 +4,8 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from structstab._core import InputError, Reading, advice, listing, option
+from structstab._compute import Floats
+from structstab._core import Reading, warn
 from structstab.datasets._files import (
     Finder,
     fits_table,
@@ -15,7 +16,7 @@ from structstab.datasets._files import (
     load_network,
     load_square,
     matrices_table,
-    read_square,
+    one_square,
     refuse_edge_options,
     source_name,
     told,
@@ -125,17 +126,23 @@ def read_matrix_and_growth(
          a    b
     r  3.0  4.0
     """
-    dialect, layout = checked(options, _MATRIX_OPTIONS)
-    square = load_square(path, dialect, layout, diagonal)
-    if len(square.growth) > 1:
-        raise InputError(
-            f"{square.reading.source} can be read in two ways: {listing(square.growth.index)} "
-            "may each be the "
-            "growth rates. Leave out all but one" + advice(" with " + option("ignore")) + "."
+    matrix, growth, pace = read_one(path, with_growth=True, diagonal=diagonal, **options)
+    if pace is not None:
+        warn(
+            "The table has both r and K, and this gives K. For rates of recovery, use `read_fits`."
         )
-    growth, reading = square.with_growth()
-    matrix = told(square.matrix, path, [reading], settings(layout, dialect, diagonal=diagonal))
     return matrix, growth
+
+
+def read_one(
+    path: TableLike, *, with_growth: bool, diagonal: float | None = None, **options: Any
+) -> tuple[pd.DataFrame, pd.DataFrame | None, Floats | None]:
+    """A matrix with any growth rates and any pace, as in a `Group`."""
+    dialect, layout = checked(options, _MATRIX_OPTIONS)
+    square = load_square(path, dialect, layout, diagonal, rates=with_growth)
+    growth, reading = square.with_growth() if with_growth else (None, square.without_growth()[1])
+    matrix = told(square.matrix, path, [reading], settings(layout, dialect, diagonal=diagonal))
+    return matrix, growth, square.pace
 
 
 class _Matrices(list[Any]):
@@ -166,14 +173,15 @@ def read_matrices(path: TableLike, *, diagonal: float | None = None, **options: 
     """
     dialect, layout = checked(options, _MATRIX_OPTIONS)
     finder, matrices, readings = Finder(dialect, square=True), _Matrices(), []
-    for source in finder.sources([path]):
+    for source in finder.sources(path if isinstance(path, list) else [path]):
         table = source.table
         if isinstance(table, Array) and table.values.ndim == 3:
             refuse_edge_options(table, layout, diagonal)
             matrices += list(table.values.swapaxes(1, 2) if layout.transpose else table.values)
             readings.append(Reading(table.label, source.checksum, "a stack along the first axis"))
         else:
-            matrix, reading = read_square(source, dialect, layout, diagonal).without_growth()
+            square = one_square(source, dialect, layout, diagonal, rates=False)
+            matrix, reading = square.without_growth()
             matrices.append(matrix)
             readings.append(reading)
     if len({frozenset(m.index) for m in matrices if isinstance(m, pd.DataFrame)}) > 1:

@@ -1,1 +1,3 @@
 """From fitted coefficients to coexistence: measures of every subset, and invasion graphs."""
+
+from structstab._coexistence import account, invasions_account

@@ -2,18 +2,25 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from structstab._coexistence.subset_table import Subsets
 from structstab._core import InputError, remark
 from structstab._domain import FeasibilityDomain
 from structstab._fits import conversion_method, draws_method
-from structstab._results import MOST_ROWS, Account, Block, Columns, blocks, number, shown
-
-if TYPE_CHECKING:
-    from structstab._coexistence.subset_table import Subsets
+from structstab._results import (
+    MOST_ROWS,
+    Account,
+    Block,
+    Columns,
+    account_for,
+    blocks,
+    number,
+    shown,
+)
 
 _MEASURES = {
     "niche_difference": ("niche difference", "#.3g"),
@@ -46,7 +53,8 @@ _CAPTIONS = {
 }
 
 
-class SubsetsAccount(Account["Subsets"]):
+@account_for.register(Subsets)
+class SubsetsAccount(Account[Subsets]):
     kind, captions = "subsets", _CAPTIONS
 
     def title(self) -> str:
@@ -135,7 +143,7 @@ class SubsetsAccount(Account["Subsets"]):
         yield blocks.aside(" ".join(legend))
 
 
-def _columns(subsets: "Subsets", table: pd.DataFrame) -> Columns:
+def _columns(subsets: Subsets, table: pd.DataFrame) -> Columns:
     """The main columns. With draws, the intervals take the place of the lesser ones."""
     laid = [(str(name), table[name].tolist()) for name in (*subsets.by, "species")]
     names = [name for name in _MEASURES if name in table]
@@ -154,14 +162,14 @@ def _columns(subsets: "Subsets", table: pd.DataFrame) -> Columns:
     return laid
 
 
-def _holds(subsets: "Subsets", name: str) -> pd.Series:
+def _holds(subsets: Subsets, name: str) -> pd.Series:
     """Which sets are "feasible" or "stable": outright, or in more than half of the draws."""
     if subsets.draws is None:
         return subsets.table[name].fillna(False).astype(bool)
     return subsets.table[f"{name}_probability"] > 0.5
 
 
-def _finding(subsets: "Subsets") -> list[str]:
+def _finding(subsets: Subsets) -> list[str]:
     table = subsets.table
     sets = f"{len(table):,} set{'s' * (len(table) > 1)} of species"
     groups = f", counting each {' and '.join(subsets.by)} separately" * bool(subsets.by)
@@ -206,7 +214,7 @@ def _finding(subsets: "Subsets") -> list[str]:
     ]
 
 
-def _counts(subsets: "Subsets") -> Columns:
+def _counts(subsets: Subsets) -> Columns:
     """The sets of each group and size, and how many are feasible; nothing without growth rates."""
     table = subsets.table
     if "fitness_difference" not in table:
@@ -225,7 +233,7 @@ def _counts(subsets: "Subsets") -> Columns:
     return [*labels, *((name, shown(sums, name, ",d")) for name in marks)]
 
 
-def _methods(subsets: "Subsets", parameters: Mapping[str, Any]) -> list[str]:
+def _methods(subsets: Subsets, parameters: Mapping[str, Any]) -> list[str]:
     table = subsets.table
     every = table if subsets.draws is None else subsets.draws
     sentences = [conversion_method(parameters)]

@@ -16,7 +16,7 @@ from structstab._core import (
     listing,
     warn,
 )
-from structstab._fits import Systems
+from structstab._fits import Group
 from structstab._volume import closed_form
 
 _CELLS_AT_ONCE = 1 << 16
@@ -49,9 +49,7 @@ class Measurer:
         self._done = 0
         self._problems: list[str] = []
 
-    def measure(
-        self, group: Systems, members: list[Indices], labels: list[Any]
-    ) -> dict[str, Floats]:
+    def measure(self, group: Group, members: list[Indices], labels: list[Any]) -> dict[str, Floats]:
         """Each measure, with a row for each draw and a column for each subset."""
         columns: dict[str, Floats] = {}
         shape = len(group.A), sum(map(len, members))
@@ -85,7 +83,7 @@ class Measurer:
 
     def _block(
         self,
-        group: Systems,
+        group: Group,
         draws: range,
         parts: list[tuple[int, Indices]],
         labels: list[Any],
@@ -106,7 +104,7 @@ class Measurer:
         return {name: np.hstack([part[0][name] for part in found]) for name in found[0][0]}
 
     def _one_size(
-        self, group: Systems, draws: range, rows: Indices, labels: list[Any]
+        self, group: Group, draws: range, rows: Indices, labels: list[Any]
     ) -> tuple[dict[str, Floats], Floats, Floats]:
         """All but the pair columns; and the matrices and inverses that those need."""
         shape, size, chosen = (len(draws), len(rows)), rows.shape[1], slice(draws.start, draws.stop)
@@ -128,7 +126,11 @@ class Measurer:
             "omega_se": error,
             "niche_difference": omega**size,
             "niche_difference_se": size * omega ** (size - 1) * error,
-            **({} if growth is None else measures.at_growth(matrices, inverse, growth, pace)),
+            **(
+                {}
+                if growth is None
+                else measures.at_growth(matrices, inverse, growth, pace, group.yearly)
+            ),
             **measures.chesson(matrices, growth),
         }
         shaped = {name: values.reshape(shape) for name, values in columns.items()}

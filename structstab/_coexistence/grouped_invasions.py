@@ -12,7 +12,6 @@ from structstab._coexistence.invasions import (
     edge_labels,
     invasion_graph,
 )
-from structstab._coexistence.invasions_account import MOST_FIGURES, InvasionsAccount
 from structstab._core import (
     InputError,
     Progress,
@@ -21,11 +20,12 @@ from structstab._core import (
     origin_of,
     with_origin,
 )
-from structstab._fits import Fits, Systems, each_group, fits_in, summed_up, with_fields
+from structstab._fits import Fits, Group, each_group, has_draws, summed_up, with_fields
+from structstab._given import fits_in, matrix_in
 from structstab._inputs import Convention, MatrixLike, as_frame
 from structstab._results import Result, analysis
 
-_MOST_ROWS = 2_000_000
+MOST_FIGURES, _MOST_ROWS = 12, 2_000_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -49,10 +49,9 @@ class Invasions(Result):
     draws: pd.DataFrame | None
     _drawn: dict[str, tuple[str, InvasionGraph]]
 
-    def _account(self) -> InvasionsAccount:
+    def _tables(self) -> dict[str, pd.DataFrame]:
         tables = {"nodes": self.table, "edges": self.edges, "summary": self.summary}
-        tables |= {} if self.draws is None else {"draws": self.draws}
-        return InvasionsAccount(self, tables, self._drawn)
+        return tables | ({} if self.draws is None else {"draws": self.draws})
 
     def __repr__(self) -> str:
         graphs = self.summary if self.draws is None else self.draws
@@ -91,31 +90,33 @@ def invasions(
     Invasions(permanence shown in 1 of 1)
     """
     fits = fits_in(fits, K, convention) or Fits(
-        as_frame(fits, "The matrix", None), growth=K, convention=convention
+        as_frame(matrix_in(fits), "The matrix", None), growth=K, convention=convention
     )
     fits.growth()  # It refuses fits that have none.
     drawn, rows = dict[str, tuple[str, InvasionGraph]](), 0
     tally = _Tally()
 
-    def measure(system: Systems, _: object) -> Any:
+    def measure(system: Group, _: object) -> Any:
         graph = invasion_graph(system.frame(), cast(Any, system.K)[0], convention="competition")
-        return tally.add(graph) if fits._draws else graph
+        return tally.add(graph) if has_draws(fits) else graph
 
     parts: dict[str, list[pd.DataFrame]] = {}
-    for group, (fields, results) in enumerate(each_group(fits, measure, 0, progress)):
-        if fits._draws:
-            tables, tally = tally.tables(pd.DataFrame(results), fits._draws[group]), _Tally()
+    for number, (group, results) in enumerate(each_group(fits, measure, 0, progress), 1):
+        if group.draws is not None:
+            tables, tally = tally.tables(pd.DataFrame(results), group.draws), _Tally()
         else:
             tables = results[0]._tables()
-            if group < MOST_FIGURES:
-                title = ", ".join(map(str, fields.values()))
-                drawn[f"invasions-{group + 1}" if fields else "invasions"] = title, results[0]
+            if number <= MOST_FIGURES:
+                drawn[f"invasions-{number}" if group.fields else "invasions"] = (
+                    group.name,
+                    results[0],
+                )
         for name, table in tables.items():
-            parts.setdefault(name, []).append(with_fields(fields, table))
+            parts.setdefault(name, []).append(with_fields(group.fields, table))
             rows += len(table)
         if rows > _MOST_ROWS:
             raise InputError(
-                f"The invasion graphs are too large: the first {group + 1:,} groups have over "
+                f"The invasion graphs are too large: the first {number:,} groups have over "
                 f"{_MOST_ROWS:,} communities and edges. Take fewer at a time."
             )
     whole = {name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()}

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from structstab._coexistence.invasions_account import InvasionsAccount
 from structstab._compute import Floats
 from structstab._core import (
     InputError,
@@ -18,7 +17,8 @@ from structstab._core import (
     listing,
 )
 from structstab._equilibria import NOT_SHOWN, diagonal_stability, growth_rates, interior_equilibria
-from structstab._fits import systems_of
+from structstab._fits import Fits, group_of
+from structstab._given import matrix_in, one_or_many
 from structstab._inputs import Convention, MatrixLike
 from structstab._results import Result, analysis
 from structstab._volume import blocks_of
@@ -61,9 +61,6 @@ class InvasionGraph(Result):
     uninvadable: list[Names]
     table: pd.DataFrame
     species: Names
-
-    def _account(self) -> InvasionsAccount:
-        return InvasionsAccount(self, self._tables(), {"invasions": ("", self)})
 
     def _verdict(self) -> dict[str, Any]:
         names = ("acyclic", "permanent", "verdict")
@@ -108,7 +105,9 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
     """
     import networkx as nx
 
-    system = systems_of(A, K, convention=convention)
+    given = one_or_many(A, K, convention)
+    A, K = (matrix_in(given), given.growth()) if isinstance(given, Fits) else (given.A, given.K)
+    system = group_of(A, K, convention="competition" if isinstance(given, Fits) else convention)
     if system.K is None:
         raise InputError("An invasion graph needs K, a growth rate for each species.")
     matrix, growth, species = system.A[0], system.K[0], system.species

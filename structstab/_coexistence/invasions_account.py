@@ -1,20 +1,17 @@
 """Invasion graphs in words."""
 
-from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from structstab._coexistence.grouped_invasions import MOST_FIGURES, Invasions
+from structstab._coexistence.invasions import InvasionGraph
 from structstab._core import remark
 from structstab._fits import conversion_method, draws_method
-from structstab._results import Account, Columns
+from structstab._results import Account, Columns, account_for
 
-if TYPE_CHECKING:
-    from structstab._coexistence.invasions import InvasionGraph
-
-
-MOST_FIGURES, _MOST_DRAWN, _MOST_TOLD = 12, 130, 4
+_MOST_DRAWN, _MOST_TOLD = 130, 4
 _CAPTIONS = {
     "invasions.png": "Each box is a community with an equilibrium, and each arrow an invasion.",
     "nodes.csv": "Each community with a positive equilibrium",
@@ -22,20 +19,19 @@ _CAPTIONS = {
 }
 
 
+@account_for.register(InvasionGraph | Invasions)
 class InvasionsAccount(Account[Any]):
     kind = "invasions"
     about = "A community is permanent if all its species persist from any positive start."
     captions = _CAPTIONS
 
-    def __init__(
-        self,
-        result: Any,
-        tables: dict[str, pd.DataFrame],
-        graphs: Mapping[str, tuple[str, "InvasionGraph"]],
-    ) -> None:
-        """`graphs` are those that may be drawn, each with its title."""
+    def __init__(self, result: InvasionGraph | Invasions) -> None:
         super().__init__(result)
-        self._tables, self._graphs = tables, graphs
+        self._tables = tables = result._tables()
+        # Those that may be drawn, each with its title.
+        self._graphs = (
+            result._drawn if isinstance(result, Invasions) else {"invasions": ("", result)}
+        )
         summary = tables["summary"]
         self._groups = summary.iloc[:, : summary.columns.get_loc("communities")]
         self.fields = list(self._groups.columns)

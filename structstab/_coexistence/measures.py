@@ -58,7 +58,9 @@ def inverses(columns: Floats, regular: Any) -> Floats:
     return found
 
 
-def at_growth(matrices: Floats, inverse: Floats, growth: Floats, pace: Floats | None) -> Columns:
+def at_growth(
+    matrices: Floats, inverse: Floats, growth: Floats, pace: Floats | None, yearly: bool
+) -> Columns:
     """What depends on K. `inverse` is that of the unit columns. Angles are in degrees."""
     columns, points = unit(matrices), unit(growth)
     centres = unit(columns.sum(axis=2))
@@ -77,7 +79,7 @@ def at_growth(matrices: Floats, inverse: Floats, growth: Floats, pace: Floats | 
     rates = np.linalg.eigvals(
         -abundances * (1 if pace is None else pace[feasible, :, None]) * inside
     )
-    stable[feasible] = decays(rates) if pace is None else steps_decay(rates)
+    stable[feasible] = steps_decay(rates) if yearly else decays(rates)
     return {
         "fitness_difference": np.degrees(fitness),
         "feasible": feasible,

@@ -4,13 +4,12 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from structstab._coexistence.account import SubsetsAccount
 from structstab._coexistence.batches import MEASURES, Measurer
 from structstab._compute import Floats, Indices, Seed, resolve_seed
 from structstab._core import (
@@ -28,7 +27,8 @@ from structstab._core import (
     whole_number,
     with_origin,
 )
-from structstab._fits import Fits, Systems, fits_in, notes_on, over_draws, systems_of
+from structstab._fits import Fits, Group, group_of, groups_of, notes_on, over_draws
+from structstab._given import fits_in, matrix_in
 from structstab._inputs import Convention, MatrixLike
 from structstab._results import Result, analysis
 
@@ -59,12 +59,7 @@ class Subsets(Result):
     by: tuple[str, ...]
     level: float
     seed: int
-    _typical: ClassVar[
-        Sequence[tuple[list[Any], Systems]]
-    ] = ()  # Each result is given its own, to draw.
-
-    def _account(self) -> SubsetsAccount:
-        return SubsetsAccount(self)
+    _typical: Sequence[tuple[list[Any], Group]] = field(default=(), kw_only=True)  # To draw.
 
     def __repr__(self) -> str:
         known = "feasible" in self.table
@@ -133,16 +128,12 @@ def subsets(
     """
     level, seed = number_between("level", level, 0, 1), resolve_seed(seed)
     if fits := fits_in(A, K, convention):
-        fields, groups, draws = fits.groups, fits._systems, fits._draws
+        fields, groups = fits.groups, groups_of(fits)
     else:
-        fields, groups, draws = (
-            pd.DataFrame(index=[0]),
-            [systems_of(A, K, convention=convention)],
-            None,
-        )
+        fields, groups = pd.DataFrame(index=[0]), [group_of(matrix_in(A), K, convention=convention)]
         for note in notes_on(groups[0], ""):
             warn(note)
-    names = [*fields.columns, *([draws[0].name] if draws else [])]
+    names = [*fields.columns, *([] if groups[0].draws is None else [groups[0].draws.name])]
     if taken := {"species", "richness", *MEASURES}.intersection(names):
         raise InputError(f"Column {listing(sorted(taken))} has the name of a result. Rename it.")
 
@@ -161,26 +152,23 @@ def subsets(
     work = Measurer(tolerance, samples, total <= _EFFORT[1][0], seed, jobs, progress, total)
 
     tables, details = [], []
-    for index, group in enumerate(groups):
-        own = fields.iloc[index].to_dict()
+    for group in groups:
         if not (members := [rows for size in wanted if len(rows := _complete(group, size))]):
             continue
-        columns = work.measure(group, members, list(own.values()))
-        head = _head(own, group, members)
-        if draws:
-            details.append(_each_draw(head, draws[index], columns))
-        tables.append(head.assign(**(_summary(columns, level) if draws else _plain(columns))))
+        columns = work.measure(group, members, list(group.fields.values()))
+        head = _head(group, members)
+        if group.draws is None:
+            tables.append(head.assign(**_plain(columns), **group.facts))
+        else:
+            details.append(_each_draw(head, group.draws, columns))
+            tables.append(head.assign(**_summary(columns, level)))
     if not tables:
         raise InputError("Every subset of these sizes needs a value that the fits lack.")
     table = pd.concat(tables, ignore_index=True)
     work.tell(table)
     each = pd.concat(details, ignore_index=True) if details else None
-    result = Subsets(table, each, tuple(fields.columns), level, seed)
-    object.__setattr__(
-        result,
-        "_typical",
-        list(zip(fields.to_numpy().tolist(), map(Systems.typical, groups), strict=True)),
-    )
+    typical = list(zip(fields.to_numpy().tolist(), map(Group.typical, groups), strict=True))
+    result = Subsets(table, each, tuple(fields.columns), level, seed, _typical=typical)
     return with_origin(result, origin_of(fits))
 
 
@@ -200,7 +188,7 @@ def _sizes(sizes: Sizes, largest: int) -> list[int]:
     return sorted({whole_number(option("sizes"), k, minimum=1, maximum=largest) for k in listed})
 
 
-def _checked_count(groups: list[Systems], sizes: list[int]) -> int:
+def _checked_count(groups: list[Group], sizes: list[int]) -> int:
     counts = [sum(math.comb(len(group.species), size) for size in sizes) for group in groups]
     total = sum(count * len(group.A) for count, group in zip(counts, groups, strict=True))
     if total > MOST_ROWS:
@@ -215,7 +203,7 @@ def _checked_count(groups: list[Systems], sizes: list[int]) -> int:
     return total
 
 
-def _complete(group: Systems, size: int) -> Indices:
+def _complete(group: Group, size: int) -> Indices:
     """The subsets of a size that need no missing value."""
     every = itertools.chain.from_iterable(itertools.combinations(range(len(group.species)), size))
     rows: Indices = np.fromiter(every, np.intp).reshape(-1, size)
@@ -227,11 +215,11 @@ def _complete(group: Systems, size: int) -> Indices:
     return rows
 
 
-def _head(fields: dict[str, Any], group: Systems, members: list[Indices]) -> pd.DataFrame:
+def _head(group: Group, members: list[Indices]) -> pd.DataFrame:
     names = np.array([joined_names([name]) for name in group.species], dtype=object)
     species = [" + ".join(row) for rows in members for row in names[rows]]
     richness = np.repeat([rows.shape[1] for rows in members], list(map(len, members)))
-    return pd.DataFrame({**fields, "species": species, "richness": richness})
+    return pd.DataFrame({**group.fields, "species": species, "richness": richness})
 
 
 def _plain(columns: dict[str, Floats]) -> dict[str, Any]:

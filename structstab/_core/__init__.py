@@ -14,6 +14,7 @@ from structstab._core.errors import (
     FileError,
     InputError,
     InputWarning,
+    SeveralTables,
     StructstabError,
     StructstabWarning,
     WriteError,
@@ -39,17 +40,19 @@ from structstab._core.names import (
     split_names,
     tidy_name,
 )
-from structstab._core.notebooks import Summarised, Summary, plus_minus
+from structstab._core.notebooks import Summarised, Summary
 from structstab._core.origins import (
     UNKNOWN,
     Origin,
     Reading,
+    gathered_notes,
     made_by,
     notes_of,
     origin_of,
     setting_of,
     with_origin,
 )
+from structstab._core.readable import number, value_text, with_error
 from structstab._core.telling import (
     Audience,
     Progress,

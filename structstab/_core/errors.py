@@ -22,6 +22,10 @@ class InputError(StructstabError, ValueError):
     """An argument, or the content of a file, cannot be used."""
 
 
+class SeveralTables(InputError):
+    """An input holds many matrices or webs, where one was asked for."""
+
+
 class FileError(StructstabError, OSError):
     """A file cannot be read, written or downloaded."""
 

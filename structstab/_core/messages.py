@@ -6,8 +6,8 @@ Build one with ``+``, since an f-string keeps only the text:
 """
 
 import json
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Container, Iterable
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 
@@ -71,6 +71,19 @@ class Note(str):
     def offering(self, offered: Callable[[Remedy], object]) -> "Note":
         """Without the advice that names any other option."""
         return Note(*_offering(self.parts, offered))
+
+    def through(self, function: str, arguments: Container[str]) -> "Note":
+        """For a script that would have to call another function to give these arguments."""
+
+        def moved(part: Any) -> Any:
+            if isinstance(part, tuple):
+                return tuple(map(moved, part))
+            if isinstance(part, Remedy) and part.argument in arguments and not part.call:
+                value = "..." if part.value is None else repr(part.value)
+                return replace(part, call=f"{function}(..., {part.argument}={value})")
+            return part
+
+        return Note(*moved(self.parts))
 
 
 def _remedies(parts: tuple[Any, ...]) -> tuple[Remedy, ...]:

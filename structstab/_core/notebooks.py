@@ -1,12 +1,12 @@
 """How results show in Jupyter: a title, a few facts, and the start of a table."""
 
 import html
-import math
-import numbers
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
+
+from structstab._core.readable import value_text
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_ITEMS = 10, 12, 8
 _LONGEST_CELL, _LONGEST_FACT = 160, 600
@@ -52,14 +52,6 @@ class Summarised:
         return f"<div {box}>{''.join(parts)}</div>"
 
 
-def plus_minus(value: float, error: float) -> str:
-    """An estimate, with the digits that its standard error supports."""
-    if not (0 < error < math.inf and 0 < abs(value) < math.inf):
-        return _text(value) + f" ± {error:.2g}" * bool(error > 0)
-    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
-    return f"{value:#.{min(max(digits, 2), 8)}g} ± {error:.2g}"
-
-
 def _table(frame: Any, attribute: str) -> str:
     shown = frame.iloc[:_MOST_ROWS, :_MOST_COLUMNS]
     columns = [(name, column.tolist()) for name, column in shown.items()]
@@ -91,13 +83,7 @@ def _text(value: Any) -> str:
     if isinstance(value, tuple | list):
         more = [f"and {len(value) - _MOST_ITEMS:,} more"] * (len(value) > _MOST_ITEMS)
         return ", ".join([*map(_text, value[:_MOST_ITEMS]), *more])
-    if isinstance(value, numbers.Number) and not isinstance(value, numbers.Integral):
-        number: Any = value
-        if number != number:
-            return "–"
-        # A year is a float in a column that has a gap, and must not be rounded.
-        return format(number, ".0f" if 1000 <= abs(number) < 1e9 and not number.imag else ".4g")
-    return str(value)
+    return value_text(value)
 
 
 def _escaped(text: str, longest: int = _LONGEST_CELL) -> str:

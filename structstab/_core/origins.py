@@ -35,13 +35,17 @@ made_by = contextvars.ContextVar[str | None]("made_by", default=None)
 
 def notes_of(readings: Iterable[Reading]) -> list[str]:
     """Each distinct note once, with the tables that it is about."""
-    sources: dict[str, list[str]] = {}
-    for reading in readings:
-        for note in reading.notes:
-            sources.setdefault(note, []).append(reading.source)
+    return gathered_notes((reading.source, note) for reading in readings for note in reading.notes)
+
+
+def gathered_notes(notes: Iterable[tuple[str, str]]) -> list[str]:
+    """From pairs of a subject, which may be blank, and a note about it: each distinct note once."""
+    subjects: dict[str, list[str]] = {}
+    for subject, note in notes:
+        subjects.setdefault(note, []).append(subject)
     return [
-        f"{names[0]}{f' and {len(names) - 1} more' if len(names) > 1 else ''}: " + note
-        for note, names in sources.items()
+        f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: " * bool(names[0]) + note
+        for note, names in subjects.items()
     ]
 
 

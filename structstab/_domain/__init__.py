@@ -1,6 +1,6 @@
 """The feasibility domain: its shape and overlaps, who is lost outside it, and stability within."""
 
-from structstab._domain.account import ANGLES
+from structstab._domain import account
 from structstab._domain.compositions import (
     Environments,
     all_compositions,

@@ -2,19 +2,18 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from structstab._core import listing
-from structstab._results import ABOUT_OMEGA, Account, Columns, omega_method, with_error
+from structstab._domain.feasibility import Distances
+from structstab._domain.local_stability import DomainStability, Stability
+from structstab._domain.overlaps import Constrained, Overlap
+from structstab._domain.overview import ANGLES, DomainOverview
+from structstab._domain.probabilities import Estimates
+from structstab._results import ABOUT_OMEGA, Account, Columns, account_for, omega_method, with_error
 
-if TYPE_CHECKING:
-    from structstab._domain.overview import DomainOverview  # noqa: F401
-
-
-ANGLES = {"boundary", "face", "vertex", "inradius", "centroid"}
-ANGLES |= {"full_resistance", "partial_resistance"}
 _BY_SPECIES = ("abundance", "boundary", "exclusion", "persistence", "invasion", "contribution")
 _DOMAIN = (
     "The feasibility domain is the cone of carrying capacities K at which all the species have a "
@@ -32,7 +31,8 @@ _CAPTIONS = {
 }
 
 
-class DomainAccount(Account["DomainOverview"]):
+@account_for.register(DomainOverview)
+class DomainAccount(Account[DomainOverview]):
     kind, about, captions, angles = "domain", ABOUT_OMEGA, _CAPTIONS, ANGLES
 
     lead = 2
@@ -140,6 +140,7 @@ def _estimate(measures: dict[str, Any], name: str) -> str:
     return with_error(measures[name], error) if error else f"{measures[name]:.3g}"
 
 
+@account_for.register(Distances | Constrained | Overlap | Estimates)
 class PartAccount(Account[Any]):
     """One of the analyses that `DomainAccount` gathers."""
 
@@ -163,6 +164,7 @@ class PartAccount(Account[Any]):
         return [_DOMAIN]
 
 
+@account_for.register(Stability | DomainStability)
 class StabilityAccount(Account[Any]):
     """Of one equilibrium, or else of a whole domain."""
 

@@ -131,7 +131,7 @@ def partition(
         "probability": shares,
         "std_error": errors,
     }
-    return Estimates(pd.DataFrame(columns), seed)._titled("The chance of each composition")
+    return Estimates(pd.DataFrame(columns), seed, _title="The chance of each composition")
 
 
 def transitions(
@@ -171,4 +171,4 @@ def persistence(
         outcomes = _outcomes(matrix, bool(len(constraints)), samples, seed)
         shares, errors = counted(sum(batch.sum(axis=0) for batch in outcomes), samples)
     table = by_species(species, "probability", shares, errors)
-    return Estimates(table, seed)._titled("The chance that each species persists")
+    return Estimates(table, seed, _title="The chance that each species persists")

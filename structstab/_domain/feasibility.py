@@ -27,12 +27,12 @@ from structstab._core import (
     whole_number,
 )
 from structstab._domain import compositions, species_risks
-from structstab._domain.account import PartAccount
 from structstab._domain.compositions import Environments
 from structstab._domain.overlaps import Constrained, constrained
 from structstab._domain.probabilities import Estimates, Exclusion
 from structstab._domain.singularity import check_regular
 from structstab._equilibria import interior_equilibria
+from structstab._given import matrix_in
 from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
 from structstab._results import Result, analysis
 from structstab._volume import angle_between, uniform_draws, unit_columns
@@ -72,9 +72,6 @@ class Distances(Result):
         """The species that is closest to exclusion or, from outside, farthest beyond it."""
         return self.table["species"].tolist()[self.table["boundary"].argmin()]
 
-    def _account(self) -> PartAccount:
-        return PartAccount(self)
-
     def __repr__(self) -> str:
         return (
             f"Distances(full_resistance={self.full_resistance:.4g}, nearest={self.nearest!r}, "
@@ -111,7 +108,7 @@ class FeasibilityDomain(Summarised):
     """
 
     def __init__(self, A: MatrixLike, *, convention: Convention | None = None) -> None:
-        matrix, species = as_interactions(A, convention)
+        matrix, species = as_interactions(A := matrix_in(A), convention)
         self._matrix, self._species = matrix.copy(), species
         self._origin = origin_of(A)
         if check_regular(matrix, species) > 1e10:

@@ -12,16 +12,17 @@ from matplotlib.patches import Ellipse
 
 from structstab._compute import Floats
 from structstab._core import InputError, Names
-from structstab._domain import (
+from structstab._domain.compositions import (
     Environments,
-    Estimates,
-    FeasibilityDomain,
     all_compositions,
     check_unique,
     composition_cone,
     environment_constraints,
 )
+from structstab._domain.feasibility import FeasibilityDomain
+from structstab._domain.probabilities import Estimates
 from structstab._figures import COLOURS, GREY, axes, colour, legend_below, literal, taller
+from structstab._given import matrix_in
 from structstab._inputs import MatrixLike, as_square, as_vectors
 from structstab._volume import polygon
 
@@ -201,7 +202,7 @@ def matrix(A: MatrixLike, ax: Axes | None = None) -> Axes:
     >>> import structstab as ss
     >>> ax = ss.plot.matrix([[1, 0.5], [0.4, 1]])
     """
-    ax, (values, species) = axes(ax), as_square(A)
+    ax, (values, species) = axes(ax), as_square(matrix_in(A))
     shown = np.ma.masked_array(values, np.eye(len(values), dtype=bool))
     top = float(np.abs(shown.filled(0)).max()) or 1.0
     palette = colormaps["RdBu_r"].with_extremes(bad="#BBBBBB")

@@ -12,12 +12,12 @@ from structstab._core import (
     ComputationError,
     InputError,
     Summary,
-    plus_minus,
     positive_number,
     warn,
+    with_error,
 )
-from structstab._domain.account import PartAccount
 from structstab._domain.singularity import check_regular
+from structstab._given import matrix_in
 from structstab._inputs import Convention, MatrixLike, as_interactions, labelling
 from structstab._omega import omega_with_error
 from structstab._results import Result, analysis
@@ -49,9 +49,6 @@ class _Part(Result):
         """The result as one row."""
         return pd.DataFrame([asdict(self)]).drop(columns="seed")
 
-    def _account(self) -> PartAccount:
-        return PartAccount(self)
-
     def __repr__(self) -> str:
         return (
             f"{type(self).__name__}(volume={self.volume:.4g}, std_error={self.std_error:.2g}, "
@@ -80,10 +77,10 @@ class Overlap(_Part):
 
     def _summary(self) -> Summary:
         facts = {
-            "ω": plus_minus(self.omega, self.omega_se),
-            "volume": plus_minus(self.volume, self.std_error),
-            "share of A's domain": plus_minus(self.share_a, self.share_a_se),
-            "share of B's domain": plus_minus(self.share_b, self.share_b_se),
+            "ω": with_error(self.omega, self.omega_se),
+            "volume": with_error(self.volume, self.std_error),
+            "share of A's domain": with_error(self.share_a, self.share_a_se),
+            "share of B's domain": with_error(self.share_b, self.share_b_se),
             "seed": self.seed,
         }
         return Summary("Overlap of two domains", facts)
@@ -110,9 +107,9 @@ class Constrained(_Part):
 
     def _summary(self) -> Summary:
         facts = {
-            "ω": plus_minus(self.omega, self.omega_se),
-            "share of the domain": plus_minus(self.share, self.share_se),
-            "chance of feasibility": plus_minus(self.probability, self.probability_se),
+            "ω": with_error(self.omega, self.omega_se),
+            "share of the domain": with_error(self.share, self.share_se),
+            "chance of feasibility": with_error(self.probability, self.probability_se),
             "seed": self.seed,
         }
         return Summary("Domain under constraints", facts)
@@ -174,7 +171,8 @@ def overlap(
     """
     tolerance, seed = positive_number("tolerance", tolerance), resolve_seed(seed)
     (first, species), (second, others) = (
-        as_interactions(matrix, convention, name) for matrix, name in ((A, "A"), (B, "B"))
+        as_interactions(matrix_in(matrix, name), convention, name)
+        for matrix, name in ((A, "A"), (B, "B"))
     )
     check_regular(first, species, "A")
     check_regular(second, others, "B")

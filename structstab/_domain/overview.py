@@ -1,9 +1,10 @@
 """Every analysis of one feasibility domain, less what is too large or has no meaning."""
 
 import dataclasses
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, overload
 
 import pandas as pd
 
@@ -16,20 +17,35 @@ from structstab._core import (
     community_label,
     joined_names,
     message_of,
+    origin_of,
+    refuse_unused,
     remark,
+    with_origin,
 )
 from structstab._domain import overlaps
-from structstab._domain.account import DomainAccount
 from structstab._domain.compositions import Environments, environment_constraints
 from structstab._domain.feasibility import FeasibilityDomain
 from structstab._domain.probabilities import Exclusion, checked_samples
+from structstab._fits import ByGroup, Fits, Group, Measured, Wording, by_group, has_draws
+from structstab._given import Tables, one_or_many
 from structstab._inputs import Convention, MatrixLike, as_vectors
 from structstab._omega import omega
-from structstab._results import Grouped, Result, analysis
+from structstab._results import ABOUT_OMEGA, Result, analysis
 
 Value = TypeVar("Value")
 # Each of the analyses by species takes about a minute at this size.
 _LARGEST_BY_SPECIES = 200
+ANGLES = {"boundary", "face", "vertex", "inradius", "centroid"}
+ANGLES |= {"full_resistance", "partial_resistance"}
+_OF_GROUPS = Wording(
+    "The feasibility domain",
+    ABOUT_OMEGA,
+    "The feasibility domain is the cone of carrying capacities K at which all the species have a "
+    "positive equilibrium (Saavedra et al. 2017).",
+    {"omega": "ω"},
+    {"feasible": "feasible"},
+    angles=ANGLES,
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -59,9 +75,6 @@ class DomainOverview(Result):
     _growth: Any
     _exclusion: Exclusion | None
 
-    def _account(self) -> DomainAccount:
-        return DomainAccount(self)
-
     def __repr__(self) -> str:
         return f"DomainOverview({len(self.table)} species, omega={self.measures['omega']:.4g})"
 
@@ -69,6 +82,34 @@ class DomainOverview(Result):
         return Summary("The feasibility domain, in radians", self.measures, "table")
 
 
+@overload
+def domain(
+    A: Tables,
+    K: Any = ...,
+    *,
+    overlap: MatrixLike | None = ...,
+    constraints: Any = ...,
+    transitions: float | None = ...,
+    environments: Environments = ...,
+    samples: int | None = ...,
+    convention: Convention | None = ...,
+    seed: Seed = ...,
+    progress: Progress | None = ...,
+) -> ByGroup: ...
+@overload
+def domain(
+    A: MatrixLike,
+    K: Any = ...,
+    *,
+    overlap: MatrixLike | None = ...,
+    constraints: Any = ...,
+    transitions: float | None = ...,
+    environments: Environments = ...,
+    samples: int | None = ...,
+    convention: Convention | None = ...,
+    seed: Seed = ...,
+    progress: Progress | None = ...,
+) -> DomainOverview: ...
 @analysis
 def domain(
     A: MatrixLike,
@@ -82,7 +123,7 @@ def domain(
     convention: Convention | None = None,
     seed: Seed = None,
     progress: Progress | None = None,
-) -> DomainOverview:
+) -> DomainOverview | ByGroup:
     """Describe a feasibility domain: which species is lost first, and how soon.
 
     It gathers the methods of `FeasibilityDomain` (Saavedra et al. 2017; Medeiros et al. 2021). One
@@ -119,12 +160,12 @@ def domain(
     (True, 1)
     """
     samples, seed = None if samples is None else checked_samples(samples), resolve_seed(seed)
-    if isinstance(A, Grouped):
+    given = one_or_many(A, K, convention)
+    if isinstance(given, Fits):
         options = {"overlap": overlap, "constraints": constraints, "transitions": transitions}
-        options |= {"environments": environments, "samples": samples, "convention": convention}
-        return cast(
-            DomainOverview, A._analysed("domain", K=K, **options, seed=seed, progress=progress)
-        )
+        options |= {"samples": samples, "environments": environments}
+        return by_group(given, "domain", _measure_for(given, options), _OF_GROUPS, seed, progress)
+    A, K = given.A, given.K
     cone = FeasibilityDomain(A, convention=convention)
     environment_constraints(environments, 1)  # A slip is refused, and not taken for a limit.
     table = pd.DataFrame({"species": cone.species, "incenter": cone.incenter.to_numpy()})
@@ -179,7 +220,45 @@ def domain(
     for name, part in parts.items():
         measures |= {f"{name}_{k}": v for k, v in dataclasses.asdict(part).items() if k != "seed"}
     measures["seed"] = seed
-    return DomainOverview(table, measures, partition, moves, left_out, seed, cone, K, exclusion)
+    result = DomainOverview(table, measures, partition, moves, left_out, seed, cone, K, exclusion)
+    return with_origin(result, origin_of(given))
+
+
+def _measure_for(fits: Fits, options: dict[str, Any]) -> Callable[[Group, Seed], Measured]:
+    if not has_draws(fits):
+        return functools.partial(_of_group, **options)
+    unused = {name: value is not None for name, value in options.items()}
+    unused["environments"] = options["environments"] != "positive"
+    refuse_unused("does not go with draws", **unused)
+    remark(
+        "with draws, persistence, invasion, contributions and the partition are left out, as too "
+        "slow."
+    )
+    return _of_draw
+
+
+def _of_group(group: Group, seed: Seed, **options: Any) -> Measured:
+    growth = None if group.K is None else group.K[0]
+    overview = domain(group.frame(), growth, convention="competition", seed=seed, **options)
+    row = {"richness": len(group.species), **overview.measures}
+    del row["seed"]
+    return row, {name: table for name, table in overview.tables.items() if name != "summary"}
+
+
+def _of_draw(group: Group, seed: Seed) -> Measured:
+    """As much of a domain as can be had for thousands of draws, with looser tolerances."""
+    cone, seed = FeasibilityDomain(group.frame(), convention="competition"), resolve_seed(seed)
+    whole = omega(cone._matrix, tolerance=2e-4, seed=seed)
+    exclusion = cone.exclusion_probabilities(tolerance=1e-2, seed=seed)
+    row = {"richness": whole.richness, "omega": whole.value, "omega_se": whole.std_error}
+    row |= {"inradius": cone.inradius, "anisotropy": exclusion.anisotropy}
+    species = pd.DataFrame({"species": cone.species, "exclusion": exclusion.values})
+    if group.K is not None:
+        with collected_warnings():  # The share of draws that are feasible says it.
+            species, measures = at_growth(cone, group.K[0], species)
+        species["nearest"] = species["species"] == measures["nearest"]
+        row |= measures
+    return row, {"species": species}
 
 
 def at_growth(

@@ -1,15 +1,14 @@
 """Probabilities, one for each species or composition, with their standard errors."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats
-from structstab._core import Summary, plus_minus, whole_number
-from structstab._domain.account import PartAccount
+from structstab._core import Summary, whole_number, with_error
 from structstab._results import Result
 
 # Counting takes little memory, but this many draws take hours even for a few species.
@@ -32,7 +31,7 @@ class Estimates(Result):
 
     table: pd.DataFrame
     seed: int
-    _title: ClassVar[str] = "Estimates"  # Each is given its own.
+    _title: str = field(default="Estimates", kw_only=True)
 
     @property
     def values(self) -> Floats:
@@ -60,19 +59,12 @@ class Estimates(Result):
             name = next((n for n in names if len(n) == len(name) and set(n) == members), name)
         return float(dict(zip(names, self.values, strict=True))[name])
 
-    def _account(self) -> PartAccount:
-        return PartAccount(self)
-
     def __repr__(self) -> str:
         values = np.array2string(self.values, precision=4, threshold=8, separator=", ")
         return f"{type(self).__name__}({self.table.columns[-2]}={values})"
 
     def _summary(self) -> Summary:
         return Summary(self._title, {"seed": self.seed}, "table")
-
-    def _titled(self, title: str) -> "Estimates":
-        object.__setattr__(self, "_title", title)
-        return self
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -89,7 +81,7 @@ class Exclusion(Estimates):
     anisotropy_se: float
 
     def _summary(self) -> Summary:
-        facts = {"anisotropy": plus_minus(self.anisotropy, self.anisotropy_se), "seed": self.seed}
+        facts = {"anisotropy": with_error(self.anisotropy, self.anisotropy_se), "seed": self.seed}
         return Summary("Which species is excluded first", facts, "table")
 
 

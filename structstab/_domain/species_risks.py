@@ -71,7 +71,7 @@ def invasion(
             shares[i] = min(1.0, math.exp(invaded.log - feasible.log) / own_range)
             errors[i] = shares[i] * math.hypot(invaded.error, feasible.error)
     table = by_species(species, "probability", shares, errors)
-    return Estimates(table, seed)._titled("The chance that each species can invade the others")
+    return Estimates(table, seed, _title="The chance that each species can invade the others")
 
 
 def contributions(matrix: Floats, species: Names, tolerance: float, seed: int) -> Estimates:
@@ -83,4 +83,4 @@ def contributions(matrix: Floats, species: Names, tolerance: float, seed: int) -
     rest, rest_errors = np.transpose([omega(_without(matrix, i), i) for i in range(len(matrix))])
     table = by_species(species, "contribution", whole - rest, np.hypot(whole_error, rest_errors))
     table.insert(1, "omega_without", rest)
-    return Estimates(table, seed)._titled("Each species' contribution: ω, less ω without it")
+    return Estimates(table, seed, _title="Each species' contribution: ω, less ω without it")

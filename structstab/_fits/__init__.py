@@ -1,10 +1,20 @@
-"""Fitted models as A and K, by group and draw, and any analysis taken over those."""
+"""Fitted models as A and K by group and draw: their tables, and going through them."""
 
 from structstab._fits.account import conversion_method, draws_method
-from structstab._fits.by_group import each_group, summed_up, with_fields
 from structstab._fits.draws import over_draws
-from structstab._fits.fits import Fits, fits_in, notes_on
-from structstab._fits.models import Model, Systems, systems_of
-from structstab._fits.parameters import is_yearly
+from structstab._fits.fits import Fits, fits_of, groups_of, has_draws
+from structstab._fits.group import Group, Model, is_yearly
+from structstab._fits.models import converted, group_of, notes_on
+from structstab._fits.over_groups import (
+    ByGroup,
+    Measured,
+    Wording,
+    by_group,
+    by_web,
+    each_group,
+    summed_up,
+    with_fields,
+)
+from structstab._fits.parsing import Leeway, Parsed, parsed
 from structstab._fits.roles import Roles, is_rate_list, roles_of
 from structstab._fits.shapes import names_column, shape_of

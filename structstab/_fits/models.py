@@ -4,56 +4,28 @@ With seeds N, germination g and survival s of the seeds that wait, a year multip
 (1 − gᵢ)sᵢ + λᵢgᵢ f(Σ αᵢⱼgⱼNⱼ), where f(x) is 1 / (1 + x) for annual plants and exp(−x) for Ricker.
 """
 
-from dataclasses import dataclass
-from typing import Any, Literal, cast, get_args
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats
 from structstab._core import InputError, Names, listing, one_of, option
+from structstab._fits.group import Group, Model
 from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
-
-Model = Literal["lotka-volterra", "annual-plant", "ricker"]
-
-
-@dataclass(frozen=True)
-class Systems:
-    """A and K for some species, with a draw along the first axis. A missing value is NaN.
-
-    For a model in yearly steps, the Jacobian at an equilibrium N is I − diag(`pace` · N) A.
-    """
-
-    species: Names
-    A: Floats
-    K: Floats | None
-    pace: Floats | None = None
-
-    def draw(self, number: int) -> "Systems":
-        A, K, pace = (
-            None if p is None else p[number : number + 1] for p in (self.A, self.K, self.pace)
-        )
-        return Systems(self.species, cast(Floats, A), K, pace)
-
-    def frame(self) -> pd.DataFrame:
-        """A of the first draw, with its names."""
-        return pd.DataFrame(self.A[0], list(self.species), list(self.species))
-
-    def typical(self) -> "Systems":
-        """The median of each entry over the draws, as a single draw."""
-        growth = None if self.K is None else np.median(self.K, axis=0, keepdims=True)
-        return Systems(self.species, np.median(self.A, axis=0, keepdims=True), growth)
 
 
 def converted(
-    model: Model,
+    model: Model | None,
     species: Names,
     alpha: Floats,
     growth: Floats | None,
     germination: Floats | None,
     survival: Floats | None,
-) -> Systems:
-    one_of("model", model, get_args(Model))
+    capacity: Floats | None = None,
+) -> Group:
+    """With a `capacity`, the model is dN/dt = r N (1 − Σ α N / K)."""
+    one_of("model", model := model or "lotka-volterra", get_args(Model))
     if model == "lotka-volterra":
         if germination is not None or survival is not None:
             raise InputError(
@@ -61,7 +33,11 @@ def converted(
                 + option("model")
                 + " as annual-plant or ricker."
             )
-        return Systems(species, alpha, growth)
+        if capacity is None or growth is None:
+            return Group(species, alpha, growth)
+        rule = "Beside a carrying capacity K, r must have the same sign, and neither can be 0"
+        _check(species, growth, growth * capacity <= 0, rule)
+        return Group(species, alpha, capacity, growth / capacity)
     if (germination is None) != (survival is None):
         raise InputError("A seed bank needs both germination (g) and seed survival (s).")
     g = np.ones(alpha.shape[:2]) if germination is None else germination
@@ -70,13 +46,13 @@ def converted(
     _check(species, s, (s < 0) | (s > 1), "Seed survival must be a share from 0 to 1")
     matrices = alpha * g[:, None, :]
     if growth is None:
-        return Systems(species, matrices, None)
+        return Group(species, matrices, None, None, model)
     _check(species, growth, growth <= 0, "lambda counts seeds, so it must be above 0")
     lost = 1 - (1 - g) * s
     gain = growth * g / lost
     if model == "ricker":
-        return Systems(species, matrices, np.log(gain), lost)
-    return Systems(species, matrices, gain - 1, lost / gain)
+        return Group(species, matrices, np.log(gain), lost, model)
+    return Group(species, matrices, gain - 1, lost / gain, model)
 
 
 def _check(species: Names, values: Floats, wrong: Any, rule: str) -> None:
@@ -85,14 +61,29 @@ def _check(species: Names, values: Floats, wrong: Any, rule: str) -> None:
         raise InputError(f"{rule}, but {listing([species[index]])} has {values[draw, index]:g}.")
 
 
-def systems_of(
+def notes_on(group: Group, place: str) -> list[str]:
+    """Species that cannot grow alone, or do not limit themselves."""
+    notes = []
+    checks = {
+        "does not limit itself": group.A.diagonal(axis1=1, axis2=2),
+        "cannot grow alone": group.K,
+    }
+    for problem, values in checks.items():
+        shares = np.zeros(0) if values is None else (values <= 0).mean(axis=0)
+        for index in np.flatnonzero(shares):
+            often = f", in {shares[index]:.1%} of the draws" * (len(group.A) > 1)
+            notes.append(f"Species {listing([group.species[index]])} {problem}{place}{often}.")
+    return notes if len(notes) <= 10 else [*notes[:9], f"{len(notes) - 9} more notes like these."]
+
+
+def group_of(
     alpha: MatrixLike,
     growth: Any,
     model: Model = "lotka-volterra",
     germination: Any = None,
     survival: Any = None,
     convention: Convention | None = None,
-) -> Systems:
+) -> Group:
     """One matrix and its vectors, as users pass them."""
     matrix, species = as_interactions(alpha, convention)
     vectors = []
@@ -142,7 +133,7 @@ def lotka_volterra_form(
     >>> K.round(2).tolist()
     [19.0, 15.67]
     """
-    found = systems_of(alpha, growth, model, germination, survival, convention)
+    found = group_of(alpha, growth, model, germination, survival, convention)
     if found.K is None:
         raise InputError("growth needs a value for each species.")
     names = list(found.species)

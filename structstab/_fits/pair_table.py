@@ -108,7 +108,7 @@ class PairTable:
             else:
                 idle = heading in [*self._by, self._draw] or role in self._chosen or is_rate
                 headings.append("" if idle else heading)
-        places = edge_lists.coefficient_columns(headings, "The table of fits")
+        places = edge_lists.coefficient_columns(headings, "The table of fits", self._column)
         if not places or not len(self._table):
             raise InputError(
                 "A table of fits needs rows, and columns for the focal species, its competitor or "
@@ -118,6 +118,9 @@ class PairTable:
                 )
             )
         return [self._table.columns[j] for j in places]
+
+    def _column(self, place: int) -> Floats:
+        return np.asarray(pd.to_numeric(self._table.iloc[:, place], errors="coerce"), dtype=float)
 
     def place(self, group: int) -> str:
         fields = self.groups.iloc[group].items()
@@ -132,12 +135,13 @@ class PairTable:
             focal, neighbour, alpha = self.headings
             differ = [name for name in rows if name != alpha and rows[name].nunique() > 1]
             hint = f" They differ in {listing(differ)}." if differ else ""
+            rule = f"{differ[0]}={rows[differ[0]].iloc[0]}" if differ else None
             raise InputError(
                 f"The fits{self.place(group)} have {len(rows):,} rows for the effect of "
                 f"{listing(rows[neighbour][:1])} on {listing(rows[focal][:1])}.{hint} Name a "
                 "treatment with "
                 + option("by")
-                + advice(", or keep only some rows with " + option("where"))
+                + advice(", or keep only some rows with " + option("where", rule))
                 + "."
                 + advice(" For posterior draws, name their column with " + option("draws") + ".")
             )
@@ -208,6 +212,8 @@ class PairTable:
 
     def could_be_rate(self, heading: Any) -> bool:
         """Whether a column has one number for each focal species, and not the same for all."""
+        if roles.word(heading) in ("year", "plot", "site"):
+            return False
         try:
             values = np.concatenate([part.ravel() for part in self._by_focal(heading)])
         except InputError:

@@ -21,22 +21,27 @@ from structstab._core import (
 )
 from structstab._fits import roles
 from structstab._fits.draws import normal_draws
-from structstab._fits.models import Model
+from structstab._fits.group import Model, is_yearly
 from structstab._fits.pair_table import PairTable, Source
 from structstab._fits.roles import RATES, Column
 from structstab._inputs import as_vectors, edge_lists
 
-# By "alpha", "lambda", "g" and "s"; those that the fits lack are left out.
+# By "alpha", "lambda", "g", "s" and "K"; those that the fits lack are left out.
 Sources = dict[str, Source]
 _ANY = (-math.inf, math.inf)
 
 
-def is_yearly(model: Model | None) -> bool:
-    return model in ("annual-plant", "ricker")
-
-
-def sources_in(pairs: PairTable, model: Model | None, growth: Any) -> Sources:
+def sources_in(pairs: PairTable, model: Model | None, growth: Any, in_part: bool) -> Sources:
+    """`growth` may be used only `in_part`, if it is for other tables too."""
     rates = {name: pairs.rate(name) for name in RATES}
+    if not rates["lambda"]:  # Alone, either of r and K is the K of dN/dt = N (K − A N).
+        rates["lambda"], rates["K"] = rates["K"], None
+    elif rates["K"] and (is_yearly(model) or rates["lambda"].column.name.startswith(("lamb", "λ"))):
+        both = listing(own.column.heading for own in (rates["lambda"], rates["K"]))
+        raise InputError(
+            f"The fits have both {both}, but a carrying capacity goes only with r in "
+            "Lotka–Volterra dynamics. Leave one out" + advice(" with " + option("ignore")) + "."
+        )
     if growth is not None:
         if twice := rates["lambda"]:
             raise InputError(
@@ -44,19 +49,22 @@ def sources_in(pairs: PairTable, model: Model | None, growth: Any) -> Sources:
                 + option("growth")
                 + " give the growth rates. Drop one."
             )
-        rates["lambda"] = _spread(growth, pairs)
+        rates["lambda"] = _for_each_group(growth, pairs, in_part)
     if is_yearly(model):
         loose = {name: source or pairs.rate(name, loosely=True) for name, source in rates.items()}
+        loose["K"] = None
         # A seed bank needs both of its rates, so one that only looks like half of it is left alone.
         rates = loose if loose["g"] and loose["s"] else rates | {"lambda": loose["lambda"]}
     return {"alpha": pairs.alpha()} | {name: source for name, source in rates.items() if source}
 
 
-def _spread(growth: Any, pairs: PairTable) -> Source:
+def _for_each_group(growth: Any, pairs: PairTable, in_part: bool) -> Source:
     """One value for each species, repeated for every group and draw."""
     names: dict[str, Any] = {}
     for species in pairs.species:
         names |= {name_key(name): name for name in species if name_key(name) not in names}
+    if in_part and isinstance(growth, pd.DataFrame):
+        growth = growth.loc[:, [name_key(name) in names for name in growth]]
     rows = np.atleast_2d(as_vectors(growth, tuple(names.values()), "growth"))
     if len(rows) > 1:
         raise InputError(
@@ -64,7 +72,9 @@ def _spread(growth: Any, pairs: PairTable) -> Source:
         )
     values = dict(zip(names, rows[0], strict=True))
     label = growth.index[0] if isinstance(growth, pd.DataFrame) else getattr(growth, "name", None)
-    column = roles.by_name([label], RATES["lambda"], "") or Column("growth", name="growth")
+    column = roles.by_name([label], f"{RATES['lambda']}|{RATES['K']}", "") or Column(
+        "growth", name="growth"
+    )
     return Source(
         column,
         [
@@ -82,7 +92,9 @@ def on_stated_scales(sources: Sources, model: Model | None) -> Sources:
     if not (growth := sources.get("lambda")):
         return sources
     heading, is_r = growth.column.heading, growth.column.name in ("r", "ri")
-    counts_seeds = not re.fullmatch(r"[rk]i?|.*growth.*", growth.column.name)
+    counts_seeds = not re.fullmatch(
+        r"[rk]i?|rmax|.*(growth|increase|capacity).*", growth.column.name
+    )
     if not model and counts_seeds and not {"g", "s"} & set(sources):
         warn(
             f"No model was given, so {heading!r} is taken as r in Lotka–Volterra dynamics. "
@@ -151,16 +163,24 @@ def values_of(sources: Sources, group: int) -> dict[str, Floats]:
     }
 
 
-def passed_over(names: list[Any], pairs: PairTable, sources: Sources, model: Model | None) -> str:
+def passed_over(
+    names: list[Any], pairs: PairTable, sources: Sources, model: Model | None, one_matrix: bool
+) -> str:
     """A note on the columns that are not used, with the option that would use each."""
     note = f"passed over column {listing(names)}."
     errors = [source.error for source in sources.values() if source.error in names]
+    rates = [n for n in names if n not in errors and n in pairs.others() and pairs.could_be_rate(n)]
+    if one_matrix:
+        known = [name for name in names if name in rates or roles.is_rate_list([name])]
+        remedy = f" If {listing(known)} is a rate of the model, " + option(
+            "model", call="read_fits"
+        )
+        return note + advice(remedy + " uses it.") if known else note
     if errors and not pairs.draws:
         note += advice(
             f" For intervals from {listing(errors)}, give " + option("from_errors", 1000) + "."
         )
-    lacking = [name for name in RATES if name not in sources]
-    rates = [n for n in names if n not in errors and n in pairs.others() and pairs.could_be_rate(n)]
+    lacking = [name for name in ("lambda", "g", "s") if name not in sources]
     if rates and lacking:
         role = next((name for name in lacking if roles.by_stem(rates[:1], name)), lacking[0])
         seed_bank = "" if role == "lambda" or is_yearly(model) else option("model") + " and "

@@ -9,16 +9,19 @@ from structstab._core import InputError, check_keys, listing, name_key, option, 
 from structstab._inputs import edge_lists
 
 RATES = {
-    "lambda": r"(lambda|λ|fecundity|r|k|growth|growthrate|intrinsicgrowthrate|intrinsicgrowth)i?",
+    "lambda": r"(lambda|λ|fecundity|r|rmax|(intrinsic)?(growth(rate)?|rateofincrease)r?)i?",
     "g": r"(g|germ|germination|germinationrate|germinationfraction)i?",
     "s": r"(s|surv|survival|seedsurvival|survivalrate|seedsurvivalrate|seedbanksurvival)i?",
+    "K": r"(k|(carrying)?capacity)[ik]?",
 }
 SPECIES = r"species|sp|spp|focal|focalspecies|focalsp|name|taxon|plant|code"
 # One of these among a heading's words marks a rate, whatever the other words are.
 _STEMS = {"lambda": r"lambda|λ|fecund\w*", "g": r"germ\w*", "s": r"surv(?!ey)\w*"}
+_STEMS["K"] = "capacity"
 _ERROR = r"se|sem|sd|stderr|stderror|stdev|stddev|standarderror"
 _CENTRAL = "(mean|median|estimate|est|value)?"
-_NUMBERS = ("alpha", "lambda", "r", "g", "s")
+_NUMBERS = ("alpha", "lambda", "r", "K", "g", "s")
+_KEYS = {"r": "lambda", "r_se": "lambda_se", "k": "K", "k_se": "K_se", "competitor": "neighbour"}
 _KNOWN = [
     *("focal", "neighbour", "competitor", "species", *_NUMBERS),
     *("log_alpha", "log_lambda", "logit_g", "logit_s", *(f"{name}_se" for name in _NUMBERS)),
@@ -53,7 +56,7 @@ def roles_of(columns: str | Mapping[str, Any] | None) -> dict[str, Column]:
         check_keys([role := role.replace("neighbor", "neighbour")], _KNOWN, "role")
         scale, name = edge_lists.scale_of(role)
         name = name.strip(" _")
-        key = {"r": "lambda", "r_se": "lambda_se", "competitor": "neighbour"}.get(name, name)
+        key = _KEYS.get(name, name)
         if key in roles:
             raise InputError(option("columns") + f" names two columns for {key}.")
         roles[key] = Column(heading, scale, name)

@@ -48,7 +48,10 @@ def as_pairs(
     if shape == "draws":
         return _of_draws(table, by, draws, roles, transpose)
     if transpose:
-        raise InputError(option("transpose") + " is not for a table of fits.")
+        ends = {edge_lists.role_of(heading): Column(heading) for heading in table} | dict(roles)
+        if shape != "pairs":
+            raise InputError(option("transpose") + " needs a matrix, or a row for each pair.")
+        roles = {**roles, "focal": ends["neighbour"], "neighbour": ends["focal"]}
     return Pairs(table, draws, roles)
 
 
@@ -94,6 +97,7 @@ def _of_matrices(
     rows = np.arange(len(table)).repeat(len(columns))
     own, other = names.to_numpy(object)[rows], np.tile(np.array(list(columns), object), len(table))
     turned = transpose or edge_lists.role_of(re.split(r"[\\/|]", str(corner))[0]) == "neighbour"
+    turned |= edge_lists.role_of(table.columns.name) == "focal"
     pairs = table.drop(columns=list(columns.values())).iloc[rows]
     fields = [*by, *([] if draws is None else [named(table, draws) or draws])]
     # What stands beside a matrix is about the species of its row, whichever way the matrix runs.

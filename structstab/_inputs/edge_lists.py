@@ -2,8 +2,8 @@
 
 import re
 import sys
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,11 @@ SPREADS = (
     r"|conf|min|max|q|pval(?:ue)?|df"
 )
 _NOT_ALPHAS = re.compile(rf"(?<![a-z])(?:{SPREADS}|p|t|z|n|lambda|r|k|growth|draw)(?![a-z])|%")
+_MEASURED = re.compile(
+    r"(?<![a-z])(?:seed|fruit|flower|egg|offspring|count|yield|(?:bio|dry ?)?mass|height|cover|"
+    r"fitness|abundance|density|size|number)s?(?![a-z])"
+)
+_LARGE_ALPHA = 5
 _SCALE = re.compile(r"(?<![a-z])(logit|log10|log2|log|ln)(?=$|[^a-z0-9]|alpha|lambda|α|λ)")
 _UNSCALED: dict[str, Any] = {
     "log": np.exp,
@@ -44,16 +49,12 @@ _UNSCALED: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Edges:
-    """Species, and for each edge the positions of its two ends among them and its weight.
-
-    Among `fitted` coefficients, a pair without an edge was not measured, and so is not 0.
-    """
+    """Species, and for each edge the positions of its two ends among them and its weight."""
 
     species: tuple[Hashable, ...]
     sources: Indices
     targets: Indices
     weights: Floats
-    fitted: bool = False
 
 
 def _word(heading: object) -> str:
@@ -102,10 +103,13 @@ def names_both_ends(words: set[str]) -> bool:
     return names_fitted_ends(words) or bool(words & SOURCES and words & TARGETS)
 
 
-def coefficient_columns(headings: Sequence[object], what: str) -> tuple[int, int, int] | None:
+def coefficient_columns(
+    headings: Sequence[object], what: str, numbers: Callable[[int], Floats]
+) -> tuple[int, int, int] | None:
     """The focal, neighbour and alpha columns, if these are the headings of fitted coefficients.
 
     Alpha is the effect of the neighbour on the focal species. A blank heading is passed over.
+    `numbers` gives the values of a column, to tell coefficients from the data they were fitted to.
     """
     texts = list(map(spaced, headings))
     focal, neighbour = (
@@ -116,12 +120,16 @@ def coefficient_columns(headings: Sequence[object], what: str) -> tuple[int, int
         return None
     rest = [j for j, text in enumerate(texts) if text and j not in focal + neighbour]
     rest = [j for j in rest if not _NOT_ALPHAS.search(texts[j])]
-    alphas = (
-        [j for j in rest if _word(texts[j]) == "alpha"]
-        or [j for j in rest if _ALPHAS.search(texts[j])]
-        or [j for j in rest if _word(texts[j]) in _ESTIMATES]
-        or rest
-    )
+    named = [j for j in rest if _word(texts[j]) == "alpha"]
+    named = named or [j for j in rest if _ALPHAS.search(texts[j])]
+    estimates = [j for j in rest if _word(texts[j]) in _ESTIMATES]
+    alphas = named or estimates or rest
+    if not named and (raw := [j for j in alphas if _looks_measured(texts[j], numbers(j))]):
+        raise InputError(
+            f"{what} has no column called alpha, and {listing(headings[j] for j in raw)} looks "
+            "like raw data. Estimate the coefficients first, with `fit`. If it does hold them, "
+            "call it 'alpha'."
+        )
     for name, found in (("focal", focal), ("neighbour", neighbour), ("alpha", alphas)):
         if len(found) > 1:
             raise InputError(
@@ -132,7 +140,19 @@ def coefficient_columns(headings: Sequence[object], what: str) -> tuple[int, int
             )
     if not alphas:
         raise InputError(f"{what} has no column of numbers for the effects. Call one 'alpha'.")
+    if not named:
+        message = f"column {headings[alphas[0]]!r} is taken as alpha, the effect of each neighbour."
+        remark(message, warning=not estimates)
     return focal[0], neighbour[0], alphas[0]
+
+
+def _looks_measured(heading: str, values: Floats) -> bool:
+    """Whether a column holds what is counted or weighed on plants: by name, or by its size."""
+    values = values[np.isfinite(values)]
+    if not len(values) or values.min() < 0:
+        return False
+    counts = bool((values % 1 == 0).all()) and values.max() >= _LARGE_ALPHA
+    return bool(_MEASURED.search(heading)) or counts or bool(np.median(values) >= _LARGE_ALPHA)
 
 
 def ends(headings: Sequence[object], what: str) -> tuple[int, int] | None:
@@ -178,12 +198,6 @@ def from_object(data: Any, what: str) -> Edges | None:
         weights = [edge[2] if len(edge) == 3 else 1 for edge in data]
         return from_columns([edge[0] for edge in data], [edge[1] for edge in data], weights, what)
     listed = isinstance(data, pd.DataFrame) and set(data.index) != set(data.columns)
-    if listed and (fitted := coefficient_columns(data.columns.tolist(), what)):
-        focal, neighbour, alpha = (data.iloc[:, j].to_numpy(dtype=object) for j in fitted)
-        pairs, heading = from_columns(neighbour, focal, alpha, what), data.columns[fitted[2]]
-        if scale := scale_of(heading)[0]:
-            remark(f"{what}: {scale_note(heading, scale)}")
-        return replace(pairs, weights=unscaled(pairs.weights, scale), fitted=True)
     if listed and (found := columns(data.columns.tolist(), what)):
         parts = [None if j is None else data.iloc[:, j].to_numpy(dtype=object) for j in found]
         return from_columns(parts[0], parts[1], parts[2], what)
@@ -235,8 +249,6 @@ def dense(
     check_richness(size, what)
     missing = np.setdiff1d(np.arange(size), edges.sources[edges.sources == edges.targets])
     note = ""
-    if edges.fitted:
-        _check_complete(edges, what, own=diagonal is None)
     if diagonal is None:
         diagonal = 1.0 if len(missing) == size else 0.0
         if len(missing):
@@ -250,26 +262,3 @@ def dense(
     matrix = np.eye(size) * diagonal
     matrix[edges.targets, edges.sources] = edges.weights
     return matrix, edges.species, note
-
-
-def _check_complete(edges: Edges, what: str, *, own: bool) -> None:
-    """Refuse coefficients that lack a pair, counting a species with itself if `own`."""
-    given = np.eye(len(edges.species), dtype=bool) & (not own)
-    given[edges.targets, edges.sources] = True
-    if not given.all():
-        focal, neighbour = (
-            listing([edges.species[k]]) for k in divmod(int(given.argmin()), len(given))
-        )
-        more = int((~given).sum()) - 1
-        raise InputError(
-            f"{what} does not give the effect of neighbour {neighbour} on focal {focal}"
-            f"{f', or of {more:,} more pair(s)' * bool(more)}. Add a row for each, with 0 if there "
-            "is no effect."
-            + advice(
-                " When reading, "
-                + option("where")
-                + " leaves species out, and "
-                + option("diagonal")
-                + " gives the effect of each on itself."
-            )
-        )

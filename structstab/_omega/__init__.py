@@ -1,5 +1,6 @@
 """ω with its standard error, for one matrix or for many."""
 
+from structstab._omega import account, grid_account
 from structstab._omega.many import OmegaStack, omega_stack
 from structstab._omega.single import (
     TOLERANCE,

@@ -1,20 +1,28 @@
 """ω in words."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from structstab._core import listing
-from structstab._results import ABOUT_OMEGA, Account, Columns, number, omega_method, with_error
+from structstab._omega.many import OmegaStack
+from structstab._omega.single import Omega
+from structstab._results import (
+    ABOUT_OMEGA,
+    Account,
+    Columns,
+    account_for,
+    number,
+    omega_method,
+    with_error,
+)
 
-if TYPE_CHECKING:
-    from structstab._omega import Omega, OmegaStack  # noqa: F401
 
-
-class OmegaAccount(Account["Omega"]):
+@account_for.register(Omega)
+class OmegaAccount(Account[Omega]):
     kind, about, lead = "omega", ABOUT_OMEGA, 2
 
-    def __init__(self, result: "Omega") -> None:
+    def __init__(self, result: Omega) -> None:
         super().__init__(result)
         self.random = bool(result.samples)
 
@@ -81,7 +89,8 @@ class OmegaAccount(Account["Omega"]):
         return [omega_method(tolerance), how[self.result.method]]
 
 
-class StackAccount(Account["OmegaStack"]):
+@account_for.register(OmegaStack)
+class StackAccount(Account[OmegaStack]):
     kind, about = "omega", ABOUT_OMEGA
 
     def measures(self) -> dict[str, object]:

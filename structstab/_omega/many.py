@@ -11,13 +11,15 @@ from structstab._core import (
     AccuracyWarning,
     InputError,
     Summary,
+    advice,
     listing,
     number_between,
+    option,
     positive_number,
     warn,
 )
+from structstab._given import matrix_in
 from structstab._inputs import MatrixLike, as_square
-from structstab._omega.account import StackAccount
 from structstab._omega.single import HALF_SPACE, sampled_omega
 from structstab._results import Result, analysis
 from structstab._volume import expand, omega_from
@@ -59,9 +61,6 @@ class OmegaStack(Result):
         """A row for each matrix."""
         table = pd.DataFrame({"omega": self.values, "omega_se": self.std_errors})
         return table.rename_axis("matrix").reset_index()
-
-    def _account(self) -> StackAccount:
-        return StackAccount(self)
 
     def __repr__(self) -> str:
         low, high = self.interval
@@ -105,9 +104,14 @@ def omega_stack(
     """
     level, seed = number_between("level", level, 0, 1), resolve_seed(seed)
     tolerance = positive_number("tolerance", tolerance)
-    stack = [as_square(matrix, f"Matrix {index}")[0] for index, matrix in enumerate(matrices)]
+    stack = [as_square(matrix_in(own), f"Matrix {index}")[0] for index, own in enumerate(matrices)]
     if len({len(matrix) for matrix in stack}) != 1:
-        raise InputError("A stack needs at least one matrix, and all of the same size.")
+        raise InputError(
+            "A stack needs at least one matrix, and all of the same size."
+            + advice(
+                " Without " + option("stack", True, call="omega_stack") + ", each gets its own ω."
+            )
+        )
     values, errors = expand(np.array(stack))
     values = np.minimum(values, omega_from(HALF_SPACE, len(stack[0])))
     if rough := np.flatnonzero(errors > tolerance).tolist():

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Literal, cast, get_args
+from functools import partial
+from typing import Literal, get_args, overload
 
 import numpy as np
 import pandas as pd
@@ -18,14 +19,18 @@ from structstab._core import (
     listing,
     one_of,
     option,
-    plus_minus,
+    origin_of,
     positive_number,
+    remark,
     warn,
     whole_number,
+    with_error,
+    with_origin,
 )
+from structstab._fits import ByGroup, Fits, Group, Measured, Wording, by_group
+from structstab._given import Tables, one_or_many
 from structstab._inputs import MatrixLike, as_square
-from structstab._omega.account import OmegaAccount
-from structstab._results import Grouped, Result, analysis
+from structstab._results import ABOUT_OMEGA, Result, analysis
 from structstab._volume import Cone, Sampler, analyse, binary_scale, hit_or_miss, omega_from
 
 Method = Literal["auto", "expansion", "rejection"]
@@ -37,6 +42,7 @@ HALF_SPACE = -math.log(2)
 _REJECTION_DRAWS = 5 * 10**7
 # Rounding that can move ω by this share shows in its third digit, however small ω is.
 _VISIBLE_ROUNDING = 1e-3
+_OF_GROUPS = Wording("ω", ABOUT_OMEGA, measures={"omega": "ω"})
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,9 +97,6 @@ class Omega(Result):
     def __float__(self) -> float:
         return self.value
 
-    def _account(self) -> OmegaAccount:
-        return OmegaAccount(self)
-
     def __repr__(self) -> str:
         singular = f", dependent=[{listing(self.dependent)}]" if self.dependent else ""
         return (
@@ -103,7 +106,7 @@ class Omega(Result):
 
     def _summary(self) -> Summary:
         facts = {
-            "ω": plus_minus(self.value, self.std_error),
+            "ω": with_error(self.value, self.std_error),
             "log Ω": self.log_volume,
             "species": self.richness,
             "dependent species": self.dependent,
@@ -113,6 +116,26 @@ class Omega(Result):
         return Summary("Structural stability", facts)
 
 
+@overload
+def omega(
+    A: Tables,
+    *,
+    method: Method = ...,
+    tolerance: float = ...,
+    seed: Seed = ...,
+    max_samples: int | None = ...,
+    progress: Progress | None = ...,
+) -> ByGroup: ...
+@overload
+def omega(
+    A: MatrixLike,
+    *,
+    method: Method = ...,
+    tolerance: float = ...,
+    seed: Seed = ...,
+    max_samples: int | None = ...,
+    progress: Progress | None = ...,
+) -> Omega: ...
 @analysis
 def omega(
     A: MatrixLike,
@@ -122,14 +145,14 @@ def omega(
     seed: Seed = None,
     max_samples: int | None = None,
     progress: Progress | None = None,
-) -> Omega:
+) -> Omega | ByGroup:
     """The structural stability ω of an interaction matrix (Medeiros et al. 2021, equation 2).
 
     Parameters
     ----------
     A
         A real square matrix of up to 5,000 species, in which ``A[i, j]`` is the effect of species
-        j on species i.
+        j on species i. A DataFrame is read as its file would be.
     method
         "auto" is exact where a closed form exists, and otherwise samples until the standard error
         is within `tolerance`. "expansion" is deterministic and fast, but less accurate under
@@ -149,7 +172,7 @@ def omega(
     -------
     Omega
         ω with its standard error, and how it was computed.
-        For `Fits` in place of A, a `ByGroup`: a row for each group, with intervals over draws.
+        For `Fits` or a `Survey`, a `ByGroup`: a row for each group, with intervals over draws.
 
     Warns
     -----
@@ -168,9 +191,27 @@ def omega(
     if max_samples is not None:
         max_samples = whole_number("max_samples", max_samples, minimum=1)
     seed = resolve_seed(seed)
-    if isinstance(A, Grouped):
-        options = {"method": method, "tolerance": tolerance, "max_samples": max_samples}
-        return cast(Omega, A._analysed("omega", **options, seed=seed, progress=progress))
+    given = one_or_many(A, with_growth=False)
+    if isinstance(given, Fits):
+        measure = partial(_of_group, method=method, tolerance=tolerance, max_samples=max_samples)
+        return by_group(given, "omega", measure, _OF_GROUPS, seed, progress)
+    return with_origin(_of_matrix(given.A, method, tolerance, seed, max_samples), origin_of(given))
+
+
+def _of_group(
+    group: Group, seed: Seed, method: Method, tolerance: float, max_samples: int | None
+) -> Measured:
+    result = _of_matrix(group.frame(), method, tolerance, resolve_seed(seed), max_samples)
+    if result.dependent:
+        remark(
+            f"the matrix is singular, so ω is 0. Dependent species: {listing(result.dependent)}."
+        )
+    return {"richness": result.richness, "omega": result.value, "omega_se": result.std_error}, {}
+
+
+def _of_matrix(
+    A: MatrixLike, method: Method, tolerance: float, seed: int, max_samples: int | None
+) -> Omega:
     if getattr(A, "ndim", 2) == 3:
         raise InputError("A has three dimensions. For a stack of matrices, use omega_stack.")
     matrix, species = as_square(A)

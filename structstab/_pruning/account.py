@@ -1,15 +1,12 @@
 """A pruned network in words."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from structstab._results import Account, Columns
-
-if TYPE_CHECKING:
-    from structstab._pruning import Pruning  # noqa: F401
-
+from structstab._pruning.cascade import Pruning
+from structstab._results import Account, Columns, account_for
 
 _CAPTIONS = {
     "cascade.png": "Arrows run from the giver of a benefit. A mark shows each species' fate.",
@@ -17,7 +14,8 @@ _CAPTIONS = {
 }
 
 
-class PruningAccount(Account["Pruning"]):
+@account_for.register(Pruning)
+class PruningAccount(Account[Pruning]):
     kind = "prune"
     captions = _CAPTIONS
 

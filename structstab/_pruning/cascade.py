@@ -1,14 +1,25 @@
 """The cascade that removes unsupported species, and the community that remains."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from structstab._compute import Floats
-from structstab._core import InputError, Names, Summary, listing, option
+from structstab._core import (
+    InputError,
+    Names,
+    Origin,
+    Summary,
+    listing,
+    option,
+    refuse_unused,
+    with_origin,
+)
+from structstab._fits import ByGroup, Measured, Wording, by_web
+from structstab._given import network_in, web_in
 from structstab._inputs import (
     MatrixLike,
     as_square,
@@ -18,9 +29,18 @@ from structstab._inputs import (
     edge_lists,
     labelling,
 )
-from structstab._pruning.account import PruningAccount
 from structstab._pruning.perron_limit import TIE, Structure, removal_rounds
 from structstab._results import Result, analysis
+from structstab._webs import Survey
+
+_OF_WEBS = Wording(
+    "Pruning",
+    method="Following Tu et al. (2019), we found the species that keep a share of each web in the "
+    "long run, with each link a benefit to both its ends.",
+    measures={"survivors": "the number of survivors"},
+    drawn=("survivors",),
+    random=False,
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -79,9 +99,6 @@ class Pruning(Result):
         """w with wM = αw, summing to 1: how much each species feeds the long-run growth."""
         return self.table.set_index("species")["influence"]
 
-    def _account(self) -> PruningAccount:
-        return PruningAccount(self)
-
     def __repr__(self) -> str:
         return (
             f"Pruning({len(self.survivors):,} of {len(self.table):,} survive, "
@@ -97,8 +114,12 @@ class Pruning(Result):
         return Summary("Pruning", facts, "table")
 
 
+@overload
+def prune(M: Survey, *, web: bool = ...) -> ByGroup: ...
+@overload
+def prune(M: MatrixLike, *, web: bool = ..., start: Any = ...) -> Pruning: ...
 @analysis
-def prune(M: MatrixLike, *, web: bool = False, start: Any = None) -> Pruning:
+def prune(M: MatrixLike, *, web: bool = False, start: Any = None) -> Pruning | ByGroup:
     """Prune a network of benefits, and find the limit of its dynamics (equation 5).
 
     Parameters
@@ -116,6 +137,7 @@ def prune(M: MatrixLike, *, web: bool = False, start: Any = None) -> Pruning:
     -------
     Pruning
         Each species' fate and share, and the strong components. See Tu et al. 2019.
+        For a `Survey` of mutualistic webs, a `ByGroup`.
 
     Examples
     --------
@@ -124,7 +146,10 @@ def prune(M: MatrixLike, *, web: bool = False, start: Any = None) -> Pruning:
     >>> result.rounds, result.survivors
     ((('a',), ('b',)), ('c', 'd'))
     """
-    matrix, species = _mutualism(M) if web else _benefits(M)
+    if isinstance(M, Survey):
+        refuse_unused("is for one network", start=start is not None)
+        return by_web(M, "prune", _of_web, _OF_WEBS, 0)
+    matrix, species = _mutualism(web_in(M, "mutualism")) if web else _benefits(network_in(M))
     size = len(species)
     structure = Structure.of(matrix)
     begin = np.ones(size) if start is None else checked_start(start, species)
@@ -167,6 +192,12 @@ def prune(M: MatrixLike, *, web: bool = False, start: Any = None) -> Pruning:
         cascade[number].append(name)
     steps = tuple(map(tuple, cascade[1:]))
     return Pruning(pd.DataFrame(columns), pd.DataFrame(components), steps, depends, matrix)
+
+
+def _of_web(web: pd.DataFrame, _: object) -> Measured:
+    one = prune(with_origin(web.copy(), Origin()), web=True)  # Marked as read already.
+    row = {"richness": len(one.table), "survivors": len(one.survivors)}
+    return row, {"species": one.table, "components": one.components}
 
 
 def checked_start(start: Any, species: Names) -> Floats:

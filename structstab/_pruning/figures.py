@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from structstab._figures import axes, colour, literal
-from structstab._pruning import Pruning
+from structstab._pruning.cascade import Pruning
 
 _LARGEST_DRAWN, _LARGEST_NAMED = 300, 40
 

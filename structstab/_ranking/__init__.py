@@ -1,6 +1,6 @@
 """Where a community's ω falls among those of the communities that could have formed."""
 
-from structstab._ranking.account import PERCENTILE, RanksAccount, draws_method
+from structstab._ranking.account import PERCENTILE, RanksAccount, account_of_one, draws_method
 from structstab._ranking.community import Rank, by_name, rank
 from structstab._ranking.group_tests import ranked_groups
 from structstab._ranking.null import MOST_SAMPLES, Placement, draw_subsets, place

@@ -1,20 +1,24 @@
 """A ranking in words and readable tables."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from structstab._core import listing
+from structstab._ranking.community import Rank
+from structstab._ranking.result import SurveyRanking, summarise
 from structstab._results import (
     ABOUT_OMEGA,
     MOST_ROWS,
     Account,
     Block,
     Columns,
+    Result,
+    account_for,
     blocks,
     joined,
     number,
@@ -24,9 +28,6 @@ from structstab._results import (
 )
 from structstab._selection import TwinAccount
 from structstab._webs import Survey, fields_text, projection_method
-
-if TYPE_CHECKING:
-    from structstab._ranking import Rank, SurveyRanking
 
 _UNIFORM_DRAWS = (
     "These ranks and their p-values compare with uniform draws from the pool. They do not show "
@@ -75,9 +76,9 @@ class RanksAccount(Account[Any]):
     kind, alternatives = "rank", "uniform draws"
     about, captions = ABOUT_OMEGA, _CAPTIONS | dict(TwinAccount.captions)
 
-    def __init__(self, result: Any, survey: Survey | None) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
-        self.survey = survey
+        self.survey: Survey | None = result._survey
         if result.simulated:
             self.about += " The survey is simulated, and says nothing about any real community."
 
@@ -144,6 +145,7 @@ class RanksAccount(Account[Any]):
             yield Block("histograms", [_histogram(*item) for item in self.result.ranks.items()])
 
 
+@account_for.register(SurveyRanking)
 class PoolsAccount(RanksAccount):
     """Communities against other sets from their pools, with the twin test of a survey."""
 
@@ -287,7 +289,7 @@ def draws_method(table: pd.DataFrame, pool: str = "its pool") -> str:
     )
 
 
-def _group_columns(ranking: "SurveyRanking") -> Columns:
+def _group_columns(ranking: SurveyRanking) -> Columns:
     tests = ranking.tests
     labels = tests[list(ranking.group_by)].to_numpy(dtype=object)
     return [
@@ -306,7 +308,7 @@ def _group_columns(ranking: "SurveyRanking") -> Columns:
     ]
 
 
-def _anova_sentences(ranking: "SurveyRanking") -> list[str]:
+def _anova_sentences(ranking: SurveyRanking) -> list[str]:
     return [
         f"ANOVA of {_MEASURES[row.measure]} across groups: F({row.df_between}, {row.df_within}) = "
         f"{row.F:.3g}, p = {p_text(row.p_value)}."
@@ -314,7 +316,7 @@ def _anova_sentences(ranking: "SurveyRanking") -> list[str]:
     ]
 
 
-def _finding(ranking: "SurveyRanking") -> list[str]:
+def _finding(ranking: SurveyRanking) -> list[str]:
     """What was found, and what to keep in mind about it."""
     table = ranking.table
     kind = "simulated " if ranking.simulated else ""
@@ -355,7 +357,7 @@ def _sensitivity_columns(table: pd.DataFrame) -> Columns:
     ]
 
 
-def _histogram(name: str, rank: "Rank") -> dict[str, str]:
+def _histogram(name: str, rank: Rank) -> dict[str, str]:
     """The outline of a null's histogram, and where the observed ω falls along it."""
     if not rank.null_size:
         return {"name": name, "caption": f"ω {rank.omega:.4g}, no alternatives"}
@@ -373,3 +375,12 @@ def _histogram(name: str, rank: "Rank") -> dict[str, str]:
         "low": f"{low:.4g}",
         "high": f"{high:.4g}",
     }
+
+
+@account_for.register(Rank)
+def account_of_one(rank: Rank, gather: Callable[..., Result] | None = None) -> Account[Any]:
+    """One rank speaks as a survey of that one community."""
+    ranks, fields = {rank._origin.name or "community": rank}, pd.DataFrame(index=[0])
+    whole = gather(ranks, fields) if gather else summarise(ranks, fields, [])
+    whole._made_from(rank._origin)
+    return account_for(whole)

@@ -17,19 +17,34 @@ from structstab._core import (
     listing,
     name_key,
     natural_order,
-    plus_minus,
     positive_number,
     suggestion,
     warn,
     whole_number,
+    with_error,
     with_origin,
 )
+from structstab._given import matrix_in
 from structstab._inputs import MatrixLike, as_square, labelling
 from structstab._omega import TOLERANCE, sampled_omega
 from structstab._ranking.null import MOST_SAMPLES, Placement, draw_subsets, place
-from structstab._ranking.result import rank_table, summarise
-from structstab._results import Account, Result, analysis, p_text
+from structstab._results import Result, analysis, p_text
 from structstab._volume import blocks_of
+
+COLUMNS = (
+    "richness",
+    "pool_richness",
+    "omega",
+    "omega_se",
+    "omega_pool",
+    "percentile",
+    "percentile_se",
+    "p_value",
+    "effect_size",
+    "null_size",
+    "null_exact",
+    "omega_pool_se",
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -76,6 +91,7 @@ class Rank(Result):
         omega_pool: float,
         error: float,
         seed: int,
+        **more: Any,
     ) -> "Rank":
         return cls(
             species=species,
@@ -91,6 +107,7 @@ class Rank(Result):
             null=placed.null,
             null_exact=placed.exact,
             seed=seed,
+            **more,
         )
 
     @property
@@ -108,16 +125,6 @@ class Rank(Result):
         """The result as one row."""
         return rank_table([self])
 
-    def _account(self) -> Account[Any]:
-        """That of a survey with this one community."""
-        whole = self._alone({self._origin.name or "community": self}, pd.DataFrame(index=[0]))
-        whole._made_from(self._origin)
-        return whole._account()
-
-    @staticmethod
-    def _alone(ranks: "dict[str, Rank]", fields: pd.DataFrame) -> Result:
-        return summarise(ranks, fields, [])
-
     def __repr__(self) -> str:
         return (
             f"Rank(omega={self.omega:.6g}, percentile={self.percentile:.3g}, "
@@ -126,15 +133,20 @@ class Rank(Result):
 
     def _summary(self) -> Summary:
         facts = {
-            "ω": plus_minus(self.omega, self.omega_se),
+            "ω": with_error(self.omega, self.omega_se),
             "species": self.richness,
-            "percentile": plus_minus(self.percentile, self.percentile_se),
+            "percentile": with_error(self.percentile, self.percentile_se),
             "p-value": self.p_value,
             "effect size": self.effect_size,
             "alternatives": f"{self.null_size:,}, {'all' if self.null_exact else 'a sample'}",
             "seed": self.seed,
         }
         return Summary("Rank among alternatives", facts)
+
+
+def rank_table(ranks: Iterable[Rank]) -> pd.DataFrame:
+    rows = [[getattr(rank, column) for column in COLUMNS] for rank in ranks]
+    return pd.DataFrame(rows, columns=list(COLUMNS))
 
 
 @analysis
@@ -178,7 +190,7 @@ def rank(
     """
     samples = whole_number("samples", samples, minimum=1, maximum=MOST_SAMPLES)
     tolerance, seed = positive_number("tolerance", tolerance), resolve_seed(seed)
-    matrix, names = as_square(A_pool, "The pool")
+    matrix, names = as_square(matrix_in(A_pool, "The pool"), "The pool")
     members = _positions(species, names)
 
     # In the order of their names, the same species draw the same alternatives from a seed.

@@ -14,7 +14,9 @@ from structstab._figures import (
     marked,
     whole_ticks,
 )
-from structstab._ranking import Rank, SurveyRanking, ranked_groups
+from structstab._ranking.community import Rank
+from structstab._ranking.group_tests import ranked_groups
+from structstab._ranking.result import SurveyRanking
 
 _MOST_IN_LEGEND = 20
 

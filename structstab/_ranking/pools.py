@@ -20,6 +20,7 @@ from structstab._core import (
     suggestion,
     warn,
 )
+from structstab._given import web_in
 from structstab._inputs import MatrixLike, as_web
 from structstab._webs import Survey, groups_by, overlaps
 
@@ -105,7 +106,7 @@ def in_regions(
 
 
 def _given_region(survey: Survey, pool_web: MatrixLike) -> Region:
-    counts, resources, consumers = as_web(pool_web, "The regional web")
+    counts, resources, consumers = as_web(web_in(pool_web), "The regional web")
     regional = pd.DataFrame(counts, list(resources), list(consumers))
     regional = _spelt_as(regional, survey.webs.values())
     region = Region([regional])

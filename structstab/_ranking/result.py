@@ -1,38 +1,22 @@
 """The ranks of many communities, in one result."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, TypeVar
+from typing import TypeVar
 
 import pandas as pd
 
 from structstab._compute import Floats
 from structstab._core import InputError, Origin, Summary, listing, noting
-from structstab._ranking.account import PoolsAccount
+from structstab._ranking.community import COLUMNS, Rank, rank_table
 from structstab._ranking.group_tests import TEST_COLUMNS, anova, group_tests
 from structstab._ranking.study import Study
 from structstab._results import Result
 from structstab._selection import TwinTest
-
-if TYPE_CHECKING:
-    from structstab._ranking.community import Rank
+from structstab._webs import Survey
 
 Value = TypeVar("Value")
-_COLUMNS = (
-    "richness",
-    "pool_richness",
-    "omega",
-    "omega_se",
-    "omega_pool",
-    "percentile",
-    "percentile_se",
-    "p_value",
-    "effect_size",
-    "null_size",
-    "null_exact",
-    "omega_pool_se",
-)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -59,12 +43,15 @@ class SurveyRanking(Result):
     table: pd.DataFrame
     tests: pd.DataFrame
     anova: pd.DataFrame
-    ranks: dict[str, "Rank"]
+    ranks: dict[str, Rank]
     group_by: tuple[str, ...]
     seed: int
     simulated: bool
+    _study: Study | None = field(default=None, kw_only=True)
 
-    _study: ClassVar[Study | None] = None  # `rank_survey` gives each ranking its own.
+    @property
+    def _survey(self) -> Survey | None:
+        return self._study.survey if self._study else None
 
     @cached_property
     def twin_test(self) -> TwinTest | None:
@@ -104,9 +91,6 @@ class SurveyRanking(Result):
         self._made_from(self._origin | Origin(notes=tuple(notes)))
         return value
 
-    def _account(self) -> PoolsAccount:
-        return PoolsAccount(self, self._study.survey if self._study else None)
-
     def __repr__(self) -> str:
         kind = "simulated communities" if self.simulated else "communities"
         above, ranked = self.tests["above_median"].sum(), self.tests["communities"].sum()
@@ -118,24 +102,19 @@ class SurveyRanking(Result):
 
 
 def check_fields(fields: pd.DataFrame, group_by: Iterable[str] = ()) -> None:
-    reserved = {"community", "richness_ratio", *_COLUMNS}
+    reserved = {"community", "richness_ratio", *COLUMNS}
     if taken := reserved.intersection(fields.columns) | {*TEST_COLUMNS} & {*group_by}:
         raise InputError(f"Field {listing(sorted(taken))} has the name of a result. Rename it.")
 
 
-def rank_table(ranks: Iterable["Rank"]) -> pd.DataFrame:
-    rows = [[getattr(rank, column) for column in _COLUMNS] for rank in ranks]
-    return pd.DataFrame(rows, columns=list(_COLUMNS))
-
-
-def table_of(ranks: dict[str, "Rank"], fields: pd.DataFrame) -> pd.DataFrame:
+def table_of(ranks: dict[str, Rank], fields: pd.DataFrame) -> pd.DataFrame:
     """`fields` has a row for each rank, in the same order."""
     names = pd.DataFrame({"community": list(ranks)})
     return pd.concat([names, fields.reset_index(drop=True), rank_table(ranks.values())], axis=1)
 
 
 def summarise(
-    ranks: dict[str, "Rank"], fields: pd.DataFrame, group_by: list[str], *, simulated: bool = False
+    ranks: dict[str, Rank], fields: pd.DataFrame, group_by: list[str], *, simulated: bool = False
 ) -> SurveyRanking:
     """Gather ranks that share a seed."""
     table, seed = table_of(ranks, fields), next(iter(ranks.values())).seed

@@ -1,6 +1,7 @@
 """The rank of every community in a survey, and the tests across them."""
 
 import copy
+import dataclasses
 import functools
 import math
 from typing import Any, get_args
@@ -41,6 +42,7 @@ from structstab._webs import (
     chosen_fields,
     expand_blocks,
     in_order,
+    note_if_counted,
     plants_of,
     scaled_blocks,
 )
@@ -148,6 +150,7 @@ def rank_survey(
     census = (
         None if plants is None else dict(zip(survey.webs, plants_of(survey, plants), strict=True))
     )
+    note_if_counted(survey.webs.values())
     if not pools and pool_web is None and len(survey) > 1:
         remark("without " + option("pool_by") + f", all {len(survey)} webs form one regional pool.")
     seed = resolve_seed(seed)
@@ -179,8 +182,7 @@ def rank_survey(
     for_twins |= {"group_by": groups, "order": order}
     bars = showing_bar(progress)
     study = Study(survey, pool_web, pools, links, scaling, samples, sensitivity, for_twins, bars)
-    object.__setattr__(ranking, "_study", study)
-    return ranking
+    return dataclasses.replace(ranking, _study=study)
 
 
 def _rank_community(

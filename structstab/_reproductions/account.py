@@ -1,16 +1,13 @@
 """A reproduction in words."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from structstab._core import spelt
-from structstab._results import Account, Block, Columns, with_error, wrapped
-
-if TYPE_CHECKING:
-    from structstab._reproductions.papers import Reproduction
-
+from structstab._reproductions.papers import Reproduction
+from structstab._results import Account, Block, Columns, account_for, with_error, wrapped
 
 _CITED = {
     "medeiros2021": "Medeiros et al. (2021)",
@@ -21,10 +18,11 @@ _CITED = {
 }
 
 
-class ReproductionAccount(Account["Reproduction"]):
+@account_for.register(Reproduction)
+class ReproductionAccount(Account[Reproduction]):
     kind = "reproduce"
 
-    def __init__(self, result: "Reproduction") -> None:
+    def __init__(self, result: Reproduction) -> None:
         super().__init__(result)
         self.captions = {
             f"{name}.png": name.replace("figure", "Figure ") for name in result.figures

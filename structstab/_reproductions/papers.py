@@ -19,7 +19,6 @@ from structstab._core import (
     user_path,
     with_origin,
 )
-from structstab._reproductions.account import ReproductionAccount
 from structstab._reproductions.study import Study
 from structstab._results import Result, analysis
 from structstab._storage import FilePath
@@ -58,9 +57,6 @@ class Reproduction(Result):
     @property
     def _agreed(self) -> int:
         return int((self.table["verdict"] == "agrees").sum())
-
-    def _account(self) -> ReproductionAccount:
-        return ReproductionAccount(self)
 
     def __repr__(self) -> str:
         return f"Reproduction({self.paper}: {self._agreed} of {len(self.table)} claims agree)"

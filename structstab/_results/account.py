@@ -1,7 +1,7 @@
 """How a result is put into words. Each analysis extends this in its own ``account`` module."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
-from functools import partial
+from functools import partial, singledispatch
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -147,6 +147,12 @@ class Account(Generic[Subject]):
             as_columns = self.angles and partial(columns_of, given=self.fields, angles=self.angles)
             if len(table):
                 yield from blocks.excerpt(caption, name, table, as_columns=as_columns or None)
+
+
+@singledispatch
+def account_for(result: Any, **options: Any) -> Account[Any]:
+    """The account of a result. Each registers itself here, so that no result imports its words."""
+    raise NotImplementedError(type(result).__name__)
 
 
 def omega_method(tolerance: float | None) -> str:

@@ -51,10 +51,3 @@ def analysis(function: Function) -> Function:
                 raise
 
     return cast(Function, call)
-
-
-class Grouped:
-    """Many matrices, by group and draw, which an analysis of one matrix takes in its place."""
-
-    def _analysed(self, analysis: str, **options: Any) -> Any:
-        raise NotImplementedError

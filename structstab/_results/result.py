@@ -21,7 +21,7 @@ from structstab._core import (
     warn,
     with_origin,
 )
-from structstab._results.account import Account
+from structstab._results.account import Account, account_for
 from structstab._storage import FilePath, ResultFolder, csv_text, plain, write_text
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ class Result(Summarised):
             }
 
     def _account(self) -> Account[Any]:
-        raise NotImplementedError
+        return account_for(self)
 
     @property
     def _as_input(self) -> Origin:

@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Container, Iterable, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from structstab._core import number, value_text
 
 Columns = list[tuple[str, list[str]]]
 
@@ -28,11 +29,6 @@ _ENDINGS = {
 _NUMBER = re.compile(r"(all )?[-+]?\d")
 
 
-def number(value: Any, style: str = ".4g") -> str:
-    """A number in a format, or a dash where there is none."""
-    return "–" if value is None or math.isnan(value) else format(value, style)
-
-
 def p_text(value: float, digits: int = 2, kind: str = "g") -> str:
     """A p-value, with more digits if it needs them to show its side of a usual level."""
     levels = np.array([0.05, 0.01, 0.001])
@@ -41,16 +37,6 @@ def p_text(value: float, digits: int = 2, kind: str = "g") -> str:
     ):
         digits += 1
     return number(value, f".{digits}{kind}")
-
-
-def with_error(value: float, error: float) -> str:
-    """A value to the decimal place of its error's second digit."""
-    if not error > 0 or not math.isfinite(value):
-        return number(value, ".6g")
-    places = min(max(1 - math.floor(math.log10(error)), 0), 12)
-    if 0 < abs(value) < 1e-4 and error < 1e-4:
-        return f"{value:.5g} ± {error:.2g}"
-    return f"{value:.{places}f} ± {error:.{places}f}"
 
 
 def label(name: str) -> str:
@@ -124,16 +110,6 @@ def settings(parameters: Mapping[str, object]) -> dict[str, str]:
         if value is not None and value is not False
     }
     return {name: text for name, text in texts.items() if text}
-
-
-def value_text(value: object, style: str = ".4g") -> str:
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return number(value, ".0f" if 1e4 <= abs(value) < 1e9 and style == ".4g" else style)
-    if isinstance(value, list | tuple):
-        return ", ".join(map(str, value))
-    return "–" if value is None or value is pd.NA else str(value)
 
 
 def counted(count: int, noun: str) -> str:

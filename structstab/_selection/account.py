@@ -3,16 +3,24 @@
 import math
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from structstab._results import Account, Block, Columns, blocks, joined, omega_method, p_text, shown
+from structstab._results import (
+    Account,
+    Block,
+    Columns,
+    account_for,
+    blocks,
+    joined,
+    omega_method,
+    p_text,
+    shown,
+)
+from structstab._selection.result import TwinTest
 from structstab._selection.strength import LEVEL, Strength
 from structstab._webs import fields_text, projection_method
-
-if TYPE_CHECKING:
-    from structstab._selection.result import TwinTest
 
 # θ where Lotka–Volterra exclusion is complete and every link is seen. It holds for the column-sum
 # scaling, up to this detectable strength; beyond it θ falls. `benchmarks/calibration.py yardstick`.
@@ -35,7 +43,8 @@ _CAPTIONS = {
 }
 
 
-class TwinAccount(Account["TwinTest"]):
+@account_for.register(TwinTest)
+class TwinAccount(Account[TwinTest]):
     kind = "twin_test"
     captions = _CAPTIONS
 
@@ -132,7 +141,7 @@ class TwinAccount(Account["TwinTest"]):
         ]
 
 
-def _verdict(test: "TwinTest") -> list[str]:
+def _verdict(test: TwinTest) -> list[str]:
     """The answer, and how far it goes."""
     if test.advice:
         return ["Selection was not tested.", test.advice]
@@ -162,7 +171,7 @@ def _verdict(test: "TwinTest") -> list[str]:
     ]
 
 
-def _tested(test: "TwinTest") -> str:
+def _tested(test: TwinTest) -> str:
     """The number that the p-value is for, with its range."""
     if test.swaps == "between":
         return (
@@ -183,7 +192,7 @@ def _interval(low: float) -> str:
     return f"{low:{'.1f' if abs(low) >= 0.1 else '.1g'}} or more"
 
 
-def _compared(test: "TwinTest") -> list[str]:
+def _compared(test: TwinTest) -> list[str]:
     """What was compared; nothing if there was no test."""
     if test.advice:
         return []
@@ -208,7 +217,7 @@ def _compared(test: "TwinTest") -> list[str]:
     return [*sentences, *test._left_out]
 
 
-def _strength(test: "TwinTest", scaling: str) -> list[str]:
+def _strength(test: TwinTest, scaling: str) -> list[str]:
     if math.isnan(test.strength):
         return []
     yardstick = ""
@@ -224,11 +233,11 @@ def _strength(test: "TwinTest", scaling: str) -> list[str]:
     ]
 
 
-def _strength_row(test: "TwinTest") -> pd.DataFrame:
+def _strength_row(test: TwinTest) -> pd.DataFrame:
     return pd.DataFrame([{name: getattr(test, name) for name in Strength._fields}])
 
 
-def _columns(test: "TwinTest") -> Columns:
+def _columns(test: TwinTest) -> Columns:
     rows = test._with_survey()
     if test.swaps == "within":
         strengths = _strength_row(test)

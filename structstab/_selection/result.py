@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import ClassVar
 
 import pandas as pd
 
@@ -11,7 +10,6 @@ from structstab._core import (
     Summary,
 )
 from structstab._results import Result, p_text
-from structstab._selection.account import TwinAccount
 from structstab._webs import (
     groups_by,
 )
@@ -81,7 +79,7 @@ class TwinTest(Result):
     strength_high: float = math.nan
     detectable_strength: float = math.nan
     group_strengths: pd.DataFrame = field(default_factory=pd.DataFrame)
-    _left_out: ClassVar[tuple[str, ...]] = ()  # Each test is given its own.
+    _left_out: tuple[str, ...] = field(default=(), kw_only=True)
 
     def _with_survey(self) -> pd.DataFrame:
         """`tests` under a first row for the whole survey, with each group's name in one column."""
@@ -92,9 +90,6 @@ class TwinTest(Result):
             count = len(self.group_by)
             rows.append([", ".join(map(str, row[:count])), *row[count:]])
         return pd.DataFrame(rows, columns=["group", *TEST_COLUMNS])
-
-    def _account(self) -> TwinAccount:
-        return TwinAccount(self)
 
     def __repr__(self) -> str:
         if self.advice:

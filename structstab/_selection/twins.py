@@ -200,7 +200,8 @@ def twin_test(
             + option("site")
             + "."
         )
-    test = TwinTest(
+    notes = (note,) if len(left_out) and not advice else ()
+    return TwinTest(
         mean_percentile=mean,
         twins_low=low,
         twins_high=high,
@@ -212,16 +213,15 @@ def twin_test(
         null=scored[:, 1:].mean(axis=0) if len(scored) else np.empty(0),
         site=tuple(places),
         census=census is not None,
-        notes=(note,) if len(left_out) and not advice else (),
+        notes=notes,
         group_by=tuple(groups),
         seed=seed,
         simulated=survey.simulated,
         swaps="within" if within else "between",
         **strength._asdict(),
         group_strengths=pd.DataFrame([tested(*rows)[1] for rows in members]),
+        _left_out=notes,
     )
-    object.__setattr__(test, "_left_out", test.notes)
-    return test
 
 
 def _numbers(fields: pd.DataFrame, columns: list[str]) -> Indices:

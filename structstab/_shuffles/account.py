@@ -1,22 +1,25 @@
 """Ranks among rearrangements, in words and readable tables."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from structstab._core import InputError, listing
-from structstab._ranking import PERCENTILE, RanksAccount
+from structstab._ranking import PERCENTILE, RanksAccount, account_of_one
 from structstab._results import (
     Block,
     Columns,
+    account_for,
     blocks,
     counted,
     omega_method,
     p_text,
     shown,
 )
-from structstab._webs import Mutualism, Survey, projection_method
+from structstab._shuffles.result import ShuffledRank, ShuffledSurvey, gathered
+from structstab._webs import Mutualism, projection_method
 
 _KEPT = {
     "degrees": "Each rearrangement keeps every species' number of links.",
@@ -40,11 +43,12 @@ _NULLS = {
 }
 
 
+@account_for.register(ShuffledSurvey)
 class ShufflesAccount(RanksAccount):
     alternatives = "rearrangements"
 
-    def __init__(self, result: Any, survey: Survey | None) -> None:
-        super().__init__(result, survey)
+    def __init__(self, result: ShuffledSurvey) -> None:
+        super().__init__(result)
         self._options, self._strengths = self.origin.parameters, result.mutualism
         if "null" not in self._options:
             raise InputError(
@@ -184,3 +188,6 @@ class ShufflesAccount(RanksAccount):
             if count := self._strengths["left_out"].sum():
                 sentences.append(f"We left out {count:,} for which that gave no valid matrix.")
         return sentences
+
+
+account_for.register(ShuffledRank, partial(account_of_one, gather=gathered))

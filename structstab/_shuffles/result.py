@@ -1,14 +1,13 @@
 """Ranks among rearrangements, of one web or of many."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import pandas as pd
 
 from structstab._core import Summary, with_origin
 from structstab._ranking import Rank, table_of
 from structstab._results import Result
-from structstab._shuffles.account import ShufflesAccount
 from structstab._webs import Survey
 
 
@@ -31,9 +30,6 @@ class ShuffledSurvey(Result):
     simulated: bool
     _survey: Survey | None
 
-    def _account(self) -> ShufflesAccount:
-        return ShufflesAccount(self, self._survey)
-
     def __repr__(self) -> str:
         return f"ShuffledSurvey({len(self.table)} webs, seed={self.seed})"
 
@@ -53,8 +49,8 @@ def gathered(
     return with_origin(whole, first._origin)
 
 
+@dataclass(frozen=True, repr=False, eq=False)
 class ShuffledRank(Rank):
-    """A `Rank` whose alternatives are rearrangements, and which speaks of them."""
+    """A `Rank` whose alternatives are rearrangements. A mutualistic web has its `_strengths`."""
 
-    _strengths: ClassVar[dict[str, float] | None] = None  # A mutualistic web is given its own.
-    _alone = staticmethod(gathered)
+    _strengths: dict[str, float] | None = None

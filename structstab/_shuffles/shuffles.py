@@ -27,13 +27,14 @@ from structstab._core import (
     whole_number,
     with_origin,
 )
+from structstab._given import matrix_in, web_in
 from structstab._inputs import MatrixLike, as_square, as_web, both_guilds
 from structstab._omega import TOLERANCE
 from structstab._ranking import MOST_SAMPLES, Rank, by_name, check_fields, place
 from structstab._results import analysis
 from structstab._shuffles import rearranging
 from structstab._shuffles.result import ShuffledRank, gathered
-from structstab._webs import Mutualism, Scaling, Survey, overlaps, scale_overlaps
+from structstab._webs import Mutualism, Scaling, Survey, note_if_counted, overlaps, scale_overlaps
 
 Null = Literal["degrees", "links", "entries"]
 Keep = Literal["share", "gamma"]
@@ -146,10 +147,14 @@ def rank_shuffled(
     )
     if not isinstance(survey := web_or_matrix, Survey):
         refuse_unused("is for a survey", scheduler=scheduler)
-        return rank_one(web_or_matrix, progress=progress)
+        kind = "mutualism" if mutualistic else None
+        data = matrix_in(web_or_matrix) if of_matrix else web_in(web_or_matrix, kind)
+        note_if_counted([] if of_matrix else [as_web(data)[0]])
+        return rank_one(data, progress=progress)
     if of_matrix:
         raise InputError("The null 'entries' is for a matrix. For webs, use 'degrees' or 'links'.")
     check_fields(survey.fields)
+    note_if_counted(survey.webs.values())
     # The bar counts the alternatives of a single web, and otherwise the webs.
     inner, outer = (progress, None) if len(survey) == 1 and scheduler is None else (None, progress)
     named = functools.partial(
@@ -220,11 +225,10 @@ def _rank_one(
     )
     for problem in placed.problems:
         warn(problem, AccuracyWarning)
-    rank = ShuffledRank._of(
-        placed, family.species, len(family.species), math.nan, math.nan, recorded
-    )
     left_out = {"left_out": samples - len(numbers) if family.varies else 0}
-    object.__setattr__(rank, "_strengths", family.strengths and family.strengths | left_out)
+    no_pool = len(family.species), math.nan, math.nan
+    strengths = family.strengths and family.strengths | left_out
+    rank = ShuffledRank._of(placed, family.species, *no_pool, recorded, _strengths=strengths)
     options: dict[str, Any] = {
         "null": null,
         "samples": samples,

@@ -12,12 +12,13 @@ from structstab._webs.fields import (
     site_fields,
 )
 from structstab._webs.filters import Filter, Rule
-from structstab._webs.mutualism import Mutualism, mutualism_matrix
+from structstab._webs.mutualism import STRENGTH_NOTE, STRENGTHS, Mutualism, mutualism_frame
 from structstab._webs.projection import (
     EXPANSION_TIE,
     Scaling,
     competition_matrix,
     expand_blocks,
+    note_if_counted,
     overlaps,
     projection_method,
     scale_overlaps,

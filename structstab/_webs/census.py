@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import pandas as pd
 
@@ -22,13 +22,19 @@ from structstab._core import (
 )
 from structstab._webs.fields import field_key
 
-if TYPE_CHECKING:
-    from structstab._webs.survey import Survey
-
 CensusLike: TypeAlias = Mapping[str, Iterable[Any]] | pd.DataFrame
 
 
-def plants_of(survey: "Survey", census: CensusLike) -> list[set[str]]:
+class _Webs(Protocol):
+    """As much of a `Survey` as a census is matched with."""
+
+    @property
+    def webs(self) -> dict[str, pd.DataFrame]: ...
+    @property
+    def fields(self) -> pd.DataFrame: ...
+
+
+def plants_of(survey: _Webs, census: CensusLike) -> list[set[str]]:
     """The keys of each web's plants: those that the census lists, and any others found eaten."""
     if isinstance(census, pd.DataFrame):
         census = _from_table(survey, census)
@@ -75,7 +81,7 @@ def _is_tally(plants: object) -> bool:
     return named and pd.api.types.is_numeric_dtype(plants)
 
 
-def _lengthened(survey: "Survey", table: pd.DataFrame) -> pd.DataFrame:
+def _lengthened(survey: _Webs, table: pd.DataFrame) -> pd.DataFrame:
     """A table of plots × plants, either way round, with a row for each plant that is present."""
     eaten = {species_key(plant) for web in survey.webs.values() for plant in web.index}
     down, across = (len(eaten.intersection(map(species_key, side))) for side in table.axes)
@@ -137,7 +143,7 @@ def _by_values(fields: pd.DataFrame, column: pd.Series) -> list[str]:
     return [name for name, share in shares.items() if share == max(shares.values())]
 
 
-def _from_table(survey: "Survey", table: pd.DataFrame) -> dict[str, list[Any]]:
+def _from_table(survey: _Webs, table: pd.DataFrame) -> dict[str, list[Any]]:
     """A row for each plant in each web, or in each plot if its plants stay the same."""
     fields = survey.fields.reset_index()
     if "plant" not in map(name_key, table.columns):

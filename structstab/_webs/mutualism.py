@@ -23,8 +23,11 @@ from structstab._core import (
     with_origin,
 )
 from structstab._inputs import MatrixLike, as_web, both_guilds
+from structstab._webs.projection import note_if_counted
 
 Links = NDArray[np.bool_]
+# For one web these are told in a note. For many, they are columns of the result.
+STRENGTHS, STRENGTH_NOTE = ("gamma", "critical_strength"), "the critical strength is"
 _LARGEST_TRADE_OFF = 10
 # Rounding moves an eigenvalue that is 0 five times over by up to this share of the matrix's size.
 _MAY_BE_ZERO = 1e-3
@@ -145,58 +148,20 @@ def _without_zero_eigenvalues(matrix: Floats, scale: float) -> Floats:
     return matrix
 
 
-def mutualism_matrix(
-    web: MatrixLike,
-    *,
-    competition: float = 0.0,
-    trade_off: float = 0.0,
-    strength: float = 0.5,
-    benefits: bool = False,
-) -> pd.DataFrame:
-    """The interaction matrix of plants and their mutualists (Rohr et al. 2014).
-
-    Plants come first, then animals. The web is made binary, and species without links are dropped.
-    If the guilds share a name, each name gets "resource" or "consumer" before it.
-    ``attrs["critical_strength"]`` is the γ₀ at which benefits run away, and ``attrs["gamma"]`` the
-    one used.
-
-    Parameters
-    ----------
-    web
-        Link counts, with plants in rows and animals in columns.
-    competition
-        ρ, between any two species of one guild; from 0 to below 1.
-    trade_off
-        δ: a species with k partners gains γ₀ / k^δ from each.
-    strength
-        γ₀ as a share of the critical strength; from 0 to below 1.
-    benefits
-        Give the benefits γ₀G alone, as `prune` takes them, and not A = C − γ₀G.
-
-    Returns
-    -------
-    pandas.DataFrame
-        A, with a row and a column for each plant and animal.
-
-    Examples
-    --------
-    >>> import structstab as ss
-    >>> A = ss.mutualism_matrix([[1, 1], [1, 1]], competition=0.2)
-    >>> round(A.attrs["critical_strength"], 6), A.iloc[0].round(6).tolist()
-    (0.6, [1.0, 0.2, -0.3, -0.3])
-    """
-    model = Mutualism(competition, trade_off, strength)
+def mutualism_frame(web: MatrixLike, model: Mutualism, benefits: bool = False) -> pd.DataFrame:
+    """As `structstab.mutualism_matrix`, for a web that needs no reading."""
     counts, plants, animals = as_web(web)
     with noting() as notes:
         critical, names = model.own_critical(counts > 0), list(both_guilds(plants, animals))
+        note_if_counted([counts])
         remark(
-            f"the critical strength is {critical:.4g}, and γ₀ is {strength * critical:.4g}, which "
-            f"is {strength} of it."
+            f"{STRENGTH_NOTE} {critical:.4g}, and γ₀ is {model.strength * critical:.4g}, which "
+            f"is {model.strength} of it."
         )
-    frame = pd.DataFrame(model.matrix(counts > 0, strength * critical), names, names)
+    frame = pd.DataFrame(model.matrix(counts > 0, model.strength * critical), names, names)
     if benefits:
         frame = (0 - frame).clip(lower=0)
-    frame.attrs |= {"critical_strength": critical, "gamma": strength * critical}
+    frame.attrs |= {"critical_strength": critical, "gamma": model.strength * critical}
     step = Origin(
         notes=tuple(notes),
         parameters={"web": True, "mutualistic": True, **vars(model)},

@@ -1,6 +1,7 @@
 """Competition between consumers, inferred from the resources that they share."""
 
 import functools
+from collections.abc import Iterable
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from structstab._compute import Floats, Indices
-from structstab._core import Origin, check_richness, one_of, origin_of, with_origin
+from structstab._core import Origin, check_richness, noting, one_of, origin_of, remark, with_origin
 from structstab._inputs import MatrixLike, as_web
 from structstab._volume import LOOSE, blocks_of, expand_consumers, expand_subsets
 
@@ -25,46 +26,27 @@ _SCALINGS = {
 def competition_matrix(
     web: MatrixLike, *, scaling: Scaling = "column-sum", transpose: bool = False
 ) -> pd.DataFrame:
-    """The competition matrix of the consumers in a web (Medeiros et al. 2021).
-
-    The web B is made binary, and species without links are dropped. G = BᵀB then counts the
-    resources that each pair of consumers shares.
-
-    Parameters
-    ----------
-    web
-        Link counts, with resources (plants) in rows and consumers (herbivores) in columns.
-    scaling
-        "column-sum" divides each column of G by its sum, then sets the diagonal to 1. "stability"
-        keeps the diagonal of G, and multiplies the rest by half of the largest factor that leaves
-        the matrix positive definite.
-    transpose
-        Take the rows for the consumers.
-
-    Returns
-    -------
-    pandas.DataFrame
-        A, with a row and a column for each consumer.
-
-    Examples
-    --------
-    >>> import structstab as ss
-    >>> ss.competition_matrix([[1, 1], [0, 5], [0, 2]])
-         0     1
-    0  1.0  0.25
-    1  0.5  1.00
-    """
+    """As `structstab.competition_matrix`, for a web that needs no reading."""
     one_of("scaling", scaling, get_args(Scaling))
     counts, resources, consumers = as_web(web)
     if transpose:
         counts, consumers = counts.T, resources
     check_richness(len(consumers), "The web's competition matrix")
+    with noting() as notes:
+        note_if_counted([counts])
     names = list(consumers)
     matrix = pd.DataFrame(scale_overlaps(overlaps(counts), scaling), index=names, columns=names)
     step = Origin(
-        parameters={"web": True, "scaling": scaling}, methods=(projection_method(scaling),)
+        notes=tuple(notes),
+        parameters={"web": True, "scaling": scaling},
+        methods=(projection_method(scaling),),
     )
     return with_origin(matrix, origin_of(web) | step)
+
+
+def note_if_counted(webs: Iterable[Any]) -> None:
+    if any(not np.isin(web, (0, 1)).all() for web in webs):
+        remark("counts are made binary: a link matters the same however often it was seen.")
 
 
 def projection_method(scaling: str) -> str:

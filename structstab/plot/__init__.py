@@ -2,10 +2,11 @@
 
 from structstab._coexistence.figures import coexistence, invasions
 from structstab._domain.figures import domain, exclusion, matrix, pair_domains, spectrum
+from structstab._given.figures import web
+from structstab._omega.figures import mutualism
 from structstab._pruning.figures import cascade
 from structstab._ranking.figures import null_distribution, percentiles, pool_omega
 from structstab._selection.figures import twins
-from structstab._webs.figures import mutualism, web
 from structstab.assembly._communities.figures import stress
 from structstab.assembly._models.competition.figures import realised_percentiles, realised_richness
 from structstab.assembly._models.cooperation.figures import abundance_distribution, proxy

@@ -7,9 +7,10 @@ import numpy as np
 from structstab._compute import Floats, Seed, resolve_seed, stream
 from structstab._core import InputError, Progress, check_cells, warn
 from structstab._equilibria import NOT_SHOWN, diagonal_stability
+from structstab._fits import Fits
+from structstab._given import competition_matrix, matrix_in, one_or_many
 from structstab._inputs import Convention, MatrixLike, as_interactions, as_vectors
 from structstab._results import analysis
-from structstab._webs import competition_matrix
 from structstab.assembly._models.competition.lotka_volterra import Environment
 from structstab.assembly._models.competition.parameters import CompetitionParameters
 from structstab.assembly._models.competition.run import CompetitionRun
@@ -65,6 +66,11 @@ def competition(
         if pool is not None:
             raise InputError("Give either pool or web, not both.")
         pool = competition_matrix(web)
+    elif pool is not None:
+        found = one_or_many(pool, K, convention)
+        pool, K = (
+            (matrix_in(found, "The pool"), K) if isinstance(found, Fits) else (found.A, found.K)
+        )
     given, species = None, tuple[Any, ...](range(p.richness))
     if pool is not None:
         given, species = as_interactions(pool, convention, "The pool")

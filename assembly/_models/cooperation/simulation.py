@@ -7,6 +7,7 @@ import numpy as np
 
 from structstab._compute import Floats, Seed, resolve_seed, stream
 from structstab._core import InputError, Names, Progress, check_cells, listing, warn
+from structstab._given import network_in
 from structstab._inputs import MatrixLike, as_aligned, as_square
 from structstab._pruning import checked_start, prune
 from structstab._results import analysis
@@ -101,6 +102,7 @@ def cooperation(
 
 def _checked(M: MatrixLike | None, L: MatrixLike | None) -> tuple[Floats, Floats, Names]:
     """The two matrices, if they meet the paper's three conditions."""
+    M, L = network_in(M), network_in(L)
     first, species = as_square(L if M is None else M, "L" if M is None else "M", diagonal=0)
     if len(species) < 2:
         raise InputError("The voter model needs at least two species.")

@@ -90,11 +90,10 @@ def test_a_missing_pair_is_named_or_left_out(cli, write):
     [
         ("subsets", pd.DataFrame(np.eye(40)).to_csv(), "1,099,511,627,735 subsets"),
         ("subsets --by plot", POOL, "--by needs a table of fits"),
-        ("subsets --transpose", LONG, "--transpose is not for a table of fits"),
         ("subsets --growth K.csv", LONG.replace("a\n", "a,r\n", 1), "give the growth rates"),
         ("invasions", POOL, "no growth rates"),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_bad_input_is_named(cli, write, command, text, message):
     write(OUTSIDE, "K.csv")

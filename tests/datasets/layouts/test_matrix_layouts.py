@@ -38,7 +38,10 @@ def test_a_web_is_its_clean_form(name, options, note):
 
 @pytest.mark.parametrize(
     ("name", "note"),
-    [("matrix-with-growth.csv", "left out 'Growth'"), ("focal-neighbour.csv", "its neighbour on")],
+    [
+        ("matrix-with-growth.csv", "left out 'Growth'"),
+        ("focal-neighbour.csv", "of 'neighbour' on 'focal'"),
+    ],
 )
 def test_a_matrix_is_its_clean_form(cli, name, note):
     assert cells(read_matrix(CASES / name)) == cells(MATRIX)
@@ -127,7 +130,7 @@ def test_growth_follows_its_species(cli, write):
     for content in (",r,a,b\nb,3,0,1\na,2,1,0\n", ",b,a\na,0,1\nb,1,0\nK (g),3,2\n"):
         rows = json.loads(cli("stability", write(content), "--format", "json").out)["equilibrium"]
         assert {row["species"]: row["abundance"] for row in rows} == {"a": 2, "b": 3}
-    assert "--ignore" in cli("stability", write(",a,b,r,K\na,1,0,1,2\nb,0,1,1,2\n")).err
+    assert "α N / K" in cli("stability", write(",a,b,r,K\na,1,0,1,2\nb,0,1,1,2\n")).err
     assert list(read_matrix(write(",K,r\nK,1,0\nr,0,1\n"))) == ["K", "r"]
 
 
@@ -157,7 +160,7 @@ def test_where_chooses_among_treatments(write):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        ("focal,neighbour,alpha\na,a,1\na,b,1\nb,b,1\n", {}, "neighbour 'a' on focal 'b'"),
+        ("focal,neighbour,alpha\na,a,1\na,b,1\nb,b,1\n", {}, "effect of 'a' on 'b'"),
         ("focal,neighbour,alpha\na,b,1\nb,a,1\n", {}, "`diagonal`"),
         ("focal,neighbour,se\n" + PAIRS, {}, "Call one 'alpha'"),
         ("focal,neighbour,mean,median\na,a,1,1\n", {}, "`ignore`"),

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import structstab as ss
-from structstab._core import plus_minus
+from structstab._core import with_error
 
 ODD = r"<b>&$x$ \(y\)"
 NAMES = [ODD, "b", "c"]
@@ -101,7 +101,7 @@ def test_every_result_is_a_small_table_with_its_text_escaped(kind, results):
 
 def test_the_values_shown_are_the_results_own():
     rows = dict(rows_of(ss.omega([[1, 0.5], [0.5, 1]])))
-    assert rows == {"ω": "0.6401", "log Ω": "-2.279", "species": "2", "method": "exact"}
+    assert rows == {"ω": "0.640051", "log Ω": "-2.279", "species": "2", "method": "exact"}
     assert rows_of(ss.FeasibilityDomain(A))[:2] == [["", *NAMES], [ODD, "1", "0.5", "0.1"]]
 
 
@@ -122,12 +122,12 @@ def test_long_tables_lists_and_names_are_cut():
 @pytest.mark.parametrize(
     ("value", "error", "text"),
     [
-        (0.523456789, 1.2e-5, "0.523457 ± 1.2e-05"),
+        (0.523456789, 1.2e-5, "0.523457 ± 0.000012"),
         (0.5, 0.016, "0.500 ± 0.016"),
-        (0.0, 0.01, "0 ± 0.01"),
+        (0.0, 0.01, "0.000 ± 0.010"),
         (0.25, 0.0, "0.25"),
         (math.nan, math.nan, "–"),
     ],
 )
 def test_an_estimate_has_the_digits_that_its_error_supports(value, error, text):
-    assert plus_minus(value, error) == text
+    assert with_error(value, error) == text

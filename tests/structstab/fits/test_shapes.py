@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import structstab as ss
+from structstab._fits import groups_of
 
 CASES = Path(__file__).parents[2] / "cases" / "fits"
 LONG = pd.read_csv(CASES / "fits.csv")
@@ -216,13 +217,13 @@ def test_random_fits_in_random_layouts_are_read_back(
         (source := tmp_path_factory.mktemp("fits") / "fits.csv").write_text(text)
     fits = ss.datasets.read_fits(source, by="plot", draws="sample", model="annual-plant", **options)
     for place, plot in enumerate(fits.groups["plot"]):
-        for position, sample in enumerate(fits._draws[place]):
+        for position, sample in enumerate(groups_of(fits)[place].draws):
             at = int(plot[1]), int(sample) - 1
             assert fits.matrix(place, position).loc[names, names].to_numpy() == pytest.approx(
                 alpha[at]
             )
             assert fits.growth(place, position)[names].to_numpy() == pytest.approx(growth[at] - 1)
-    assert [len(own) for own in fits._draws] == [draws] * groups
+    assert [len(own.draws) for own in groups_of(fits)] == [draws] * groups
 
 
 @pytest.mark.parametrize("corner", ["effect of row on column", "from \\ to", "source", "resident"])

@@ -45,7 +45,7 @@ def test_a_graph_without_loops_gets_a_unit_diagonal_and_says_so():
         (np.ones((2, 3)), {}, "not square"),
         ([[1, 2], [3]], {}, "different lengths"),
         ([], {}, "table of numbers"),
-        ("a.csv", {}, "not a str"),
+        ("a.csv", {}, "No such file"),
         ([[1, math.nan], [0, 1]], {}, "NaN in row 0, column 1"),
         ([[1, 0], [math.inf, 1]], {}, "infinite value in row 1"),
         ([[1, "x"], [0, 1]], {}, "'x' in row 0"),

@@ -60,10 +60,10 @@ def test_the_twin_test_and_the_sensitivity_are_computed_once_and_only_when_asked
         )
     how = {"pool_by": "year", "seed": 1}
     ranking = ss.rank_survey(survey, samples=20, twins=19, **how)
-    assert len(ranking.table) == 24 and ranking.notes == () and calls == ["in_regions"]
+    assert len(ranking.table) == 24 and len(ranking.notes) == 1 and calls == ["in_regions"]
     alone = ss.twin_test(survey, twins=19, **how)
     assert ranking.twin_test.p_value == alone.p_value > 0 and ranking.twin_test.site == ("plot",)
-    assert "same plot are visits" in ranking.notes[0]
+    assert "same plot are visits" in ranking.notes[-1]
     assert ranking.describe() and calls == ["in_regions", "twin_test"]
     row = ranking.sensitivity.set_index("choice").loc["with links = pool"]
     assert ranking.tables["sensitivity"] is ranking.sensitivity and len(calls) == 4

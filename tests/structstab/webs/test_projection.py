@@ -35,12 +35,17 @@ def test_stability_scaling_is_half_way_to_losing_definiteness():
     [
         ([[1, -2]], "negative link count, -2, in row 0, column 1"),
         ([[0, 0]], "no links"),
-        (pd.DataFrame([[1, 1]], columns=["a b", "A  b"]), "repeated consumer"),
     ],
 )
 def test_a_bad_web_is_named(web, message):
     with pytest.raises(ss.InputError, match=message):
         ss.competition_matrix(web)
+
+
+def test_a_consumer_that_a_frame_repeats_is_added_up_as_in_a_file():
+    frame = pd.DataFrame([[1, 0, 1], [0, 1, 1]], ["oak", "ash"], ["a b", "A  b", "c"])
+    with pytest.warns(ss.InputWarning):
+        assert ss.competition_matrix(frame).to_numpy().tolist() == [[1, 0.5], [0.5, 1]]
 
 
 def web(links):

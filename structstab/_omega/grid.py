@@ -2,20 +2,29 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, overload
 
 import pandas as pd
 
 from structstab._compute import Seed, resolve_seed, stream
 from structstab._core import Progress, Summary
+from structstab._fits import ByGroup, Measured, Wording, by_web
+from structstab._given import web_in
 from structstab._inputs import MatrixLike, as_web
-from structstab._omega import omega
-from structstab._results import Result, analysis
-from structstab._webs.account import GridAccount
-from structstab._webs.mutualism import Mutualism
+from structstab._omega.single import omega
+from structstab._results import ABOUT_OMEGA, Result, analysis
+from structstab._webs import Mutualism, Survey
 
 _TRADE_OFFS = (0, 0.25, 0.5, 0.75, 1, 1.5)
 _STRENGTHS = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+_OF_WEBS = Wording(
+    "ω over a grid",
+    ABOUT_OMEGA,
+    "Plants and their mutualists formed one interaction matrix (Rohr et al. 2014), in which we "
+    "varied the trade-off δ, and the benefits γ₀ as a share of their critical strength.",
+    {"lowest": "the lowest ω", "highest": "the highest ω"},
+    drawn=("highest",),
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -26,9 +35,6 @@ class OmegaGrid(Result):
     competition: float
     seed: int
 
-    def _account(self) -> GridAccount:
-        return GridAccount(self)
-
     def __repr__(self) -> str:
         return f"OmegaGrid({len(self.table)} rows, seed={self.seed})"
 
@@ -36,6 +42,28 @@ class OmegaGrid(Result):
         return Summary("ω of a mutualistic web", {"seed": self.seed}, "table")
 
 
+@overload
+def omega_grid(
+    web: Survey,
+    *,
+    competition: float = ...,
+    trade_offs: Iterable[float] = ...,
+    strengths: Iterable[float] = ...,
+    tolerance: float = ...,
+    seed: Seed = ...,
+    progress: Progress | None = ...,
+) -> ByGroup: ...
+@overload
+def omega_grid(
+    web: MatrixLike,
+    *,
+    competition: float = ...,
+    trade_offs: Iterable[float] = ...,
+    strengths: Iterable[float] = ...,
+    tolerance: float = ...,
+    seed: Seed = ...,
+    progress: Progress | None = ...,
+) -> OmegaGrid: ...
 @analysis
 def omega_grid(
     web: MatrixLike,
@@ -46,7 +74,7 @@ def omega_grid(
     tolerance: float = 1e-4,
     seed: Seed = None,
     progress: Progress | None = None,
-) -> OmegaGrid:
+) -> OmegaGrid | ByGroup:
     """ω of a mutualistic web over a range of trade-offs and strengths (Rohr et al. 2014).
 
     Parameters
@@ -62,6 +90,7 @@ def omega_grid(
     -------
     OmegaGrid
         A row for each trade-off and strength, with γ₀, the critical strength, ω and its error.
+        For a `Survey`, a `ByGroup` with those rows in its table "grid".
 
     Examples
     --------
@@ -71,9 +100,30 @@ def omega_grid(
     0        0.0       0.0    0.0                1.0  1.000       0.0
     1        0.0       0.5    0.5                1.0  1.261       0.0
     """
-    links, seed, rows = as_web(web)[0] > 0, resolve_seed(seed), list[Any]()
     shares = [float(Mutualism(strength=strength).strength) for strength in strengths]
     models = [Mutualism(competition, trade_off) for trade_off in trade_offs]
+    if not isinstance(web, Survey):
+        seed = resolve_seed(seed)
+        table = _grid(web_in(web, "mutualism"), models, shares, tolerance, seed, progress)
+        return OmegaGrid(table, competition, seed)
+
+    def measure(own: pd.DataFrame, rng: Seed) -> Measured:
+        grid = _grid(own, models, shares, tolerance, resolve_seed(rng), None)
+        ends = {"lowest": grid["omega"].min(), "highest": grid["omega"].max()}
+        return {"richness": sum(own.shape), **ends}, {"grid": grid}
+
+    return by_web(web, "omega", measure, _OF_WEBS, seed, progress)
+
+
+def _grid(
+    web: MatrixLike,
+    models: list[Mutualism],
+    shares: list[float],
+    tolerance: float,
+    seed: int,
+    progress: Progress | None,
+) -> pd.DataFrame:
+    links, rows = as_web(web)[0] > 0, list[Any]()
     for model in models:
         critical, trade_off = model.own_critical(links), float(model.trade_off)
         for share in shares:
@@ -85,7 +135,7 @@ def omega_grid(
             if callable(progress):
                 progress(len(rows), len(models) * len(shares))
     columns = ["trade_off", "strength", "gamma", "critical_strength", "omega", "omega_se"]
-    return OmegaGrid(pd.DataFrame(rows, columns=columns), competition, seed)
+    return pd.DataFrame(rows, columns=columns)
 
 
 def mutualism_grid(
@@ -120,5 +170,6 @@ def mutualism_grid(
         seed=seed,
         progress=progress,
     )
-    grid.table.attrs["seed"] = grid.seed
-    return grid.table
+    table = grid.tables["grid"]
+    table.attrs["seed"] = grid.seed
+    return table

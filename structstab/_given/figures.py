@@ -1,12 +1,12 @@
-"""Figures of a web, and of a mutualistic web's ω."""
+"""The picture of a web."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from structstab._compute import Floats, Indices
-from structstab._figures import GREY, MARKERS, SIZE, axes, colour, legend_below, literal
+from structstab._figures import GREY, SIZE, axes, colour, literal
+from structstab._given.webs import web_in
 from structstab._inputs import MatrixLike, as_web
 
 # The share of a row that lies between its boxes, and the boxes' height.
@@ -38,7 +38,7 @@ def web(web: MatrixLike, ax: Axes | None = None, *, sort: bool = True) -> Axes:
     >>> import structstab as ss
     >>> ax = ss.plot.web([[4, 1, 0], [0, 2, 7]])
     """
-    counts, resources, consumers = as_web(web)
+    counts, resources, consumers = as_web(web_in(web))
     rows, columns = _untangled(counts) if sort else map(np.arange, counts.shape)
     counts, fresh, ax = counts[np.ix_(rows, columns)] / counts.sum(), ax is None, axes(ax)
     if fresh:
@@ -99,28 +99,3 @@ def _name(
         ax.plot([centres[k], place], [edge, start], color=GREY, linewidth=0.5, clip_on=False)
         style = {"rotation": 90, "ha": "center", "va": "bottom" if level else "top"}
         ax.text(place, start + outward * 0.01, literal(names[k]), style, fontsize=9)
-
-
-def mutualism(grid: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """ω against strength, with a line for each trade-off, from `structstab.mutualism_grid`.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-
-    Examples
-    --------
-    >>> import structstab as ss
-    >>> ax = ss.plot.mutualism(ss.mutualism_grid([[1]]))
-    """
-    ax = axes(ax)
-    for index, (trade_off, rows) in enumerate(grid.sort_values("strength").groupby("trade_off")):
-        style = f"-{MARKERS[index % len(MARKERS)]}"
-        label = f"{trade_off:g}"
-        ax.plot(
-            rows["strength"], rows["omega"], style, color=colour(index), markersize=4, label=label
-        )
-    ax.set(xlabel="Strength, as a share of the critical strength")
-    ax.set_ylabel("ω", rotation=0, labelpad=10)  # On its side, it reads as a 3.
-    legend_below(ax, title="Trade-off, δ")
-    return ax

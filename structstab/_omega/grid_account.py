@@ -1,19 +1,18 @@
 """The grid of a mutualistic web's ω, in words."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from structstab._results import ABOUT_OMEGA, Account, Columns, number, omega_method
-
-if TYPE_CHECKING:
-    from structstab._webs.grid import OmegaGrid  # noqa: F401
+from structstab._omega.grid import OmegaGrid
+from structstab._results import ABOUT_OMEGA, Account, Columns, account_for, number, omega_method
 
 _CAPTIONS = {"grid.png": "ω against the strength of mutualism, with a line for each trade-off."}
 
 
-class GridAccount(Account["OmegaGrid"]):
+@account_for.register(OmegaGrid)
+class GridAccount(Account[OmegaGrid]):
     kind, about, captions = "omega", ABOUT_OMEGA, _CAPTIONS
 
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -31,7 +30,7 @@ class GridAccount(Account["OmegaGrid"]):
         }
 
     def drawings(self) -> dict[str, Any]:
-        from structstab._webs.figures import mutualism
+        from structstab._omega.figures import mutualism
 
         return {"grid": partial(mutualism, self.result.table)}
 
