@@ -17,6 +17,7 @@ from structstab.cli._commands import (
     assemble,
     check,
     coexistence,
+    compare,
     datasets,
     domain,
     omega,
@@ -41,7 +42,7 @@ _HELP = Help(
         "Simulated assembly": "assemble competition --seed 1 --out run",
         "A command's own examples and options": "rank --help",
     },
-    usual="rank subsets assemble",
+    usual="rank compare subsets assemble",
 )
 _app = typer.Typer(
     no_args_is_help=True,
@@ -50,6 +51,7 @@ _app = typer.Typer(
 )
 add_command(_app, "check", check.check, check.HELP)
 add_command(_app, "rank", rank.rank, rank.HELP)
+add_command(_app, "compare", compare.compare, compare.HELP)
 add_command(_app, "omega", omega.omega, omega.HELP)
 add_command(_app, "domain", domain.domain, domain.HELP)
 add_command(_app, "subsets", coexistence.subsets, coexistence.SUBSETS_HELP)

@@ -2,6 +2,8 @@ from . import assembly as assembly, datasets as datasets, plot as plot
 from ._coexistence.grouped_invasions import Invasions as Invasions, invasions as invasions
 from ._coexistence.invasions import InvasionGraph as InvasionGraph, invasion_graph as invasion_graph
 from ._coexistence.subset_table import Subsets as Subsets, subsets as subsets
+from ._comparison.comparing import compare as compare
+from ._comparison.result import Comparison as Comparison
 from ._core.errors import (
     AccuracyWarning as AccuracyWarning,
     ComputationError as ComputationError,

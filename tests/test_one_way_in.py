@@ -219,5 +219,5 @@ def test_a_type_checker_knows_what_is_returned_for_fits(write):
     said = subprocess.run(
         [sys.executable, "-m", "mypy", *options], capture_output=True, text=True, cwd=root
     ).stdout
-    types = [line.rpartition(".")[2].strip('"') for line in said.splitlines()[:6]]
+    types = [line.rpartition(".")[2].strip('"') for line in said.splitlines() if "Revealed" in line]
     assert types == ["ByGroup", "Omega", "ByGroup", "DomainOverview", "ByGroup", "DomainStability"]

@@ -99,7 +99,7 @@ def _share_options(model: Model, values: dict[str, Any]) -> None:
     for name in typed.get() & {"competition", "strength"} if values["mutualistic"] else ():
         lent[name], values[name] = values[name], getattr(model.parameters, name)
     values["web_model"] = MatrixOptions(
-        values["mutualistic"], trade_off=values["trade_off"], **lent
+        values["mutualistic"], trade_off=values["trade_off"], gamma=values["gamma"], **lent
     )
 
 
@@ -115,6 +115,7 @@ def _options(model: Model) -> Iterator[tuple[str, Any, Any]]:
     if _takes_mutualism(model):
         yield "mutualistic", MutualisticFlag, False
         yield "trade_off", inputs.TradeOffOption, None
+        yield "gamma", inputs.GammaOption, None
     if "network" in kinds:
         yield "transpose", TransposeFlag, False
     yield "seed", SeedOption, None

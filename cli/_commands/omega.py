@@ -79,7 +79,9 @@ def omega(
         refuse_unused("does not go with --grid", stack=stack, **for_one)
         # A strength or a trade-off that is given takes the place of that side's range.
         sides = given(trade_offs=source.trade_off, strengths=source.strength)
-        options |= given(competition=source.competition) | {k: [v] for k, v in sides.items()}
+        options |= given(competition=source.competition, gamma=source.gamma) | {
+            k: [v] for k, v in sides.items()
+        }
         try:
             web = inputs.web_from(file, shape, files, "mutualism")
         except SeveralTables:

@@ -48,6 +48,9 @@ TradeOffOption = Annotated[
     float | None,
     mutualism_option("δ: a species with k partners gains γ₀ / k^δ from each; 0 by default."),
 ]
+GammaOption = Annotated[
+    float | None, mutualism_option("γ₀ itself, the same for all webs, in place of --strength.")
+]
 
 
 @dataclass(frozen=True)
@@ -62,13 +65,21 @@ class MutualismOptions:
     strength: Annotated[
         float | None, mutualism_option("γ₀ as a share of the critical strength; 0.5 by default.")
     ] = None
+    gamma: GammaOption = None
 
     def __post_init__(self) -> None:
         if not self.mutualistic:
             refuse_unused("needs --mutualistic", **self.model())
+        if self.gamma is not None:
+            refuse_unused("does not go with --gamma", strength=self.strength)
 
     def model(self) -> dict[str, Any]:
-        return given(competition=self.competition, trade_off=self.trade_off, strength=self.strength)
+        return given(
+            competition=self.competition,
+            trade_off=self.trade_off,
+            strength=self.strength,
+            gamma=self.gamma,
+        )
 
 
 @dataclass(frozen=True)

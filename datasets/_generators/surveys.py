@@ -14,6 +14,8 @@ from structstab._core import (
     Summary,
     check_cells,
     number_between,
+    positive_number,
+    refuse_unused,
     whole_number,
 )
 from structstab._webs import Survey, overlaps, scale_overlaps
@@ -74,6 +76,9 @@ def simulate_survey(
     residency: float = 0.0,
     selection: float = 0.0,
     crowding: float = 0.0,
+    treated: int = 0,
+    treated_effort: float = 1.0,
+    treated_plants: float = 1.0,
     seed: Seed = None,
 ) -> SimulatedSurvey:
     """Yearly visits to plots that draw their plants and herbivores from one regional web.
@@ -117,6 +122,13 @@ def simulate_survey(
     crowding
         Another kind of selection: the chance that a settler is put off by each earlier one that
         shares its food.
+    treated
+        The number of plots that get a treatment. The field treatment then says "treated" or
+        "control".
+    treated_effort
+        The effort in those plots, as a multiple. It shows only if `detection` is below 1.
+    treated_plants
+        The share of their plants that those plots keep: a real effect, to plan a comparison for.
     seed
         The same seed gives the same result.
 
@@ -144,6 +156,12 @@ def simulate_survey(
     spreads |= {"flushes": flushes, "booms": booms, "succession": succession}
     for name, spread in {**spreads, "effort_spread": effort_spread}.items():
         number_between(name, spread, 0, _WIDEST_SPREAD)
+    treated = whole_number("treated", treated, minimum=0, maximum=plots)
+    positive_number("treated_effort", treated_effort)
+    number_between("treated_plants", treated_plants, 0, 1)
+    if not treated:
+        changes = {"treated_effort": treated_effort != 1, "treated_plants": treated_plants != 1}
+        refuse_unused("needs treated plots", **changes)
     seed = resolve_seed(seed)
 
     rng = stream(seed, "region")
@@ -157,7 +175,8 @@ def simulate_survey(
     webs, fields, census = {}, {}, {}
     for plot in range(1, plots + 1):
         rng = stream(seed, "plot", plot)
-        present = np.sort(rng.permutation(plants)[: max(1, round(plant_share * plants))])
+        effort, kept = (treated_effort, treated_plants) if plot <= treated else (1, 1)
+        present = np.sort(rng.permutation(plants)[: max(1, round(kept * plant_share * plants))])
         food, lasting = diets[present], rng.lognormal(0, patchiness, len(present))
         hosts = food.sum(axis=0)
         settling = _chance(occupancy, commonness * (lasting @ food) / np.maximum(hosts, 1))
@@ -172,13 +191,15 @@ def simulate_survey(
             afresh = (rng.random(herbivores) < settling) & (hosts > 0)
             settled = np.where(rng.random(herbivores) < residency, settled, afresh)
             living = _survivors(food, _not_put_off(food, settled, crowding, rng), selection, rng)
-            finding = _chance(detection, rng.lognormal(0, effort_spread) * abundance)
+            finding = _chance(detection, effort * rng.lognormal(0, effort_spread) * abundance)
             seen = food & living & (rng.random(food.shape) < finding[:, None])
             if seen.any():
                 name = f"simulated_{plot}_{year}"
                 census[name] = tuple(plant_names[present].tolist())
                 webs[name] = pd.DataFrame(seen.astype(int), census[name], herbivore_names)
                 fields[name] = {"plot": str(plot), "year": str(year)}
+                if treated:
+                    fields[name]["treatment"] = "treated" if plot <= treated else "control"
     if not webs:
         raise InputError("No visit found a herbivore. Raise occupancy, detection or plant_share.")
     return SimulatedSurvey(Survey(webs, fields, simulated=True), census, seed)

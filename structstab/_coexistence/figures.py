@@ -1,12 +1,14 @@
 """Figures of fitted communities: the coexistence plane, and the invasion graph."""
 
 import itertools
+import string
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from structstab._coexistence.invasions import InvasionGraph
@@ -17,13 +19,18 @@ from structstab._figures import GREY, MARKERS, axes, colour, legend_below, liter
 _MOST_NODES = 300
 _MOST_NAMED, _MOST_NUMBERED, _LONGEST_NAME = 12, 30, 18
 _MOST_ARROWS = 80
+_PLANE = ["niche_difference", "fitness_difference"]
+# The size of the axes in a new figure, and the directions in which a label may lie from its mark.
+_AXES_POINTS = np.array([265, 180])
+_WAYS = np.array([(1, 1), (1, 0), (0, 1), (-1, 1), (1, -1), (-1, 0), (0, -1), (-1, -1)])
 
 
 def coexistence(found: Subsets, ax: Axes | None = None, *, size: int | None = None) -> Axes:
     """Fitness against niche difference, by group, for the subsets of one size (the smallest).
 
-    A filled mark is feasible, or is so in most draws. Bars are the intervals over draws. Up to
-    30 marks are labelled, by the species' names or by numbers that a key gives.
+    A filled mark is feasible, or is so in most draws. Bars are the intervals over draws, and a
+    line joins a subset's marks across the groups. Up to 30 subsets are labelled, by the species'
+    names or by letters that a key gives.
 
     Returns
     -------
@@ -43,7 +50,10 @@ def coexistence(found: Subsets, ax: Axes | None = None, *, size: int | None = No
     ax, handles, labels = axes(ax), list[Any](), []
     texts, key = _mark_labels(table["species"])
     groups: Iterable[Any] = table.groupby(list(found.by), sort=False) if found.by else [((), table)]
-    reaches = table[["niche_difference", "fitness_difference"]].max().to_numpy() + 1e-9
+    paths = {name: rows[_PLANE].to_numpy() for name, rows in table.groupby("species", sort=False)}
+    for path in paths.values():
+        if len(path) > 1:
+            ax.add_collection(LineCollection([path], color=GREY, linewidth=0.6, zorder=1))
     for index, (values, rows) in enumerate(groups):
         look: dict[str, Any] = {"marker": MARKERS[index % len(MARKERS)], "color": colour(index)}
         x, y = rows["niche_difference"], rows["fitness_difference"]
@@ -54,23 +64,9 @@ def coexistence(found: Subsets, ax: Axes | None = None, *, size: int | None = No
         inside = rows["feasible"] if found.draws is None else rows["feasible_probability"] > 0.5
         ax.plot(x[inside], y[inside], linestyle="none", **look)
         ax.plot(x[~inside], y[~inside], linestyle="none", markerfacecolor="white", **look)
-        for name, *point in zip(rows["species"], x, y, strict=True) if texts else ():
-            # A label goes below and to the left of its mark if another is just to the right.
-            gaps = (table[["niche_difference", "fitness_difference"]] - point).to_numpy() / reaches
-            side = -1 if ((gaps[:, 0] > 0) & (np.abs(gaps) < (0.25, 0.05)).all(axis=1)).any() else 1
-            anchor: dict[str, Any] = {"ha": "right", "va": "top"} if side < 0 else {}
-            offset = 4 * side, 4 * side
-            ax.annotate(
-                texts[name],
-                tuple(point),
-                offset,
-                textcoords="offset points",
-                fontsize=8.5,
-                **anchor,
-            )
         if found.by:
             handles.append(Line2D([], [], linestyle="none", **look))
-            labels.append(literal(", ".join(map(str, values))))
+            labels.append(", ".join(map(_group_label, found.by, values)))
     usual = "feasible" if found.draws is None else "feasible in most draws"
     for fill, label in (
         ("black", usual),
@@ -87,12 +83,40 @@ def coexistence(found: Subsets, ax: Axes | None = None, *, size: int | None = No
     ax.set(xlim=(0, reach), ylim=(0, top))
     ax.set(xlabel="Structural niche difference", ylabel="Structural fitness difference (°)")
     ax.set_title(f"Subsets of {size} species", loc="left", fontsize="medium")
-    _legend(ax, handles, labels, key)
+    _place_labels(ax, {texts[name]: path for name, path in paths.items()} if texts else {})
+    _legend(ax, handles, labels, key, string.ascii_lowercase)
     return ax
 
 
+def _group_label(field: str, value: object) -> str:
+    """A code such as 1 or W says little without its field."""
+    return literal(value if len(str(value)) > 2 else f"{field} {value}")
+
+
+def _place_labels(ax: Axes, paths: dict[str, Any]) -> None:
+    """Each text goes beside one of its marks, as near as it can while it covers nothing."""
+    unit = np.array([ax.get_xlim()[1], ax.get_ylim()[1]]) / _AXES_POINTS
+    taken = [(point, np.array([3, 3])) for path in paths.values() for point in path / unit]
+    for text, path in paths.items():
+        half, choices = np.array([2.7 * len(text) + 1, 5.5]), []
+        centres, halves = map(np.array, zip(*taken, strict=True))
+        crowding = [(np.abs(centres - point).max(axis=1) < 25).sum() for point in path / unit]
+        points = (path / unit)[np.argsort(crowding, kind="stable")]
+        for gap, point, way in itertools.product((3, 12, 22, 34), points, _WAYS):
+            centre = point + way * (half + gap)
+            covered = np.maximum(half + halves - np.abs(centres - centre), 0).prod(axis=1).sum()
+            outside = np.maximum(np.maximum(half - centre, centre + half - _AXES_POINTS), 0).sum()
+            choices.append((covered + 10 * outside, gap, tuple(point * unit), tuple(centre)))
+        _, gap, mark, place = min(choices, key=lambda choice: choice[:2])
+        taken.append((np.array(place), half))
+        line = {"arrowstyle": "-", "color": GREY, "linewidth": 0.4, "shrinkA": 0, "ls": ":"}
+        look: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8.5}
+        ax.annotate(text, mark, tuple(place * unit), arrowprops=line if gap > 3 else None, **look)
+
+
 def _mark_labels(subsets: pd.Series) -> tuple[dict[str, str], list[str]]:
-    """The text beside each subset's marks, and the species that any numbers in it stand for."""
+    """The text beside each subset's marks, and the species that any letters in it stand for."""
+    subsets = subsets.drop_duplicates()
     if len(subsets) > _MOST_NUMBERED:
         return {}, []
     if len(subsets) <= _MOST_NAMED and subsets.str.len().max() <= _LONGEST_NAME:
@@ -101,16 +125,19 @@ def _mark_labels(subsets: pd.Series) -> tuple[dict[str, str], list[str]]:
     key = list(dict.fromkeys(itertools.chain(*members.values())))
     if len(key) > _MOST_NAMED:
         return {}, []
-    return {name: _numbered(names, key) for name, names in members.items()}, key
+    letters = dict(zip(key, string.ascii_lowercase, strict=False))
+    return {name: "".join(map(letters.__getitem__, own)) for name, own in members.items()}, key
 
 
 def _numbered(names: Iterable[Any], key: Sequence[Any]) -> str:
     return ("" if len(key) < 10 else ",").join(str(key.index(name) + 1) for name in names)
 
 
-def _legend(ax: Axes, handles: list[Any], labels: list[str], key: Sequence[Any]) -> None:
+def _legend(
+    ax: Axes, handles: list[Any], labels: list[str], key: Sequence[Any], signs: Iterable[object]
+) -> None:
     blanks = [Line2D([], [], linestyle="none") for _ in key]
-    names = [f"{k + 1}  {literal(name, 22)}" for k, name in enumerate(key)]
+    names = [f"{sign}  {literal(name, 22)}" for sign, name in zip(signs, key, strict=False)]
     legend_below(ax, [*handles, *blanks], [*labels, *names], gap=0.5 if ax.get_xlabel() else 0.1)
 
 
@@ -173,5 +200,5 @@ def invasions(found: InvasionGraph, ax: Axes | None = None, *, title: str = "") 
         Line2D([], [], color=colour(1), marker="s", linestyle="none"),
     ]
     several = "(several at once: not drawn)" if crowded else "several at once"
-    _legend(ax, handles, ["one invader", several, "uninvadable"], found.species)
+    _legend(ax, handles, ["one invader", several, "uninvadable"], found.species, itertools.count(1))
     return ax

@@ -128,16 +128,31 @@ def subsets(
     """
     level, seed = number_between("level", level, 0, 1), resolve_seed(seed)
     if fits := fits_in(A, K, convention):
-        fields, groups = fits.groups, groups_of(fits)
+        groups = groups_of(fits)
     else:
-        fields, groups = pd.DataFrame(index=[0]), [group_of(matrix_in(A), K, convention=convention)]
+        groups = [group_of(matrix_in(A), K, convention=convention)]
         for note in notes_on(groups[0], ""):
             warn(note)
-    names = [*fields.columns, *([] if groups[0].draws is None else [groups[0].draws.name])]
+    wanted = wanted_sizes(sizes, max(len(group.species) for group in groups))
+    result = measured_subsets(groups, wanted, seed, tolerance, pair_samples, level, jobs, progress)
+    return with_origin(result, origin_of(fits))
+
+
+def measured_subsets(
+    groups: list[Group],
+    wanted: list[int],
+    seed: int,
+    tolerance: float | None = None,
+    pair_samples: int | None = None,
+    level: float = 0.95,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> Subsets:
+    """As `subsets`, for groups and sizes that are ready."""
+    names = [*groups[0].fields, *([] if groups[0].draws is None else [groups[0].draws.name])]
     if taken := {"species", "richness", *MEASURES}.intersection(names):
         raise InputError(f"Column {listing(sorted(taken))} has the name of a result. Rename it.")
 
-    wanted = _sizes(sizes, max(len(group.species) for group in groups))
     total = _checked_count(groups, wanted)
     default = next(effort for effort in _EFFORT if total <= effort[0])
     tolerance = default[1] if tolerance is None else positive_number("tolerance", tolerance)
@@ -167,12 +182,11 @@ def subsets(
     table = pd.concat(tables, ignore_index=True)
     work.tell(table)
     each = pd.concat(details, ignore_index=True) if details else None
-    typical = list(zip(fields.to_numpy().tolist(), map(Group.typical, groups), strict=True))
-    result = Subsets(table, each, tuple(fields.columns), level, seed, _typical=typical)
-    return with_origin(result, origin_of(fits))
+    typical = [(list(group.fields.values()), group.typical()) for group in groups]
+    return Subsets(table, each, tuple(groups[0].fields), level, seed, _typical=typical)
 
 
-def _sizes(sizes: Sizes, largest: int) -> list[int]:
+def wanted_sizes(sizes: Sizes, largest: int) -> list[int]:
     if sizes is None:
         return list(range(min(2, largest), largest + 1))
     if isinstance(sizes, str):

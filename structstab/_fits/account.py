@@ -74,7 +74,7 @@ class ByGroupAccount(Account[ByGroup]):
         if "gamma" in self.result.table and np.ptp(self.result.table["gamma"]) > 0:
             sentences.append(
                 "Each web has its own γ₀, a share of its critical strength, so their ω differ "
-                "partly for that reason."
+                "partly for that reason. `gamma` gives them all one."
             )
         return [*sentences, self._wording.next_step * several]
 

@@ -56,6 +56,12 @@ class Group:
         )
         return replace(self, A=cast(Floats, A), K=K, pace=pace, draws=None)
 
+    def among(self, places: list[int]) -> "Group":
+        """With only the species at these places."""
+        K, pace = (None if p is None else p[:, places] for p in (self.K, self.pace))
+        species = tuple(self.species[k] for k in places)
+        return replace(self, species=species, A=self.A[:, places][:, :, places], K=K, pace=pace)
+
     def typical(self) -> "Group":
         """The median of each entry over the draws, as a single draw."""
         A, K, pace = (

@@ -84,7 +84,12 @@ def competition_matrix(
 
 @overload
 def mutualism_matrix(
-    web: Survey, *, competition: float = ..., trade_off: float = ..., strength: float = ...
+    web: Survey,
+    *,
+    competition: float = ...,
+    trade_off: float = ...,
+    strength: float = ...,
+    gamma: float | None = ...,
 ) -> Fits: ...
 @overload
 def mutualism_matrix(
@@ -93,6 +98,7 @@ def mutualism_matrix(
     competition: float = ...,
     trade_off: float = ...,
     strength: float = ...,
+    gamma: float | None = ...,
     benefits: bool = ...,
 ) -> pd.DataFrame: ...
 def mutualism_matrix(
@@ -101,6 +107,7 @@ def mutualism_matrix(
     competition: float = 0.0,
     trade_off: float = 0.0,
     strength: float = 0.5,
+    gamma: float | None = None,
     benefits: bool = False,
 ) -> pd.DataFrame | Fits:
     """The interaction matrix of plants and their mutualists (Rohr et al. 2014).
@@ -120,6 +127,8 @@ def mutualism_matrix(
         δ: a species with k partners gains γ₀ / k^δ from each.
     strength
         γ₀ as a share of the critical strength; from 0 to below 1.
+    gamma
+        γ₀ itself, in place of `strength`, so that several webs can share one.
     benefits
         Give the benefits γ₀G alone, as `prune` takes them, and not A = C − γ₀G.
 
@@ -136,7 +145,7 @@ def mutualism_matrix(
     >>> round(A.attrs["critical_strength"], 6), A.iloc[0].round(6).tolist()
     (0.6, [1.0, 0.2, -0.3, -0.3])
     """
-    model = Mutualism(competition, trade_off, strength)
+    model = Mutualism(competition, trade_off, strength, gamma)
     project = functools.partial(mutualism_frame, model=model, benefits=benefits)
     if isinstance(web, Survey):
         refuse_unused("is for one web", benefits=benefits)

@@ -7,7 +7,7 @@ from typing import Any, overload
 import pandas as pd
 
 from structstab._compute import Seed, resolve_seed, stream
-from structstab._core import Progress, Summary
+from structstab._core import Progress, Summary, refuse_unused
 from structstab._fits import ByGroup, Measured, Wording, by_web
 from structstab._given import web_in
 from structstab._inputs import MatrixLike, as_web
@@ -49,6 +49,7 @@ def omega_grid(
     competition: float = ...,
     trade_offs: Iterable[float] = ...,
     strengths: Iterable[float] = ...,
+    gamma: float | None = ...,
     tolerance: float = ...,
     seed: Seed = ...,
     progress: Progress | None = ...,
@@ -60,6 +61,7 @@ def omega_grid(
     competition: float = ...,
     trade_offs: Iterable[float] = ...,
     strengths: Iterable[float] = ...,
+    gamma: float | None = ...,
     tolerance: float = ...,
     seed: Seed = ...,
     progress: Progress | None = ...,
@@ -71,6 +73,7 @@ def omega_grid(
     competition: float = 0.0,
     trade_offs: Iterable[float] = _TRADE_OFFS,
     strengths: Iterable[float] = _STRENGTHS,
+    gamma: float | None = None,
     tolerance: float = 1e-4,
     seed: Seed = None,
     progress: Progress | None = None,
@@ -81,6 +84,8 @@ def omega_grid(
     ----------
     web, competition, trade_offs, strengths
         As in `mutualism_matrix`, with several values of the last two.
+    gamma
+        One γ₀ for every trade-off and web, in place of the strengths.
     tolerance, seed
         As in `omega`.
     progress
@@ -101,7 +106,9 @@ def omega_grid(
     1        0.0       0.5    0.5                1.0  1.261       0.0
     """
     shares = [float(Mutualism(strength=strength).strength) for strength in strengths]
-    models = [Mutualism(competition, trade_off) for trade_off in trade_offs]
+    if gamma is not None:
+        refuse_unused("does not go with one γ₀", strengths=strengths is not _STRENGTHS)
+    models = [Mutualism(competition, trade_off, gamma=gamma) for trade_off in trade_offs]
     if not isinstance(web, Survey):
         seed = resolve_seed(seed)
         table = _grid(web_in(web, "mutualism"), models, shares, tolerance, seed, progress)
@@ -126,12 +133,12 @@ def _grid(
     links, rows = as_web(web)[0] > 0, list[Any]()
     for model in models:
         critical, trade_off = model.own_critical(links), float(model.trade_off)
+        shares = shares if model.gamma is None else [model.gamma / critical]
         for share in shares:
-            matrix = model.matrix(links, share * critical)
+            gamma = share * critical if model.gamma is None else model.gamma
+            matrix = model.matrix(links, gamma)
             found = omega(matrix, tolerance=tolerance, seed=stream(seed, trade_off, share))
-            rows.append(
-                (trade_off, share, share * critical, critical, found.value, found.std_error)
-            )
+            rows.append((trade_off, share, gamma, critical, found.value, found.std_error))
             if callable(progress):
                 progress(len(rows), len(models) * len(shares))
     columns = ["trade_off", "strength", "gamma", "critical_strength", "omega", "omega_se"]
@@ -144,6 +151,7 @@ def mutualism_grid(
     competition: float = 0.0,
     trade_offs: Iterable[float] = _TRADE_OFFS,
     strengths: Iterable[float] = _STRENGTHS,
+    gamma: float | None = None,
     tolerance: float = 1e-4,
     seed: Seed = None,
     progress: Progress | None = None,
@@ -166,6 +174,7 @@ def mutualism_grid(
         competition=competition,
         trade_offs=trade_offs,
         strengths=strengths,
+        gamma=gamma,
         tolerance=tolerance,
         seed=seed,
         progress=progress,

@@ -32,10 +32,14 @@ class GridAccount(Account[OmegaGrid]):
     def drawings(self) -> dict[str, Any]:
         from structstab._omega.figures import mutualism
 
+        if self.origin.parameters.get("gamma") is not None:
+            return {}
         return {"grid": partial(mutualism, self.result.table)}
 
     def brief(self) -> tuple[Columns, int]:
         grid = self.result.table
+        if self.origin.parameters.get("gamma") is not None:
+            return super().brief()
         columns = [("strength", [*map(str, grid["strength"].unique()), "critical γ₀"])]
         for trade_off, rows in grid.groupby("trade_off"):
             values = [*rows["omega"], rows["critical_strength"].iloc[0]]
@@ -56,5 +60,6 @@ class GridAccount(Account[OmegaGrid]):
             f"competition ρ = {self.result.competition:g} within each guild. We varied the "
             "trade-off δ, and the benefits γ₀ as a share of the strength at which the matrix "
             "becomes singular.",
+            f"γ₀ was {gamma:g} throughout." if (gamma := self.parameters().get("gamma")) else "",
             omega_method(self.parameters().get("tolerance")),
         ]

@@ -30,7 +30,7 @@ from structstab._core import (
 from structstab._fits import ByGroup, Fits, Group, Measured, Wording, by_group
 from structstab._given import Tables, one_or_many
 from structstab._inputs import MatrixLike, as_square
-from structstab._results import ABOUT_OMEGA, Result, analysis
+from structstab._results import ABOUT_OMEGA, COMPARE, Result, analysis
 from structstab._volume import Cone, Sampler, analyse, binary_scale, hit_or_miss, omega_from
 
 Method = Literal["auto", "expansion", "rejection"]
@@ -42,7 +42,7 @@ HALF_SPACE = -math.log(2)
 _REJECTION_DRAWS = 5 * 10**7
 # Rounding that can move ω by this share shows in its third digit, however small ω is.
 _VISIBLE_ROUNDING = 1e-3
-_OF_GROUPS = Wording("ω", ABOUT_OMEGA, measures={"omega": "ω"})
+_OF_GROUPS = Wording("ω", ABOUT_OMEGA, measures={"omega": "ω"}, next_step=COMPARE)
 
 
 @dataclass(frozen=True, repr=False)

@@ -344,6 +344,8 @@ def _finding(ranking: SurveyRanking) -> list[str]:
             )
     if len(ranked):
         sentences.append(_UNIFORM_DRAWS)
+    if ranking.group_by and len(ranking.tests) > 1:
+        sentences.append("To test whether ω differs between the groups, use `compare`.")
     if lone := [row.community for row in table.itertuples() if math.isnan(row.percentile)]:
         sentences.append(f"As large as their pools, so neither ranked nor tested: {listing(lone)}.")
     return sentences

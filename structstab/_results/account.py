@@ -19,6 +19,10 @@ ABOUT_OMEGA = (
     "under Lotka–Volterra dynamics. It is 1 without interactions, falls with competition, and can "
     "exceed 1 with benefits."
 )
+COMPARE = (
+    "To test whether ω differs between groups, use `compare`. A t-test on these values ignores "
+    "repeat visits and uneven effort."
+)
 
 
 class Account(Generic[Subject]):

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 
 # By the authors and year with which the text cites them.
 WORKS = {
+    "Bell and McCaffrey 2002": "Bell, R. M. and McCaffrey, D. F. (2002). Bias reduction in "
+    "standard errors for linear regression with multi-stage samples. Survey Methodology 28: "
+    "169–181.",
     "Besag and Clifford 1989": "Besag, J. and Clifford, P. (1989). Generalized Monte Carlo "
     "significance tests. Biometrika 76: 633–642. doi:10.1093/biomet/76.4.633",
     "Botev 2017": "Botev, Z. I. (2017). The normal law under linear restrictions: simulation and "

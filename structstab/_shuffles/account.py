@@ -67,7 +67,11 @@ class ShufflesAccount(RanksAccount):
         return {"communities": self.result.table, **self.record(), **super().tables()}
 
     def parameters(self) -> dict[str, object]:
-        idle = ["competition", "trade_off", "strength", "keep"] if self._strengths is None else []
+        idle = (
+            ["competition", "trade_off", "strength", "gamma", "keep"]
+            if self._strengths is None
+            else []
+        )
         idle += [] if self._strengths is None and self._subject == "web" else ["scaling"]
         return {name: value for name, value in super().parameters().items() if name not in idle}
 
@@ -171,7 +175,8 @@ class ShufflesAccount(RanksAccount):
     def methods(self) -> list[str]:
         options, sentences = self._options, []
         if self._strengths is not None:
-            model = Mutualism(options["competition"], options["trade_off"], options["strength"])
+            given = {name: options[name] for name in vars(Mutualism()) if options[name] is not None}
+            model = Mutualism(**given)
             sentences.append(model.method())
         elif self._subject == "web":
             sentences.append(projection_method(options["scaling"]))

@@ -66,6 +66,7 @@ def rank_shuffled(
     competition: float = 0.0,
     trade_off: float = 0.0,
     strength: float = 0.5,
+    gamma: float | None = None,
     keep: Keep = "share",
     progress: Progress | None = None,
     jobs: int | None = None,
@@ -90,7 +91,7 @@ def rank_shuffled(
         As in `competition_matrix`.
     keep_pairs
         For "entries": the two effects within a pair move together.
-    mutualistic, competition, trade_off, strength
+    mutualistic, competition, trade_off, strength, gamma
         Score a web by `mutualism_matrix`, and not by competition among its consumers.
     keep
         Rearranging a mutualistic web changes its critical strength. "share" gives each alternative
@@ -119,7 +120,7 @@ def rank_shuffled(
     one_of("keep", keep, get_args(Keep))
     samples = whole_number("samples", samples, minimum=1, maximum=MOST_SAMPLES)
     tolerance, seed = positive_number("tolerance", tolerance), resolve_seed(seed)
-    model, of_matrix = Mutualism(competition, trade_off, strength), null == "entries"
+    model, of_matrix = Mutualism(competition, trade_off, strength, gamma), null == "entries"
     for idle, reason in (
         (keep_pairs and not of_matrix, "keep_pairs is for the null 'entries'"),
         (mutualistic and of_matrix, "mutualistic is for webs, and the null 'entries' for a matrix"),
@@ -129,7 +130,7 @@ def rank_shuffled(
         ),
         (
             not mutualistic and (model != Mutualism() or keep != "share"),
-            "competition, trade_off, strength and keep need mutualistic",
+            "competition, trade_off, strength, gamma and keep need mutualistic",
         ),
     ):
         if idle:
@@ -235,7 +236,7 @@ def _rank_one(
         "tolerance": tolerance,
         "keep_pairs": keep_pairs,
     }
-    options |= {"keep": keep, **vars(model)} if model else {"scaling": scaling}
+    options |= {"keep": keep, **model.settings()} if model else {"scaling": scaling}
     return with_origin(rank, Origin(parameters=options))
 
 
@@ -280,16 +281,18 @@ def _of_web(
         )
 
     own = model.own_critical(links)
-    gamma = model.strength * own
+    gamma = model.gamma_for(own)
+    share, fixed = (
+        model.strength if model.gamma is None else gamma / own,
+        keep == "gamma" or math.isinf(own),
+    )
     critical = functools.cache(lambda number: model.critical(web(number)))
 
     def alternative(number: int) -> Floats:
-        return model.matrix(
-            web(number), gamma if keep == "gamma" else model.strength * critical(number)
-        )
+        return model.matrix(web(number), gamma if fixed else share * critical(number))
 
     def usable(number: int) -> bool:
-        return gamma < critical(number) if keep == "gamma" else math.isfinite(critical(number))
+        return gamma < critical(number) if fixed else math.isfinite(critical(number))
 
     return _Family(
         both_guilds(resources, consumers),

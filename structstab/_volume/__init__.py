@@ -11,6 +11,7 @@ With the columns of A scaled to unit length and Q = AᵀA,
 from structstab._volume import closed_form, polygon
 from structstab._volume.cone import Cone, analyse, omega_from
 from structstab._volume.determinant import angle_between, binary_scale, determinant_of, unit_columns
+from structstab._volume.expansion.alike import expand_reduced
 from structstab._volume.expansion.propagation import LOOSE, TIGHT
 from structstab._volume.intersection import (
     Volume,

@@ -53,7 +53,7 @@ class Cone:
         return self.least_error + sum(block.error for block in self.blocks)
 
 
-def omega_from(log_volume: Floats | float, size: int) -> Floats:
+def omega_from(log_volume: Floats | float, size: Indices | int) -> Floats:
     """ω = 2 Ω^(1/S), written so that species without interactions give exactly 1."""
     return np.asarray(np.exp((log_volume + size * math.log(2)) / size))
 

@@ -12,7 +12,7 @@ from structstab._webs.fields import (
     site_fields,
 )
 from structstab._webs.filters import Filter, Rule
-from structstab._webs.mutualism import STRENGTH_NOTE, STRENGTHS, Mutualism, mutualism_frame
+from structstab._webs.mutualism import STRENGTH_NOTE, STRENGTHS, Links, Mutualism, mutualism_frame
 from structstab._webs.projection import (
     EXPANSION_TIE,
     Scaling,
@@ -24,4 +24,5 @@ from structstab._webs.projection import (
     scale_overlaps,
     scaled_blocks,
 )
+from structstab._webs.stacks import WebModel, expand_webs, web_matrix, web_model
 from structstab._webs.survey import Survey, checked_survey

@@ -5,6 +5,7 @@ of the degree of the species that gains it.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from structstab._core import (
     check_richness,
     noting,
     number_between,
+    option,
     origin_of,
     remark,
     warn,
@@ -35,11 +37,12 @@ _MAY_BE_ZERO = 1e-3
 
 @dataclass(frozen=True)
 class Mutualism:
-    """The parameters, checked. `strength` is γ₀ as a share of its critical value."""
+    """The parameters, checked. γ₀ is `gamma`, or the share `strength` of its critical value."""
 
     competition: float = 0.0
     trade_off: float = 0.0
     strength: float = 0.5
+    gamma: float | None = None
 
     def __post_init__(self) -> None:
         number_between("trade_off", self.trade_off, 0, _LARGEST_TRADE_OFF)
@@ -51,46 +54,67 @@ class Mutualism:
                 f"{self.strength:g}. At 1 the matrix is singular, and just beyond it benefits run "
                 "away and feasible equilibria are unstable."
             )
+        if self.gamma is not None:
+            number_between("gamma", self.gamma, 0, 1e100)
+            if self.strength != Mutualism.strength:
+                raise InputError(
+                    option("strength") + " and " + option("gamma") + " both set γ₀. Give one."
+                )
+
+    def settings(self) -> dict[str, float | None]:
+        """For a record, without a strength that plays no part."""
+        return vars(self) | ({} if self.gamma is None else {"strength": None})
+
+    def gamma_for(self, critical: Any) -> Any:
+        """γ₀, for one critical strength or an array of them."""
+        return self.strength * critical if self.gamma is None else self.gamma
 
     def method(self) -> str:
         """A sentence for a paper."""
+        share = f"at {self.strength:g} of the strength at which the matrix becomes singular"
         return (
             "Plants and their mutualists formed one interaction matrix (Rohr et al. 2014), with "
             f"competition ρ = {self.competition:g} within each guild, a trade-off δ = "
-            f"{self.trade_off:g}, and benefits γ₀ at {self.strength:g} of the strength at which "
-            "the matrix becomes singular."
+            f"{self.trade_off:g}, and benefits γ₀ "
+            f"{share if self.gamma is None else f'= {self.gamma:g}'}."
         )
 
-    def _benefits(self, links: Links) -> tuple[Floats, Floats]:
-        """The blocks of G: for plants from animals, and for animals from plants."""
+    def benefits(self, links: Links) -> tuple[Floats, Floats]:
+        """The blocks of G, for a web or a stack: for plants from animals, and the reverse."""
         one, other = (
-            side / side.sum(axis=1, keepdims=True) ** float(self.trade_off)
-            for side in (links, links.T)
+            side / np.maximum(side.sum(axis=-1, keepdims=True), 1) ** float(self.trade_off)
+            for side in (links, links.swapaxes(-1, -2))
         )
         return one, other
 
     def critical(self, links: Links) -> float:
-        """1 over the largest real eigenvalue of C⁻¹G, whose square is one of a guild's own
-        block."""
-        rho = self.competition
-        # Within a guild of n, C⁻¹ = (I − ρ11ᵀ / (1 − ρ + nρ)) / (1 − ρ).
-        one, other = sorted(
-            (
-                (g - rho * g.sum(axis=0) / (1 - rho + len(g) * rho)) / (1 - rho)
-                for g in self._benefits(links)
-            ),
-            key=len,
-        )
-        product, scale = one @ other, float(np.linalg.norm(one) * np.linalg.norm(other))
-        square = _largest_real(product)
-        if square < _MAY_BE_ZERO * scale:
-            square = _largest_real(_without_zero_eigenvalues(product, scale))
-        return float(square**-0.5) if square > 0 else np.inf
+        return float(self.criticals(links[None])[0])
+
+    def criticals(self, webs: Links) -> Floats:
+        """For each of a stack of webs, 1 over the largest real eigenvalue of C⁻¹G, whose square is
+        one of a guild's own block. Species without links are absent."""
+        rho, blocks = self.competition, list(self.benefits(webs))
+        for side, g in enumerate(blocks if rho else ()):
+            # Within a guild of n, C⁻¹ = (I − ρ11ᵀ / (1 − ρ + nρ)) / (1 − ρ).
+            present = g.any(axis=2, keepdims=True)
+            common = rho * present / (1 - rho + rho * present.sum(axis=1, keepdims=True))
+            blocks[side] = (g - common * g.sum(axis=1, keepdims=True)) / (1 - rho)
+        one, other = sorted(blocks, key=lambda block: block.shape[1])
+        products = one @ other
+        if not rho:  # The product is symmetric but for a factor on each row, which this shares out.
+            squares = np.linalg.eigvalsh(np.sqrt(products * products.swapaxes(1, 2)))[:, -1]
+        else:
+            squares = _largest_real(products)
+            scales = np.linalg.norm(one, axis=(1, 2)) * np.linalg.norm(other, axis=(1, 2))
+            for k in np.flatnonzero(squares < _MAY_BE_ZERO * scales):
+                squares[k] = _largest_real(_without_zero_eigenvalues(products[k], scales[k]))
+        with np.errstate(divide="ignore"):
+            return np.asarray(squares**-0.5)
 
     def matrix(self, links: Links, gamma: float) -> Floats:
         plants, size = len(links), sum(links.shape)
         matrix = np.full((size, size), float(self.competition))
-        for_plants, for_animals = self._benefits(links)
+        for_plants, for_animals = self.benefits(links)
         matrix[:plants, plants:], matrix[plants:, :plants] = (
             0 - gamma * for_plants,
             0 - gamma * for_animals,
@@ -101,11 +125,16 @@ class Mutualism:
     def own_critical(self, links: Links) -> float:
         """As `critical`, for a web of the user's."""
         check_richness(sum(links.shape), "The web, with both its guilds,")
-        if np.isinf(critical := self.critical(links)):
+        if np.isinf(critical := self.critical(links)) and self.gamma is None:
             raise InputError(
                 f"With competition {self.competition:g} and a trade-off of {self.trade_off:g}, no "
                 "strength makes this web's matrix singular, so it has no critical strength to take "
-                "a share of. Lower either of them."
+                "a share of. Lower either of them, or give " + option("gamma") + "."
+            )
+        if self.gamma is not None and self.gamma >= critical:
+            raise InputError(
+                option("gamma") + f" must be below the web's critical strength, {critical:.6g}, "
+                f"at which benefits run away. It is {self.gamma:g}."
             )
         if share := self._first_unstable(links, critical):
             message = (
@@ -118,13 +147,13 @@ class Mutualism:
 
     def _first_unstable(self, links: Links, critical: float) -> float | None:
         """The share of the critical strength at which a complex pair of eigenvalues crosses."""
-        if not (self.competition and self.trade_off):
+        if not (self.competition and self.trade_off) or np.isinf(critical):
             return None  # A is an M-matrix, or symmetric, so its lowest eigenvalue is real.
 
         def lowest(share: float) -> float:
             return float(np.linalg.eigvals(self.matrix(links, share * critical)).real.min())
 
-        for share in (self.strength, 0.999):
+        for share in (self.gamma_for(critical) / critical, 0.999):
             if lowest(share) < -1e-9:
                 from scipy import optimize
 
@@ -132,10 +161,11 @@ class Mutualism:
         return None
 
 
-def _largest_real(matrix: Floats) -> float:
+def _largest_real(matrices: Floats) -> Floats:
     """The largest real eigenvalue, or 0 if none is positive."""
-    values = np.linalg.eigvals(matrix)
-    return float(values.real[np.abs(values.imag) <= 1e-7 * np.abs(values)].max(initial=0))
+    values = np.linalg.eigvals(matrices)
+    real = np.abs(values.imag) <= 1e-7 * np.abs(values)
+    return np.asarray(np.where(real & (values.real > 0), values.real, 0.0).max(axis=-1, initial=0))
 
 
 def _without_zero_eigenvalues(matrix: Floats, scale: float) -> Floats:
@@ -154,18 +184,19 @@ def mutualism_frame(web: MatrixLike, model: Mutualism, benefits: bool = False) -
     with noting() as notes:
         critical, names = model.own_critical(counts > 0), list(both_guilds(plants, animals))
         note_if_counted([counts])
+        gamma = model.gamma_for(critical)
+        share = model.strength if model.gamma is None else gamma / critical
         remark(
-            f"{STRENGTH_NOTE} {critical:.4g}, and γ₀ is {model.strength * critical:.4g}, which "
-            f"is {model.strength} of it."
+            f"{STRENGTH_NOTE} {critical:.4g}, and γ₀ is {gamma:.4g}, which is {share:.4g} of it."
         )
-    frame = pd.DataFrame(model.matrix(counts > 0, model.strength * critical), names, names)
+    frame = pd.DataFrame(model.matrix(counts > 0, gamma), names, names)
     if benefits:
         frame = (0 - frame).clip(lower=0)
-    frame.attrs |= {"critical_strength": critical, "gamma": model.strength * critical}
+    frame.attrs |= {"critical_strength": critical, "gamma": gamma}
     step = Origin(
         notes=tuple(notes),
-        parameters={"web": True, "mutualistic": True, **vars(model)},
+        parameters={"web": True, "mutualistic": True, **model.settings()},
         methods=(model.method(),),
-        record={"mutualism": vars(model) | frame.attrs},
+        record={"mutualism": vars(model) | {"strength": share} | frame.attrs},
     )
     return with_origin(frame, origin_of(web) | step)

@@ -1,6 +1,7 @@
 """Figures. Each function draws on the matplotlib axes given, or on new ones, and returns them."""
 
 from structstab._coexistence.figures import coexistence, invasions
+from structstab._comparison.figures import comparison, effort
 from structstab._domain.figures import domain, exclusion, matrix, pair_domains, spectrum
 from structstab._given.figures import web
 from structstab._omega.figures import mutualism
@@ -21,9 +22,11 @@ __all__ = [
     "cascade",
     "coexistence",
     "colonisation",
+    "comparison",
     "diversity",
     "domain",
     "effect_history",
+    "effort",
     "exclusion",
     "invasion",
     "invasions",

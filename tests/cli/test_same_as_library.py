@@ -121,6 +121,11 @@ CALLS = {
     "own pool": lambda: ss.assembly.sequential(
         pool=read.read_fits("pool.csv"), growth_rate=read.read_growth("growth.csv"), seed=1
     ),
+    "comparison": lambda: ss.compare(survey(), between="year", seed=1),
+    "comparison of mutualists": lambda: ss.compare(
+        "survey.csv", along="plot", mutualistic=True, seed=1
+    ),
+    "comparison of fits": lambda: ss.compare(draws(), between="site", seed=1),
     "sweep": lambda: ss.assembly.sweep("sweep.toml", jobs=1),
     "reproduce": lambda: ss.reproduce("gross2008"),
 }

@@ -81,6 +81,9 @@ COMMANDS = {
     "omega of a saved run": "omega saved --equilibrium 1 --tolerance 0.01 --seed 1",
     "stress": "stress saved --spread 0.1,0.5 --null shuffled --samples 3 --seed 1",
     "own pool": "assemble sequential --pool pool.csv --growth growth.csv --seed 1",
+    "comparison": "compare survey.csv --by plot,year --between year --seed 1",
+    "comparison of mutualists": "compare survey.csv --along plot --mutualistic --seed 1",
+    "comparison of fits": "compare fits.csv --between site --draws draw --seed 1",
     "sweep": "sweep sweep.toml --jobs 1",
     "reproduce": "reproduce gross2008",
 }

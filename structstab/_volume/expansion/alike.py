@@ -9,6 +9,7 @@ EP gives copies the same site, so all its algebra is on Ã, which has a row for 
 """
 
 import math
+from collections.abc import Callable
 
 import numba
 import numpy as np
@@ -30,30 +31,40 @@ def expand_diets(shared: Floats, subsets: Indices, tolerance: float) -> tuple[Fl
     """
     shared = np.require(shared, float, ["C", "W"])
     diets, copies, sizes, logs = _linked_diets(shared, subsets)
-    order, errors = sizes.argsort(kind="stable"), np.zeros(len(subsets))
-    none, few = sizes[order].searchsorted([0, small.LARGEST], "right")
 
     def reduced(rows: Indices) -> tuple[Floats, Floats]:
-        """Each Ã, padded with species that have no copies; and its rows of copies and of Λ."""
         size = sizes[rows[-1]]
         matrices, classes = np.zeros((len(rows), size, size)), np.zeros((len(rows), 2, size))
         _reduce(shared, diets, copies, sizes, rows, matrices, classes, np.empty(size))
         return matrices, classes
 
+    linked, errors = expand_reduced(reduced, sizes, tolerance)
+    return logs + linked, errors
+
+
+def expand_reduced(
+    reduced: Callable[[Indices], tuple[Floats, Floats]], sizes: Indices, tolerance: float
+) -> tuple[Floats, Floats]:
+    """log Ω and its error for matrices of different `sizes`, with those of like size side by side.
+
+    For some of their numbers, in rising size, `reduced` gives each Ã transposed, and its rows of
+    copies and of Λ. A species with no copies is padding, and has a 1 on the diagonal.
+    """
+    order, (logs, errors) = sizes.argsort(kind="stable"), np.zeros((2, len(sizes)))
+    none, few = sizes[order].searchsorted([0, small.LARGEST], "right")
     step = WIDTH * (1 + _CHUNK_CELLS // (WIDTH * min(sizes.max(initial=1), small.LARGEST) ** 2))
     for start in range(none, few, step):
         rows = order[start : min(start + step, few)]
         matrices, classes = reduced(rows)
+        ends = classes.shape[2] - (classes[:, 0, ::-1] > 0).argmax(axis=1)
         log_dets, log_integrals, errors[rows] = small.expand_each(
-            matrices, tolerance, classes, sizes[rows]
+            matrices, tolerance, classes, np.maximum.accumulate(ends)
         )
-        logs[rows] += log_dets + log_integrals
-    for row in order[few:]:
-        log_volume = math.nan
-        if tolerance >= propagation.LOOSE:
-            (matrix,), (classes,) = reduced(np.array([row]))
-            log_volume, errors[row] = weak.expand_one(matrix, *classes)
-        logs[row] += log_volume
+        logs[rows] = log_dets + log_integrals
+    logs[order[few:]] = math.nan
+    for row in order[few:] if tolerance >= propagation.LOOSE else ():
+        (matrix,), (classes,) = reduced(np.array([row]))
+        logs[row], errors[row] = weak.expand_one(matrix, *classes)
     return logs, errors
 
 

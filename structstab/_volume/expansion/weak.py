@@ -4,6 +4,7 @@ Symmetric matrices here have only their lower triangle.
 """
 
 import numpy as np
+from scipy import linalg
 from scipy.linalg import blas, lapack
 
 from structstab._compute import Floats
@@ -20,11 +21,15 @@ _SMALL_TRIANGLE = 48
 def expand_one(joined: Floats, copies: Floats, gaps: Floats) -> tuple[float, float]:
     """By LAPACK, in single precision. From a good start, one round of EP nearly always serves."""
     matrix, root, species = joined.astype(np.float32).T, np.sqrt(copies), copies.sum()
-    lengths = np.einsum("ij,ij->j", joined, joined) / copies + (1 - 1 / copies) * gaps**2
+    lengths = np.einsum("ij,ij->i", joined, joined) / copies + (1 - 1 / copies) * gaps**2
     apart = np.where(copies > 1, gaps**2 / lengths, 1)
-    # A is symmetric and positive definite before its columns are scaled.
-    factor, failed = lapack.spotrf(matrix, lower=True, clean=False)
-    log_det = 2 * np.log(factor.diagonal(), dtype=float).sum() - 0.5 * np.log(lengths).sum()
+    if linalg.issymmetric(matrix):  # It is then positive definite too.
+        factor, failed = lapack.spotrf(matrix, lower=True, clean=False)
+        pivots = factor.diagonal() ** 2
+    else:
+        factor, _, failed = lapack.sgetrf(matrix)
+        pivots = np.abs(factor.diagonal())
+    log_det = np.log(pivots, dtype=float).sum() - 0.5 * np.log(lengths).sum()
     log_det += 0.5 * (copies - 1) @ np.log(apart)
     matrix *= (lengths**-0.5).astype(np.float32)
     gram = blas.ssyrk(1, matrix, trans=1, lower=True)
@@ -58,7 +63,7 @@ def _weak_coupling_sites(gram: Floats, copies: Floats, apart: Floats) -> tuple[F
     """Sites right to second order in the couplings (Thouless, Anderson and Palmer 1977)."""
     root, squared, zeros = np.sqrt(copies), gram * gram, np.zeros(len(copies))
     # A species' mean falls with its rivals' at the rate of its variance, which limits the step.
-    rivals = _times(gram, root) / root - 1
+    rivals = np.maximum(_times(gram, root) / root - 1, 0)
     mean = 0.8 / np.sqrt(1 + 0.8 * rivals)
     variance = 0.6 * mean * mean
     for _ in range(4):

@@ -62,6 +62,7 @@ def one_of_each(folder):
         ss.omega(ss.Fits(A)),
         ss.invasions(A, K),
         ss.omega_grid([[1]]),
+        ss.compare(survey, between="year", seed=1),
         ss.rank_shuffled(survey, samples=2, tolerance=0.01),
         competition,
         competition.with_ranks(samples=5),
@@ -82,7 +83,10 @@ def one_of_each(folder):
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
-    return {type(result): result for result in one_of_each(tmp_path_factory.mktemp("sweep"))}
+    each = one_of_each(tmp_path_factory.mktemp("sweep"))
+    return {kind: result for result in each for kind in type(result).__mro__} | {
+        type(result): result for result in each
+    }
 
 
 def rows_of(result):
