@@ -20,6 +20,7 @@ from structstab.cli._commands import (
     compare,
     datasets,
     domain,
+    fit,
     omega,
     prune,
     rank,
@@ -38,11 +39,12 @@ _HELP = Help(
     {
         "Try it on a simulated survey": "rank --example",
         "Webs from the field": "rank survey.csv --by plot,year --pool-by year --out results",
+        "A raw experiment": "fit neighbours seeds.csv --by treatment --out fitted",
         "Fitted coefficients": "subsets fits.csv --out results",
         "Simulated assembly": "assemble competition --seed 1 --out run",
         "A command's own examples and options": "rank --help",
     },
-    usual="rank compare subsets assemble",
+    usual="rank compare fit subsets assemble",
 )
 _app = typer.Typer(
     no_args_is_help=True,
@@ -52,6 +54,7 @@ _app = typer.Typer(
 add_command(_app, "check", check.check, check.HELP)
 add_command(_app, "rank", rank.rank, rank.HELP)
 add_command(_app, "compare", compare.compare, compare.HELP)
+_app.add_typer(fit.app, name="fit")
 add_command(_app, "omega", omega.omega, omega.HELP)
 add_command(_app, "domain", domain.domain, domain.HELP)
 add_command(_app, "subsets", coexistence.subsets, coexistence.SUBSETS_HELP)

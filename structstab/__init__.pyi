@@ -26,6 +26,10 @@ from ._domain.probabilities import Estimates as Estimates, Exclusion as Exclusio
 from ._fits.fits import Fits as Fits
 from ._fits.models import lotka_volterra_form as lotka_volterra_form
 from ._fits.over_groups import ByGroup as ByGroup
+from ._fitting.mixtures import fit_mixtures as fit_mixtures
+from ._fitting.neighbours import fit_neighbours as fit_neighbours
+from ._fitting.result import FittedExperiment as FittedExperiment
+from ._fitting.series import fit_series as fit_series
 from ._given.webs import (
     competition_matrix as competition_matrix,
     mutualism_matrix as mutualism_matrix,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from structstab._compute import Floats, Indices
 from structstab._core import ComputationError, InputError, listing, option, origin_of, remark, warn
-from structstab._fits import Fits, Group, groups_of
+from structstab._fits import Fits, Group, groups_of, require_whole
 from structstab._given import competition_matrix, fits_in
 from structstab._inputs import Convention, as_interactions, as_vectors
 from structstab._volume import blocks_of
@@ -217,6 +217,7 @@ def _one_group(fits: Fits) -> Group:
     first, *others = groups_of(fits)
     if others:
         raise InputError(f"A run has one pool, and these fits have {len(fits.groups)} groups.")
+    require_whole(first, with_pace=True)
     if first.draws is not None:
         remark("the pool has the median of each coefficient over the draws.")
     return first.typical()

@@ -29,7 +29,7 @@ from structstab._core import (
     user_path,
     whole_number,
 )
-from structstab._fits import groups_of
+from structstab._fits import groups_of, require_whole
 from structstab._inputs import as_frame
 from structstab._storage import RECORD, FilePath, check_entries, json_text
 from structstab.assembly._models import MODELS
@@ -289,6 +289,7 @@ def _pool_in(path: Path, transpose: bool, dialect: dict[str, Any]) -> tuple[Any,
     group, *others = groups_of(fits)
     if others:
         raise InputError(f"A sweep has one pool, and {path} holds {fits!r}.")
+    require_whole(group, with_pace=True)
     if group.K is not None:
         pace = np.ones(len(pool)) if group.pace is None else group.pace[0]
         pool = (pool * pace[:, None]).assign(growth_rate=fits.growth() * pace)

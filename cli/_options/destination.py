@@ -11,6 +11,7 @@ from structstab._storage import (
     check_result_folder,
     excel_name,
     folder_of,
+    is_saved_fit,
     is_saved_run,
     saved_files,
 )
@@ -26,9 +27,11 @@ def check_out(tables: str, out: Path, inputs: Iterable[Path]) -> None:
     names = {RECORD, *files, *map(excel_name, files), *saved_files(folder)}
     in_the_way = [folder / name for name in sorted(names) if os.path.exists(folder / name)]  # noqa: PTH110
     for given in inputs if in_the_way else ():
-        if is_saved_run(given):
+        if is_saved_run(given) or is_saved_fit(given):
             if folder.samefile(folder_of(given)):
-                raise InputError("--out would replace the run that is read. Choose another folder.")
+                raise InputError(
+                    "--out would replace the result that is read. Choose another folder."
+                )
             continue
         for file in _readable_files(given):
             # By identity, since links and letter case give one file many paths.

@@ -13,6 +13,7 @@ from structstab.datasets._files.fits import (
     fits_table,
     load_rates,
     matrices_table,
+    table_frame,
 )
 from structstab.datasets._files.loading import (
     load_environments,
@@ -24,6 +25,7 @@ from structstab.datasets._files.matrices import Square, is_square, refuse_edge_o
 from structstab.datasets._files.several_fits import joined
 from structstab.datasets._files.side_tables import (
     SynonymsLike,
+    headed_table,
     read_metadata,
     read_synonyms,
 )

@@ -17,6 +17,7 @@ from structstab._core import (
     refuse_unused,
 )
 from structstab._fits import Leeway, Parsed, parsed, roles_of
+from structstab._storage import is_saved_fit
 from structstab.datasets._files.finder import Finder, Source, only_table
 from structstab.datasets._files.fits import fits_table, matrices_table, read_fitted
 from structstab.datasets._files.matrices import Square, read_square
@@ -100,6 +101,8 @@ def one_square(
 def load_square(
     path: TableLike, dialect: Dialect, layout: Layout, diagonal: float | None, *, rates: bool
 ) -> Square:
+    if is_saved_fit(path):
+        raise SeveralTables(f"{path} holds a fitted experiment, which `read_fits` takes.")
     source = only_table(Finder(dialect, square=True), path)
     square = one_square(source, dialect, layout, diagonal, rates=rates)
     if len(square.matrix) < 2 or square.matrix.to_numpy().diagonal().any():

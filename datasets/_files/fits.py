@@ -144,7 +144,7 @@ def read_fitted(
         refuse_unused("is for tables with a row for each pair", **unused)
     keep_rows(table, layout.where)
     sheet, labels = table.sheet, [*ends, *field_names(options)]
-    frame = _frame(table, labels)
+    frame = table_frame(table, labels)
     words = set(map(vocabulary.word, labels))
     names = frame[[name for name in frame if vocabulary.word(name) in words]]
     sheet.refuse_faults(pd.unique(names.to_numpy().ravel()))
@@ -190,14 +190,14 @@ def load_rates(
         worded = [j for j in worded if vocabulary.word(table.headings[j]) not in known]
         if len(worded) == 1 and not table.headings[worded[0]]:
             table.headings[worded[0]] = "species"  # R's row names.
-        frame = _frame(table, labels)
+        frame = table_frame(table, labels)
     headed = any(is_rate_list([heading]) for heading in frame)
     if len(worded) == 1 and not headed and is_rate_list(frame[names := table.headings[worded[0]]]):
         frame = frame.set_index(names).rename_axis(index=None, columns="species").T.reset_index()
     return frame, source.reading(f"{len(frame):,} rows of {', '.join(frame.columns)}")
 
 
-def _frame(table: Table, labels: Iterable[str]) -> pd.DataFrame:
+def table_frame(table: Table, labels: Iterable[str]) -> pd.DataFrame:
     """The headed columns, indexed by their rows in the file. Labels stay as they are written."""
     sheet, rows, words = table.sheet, table.rows, set(map(vocabulary.word, labels))
     table.check_width()

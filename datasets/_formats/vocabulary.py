@@ -44,25 +44,25 @@ SUMMARY_WORDS = words(
     "total, totals, subtotal, sum, mean, average, richness, abundance, sampled, effort, number"
 )
 NEGATIVES = words("no, absent")
-RESOURCES = words(
+RESOURCES: frozenset[str] = words(
     "resource, resources, resource species, resource name, resource taxon, plant, plants, "
     "plant species, plant sp, plant name, plant taxon, host, hosts, host species, host name, "
     "host plant, food plant, prey, prey species, lower, lower taxon, lower level, "
     "targetTaxonName"
 )
-CONSUMERS = words(
+CONSUMERS: frozenset[str] = words(
     "consumer, consumers, consumer species, consumer name, consumer taxon, herbivore, herbivores, "
     "herbivore species, herbivore sp, herbivore name, herbivore taxon, insect, insect species, "
     "caterpillar, animal, animal species, pollinator, pollinator species, visitor, parasite, "
     "parasite species, parasitoid, predator, predator species, higher, higher taxon, "
     "higher level, sourceTaxonName"
 )
-WEIGHTS = words(
+WEIGHTS: frozenset[str] = words(
     "weight, count, counts, n, number, abundance, frequency, freq, individuals, visits, value, "
     "interactions, strength, interaction strength, total"
 )
-PRESENCE = words("present, presence, cover, stems, density, basal area")
-SPECIES = words("species, sp, spp, name, names, taxon, taxa")
+PRESENCE: frozenset[str] = words("present, presence, cover, stems, density, basal area")
+SPECIES: frozenset[str] = words("species, sp, spp, name, names, taxon, taxa")
 REMARKS = words("note, notes, comment, comments, remark, remarks, observer, collector")
 ACCEPTED = words("accepted, accepted name, correct, correct name, valid name, use instead, to")
 ROW_NUMBERS = words("id, no, row, index, record, unnamed: 0")

@@ -20,6 +20,7 @@ from structstab._core import (
 )
 from structstab._fits import Fits, Leeway, Model, fits_of
 from structstab._inputs import Convention
+from structstab._storage import is_saved_fit
 from structstab.datasets._files import (
     Finder,
     Square,
@@ -33,6 +34,7 @@ from structstab.datasets._files import (
     told,
 )
 from structstab.datasets._formats import BlankNames, Columns, Dialect, TableLike, column_names
+from structstab.datasets._readers.experiments import read_saved_fit
 from structstab.datasets._readers.options import DialectOptions, Rules, layout_of, settings
 
 
@@ -69,6 +71,7 @@ def read_fits(
         Any table that `structstab.Fits` takes, or whatever `read_matrix` does, with any growth
         rates beside it. A matrix that was read or projected already is taken as it is. Of several
         tables, as in a list, a folder or a workbook, each is a group; Stan's chains are joined.
+        Or the folder of a saved `FittedExperiment`, in which `ignore` leaves out species.
     growth
         As in `structstab.Fits`, or their file.
     rates
@@ -92,6 +95,12 @@ def read_fits(
     """
     unfitted: dict[str, Any] = {"transpose": transpose, "blank_names": blank_names, "nodes": nodes}
     layout, how = layout_of(ignore=ignore, where=where, **unfitted), Dialect(**dialect)
+    if is_saved_fit(path):
+        unused: dict[str, Any] = {"model": model, "by": by, "draws": draws, "growth": growth}
+        unused |= {"convention": convention, "columns": columns, "species": species}
+        unused |= {"from_errors": from_errors, "diagonal": diagonal, **unfitted, **dialect}
+        refuse_unused("is not needed for a saved fit, which knows its own layout", **unused)
+        return read_saved_fit(path, layout, rates)
     fields = {"by": by if isinstance(by, str) else column_names(by), "draws": draws}
     files, readings = {"rates": rates, "growth": growth}, []
     side = Dialect(decimal=how.decimal, encoding=how.encoding)

@@ -6,6 +6,7 @@ import pandas as pd
 
 from structstab._compute import Floats
 from structstab._core import Reading, warn
+from structstab._storage import is_saved_fit
 from structstab.datasets._files import (
     Finder,
     fits_table,
@@ -246,6 +247,8 @@ def holds_matrix(path: TableLike, **dialect: Unpack[DialectOptions]) -> bool:
     >>> ss.datasets.holds_matrix(pd.DataFrame({"a": [1, 0.2], "b": [0.5, 1]}, index=["a", "b"]))
     True
     """
+    if is_saved_fit(path):
+        return True
     how = Dialect(**dialect)
     source = next(Finder(how).sources([path]))
     return bool(is_square(source, how) or fits_table(source, {}) or matrices_table(source, {}))

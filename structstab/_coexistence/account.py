@@ -169,6 +169,10 @@ def _holds(subsets: Subsets, name: str) -> pd.Series:
     return subsets.table[f"{name}_probability"] > 0.5
 
 
+def _tells_stability(subsets: Subsets) -> bool:
+    return "stable" in subsets.table or "stable_probability" in subsets.table
+
+
 def _finding(subsets: Subsets) -> list[str]:
     table = subsets.table
     sets = f"{len(table):,} set{'s' * (len(table) > 1)} of species"
@@ -183,7 +187,7 @@ def _finding(subsets: Subsets) -> list[str]:
             "rates at which all the species have a positive equilibrium. To tell whether they do "
             "have one, give their growth rates.",
         ]
-    feasible, stable = _holds(subsets, "feasible"), _holds(subsets, "stable")
+    feasible = _holds(subsets, "feasible")
     mostly = " in more than half of the draws" * (subsets.draws is not None)
     count = feasible.sum()
     sentences = [
@@ -197,9 +201,12 @@ def _finding(subsets: Subsets) -> list[str]:
             for species, *group in largest[["species", *subsets.by]].head(_MOST_NAMED).to_numpy()
         ]
         more = f"; and {len(largest) - len(names):,} more" * (len(largest) > len(names))
+        stable = _holds(subsets, "stable").sum() if _tells_stability(subsets) else None
         sentences += [
-            f"Of those, {stable.sum():,} {'is' if stable.sum() == 1 else 'are'} also locally "
-            f"stable{mostly}. Feasible with the most species: {'; '.join(names)}{more}."
+            f"Of those, {stable or 0:,} {'is' if stable == 1 else 'are'} also locally "
+            f"stable{mostly}. "
+            * (stable is not None)
+            + f"Feasible with the most species: {'; '.join(names)}{more}."
         ]
     if subsets.draws is None:
         return [
@@ -219,11 +226,8 @@ def _counts(subsets: Subsets) -> Columns:
     table = subsets.table
     if "fitness_difference" not in table:
         return []
-    marks = {
-        "sets": True,
-        "feasible": _holds(subsets, "feasible"),
-        "also stable": _holds(subsets, "stable"),
-    }
+    marks = {"sets": True, "feasible": _holds(subsets, "feasible")}
+    marks |= {"also stable": _holds(subsets, "stable")} if _tells_stability(subsets) else {}
     keys = [table[name] for name in (*subsets.by, "richness")]
     sums = pd.DataFrame(marks).groupby(keys, sort=False, observed=True).sum()
     labels = [
@@ -248,8 +252,10 @@ def _methods(subsets: Subsets, parameters: Mapping[str, Any]) -> list[str]:
     if "fitness_difference" in table:
         sentences.append(
             "The structural fitness difference was the angle between the growth rates and the "
-            "centroid of that domain. A set was feasible if its equilibrium was positive, and "
-            "stable if that equilibrium was also locally stable in the fitted model."
+            "centroid of that domain. A set was feasible if its equilibrium was positive"
+            + ", and stable if that equilibrium was also locally stable in the fitted model"
+            * _tells_stability(subsets)
+            + "."
         )
     if "pair_overlap" in table:
         sentences.append(

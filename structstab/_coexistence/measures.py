@@ -74,18 +74,20 @@ def at_growth(
     boundary[known[lowest[known] == 0]] = 0
 
     stable = np.full(len(matrices), math.nan)
+    found = {
+        "fitness_difference": np.degrees(fitness),
+        "feasible": feasible,
+        "boundary_distance": np.degrees(boundary),
+    }
+    if pace is not None and np.isnan(pace).any():
+        return found
     inside = matrices[feasible]
     abundances = np.linalg.solve(inside, growth[feasible][..., None])
     rates = np.linalg.eigvals(
         -abundances * (1 if pace is None else pace[feasible, :, None]) * inside
     )
     stable[feasible] = steps_decay(rates) if yearly else decays(rates)
-    return {
-        "fitness_difference": np.degrees(fitness),
-        "feasible": feasible,
-        "boundary_distance": np.degrees(boundary),
-        "stable": stable,
-    }
+    return found | {"stable": stable}
 
 
 def _signed_distance(columns: Floats, inverse: Floats, points: Floats) -> Floats:

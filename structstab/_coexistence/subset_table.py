@@ -240,6 +240,7 @@ def _plain(columns: dict[str, Floats]) -> dict[str, Any]:
     plain: dict[str, Any] = {name: values.ravel() for name, values in columns.items()}
     if "feasible" in plain:
         plain["feasible"] = plain["feasible"] > 0
+    if "stable" in plain:
         plain["stable"] = pd.arrays.BooleanArray(plain["stable"] > 0, np.isnan(plain["stable"]))
     return plain
 

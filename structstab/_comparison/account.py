@@ -26,6 +26,8 @@ from structstab._webs import Mutualism, fields_text, projection_method
 _MOST_TOLD = 3
 # Above this share of a difference's standard error, the noise of thinning adds over 4% to it.
 _VISIBLE_NOISE = 0.3
+# Twice the effort finds about this many times the links.
+_UNEVEN = 1.5
 _CAPTIONS = {
     "comparison.png": "Each site's mean ω. The estimate and its 95% interval are in black: for "
     "treatments, the difference from the first, whose mean is the dashed line.",
@@ -185,6 +187,12 @@ class SiteAccount(_ComparisonAccount):
         )
         if self.result._effort == "links":
             limit = "Thinning to equal links cannot see wider diets, which look like more effort."
+            means = self._each.groupby(self._design.exposure)["links"].mean()
+            bare = self._each["links"].eq(self._each["individuals"]).all()
+            limit += (
+                " Without counts it cannot tell rare links from common ones, so with effort this "
+                "uneven, false alarms are somewhat too frequent."
+            ) * bool(bare and means.max() > _UNEVEN * means.min())
         elif self.result._by_regression:
             limit = "The webs have no counts, so effort is taken out by a straight line on its log."
         else:
@@ -261,8 +269,9 @@ class SiteAccount(_ComparisonAccount):
             sentences.append(f"The logarithm of {result._effort} was a covariate.")
         elif self._equal:
             sentences.append(
-                f"We thinned each web at random to {self._level()}, and took its mean ω over the "
-                "thinnings."
+                f"We thinned each web at random to {self._level()}"
+                + ", drawn with chances in proportion to their counts" * (result._effort == "links")
+                + ", and took its mean ω over the thinnings."
             )
             if count := self._each["omega_equal_effort"].isna().sum():
                 sentences.append(

@@ -26,7 +26,10 @@ class Thinning:
         """Those that have a link."""
         cells = np.flatnonzero(counts)
         if self.unit == "links":
-            seen = rng.permuted(np.tile(np.arange(len(cells)) < self.amount, (draws, 1)), axis=1)
+            # Links are met in the order in which a search would find them, the common ones sooner.
+            # With equal chances, a well sampled web would keep too many of its rare links.
+            waits = rng.standard_exponential((draws, len(cells))) / counts.flat[cells]
+            seen = waits <= np.partition(waits, last := int(self.amount) - 1)[:, last, None]
         elif self.unit == "individuals":
             whole = counts.flat[cells].astype(np.int64)
             seen = rng.multivariate_hypergeometric(whole, int(self.amount), draws) > 0

@@ -14,7 +14,16 @@ from structstab._core import Progress, Summary, origin_of, with_error, with_orig
 from structstab._domain.feasibility import FeasibilityDomain
 from structstab._domain.probabilities import batches, checked_samples, counted
 from structstab._equilibria import diagonal_stability
-from structstab._fits import ByGroup, Fits, Group, Measured, Wording, by_group
+from structstab._fits import (
+    ByGroup,
+    Fits,
+    Group,
+    Measured,
+    Wording,
+    by_group,
+    groups_of,
+    require_whole,
+)
 from structstab._given import Tables, one_or_many
 from structstab._inputs import Convention, MatrixLike
 from structstab._results import Result, analysis
@@ -201,6 +210,7 @@ def stability(
     """
     given = one_or_many(A, K, convention)
     if isinstance(given, Fits):
+        require_whole(groups_of(given)[0], with_pace=True)
         measure = partial(_of_group, samples=samples)
         return by_group(given, "stability", measure, _OF_GROUPS, seed, progress)
     domain = FeasibilityDomain(given.A, convention=convention)

@@ -24,7 +24,7 @@ class Group:
     ----------
     pace
         How fast each species responds, where that is not 1. At an equilibrium N the Jacobian is
-        −diag(`pace` · N) A, plus I for a `model` in yearly steps.
+        −diag(`pace` · N) A, plus I for a `model` in yearly steps. NaN if it is not known.
     fields
         The values that tell this group from others, such as its treatment.
     draws

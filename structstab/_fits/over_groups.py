@@ -24,7 +24,7 @@ from structstab._core import (
 from structstab._fits.draws import over_draws
 from structstab._fits.fits import Fits, fits_of, groups_of, telling_fields
 from structstab._fits.group import Group
-from structstab._fits.parsing import Parsed
+from structstab._fits.parsing import Parsed, require_whole
 from structstab._results import Result
 from structstab._webs import Survey
 
@@ -99,6 +99,8 @@ def each_group(
     """Each group, and `measure` of each of its draws. A note that many share is given once."""
     groups, notes = groups_of(fits), list[tuple[str, str]]()
     done, total = 0, sum(len(group.A) for group in groups)
+    for group in groups:
+        require_whole(group)
     for group in groups:
         results, counts, has_draws = [], Counter[str](), group.draws is not None
         for draw in range(len(group.A)):

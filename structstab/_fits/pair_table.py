@@ -175,7 +175,7 @@ class PairTable:
         return self._source("alpha", column, self.others(), self._matrices)
 
     def _matrices(self, heading: Any) -> list[Floats]:
-        values = _numbers(self._table, heading, "The table of fits")
+        values = column_numbers(self._table, heading, "The table of fits")
         stacks = [np.full(shape, math.nan) for shape in self.shapes]
         for stack, cells, rows in zip(stacks, self._cells, self._rows, strict=True):
             stack.flat[cells] = values[rows]
@@ -221,7 +221,7 @@ class PairTable:
         return bool(np.isfinite(values).all() and np.ptp(values) > 0)
 
     def _by_focal(self, own: Any) -> list[Floats]:
-        values, found = _numbers(self._table, own, "The table of fits"), []
+        values, found = column_numbers(self._table, own, "The table of fits"), []
         for index, rows in enumerate(self._rows):
             shape = self.shapes[index][:2]
             cells = self._cells[index] // shape[1]
@@ -254,7 +254,9 @@ class PairTable:
             strict=True,
         )
         known: dict[tuple[str, ...], float] = {}
-        for key, value in zip(keys, _numbers(rates, heading, "The table of rates"), strict=True):
+        for key, value in zip(
+            keys, column_numbers(rates, heading, "The table of rates"), strict=True
+        ):
             if not math.isnan(value) and known.setdefault(key, value) != value:
                 raise InputError(f"The rates give {key[0]!r} more than one {heading!r}.")
         found = []
@@ -274,7 +276,7 @@ class PairTable:
         return found
 
 
-def _numbers(table: pd.DataFrame, column: str, what: str) -> Floats:
+def column_numbers(table: pd.DataFrame, column: str, what: str) -> Floats:
     cells = table[column]
     values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=math.nan)
     wrong = (

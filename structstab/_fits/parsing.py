@@ -255,6 +255,22 @@ def _checked_gaps(
     return [f"Subsets{place} that need {gaps} are left out."] if gaps else []
 
 
+def require_whole(group: Group, *, with_pace: bool = False) -> None:
+    """Refuse fits with gaps, for an analysis that cannot go round them."""
+    values = {"alpha": group.A} | ({} if group.K is None else {"lambda": group.K})
+    if gaps := _gaps(group.species, values):
+        raise InputError(
+            f"The fits{f' for {group.name}' * bool(group.name)} lack {gaps}. `subsets` and "
+            "`compare` leave out the sets that need one. For all the species together, leave out "
+            "those species, as " + option("ignore", call="read_fits") + " does with a saved fit."
+        )
+    if with_pace and group.pace is not None and np.isnan(group.pace).any():
+        raise InputError(
+            "Mixtures show where abundances end, and not how fast species grow, which this needs. "
+            "If you know each r, multiply each row of the matrix by it, and give them as K."
+        )
+
+
 def _gaps(species: Names, values: dict[str, Floats]) -> str:
     """The first five missing values, and the number of the others, which may be millions."""
     missing = np.asarray(np.isnan(values["alpha"]).any(axis=0))

@@ -29,6 +29,8 @@ WORKS = {
     "Long et al. 2024": "Long, C., Deng, J., Nguyen, J., Liu, Y.-Y., Alm, E. J., Solé, R. and "
     "Saavedra, S. (2024). Structured community transitions explain the switching capacity of "
     "microbial systems. PNAS 121: e2312521121. doi:10.1073/pnas.2312521121",
+    "Maynard et al. 2020": "Maynard, D. S., Miller, Z. R. and Allesina, S. (2020). Predicting "
+    "coexistence in experimental ecological communities. Nature Ecology & Evolution 4: 91–100.",
     "Medeiros et al. 2021": "Medeiros, L. P., Boege, K., del-Val, E., Zaldívar-Riverón, A. and "
     "Saavedra, S. (2021). Observed ecological communities are formed by species combinations that "
     "are among the most likely to persist under changing environments. The American Naturalist "

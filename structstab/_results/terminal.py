@@ -17,6 +17,7 @@ MOST_ROWS = 20
 _CHIEF_COLUMNS = 5
 # The symbols in results' words, for an output whose encoding lacks them.
 _PLAIN = {"ω": "omega", "Ω": "Omega", "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta"}
+_PLAIN |= {"Σ": "sum"}
 _PLAIN |= {"ε": "epsilon", "θ": "theta", "κ": "kappa", "λ": "lambda", "ρ": "rho", "σ": "sigma"}
 _PLAIN |= {"τ": "tau", "₀": "0", "₁": "1", "₂": "2", "²": "^2", "°": " deg", "±": "+/-", "×": "x"}
 _PLAIN |= {"─": "-", "–": "-", "−": "-", "…": "...", "→": "->", "∅": "{}"}

@@ -12,6 +12,7 @@ from structstab._storage.files import (
     file_checksum,
     folder_of,
     inert,
+    is_saved_fit,
     is_saved_run,
     json_text,
     plain,

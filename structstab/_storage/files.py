@@ -151,9 +151,17 @@ def own_record(folder: Path) -> dict[str, Any]:
 
 def is_saved_run(path: Path) -> bool:
     """Whether a path is the folder, or the record, of a simulation."""
+    return _saved_kind(path) == "assembly"
+
+
+def is_saved_fit(path: object) -> bool:
+    return isinstance(path, str | os.PathLike) and _saved_kind(Path(path)) == "fit"
+
+
+def _saved_kind(path: Path) -> str:
     if path.name != RECORD and not os.path.isfile(user_path(path) / RECORD):  # noqa: PTH113
-        return False
-    return bool(read_record(path)["kind"] == "assembly")
+        return ""
+    return str(read_record(path)["kind"])
 
 
 def saved_files(folder: Path) -> set[str]:

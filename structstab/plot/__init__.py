@@ -3,6 +3,7 @@
 from structstab._coexistence.figures import coexistence, invasions
 from structstab._comparison.figures import comparison, effort
 from structstab._domain.figures import domain, exclusion, matrix, pair_domains, spectrum
+from structstab._fitting.figures import coefficients, fitted_curves
 from structstab._given.figures import web
 from structstab._omega.figures import mutualism
 from structstab._pruning.figures import cascade
@@ -20,6 +21,7 @@ from structstab.assembly._sweeps.figures import selection_arrows, ternary
 __all__ = [
     "abundance_distribution",
     "cascade",
+    "coefficients",
     "coexistence",
     "colonisation",
     "comparison",
@@ -28,6 +30,7 @@ __all__ = [
     "effect_history",
     "effort",
     "exclusion",
+    "fitted_curves",
     "invasion",
     "invasions",
     "link_types",

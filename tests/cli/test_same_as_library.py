@@ -126,6 +126,9 @@ CALLS = {
         "survey.csv", along="plot", mutualistic=True, seed=1
     ),
     "comparison of fits": lambda: ss.compare(draws(), between="site", seed=1),
+    "neighbours": lambda: ss.fit_neighbours("seeds.csv", by="use", draws=50, seed=1),
+    "series": lambda: ss.fit_series("counts.csv", draws=50, seed=1),
+    "mixtures": lambda: ss.fit_mixtures("plots.csv", draws=50, seed=1),
     "sweep": lambda: ss.assembly.sweep("sweep.toml", jobs=1),
     "reproduce": lambda: ss.reproduce("gross2008"),
 }
@@ -157,7 +160,7 @@ def command_of(words):
 
 def test_every_command_that_saves_has_a_case():
     root = typer.main.get_command(_app).commands
-    saving = {*root, *root["assemble"].commands} - {"assemble", "datasets", "check"}
+    saving = {*root, *root["assemble"].commands, *root["fit"].commands} - {"datasets", "check"}
     assert set(RELEASED) <= set(COMMANDS)
     assert saving <= {word for command in COMMANDS.values() for word in command.split()[:2]}
 
@@ -210,7 +213,9 @@ def test_a_command_and_its_call_print_and_save_the_same(cli, case, short_paper, 
         assert set(saved[name]) >= set(columns)
 
 
-@pytest.mark.parametrize("case", ["omega", "survey", "shuffled web", "invasions", "competition"])
+@pytest.mark.parametrize(
+    "case", ["omega", "survey", "shuffled web", "invasions", "competition", "series"]
+)
 def test_a_result_survives_pickling_after_its_figures_were_seen(case):
     result = CALLS[case]()
     assert all(figure.axes for figure in result.figures.values())

@@ -36,6 +36,15 @@ FILES = {
         for k in range(6)
     ),
     "census.csv": "plot,plant\n" + "".join(f"{i},p{k}\n" for i in range(1, 5) for k in range(4)),
+    "seeds.csv": "use,plot,focal,x,y,seeds\n"
+    + "".join(
+        f"{use},{plot},{focal},{plot % 3 * 2},{plot % 4},{90 // (1 + plot % 3 + plot % 4) + k}\n"
+        for use in ("wet", "dry")
+        for plot in range(12)
+        for focal, k in (("x", plot * len(use) % 5), ("y", plot * ord(use[0]) % 7))
+    ),
+    "counts.csv": "day,x\n0,2\n2,14\n4,50\n6,91\n8,96\n10,102\n",
+    "plots.csv": "x,y\n9.9,0\n10.4,0\n0,4.9\n0,5.3\n8,4.1\n7.5,3.8\n",
     "sweep.toml": 'model = "island"\nseed = 1\nparameters = { richness = 6, islands = 0 }\n'
     "grid = { shares = 1.0 }\n",
 }
@@ -84,6 +93,9 @@ COMMANDS = {
     "comparison": "compare survey.csv --by plot,year --between year --seed 1",
     "comparison of mutualists": "compare survey.csv --along plot --mutualistic --seed 1",
     "comparison of fits": "compare fits.csv --between site --draws draw --seed 1",
+    "neighbours": "fit neighbours seeds.csv --by use --draws 50 --seed 1",
+    "series": "fit series counts.csv --draws 50 --seed 1",
+    "mixtures": "fit mixtures plots.csv --draws 50 --seed 1",
     "sweep": "sweep sweep.toml --jobs 1",
     "reproduce": "reproduce gross2008",
 }

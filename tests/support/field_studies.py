@@ -19,6 +19,8 @@ def study(
     visits=3,
     effort=1.0,
     clutch=1.0,
+    gregarious=0.0,
+    counted=True,
     plants_kept=1.0,
     diets=1.0,
     layout="apart",
@@ -28,12 +30,14 @@ def study(
     """`effort`, `plants_kept` and `diets` are multiples at the full dose of the treatment.
 
     Sites are "apart", in "pairs" that share their plants, on a "gradient", or seen "before" and
-    after. A share of `failed_visits` finds a tenth as much.
+    after. A share of `failed_visits` finds a tenth as much. Insects come in clutches, whose mean
+    size differs between species by the spread `gregarious`.
     """
     rng = np.random.default_rng(seed)
     lots = rng.normal(0, 0.5, (PLANTS, 1)) + rng.gumbel(size=(PLANTS, HERBIVORES))
     ranks, breadth = (-lots).argsort(axis=0).argsort(axis=0), rng.geometric(0.4, HERBIVORES)
     common = rng.lognormal(0, 1, HERBIVORES) * rng.lognormal(0, year_spread, (visits, HERBIVORES))
+    clutches = 1 + (clutch - 1) * rng.lognormal(-(gregarious**2) / 2, gregarious, HERBIVORES)
     webs, fields = {}, {}
     for site in range(sites):
         if layout != "pairs" or site % 2 == 0:
@@ -48,7 +52,8 @@ def study(
             hours = effort**dose * own_effort * rng.lognormal(0, 0.2)
             hours *= 0.1 if rng.random() < failed_visits else 1
             finds = rng.poisson(rates * INDIVIDUALS * hours / rates.sum() / clutch)
-            counts = finds + rng.poisson((clutch - 1) * finds)
+            counts = finds + rng.poisson(rng.gamma(finds, clutches - 1))
+            counts = counts if counted else np.minimum(counts, 1)
             if counts.any():
                 name, seen = f"{site}-{visit}", counts.any(axis=0)
                 webs[name] = pd.DataFrame(counts[:, seen], plants, np.flatnonzero(seen))

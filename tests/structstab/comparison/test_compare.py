@@ -1,6 +1,7 @@
 """Comparing surveys and fits."""
 
 import itertools
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -33,12 +34,16 @@ def omega_of(web, **model):
 
 
 @pytest.mark.parametrize("model", [{}, {"competition": 0.1}, {"gamma": 0.2}])
-def test_thinning_gives_the_mean_over_every_choice_of_links(model):
+def test_thinning_gives_the_mean_over_every_order_of_finding_links(model):
     survey = two_webs(frame(WEB), frame(np.eye(4)))
     found = ss.compare(survey, between="use", mutualistic=bool(model), **model, seed=1)
-    choices = itertools.combinations(np.flatnonzero(WEB), 4)
-    exact = np.mean(
-        [omega_of(np.isin(np.arange(12), c).reshape(3, 4) * 1, **model) for c in choices]
+    chances = Counter()
+    for order in itertools.permutations(np.flatnonzero(WEB), 4):
+        counts = WEB.flat[list(order)]
+        chances[frozenset(order)] += np.prod(counts / (13 - counts.cumsum() + counts))
+    exact = sum(
+        chance * omega_of(np.isin(np.arange(12), list(cells)).reshape(3, 4) * 1, **model)
+        for cells, chance in chances.items()
     )
     row = found.tables["webs"].iloc[0]
     assert abs(row.omega_equal_effort - exact) < 4 * row.thinning_se < 0.03

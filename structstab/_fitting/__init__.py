@@ -1,0 +1,3 @@
+"""From a raw experiment to coefficients: three designs that share their solver, draws and words."""
+
+from structstab._fitting import account
