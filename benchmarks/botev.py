@@ -29,10 +29,11 @@ ndtri = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(address)
 
 
 @numba.njit(fastmath=True)
-def ordered_factor(covariance):
+def ordered_factor(covariance, centre):
     """Cholesky's factor, taking next the variable that is least likely to be positive."""
     size, rest = len(covariance), covariance.copy()
-    lower, means = np.zeros((size, size)), np.zeros(size)
+    lower, means = np.zeros((size, size)), centre.copy()
+    centre = centre.copy()
     for k in range(size):
         best = k + np.argmin(means[k:] / np.sqrt(np.diag(rest)[k:]))
         for j in range(size):
@@ -41,33 +42,35 @@ def ordered_factor(covariance):
         for j in range(size):
             rest[j, k], rest[j, best] = rest[j, best], rest[j, k]
         means[k], means[best] = means[best], means[k]
+        centre[k], centre[best] = centre[best], centre[k]
         column = rest[k, k:] / math.sqrt(rest[k, k])
         lower[k:, k], z = column, max(means[k] / column[0], -30)
         means[k:] += column * math.exp(-z * z / 2) * math.sqrt(2 / math.pi) / math.erfc(-z / 2**0.5)
         for i in range(k + 1, size):
             for j in range(k + 1, size):
                 rest[i, j] -= column[i - k] * column[j - k]
-    return lower
+    return lower, centre
 
 
-def tilt(unit):
-    """μ at the saddle point, where z = (NNᵀ − I) m(z) for the unit triangular N and Mills' m."""
-    coupling, z = unit @ unit.T - np.eye(len(unit)), np.zeros(len(unit))
+def tilt(unit, centre):
+    """μ at the saddle point, where z = centre + (NNᵀ − I) m(z) for the
+    unit triangular N and Mills' m."""
+    coupling, z = unit @ unit.T - np.eye(len(unit)), centre.copy()
     for _ in range(200):
         m = math.sqrt(2 / math.pi) / special.erfcx(-z / math.sqrt(2))
-        if np.abs(gap := z - coupling @ m).max() < 1e-6:
+        if np.abs(gap := z - centre - coupling @ m).max() < 1e-6:
             break
         z -= np.linalg.solve(np.eye(len(z)) + coupling * (m * (m + z)), gap)
     return unit.T @ m - m
 
 
 @numba.njit(fastmath=True)
-def log_weights(unit, mu, points, shift):
+def log_weights(unit, centre, mu, points, shift):
     size, logs = len(mu), np.zeros(len(points))
     x = np.empty(size)
     for p in range(len(points)):
         for k in range(size):
-            z = mu[k]
+            z = mu[k] + centre[k]
             for j in range(k):
                 z += unit[k, j] * x[j]
             mass = 0.5 * math.erfc(-z * math.sqrt(0.5))
@@ -76,16 +79,22 @@ def log_weights(unit, mu, points, shift):
     return logs
 
 
+def log_chance(covariance, mean, points, rng):
+    """Of a normal vector's being positive; and its standard error."""
+    lower, centre = ordered_factor(covariance, mean)
+    unit, centre = lower / lower.diagonal()[:, None], centre / lower.diagonal()
+    mu, shifts = tilt(unit, centre), rng.integers(2**30, size=(SHIFTS, len(mean)))
+    logs = np.array([special.logsumexp(log_weights(unit, centre, mu, points, s)) for s in shifts])
+    shares = np.exp(logs - logs.max())
+    error = shares.std(ddof=1) / shares.mean() / math.sqrt(SHIFTS)
+    return logs.max() + math.log(shares.mean() / len(points)), error
+
+
 def tilted(matrix, points, rng):
     """ω and its standard error."""
-    lower = ordered_factor(np.linalg.inv(matrix.T @ matrix))
-    unit, size = lower / lower.diagonal()[:, None], len(matrix)
-    mu = tilt(unit)
-    shifts = rng.integers(2**30, size=(SHIFTS, size))
-    logs = np.array([special.logsumexp(log_weights(unit, mu, points, shift)) for shift in shifts])
-    shares = np.exp(logs - logs.max())
-    omega = 2 * math.exp((logs.max() + math.log(shares.mean() / len(points))) / size)
-    return omega, omega * shares.std(ddof=1) / shares.mean() / math.sqrt(SHIFTS) / size
+    size = len(matrix)
+    log, error = log_chance(np.linalg.inv(matrix.T @ matrix), np.zeros(size), points, rng)
+    return (omega := 2 * math.exp(log / size)), omega * error / size
 
 
 def cpu(function, *arguments, repeats):
@@ -94,17 +103,17 @@ def cpu(function, *arguments, repeats):
     return (time.process_time() - start) / repeats, results
 
 
-def peer_seconds(matrix, rng):
+def peer_seconds(matrix, rng, method=tilted, target=TARGET):
     """The points are made beforehand, and are not charged to the peer."""
     last = None
     for power in range(3, 24):
         points = qmc.Sobol(len(matrix), seed=rng).random_base2(power) * 2**30
         repeats = 4 if not last or last[0] < 0.3 else 1
-        seconds, results = cpu(tilted, matrix, points.astype(np.int64), rng, repeats=repeats)
+        seconds, results = cpu(method, matrix, points.astype(np.int64), rng, repeats=repeats)
         omega, error = np.mean(results, axis=0)[0], np.sqrt(np.mean(np.square(results), axis=0))[1]
-        if last and (error <= TARGET or seconds > MOST_SECONDS):
+        if last and (error <= target or seconds > MOST_SECONDS):
             rate = np.clip(math.log(seconds / last[0]) / math.log(last[1] / error), 0.7, 2)
-            return seconds * (error / TARGET) ** rate, omega, error
+            return seconds * (error / target) ** rate, omega, error
         last = seconds, error
     raise RuntimeError("The peer does not converge.")
 

@@ -24,6 +24,7 @@ from structstab.cli._commands import (
     omega,
     prune,
     rank,
+    removals,
     reproduce,
     stability,
     stress,
@@ -63,6 +64,7 @@ add_command(_app, "stability", stability.stability, stability.HELP)
 add_command(_app, "prune", prune.prune, prune.HELP)
 _app.add_typer(assemble.app, name="assemble")
 add_command(_app, "stress", stress.stress, stress.HELP)
+add_command(_app, "removals", removals.removals, removals.HELP)
 add_command(_app, "sweep", sweep.sweep, sweep.HELP)
 add_command(_app, "reproduce", reproduce.reproduce, reproduce.HELP)
 

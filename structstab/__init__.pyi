@@ -52,5 +52,7 @@ from ._selection.twins import twin_test as twin_test
 from ._shuffles.result import ShuffledSurvey as ShuffledSurvey
 from ._shuffles.shuffles import rank_shuffled as rank_shuffled
 from ._webs.survey import Survey as Survey
+from ._what_if.removal import Removals as Removals, removals as removals
+from ._what_if.variation import FeasibleChance as FeasibleChance, stress as stress
 
 __version__: str

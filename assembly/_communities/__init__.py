@@ -3,4 +3,4 @@
 from structstab.assembly._communities import account
 from structstab.assembly._communities.pools import FinitePool, Pool, own_pool
 from structstab.assembly._communities.run import Case, SaturatingRun
-from structstab.assembly._communities.stress import Stress, spreads_in
+from structstab.assembly._communities.stress import Stress

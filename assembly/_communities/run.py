@@ -11,8 +11,9 @@ from structstab._core import InputError, Origin, Progress, one_of, option, whole
 from structstab._omega import Omega, omega
 from structstab._results import analysis
 from structstab._shuffles import with_entries
+from structstab._what_if import spreads_in
 from structstab.assembly._communities.pools import FinitePool, Pool, Settings
-from structstab.assembly._communities.stress import Stress, Subject, spreads_in, stressed
+from structstab.assembly._communities.stress import Stress, Subject, stressed
 from structstab.assembly._dynamics import (
     POINTS,
     Community,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats, Indices, map_tasks, stream
-from structstab._core import AccuracyWarning, InputError, Progress, Summary, warn
+from structstab._core import AccuracyWarning, Progress, Summary, warn
 from structstab._results import Result
 from structstab.assembly._dynamics import (
     FAILED,
@@ -61,17 +61,6 @@ class Subject:
     species: Indices
     start: Floats
     kind: str = "the community"
-
-
-def spreads_in(spread: Any) -> list[float]:
-    try:
-        given = spread.split(",") if isinstance(spread, str) else np.ravel(spread)
-        spreads = list(dict.fromkeys(map(float, given)))
-    except (TypeError, ValueError):
-        spreads = []
-    if not spreads or not all(0 <= value <= 100 for value in spreads):
-        raise InputError(f"spread must be one or more numbers from 0 to 100, not {spread!r}.")
-    return spreads
 
 
 def stressed(

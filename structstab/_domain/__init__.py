@@ -22,3 +22,4 @@ from structstab._domain.local_stability import (
 from structstab._domain.overlaps import Constrained, Overlap, overlap
 from structstab._domain.overview import at_growth, domain
 from structstab._domain.probabilities import Estimates, Exclusion, checked_samples, counted
+from structstab._domain.singularity import check_regular

@@ -64,6 +64,8 @@ class Group:
 
     def typical(self) -> "Group":
         """The median of each entry over the draws, as a single draw."""
+        if len(self.A) == 1:
+            return replace(self, draws=None)
         A, K, pace = (
             None if p is None else np.median(p, axis=0, keepdims=True)
             for p in (self.A, self.K, self.pace)

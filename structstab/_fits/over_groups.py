@@ -170,7 +170,7 @@ def by_web(
 def with_fields(fields: dict[str, Any], table: pd.DataFrame) -> pd.DataFrame:
     if taken := fields.keys() & set(table.columns):
         raise InputError(f"Column {listing(sorted(taken))} has the name of a result. Rename it.")
-    return pd.DataFrame(fields, index=table.index).join(table)
+    return pd.DataFrame(fields, index=table.index).join(table) if fields else table
 
 
 def summed_up(rows: pd.DataFrame, fixed: tuple[str, ...] = ("richness",)) -> pd.DataFrame:

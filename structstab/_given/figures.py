@@ -1,11 +1,14 @@
 """The picture of a web."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from structstab._compute import Floats, Indices
-from structstab._figures import GREY, SIZE, axes, colour, literal
+from structstab._figures import GREY, SIZE, JournalFigure, axes, colour, literal
 from structstab._given.webs import web_in
 from structstab._inputs import MatrixLike, as_web
 
@@ -38,10 +41,22 @@ def web(web: MatrixLike, ax: Axes | None = None, *, sort: bool = True) -> Axes:
     >>> import structstab as ss
     >>> ax = ss.plot.web([[4, 1, 0], [0, 2, 7]])
     """
-    counts, resources, consumers = as_web(web_in(web))
+    return drawn_web(*as_web(web_in(web)), ax, sort=sort)
+
+
+def drawn_web(
+    counts: Floats,
+    resources: Sequence[object],
+    consumers: Sequence[object],
+    ax: Axes | None,
+    *,
+    sort: bool = True,
+    colours: Sequence[Any] = (),
+) -> Axes:
+    """`colours` has an array for the boxes of the resources, and one for the consumers'."""
     rows, columns = _untangled(counts) if sort else map(np.arange, counts.shape)
     counts, fresh, ax = counts[np.ix_(rows, columns)] / counts.sum(), ax is None, axes(ax)
-    if fresh:
+    if fresh or (isinstance(ax.figure, JournalFigure) and colours):
         width = min(max(SIZE[0], 1.3 * _PER_LABEL * max(counts.shape)), _WIDEST)
         letters = sum(max(len(literal(name)) for name in side) for side in (resources, consumers))
         ax.figure.set_size_inches(width, 2 + _PER_LETTER * letters)  # type: ignore[union-attr]
@@ -58,7 +73,7 @@ def web(web: MatrixLike, ax: Axes | None = None, *, sort: bool = True) -> Axes:
             boxes,
             level - _BOX * (1 - level),
             align="edge",
-            color=colour(2 - 2 * level),
+            color=colours[level][order] if colours else colour(2 - 2 * level),
         )
         _name(ax, [names[k] for k in order], starts + boxes / 2, boxes, room, level)
         ends.append(starts[:, None] + widths.cumsum(axis=1))

@@ -9,6 +9,7 @@ from structstab._omega.figures import mutualism
 from structstab._pruning.figures import cascade
 from structstab._ranking.figures import null_distribution, percentiles, pool_omega
 from structstab._selection.figures import twins
+from structstab._what_if.figures import feasible_chance, removals
 from structstab.assembly._communities.figures import stress
 from structstab.assembly._models.competition.figures import realised_percentiles, realised_richness
 from structstab.assembly._models.cooperation.figures import abundance_distribution, proxy
@@ -30,6 +31,7 @@ __all__ = [
     "effect_history",
     "effort",
     "exclusion",
+    "feasible_chance",
     "fitted_curves",
     "invasion",
     "invasions",
@@ -47,6 +49,7 @@ __all__ = [
     "proxy",
     "realised_percentiles",
     "realised_richness",
+    "removals",
     "richness",
     "selection_arrows",
     "spectrum",

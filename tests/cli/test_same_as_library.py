@@ -129,6 +129,13 @@ CALLS = {
     "neighbours": lambda: ss.fit_neighbours("seeds.csv", by="use", draws=50, seed=1),
     "series": lambda: ss.fit_series("counts.csv", draws=50, seed=1),
     "mixtures": lambda: ss.fit_mixtures("plots.csv", draws=50, seed=1),
+    "stress of a matrix": lambda: ss.stress("beside.csv", spread=[0.1, 0.3], seed=1),
+    "stress of draws": lambda: ss.stress(draws(), correlation=0.5, seed=1),
+    "stress of a web": lambda: ss.stress(ss.competition_matrix(web()), seed=1),
+    "removals": lambda: ss.removals("web.csv", mutualistic=True, trade_off=0.5, seed=1),
+    "removals from each web": lambda: ss.removals(
+        read.read_survey("survey.csv", by="plot"), seed=1
+    ),
     "sweep": lambda: ss.assembly.sweep("sweep.toml", jobs=1),
     "reproduce": lambda: ss.reproduce("gross2008"),
 }

@@ -96,6 +96,11 @@ COMMANDS = {
     "neighbours": "fit neighbours seeds.csv --by use --draws 50 --seed 1",
     "series": "fit series counts.csv --draws 50 --seed 1",
     "mixtures": "fit mixtures plots.csv --draws 50 --seed 1",
+    "stress of a matrix": "stress beside.csv --spread 0.1,0.3 --seed 1",
+    "stress of draws": "stress fits.csv --by site --draws draw --correlation 0.5 --seed 1",
+    "stress of a web": "stress web.csv --web --seed 1",
+    "removals": "removals web.csv --mutualistic --trade-off 0.5 --seed 1",
+    "removals from each web": "removals survey.csv --by plot --seed 1",
     "sweep": "sweep sweep.toml --jobs 1",
     "reproduce": "reproduce gross2008",
 }

@@ -19,10 +19,13 @@ _LONGEST_STEP = 1.0
 
 @dataclass(frozen=True)
 class Block:
-    """Unit columns, their Gram matrix where it is accurate enough to use, and the EP fit."""
+    """Unit columns, their Gram matrix where it is accurate enough to use, and the EP fit.
+
+    J's integrand is exp(−xᵀQx/2 + `linear`·x). For ω, `linear` is 0."""
 
     columns: Floats
     gram: Floats | None
+    linear: Floats
     tau: Floats
     nu: Floats
     mean: Floats
@@ -37,13 +40,16 @@ class Block:
         return _factor_gram(self.gram.take(order, 0).take(order, 1), tau[order])
 
 
-def fit_block(columns: Floats, gram: Floats, tolerance: float) -> Block | None:
+def fit_block(
+    columns: Floats, gram: Floats, tolerance: float, linear: Floats | None = None
+) -> Block | None:
     """Fit EP by the cheapest route that is accurate. None: the cone is too wide for doubles."""
+    linear = np.zeros(len(gram)) if linear is None else linear
     if len(columns) <= small.LARGEST:
-        block = Block(columns, gram, *small.fit_one(columns, tolerance))
+        block = Block(columns, gram, linear, *small.fit_one(columns, tolerance, linear))
         if math.isfinite(block.log_integral):
             return block
-    return _fit_at_once(columns, gram, tolerance)
+    return _fit_at_once(columns, gram, tolerance, linear)
 
 
 def _factor_gram(gram: Floats, tau: Floats) -> Floats:
@@ -102,13 +108,13 @@ class Damping:
         return max(joint, float(np.abs(step).max())), damped, nu + share * (new_nu - nu)
 
 
-def _mean_field_sites(gram: Floats) -> tuple[Floats, Floats]:
+def _mean_field_sites(gram: Floats, linear: Floats) -> tuple[Floats, Floats]:
     """Starting sites, for which each species feels only the others' means."""
     mean, ones = np.zeros(len(gram)), np.ones(len(gram))
     rivals = np.maximum(gram, 0).sum(axis=1) - 1
     tau = nu = zeros = mean
     for _ in range(30):
-        shift = mean - gram @ mean
+        shift = mean - gram @ mean + linear
         tau, nu = propagation.match_all(ones, shift, zeros, zeros)[:2]
         if np.abs(gap := (nu + shift) / (tau + 1) - mean).max() < propagation.LOOSE:
             break
@@ -117,9 +123,9 @@ def _mean_field_sites(gram: Floats) -> tuple[Floats, Floats]:
     return tau, nu
 
 
-def _fit_at_once(columns: Floats, gram: Floats, tolerance: float) -> Block | None:
+def _fit_at_once(columns: Floats, gram: Floats, tolerance: float, linear: Floats) -> Block | None:
     """EP with all the sites updated together."""
-    tau, nu = _mean_field_sites(gram)
+    tau, nu = _mean_field_sites(gram, linear)
     root, damping, restarted = None, Damping(), False
     rounds = 0
     while True:
@@ -140,7 +146,7 @@ def _fit_at_once(columns: Floats, gram: Floats, tolerance: float) -> Block | Non
             root, damping, restarted = _root(columns) if root is None else root, Damping(), True
             tau, nu = _LEAST_PRECISION + 0 * tau, 0 * nu
             continue
-        mean = inverse @ (nu @ inverse)
+        mean = inverse @ ((nu + linear) @ inverse)
         step, damped_tau, damped_nu = damping.update(inverse, variance, mean, tau, nu)
         if not np.isfinite(step):
             return None
@@ -151,5 +157,6 @@ def _fit_at_once(columns: Floats, gram: Floats, tolerance: float) -> Block | Non
             covariance, settled = inverse @ inverse.T, max(tolerance, step)
             value, error = propagation.expansion(tau, nu, mean, covariance, log_det, settled)
             usable = gram if variance.max() < propagation.WIDEST_VARIANCE else None
-            return Block(columns, usable, tau, nu, mean, covariance, value, error)
+            value += 0.5 * linear @ mean
+            return Block(columns, usable, linear, tau, nu, mean, covariance, value, error)
         tau, nu = damped_tau, damped_nu

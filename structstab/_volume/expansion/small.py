@@ -46,7 +46,7 @@ _MOST_ROUNDS = 150
 # The rows of the table of sites.
 _TAU, _NU, _MEAN, _VARIANCE, _NEXT_TAU, _NEXT_NU, _STEP, _PULL, _PIVOT = range(9)
 # _SHARE is 1 over the copies, and _ROOT its root.
-_COPIES, _SHARE, _ROOT, _APART, _H3, _H4, _H5, _H6, _PRODUCT, _ROWS = range(9, 19)
+_COPIES, _SHARE, _ROOT, _APART, _H3, _H4, _H5, _H6, _PRODUCT, _LINEAR, _ROWS = range(9, 20)
 # The rows of the results.
 _LOG_DET, _LOG_INTEGRAL, _ERROR, _ROUNDS = range(4)
 
@@ -93,7 +93,7 @@ def _marginals(lower: Table, upper: Table, sites: Table, size: int) -> None:
         for block in range(0, i, 4):
             _dots(lower, i, upper, block, block, i, sites)
         inverse = sites[_PIVOT, i]
-        sites[_NEXT_NU, i] = nu = sites[_NU, i] / sites[_ROOT, i]
+        sites[_NEXT_NU, i] = nu = (sites[_NU, i] + sites[_LINEAR, i]) / sites[_ROOT, i]
         upper[i, i], pull = inverse, inverse * nu
         for j in range(i):
             upper[j, i] = entry = -(sites[_PRODUCT, j] * inverse)
@@ -149,7 +149,7 @@ def _start(gram: Table, lower: Table, sites: Table, size: int) -> Lanes:
     for _ in range(3):
         for i in range(size):
             root, own = sites[_ROOT, i], sites[_NEXT_TAU, i]
-            even, odd = own, zero
+            even, odd = own, sites[_LINEAR, i]
             for j in range(0, size, 2):
                 even -= gram[i, j] * sites[_NEXT_TAU, j]
                 odd -= gram[i, j + 1] * sites[_NEXT_TAU, j + 1]
@@ -158,7 +158,7 @@ def _start(gram: Table, lower: Table, sites: Table, size: int) -> Lanes:
             sites[_NEXT_TAU, i] = own
             sites[_NEXT_NU, i] = smaller(0.65 * own * own * sites[_SHARE, i], 1.0)
     for i in range(size):
-        push = reaction = zero
+        push, reaction = -sites[_LINEAR, i], zero
         for j in range(size):
             push += gram[i, j] * sites[_NEXT_TAU, j]
             reaction += gram[i, j] * gram[i, j] * sites[_NEXT_NU, j]
@@ -229,6 +229,7 @@ def _expand(
     matrices: Floats,
     classes: Floats,
     sizes: Indices,
+    linear: Floats,
     tolerance: float,
     work: Floats,
     rows: Floats,
@@ -246,6 +247,7 @@ def _expand(
         for j in range(size):
             sites[_COPIES, j] = across(classes, group * WIDTH, last, 0, j)
             sites[_APART, j] = across(classes, group * WIDTH, last, 1, j)
+            sites[_LINEAR, j] = linear[j]
             for i in range(height):
                 columns[j, i] = across(matrices, group * WIDTH, last, j, i)
             for i in range(j & ~3, j):  # What a failed lane left must not reach the next matrix.
@@ -280,7 +282,11 @@ def _expand(
 
 
 def _run(
-    columns: Floats, tolerance: float, classes: Floats | None = None, sizes: Indices | None = None
+    columns: Floats,
+    tolerance: float,
+    classes: Floats | None = None,
+    sizes: Indices | None = None,
+    linear: Floats | None = None,
 ) -> tuple[Floats, Floats, Floats]:
     """The rows of `expand_each` and one of rounds taken; the first lane's sites and covariance."""
     count, size, height = columns.shape
@@ -292,7 +298,17 @@ def _run(
     memory = aligned_zeros(4 * rows + _ROWS, width, WIDTH)
     work, sites = memory[:-_ROWS].reshape(4, rows, width, WIDTH), memory[-_ROWS:]
     results = np.empty((4, math.ceil(count / WIDTH), WIDTH))
-    _expand(np.require(columns, float, ["C", "W"]), classes, sizes, tolerance, work, sites, results)
+    linear = np.zeros(size) if linear is None else linear
+    _expand(
+        np.require(columns, float, ["C", "W"]),
+        classes,
+        sizes,
+        linear,
+        tolerance,
+        work,
+        sites,
+        results,
+    )
     return (
         results.reshape(4, -1)[:, :count],
         sites[:, :size, 0],
@@ -311,10 +327,11 @@ def expand_each(
 
 
 def fit_one(
-    columns: Floats, tolerance: float
+    columns: Floats, tolerance: float, linear: Floats
 ) -> tuple[Floats, Floats, Floats, Floats, float, float]:
     """τ, ν, the mean, the covariance, log J and its error. log J is NaN if the fit failed."""
-    results, sites, lower = _run(columns.T[None], tolerance)
+    results, sites, lower = _run(columns.T[None], tolerance, linear=linear)
     covariance = np.where(np.tri(len(lower), dtype=bool), lower, lower.T)
     covariance.reshape(-1)[:: len(lower) + 1] = sites[_VARIANCE]
-    return sites[_TAU], sites[_NU], sites[_MEAN], covariance, results[1, 0], results[2, 0]
+    value = results[1, 0] + 0.5 * linear @ sites[_MEAN]
+    return sites[_TAU], sites[_NU], sites[_MEAN], covariance, value, results[2, 0]

@@ -47,7 +47,8 @@ def by_common_level(block: Block) -> Weigh | None:
     tau, nu = np.zeros(len(loading)), np.append(0.0, block.nu - block.tau * block.mean)
     factor = linalg.cholesky(precision[::-1, ::-1], check_finite=False)
     shift = _SHIFT / factor[-1, -1]
-    proposal = Proposal.build(factor, nu + shift * precision[0], tau, nu, np.arange(len(tau)))
+    pull = nu + shift * precision[0] + np.append(0.0, block.linear)
+    proposal = Proposal.build(factor, pull, tau, nu, np.arange(len(tau)))
 
     def weigh(points: Floats, keys: Keys) -> Floats:
         return proposal.weigh(points, keys) - float(shift) ** 2 / 2

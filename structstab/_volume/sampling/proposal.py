@@ -96,7 +96,7 @@ def proposal_for(block: Block, *, cautious: bool = False) -> Proposal:
         order, ramp = (-reach).argsort(kind="stable"), None
     tau = share * block.tau
     nu = block.nu - (block.tau - tau) * block.mean
-    return Proposal.build(block.factor(tau, order[::-1]), nu, tau, nu, order, ramp)
+    return Proposal.build(block.factor(tau, order[::-1]), nu + block.linear, tau, nu, order, ramp)
 
 
 def _ramps(factor: Floats) -> Floats:

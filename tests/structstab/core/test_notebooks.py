@@ -62,6 +62,8 @@ def one_of_each(folder):
         ss.omega(ss.Fits(A)),
         ss.invasions(A, K),
         ss.omega_grid([[1]]),
+        ss.stress(A, K),
+        ss.removals([[1, 1], [0, 1]]),
         ss.fit_mixtures(pd.DataFrame({"a": [1.1, 1.3, 0.9]})),
         ss.compare(survey, between="year", seed=1),
         ss.rank_shuffled(survey, samples=2, tolerance=0.01),
