@@ -4,6 +4,7 @@ Give the number of experiments for each design (150). Further words choose the d
 hold them. "speed" and the file of Sedgwick's seeds time that fit instead.
 """
 
+import math
 import sys
 import warnings
 
@@ -68,12 +69,16 @@ def coverage(count=150, *wanted):
     for number, (name, (design, options)) in enumerate(DESIGNS.items()):
         if wanted and not any(word in name for word in wanted):
             continue
-        seeds = range(start := 10_000 * number, start + int(count))
+        seeds = range(start := 10_000 * (100 + number), start + int(count))
         rows, errors = zip(
             *(trial(name.split(":")[0], s, design, options) for s in seeds), strict=True
         )
         shares = ", ".join(f"{key} {value:.1%}" for key, value in pd.DataFrame(rows).mean().items())
-        print(f"{name}: {shares}; median bias of alpha {np.nanmedian(errors):+.1%}", flush=True)
+        errors = np.array(errors)
+        own = np.eye(math.isqrt(errors.shape[1]), dtype=bool).ravel()
+        bias = [np.nanmedian(errors[:, cells]) for cells in (own | ~own, own, ~own)]
+        told = "median bias of alpha {:+.1%} (on itself {:+.1%}, on others {:+.1%})".format(*bias)
+        print(f"{name}: {shares}; {told}", flush=True)
 
 
 def refitted(seeds, rng):

@@ -22,7 +22,7 @@ from structstab._core import (
 )
 from structstab._fits import Experiment, Fits, Model, with_fields
 from structstab._fitting.solving import Errors, Problem, Solution, solved
-from structstab._fitting.uncertainty import Uncertainty, deviations, uncertainty_of
+from structstab._fitting.uncertainty import Uncertainty, centred, deviations, uncertainty_of
 from structstab._results import Result, account_for
 
 NEVER_MET, UNKNOWN = "never met", "cannot be told"
@@ -136,7 +136,10 @@ def fitted_parts(
     parts = []
     for fields, problem in problems:
         solution = solved(problem, errors)
-        parts.append(Fitted(fields, problem, solution, uncertainty_of(problem, solution)))
+        uncertainty = uncertainty_of(problem, solution)
+        if errors == "counts" and not problem.in_time:
+            solution = centred(problem, solution, uncertainty)
+        parts.append(Fitted(fields, problem, solution, uncertainty))
         if callable(progress):
             progress(len(parts), len(problems))
     if not any(part.uncertainty.known.any() for part in parts):

@@ -1,7 +1,7 @@
 """Draws of fitted parameters, from how much each plot moves them. See ``docs/fitting.md``."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -79,17 +79,39 @@ def uncertainty_of(problem: Problem, solution: Solution) -> Uncertainty:
         own, roots, axes = np.linalg.svd(basis[rows], full_matrices=False)
         rest = 1 - roots**2
         # A unit pulls the fit towards itself, which hides this much of its residuals.
-        shown = np.where(rest > 1e-8, roots / np.sqrt(np.maximum(rest, 1e-8)), 0)
+        # Leaving it out shows them all. That overstates the scatter where it has no replicate.
+        hidden = np.sqrt(np.maximum(rest, 1e-8) * np.maximum(rest, 0.5))
+        shown = np.where(rest > 1e-8, roots / hidden, 0)
         changes[:, k] = axes.T @ (shown * (residuals[rows] @ own))
         parts = (back @ axes.T * roots) ** 2
         weights[:, k] = parts.sum(axis=1)
         one_unit |= parts[:, rest <= 1e-8].sum(axis=1) > 1e-6 * (back**2).sum(axis=1)
     found, axes = np.linalg.eigh(changes @ changes.T)
-    least = axes * np.sqrt(np.maximum(variance - found, 0))
+    changes, least = back @ changes, back @ axes * np.sqrt(np.maximum(variance - found, 0))
     counts = weights[known].sum(axis=1) ** 2 / (weights[known] ** 2).sum(axis=1)
     df = max(float(np.median(counts)) - 1 if known.any() else 0, _FEWEST_DF)
-    return Uncertainty(
-        known & (left > 0), units, back @ changes, back @ least, df, max(left, 1), one_unit
+    return Uncertainty(known & (left > 0), units, changes, least, df, max(left, 1), one_unit)
+
+
+def centred(problem: Problem, solution: Solution, uncertainty: Uncertainty) -> Solution:
+    """A fit of counts, moved to be too high as often as too low.
+
+    A mean of few skewed values is usually too low. Under a gamma distribution, its logarithm has a
+    median that is short by a third of its variance. Uncorrected, the few crowded plots make
+    competition look stronger than it is.
+    """
+    theta, size = solution.theta.copy(), problem.size
+    free = (problem.lower < theta) & (theta < problem.upper)
+    slopes = problem.predicted(theta)[1]
+    factor: Any = np.linalg.qr(np.hstack([uncertainty.changes, uncertainty.least]).T, mode="r")
+    variances = ((slopes[:, :size] @ factor.T) ** 2).sum(axis=1).clip(max=1)
+    weights = np.linalg.norm(solution.slopes, axis=1) / np.linalg.norm(slopes, axis=1)
+    theta[free] += np.linalg.lstsq(solution.slopes[:, free], weights * variances / 3, _UNFIXED)[0]
+    theta = theta.clip(problem.lower, problem.upper)
+    return (
+        replace(solution, theta=theta)
+        if np.isfinite(problem.predicted(theta)[0]).all()
+        else solution
     )
 
 

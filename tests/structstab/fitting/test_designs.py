@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from scipy import optimize
+from scipy import optimize, stats
 from scipy.integrate import solve_ivp
 
 import structstab as ss
@@ -27,7 +27,8 @@ def plants():
 
 @pytest.mark.filterwarnings("ignore:The InversePower link")
 @pytest.mark.parametrize("model", ["annual-plant", "ricker"])
-def test_counts_with_zeros_give_the_negative_binomial_regression(plants, model):
+def test_counts_with_zeros_give_the_negative_binomial_regression(plants, model, monkeypatch):
+    monkeypatch.setattr("structstab._fitting.result.centred", lambda _, solution, __: solution)
     result = ss.fit_neighbours(plants, model=model, draws=0)
     own, k = plants[plants["focal"] == "a"], result.tables["models"]["k"][0]
     link = sm.families.links.Log() if model == "ricker" else sm.families.links.InversePower()
@@ -41,6 +42,16 @@ def test_counts_with_zeros_give_the_negative_binomial_regression(plants, model):
     assert (own["seeds"] == 0).any() and fit.pearson_chi2 == pytest.approx(fit.df_resid, rel=0.01)
     assert result.table["lambda"][0] == pytest.approx(growth, rel=1e-4)
     assert matrix(result)[0] == pytest.approx(scale * np.array(slopes), rel=1e-3)
+
+
+def test_a_mean_of_few_skewed_counts_is_raised_to_its_median():
+    lone, crowded = stats.gamma.ppf((np.arange(200) + 0.5) / 200, 4) * 1e6, [8e5, 1e6, 1.2e6]
+    data = pd.DataFrame({"focal": "a", "a": [0] * 200 + [1] * 3, "seeds": [*lone, *crowded]})
+    found = ss.fit_neighbours(data, model="ricker", draws=0).table.iloc[0]
+    shortfall = 12 / stats.gamma.median(12)  # Of a mean of three with a shape of 4.
+    raised = found["lambda"] * np.exp(-found["alpha"]) / np.mean(crowded)
+    assert raised - 1 == pytest.approx(shortfall - 1, rel=0.05)
+    assert found["lambda"] == pytest.approx(lone.mean(), rel=1e-3)
 
 
 def test_the_draws_have_at_least_the_scatter_of_leaving_out_plots():
