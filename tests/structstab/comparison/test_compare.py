@@ -127,9 +127,9 @@ def test_one_gamma_for_all_webs_may_reverse_the_result():
     "command",
     ["omega", "omega --grid", "domain", "rank --samples 5", "prune", "assemble competition --web"],
 )
-def test_gamma_is_taken_wherever_strength_is(cli, write, command):
+def test_gamma_is_taken_wherever_strength_is(cli, write, tmp_path, command):
     words = [*command.split(), write(frame(WEB).to_csv()), "--mutualistic", "--gamma"]
-    assert cli(*words, "0.2", "--out", "out", "--figures", "none").code == 0
+    assert cli(*words, "0.2", "--out", tmp_path / "out", "--figures", "none").code == 0
     assert "must be below the web's critical strength" in cli(*words, "2").err
     assert "does not go with --gamma" in cli(*words, "0.2", "--strength", "0.3").err
 
