@@ -20,12 +20,13 @@ from pathlib import Path
 
 import numpy as np
 
-ROOT, RELEASE, ROUNDS = Path(__file__).parents[1], "47fc103", 4
+ROOT, RELEASE, ROUNDS = Path(__file__).parents[1], "a79c87b", 4
 PRELUDE = """
 import sys, time, warnings
+sys.path.append({support!r})
 import numpy as np, pandas as pd, structstab as ss
 warnings.simplefilter("ignore")
-"""
+""".format(support=str(ROOT / "tests" / "support"))
 TIMING = """
 run(small=True)
 times = []
@@ -35,6 +36,19 @@ while sum(times) < 3:
     times.append(time.process_time() - start)
 print(min(times))
 """
+SHUFFLES = """
+from matrices import uneven_web
+web = uneven_web({}, {})
+def run(small=False):
+    ss.rank_shuffled(web, mutualistic={}, samples=2 if small else 1000, seed=1, jobs=1)
+"""
+DRAWS = """
+from fits import made_up_fits
+made = [made_up_fits({}, "a", draws) for draws in (1000, 30)]
+how = dict(model="annual-plant", by="treatment", draws="sample")
+fits, few = (ss.Fits(table, rates=rates, **how) for table, rates in made)
+def run(small=False):
+    """
 CASES = {
     "reading": """
 def run(small=False):
@@ -67,7 +81,20 @@ def run(small=False):
     survey = ss.Survey({"web": pool[chosen]})
     ss.rank_survey(survey, pool_web=pool, links="pool", samples=2 if small else 500, seed=1, jobs=1)
 """,
+    "shuffles": SHUFFLES.format(87, 400, False),
+    "mutualists": SHUFFLES.format(87, 400, True),
+    "1500-species": SHUFFLES.format(270, 1230, False),
+    "subsets": DRAWS.format(8) + "ss.subsets(few if small else fits, seed=1, jobs=1)",
+    "invasions": DRAWS.format(10) + "ss.invasions(few if small else fits)",
+    "200-species": """
+matrix = np.where(np.eye(200), 1, np.random.default_rng(0).uniform(0, 0.02, (200, 200)))
+def run(small=False):
+    for seed in range(100):
+        ss.omega(matrix, seed=seed)
+""",
 }
+# These take long enough for one round to be a fair measure.
+LONG = ("run", "shuffles", "mutualists", "1500-species", "subsets", "invasions")
 CHAMELA = "--names {plot}_{stage}_{year} --pool-by stage,year --group-by stage --seed 1 --jobs 1"
 COMMANDS = {"command": CHAMELA, "saving": f"{CHAMELA} --out results"}
 
@@ -116,7 +143,7 @@ def main():
         sites = installed(scratch / "source", scratch / "old"), installed(ROOT, scratch / "new")
         for case in sys.argv[2:] or [*COMMANDS, *CASES, "first-run"]:
             # The least of each, so that a round which had to compile does not count.
-            rounds = range(2 if case == "run" else ROUNDS)
+            rounds = range(1 if case in LONG else ROUNDS)
             found = [[measure(site, case, number) for site in sites] for number in rounds]
             (old, was), (new, now) = np.min(found, axis=0)
             print(

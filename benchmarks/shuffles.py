@@ -2,18 +2,9 @@
 
 from _measure import apart, peak_megabytes, timed  # isort: skip
 
-import numpy as np
+from matrices import uneven_web as web
 
 import structstab as ss
-
-
-def web(plants, animals):
-    """About three links for each animal, with uneven degrees in both guilds."""
-    rng = np.random.default_rng(0)
-    chances = np.outer(rng.lognormal(0, 0.8, plants), rng.lognormal(0, 0.8, animals))
-    links = rng.random(chances.shape) < 2 * animals * chances / chances.sum()
-    links[np.arange(animals) % plants, np.arange(animals)] = True
-    return links
 
 
 def run(species, null, mutualistic):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from structstab._coexistence import measures
+from structstab._coexistence import measures, pair_counts
 from structstab._compute import Floats, Indices, map_tasks, stream
 from structstab._core import (
     AccuracyWarning,
@@ -55,9 +55,9 @@ class Measurer:
         shape = len(group.A), sum(map(len, members))
 
         @functools.lru_cache(maxsize=4)
-        def counter(draw: int) -> measures.PairCounter:
+        def counter(draw: int) -> pair_counts.PairCounter:
             rng = stream(self._seed, "pairs", *labels, draw)
-            return measures.PairCounter(group.A[draw], self._samples, rng)
+            return pair_counts.PairCounter(group.A[draw], self._samples, rng)
 
         def run(draws: range, parts: list[tuple[int, Indices]]) -> int:
             for name, values in self._block(group, draws, parts, labels, counter).items():
@@ -90,18 +90,30 @@ class Measurer:
         counter: Any,
     ) -> dict[str, Floats]:
         found = [self._one_size(group, draws, rows, labels) for _, rows in parts]
-        for place, draw in enumerate(draws) if self._samples else ():
-            for (_, rows), (columns, matrices, inverse) in zip(parts, found, strict=True):
-                size = rows.shape[1]
-                if size == 1:
-                    values = np.full((4, len(rows)), math.nan)
-                elif self._exact and size <= closed_form.LARGEST:
-                    values = measures.exact_pair_measures(matrices[place], inverse[place])
-                else:
-                    values = counter(draw).measure(rows, inverse[place])
-                for name, row in zip(_PAIR_COLUMNS, values, strict=True):
-                    columns.setdefault(name, np.empty((len(draws), len(rows))))[place] = row
+        if self._samples:
+            self._add_pair_columns(draws, [rows for _, rows in parts], found, counter)
         return {name: np.hstack([part[0][name] for part in found]) for name in found[0][0]}
+
+    def _add_pair_columns(
+        self, draws: range, sizes: list[Indices], found: list[Any], counter: Any
+    ) -> None:
+        fewest = closed_form.LARGEST if self._exact else 1
+        counts = {k: list[Floats]() for k, rows in enumerate(sizes) if rows.shape[1] > fewest}
+        for place, draw in enumerate(draws):  # A draw's random K serve all its sizes.
+            for k, own in counts.items():
+                own.append(counter(draw).counts(sizes[k], found[k][2][place]))
+        for k, (rows, (columns, matrices, inverse)) in enumerate(zip(sizes, found, strict=True)):
+            if k in counts:
+                values = pair_counts.shares(
+                    np.stack(counts[k], axis=1), self._samples, rows.shape[1]
+                )
+            elif rows.shape[1] == 1:
+                values = np.full((4, len(draws), len(rows)), math.nan)
+            else:
+                values = np.stack(
+                    list(map(measures.exact_pair_measures, matrices, inverse)), axis=1
+                )
+            columns.update(zip(_PAIR_COLUMNS, values, strict=True))
 
     def _one_size(
         self, group: Group, draws: range, rows: Indices, labels: list[Any]

@@ -1,22 +1,26 @@
 """The invasion graph of each group of fits, in one set of tables."""
 
-from collections import Counter
+import functools
 from dataclasses import dataclass
 from typing import Any, cast
 
+import numpy as np
 import pandas as pd
 
+from structstab._coexistence.invasion_links import InvasionLinks, links_of
 from structstab._coexistence.invasions import (
     EDGE_COLUMNS,
     InvasionGraph,
-    edge_labels,
     invasion_graph,
 )
+from structstab._compute import Indices
 from structstab._core import (
     InputError,
+    Names,
     Progress,
     Summary,
     community_label,
+    joined_names,
     origin_of,
     with_origin,
 )
@@ -26,6 +30,7 @@ from structstab._inputs import Convention, MatrixLike, as_frame
 from structstab._results import Result, analysis
 
 MOST_FIGURES, _MOST_ROWS = 12, 2_000_000
+_BITS = 16
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -97,13 +102,18 @@ def invasions(
     tally = _Tally()
 
     def measure(system: Group, _: object) -> Any:
-        graph = invasion_graph(system.frame(), cast(Any, system.K)[0], convention="competition")
-        return tally.add(graph) if has_draws(fits) else graph
+        growth = cast(Any, system.K)[0]
+        if has_draws(fits):
+            return tally.add(links_of(system.A[0], growth, system.species))
+        return invasion_graph(system.frame(), growth, convention="competition")
 
     parts: dict[str, list[pd.DataFrame]] = {}
     for number, (group, results) in enumerate(each_group(fits, measure, 0, progress), 1):
         if group.draws is not None:
-            tables, tally = tally.tables(pd.DataFrame(results), group.draws), _Tally()
+            tables, tally = (
+                tally.tables(pd.DataFrame(results), group.draws, group.species),
+                _Tally(),
+            )
         else:
             tables = results[0]._tables()
             if number <= MOST_FIGURES:
@@ -124,34 +134,62 @@ def invasions(
     return with_origin(result, origin_of(fits))
 
 
-class _Tally:
-    """How many draws of one group have each community and edge. The graphs are not kept."""
+class _Counts:
+    """How often each whole number has come, in the order in which they first did."""
 
     def __init__(self) -> None:
-        self._nodes, self._closed, self._edges = Counter[Any](), Counter[Any](), Counter[Any]()
+        self.keys, self.times = pd.Index(np.zeros(0, np.intp)), np.zeros(0, np.intp)
 
-    def add(self, graph: InvasionGraph) -> dict[str, Any]:
-        self._nodes.update(iter(graph.graph))
-        self._closed.update(graph.uninvadable)
-        self._edges.update(iter(graph.graph.edges))
-        if len(self._edges) > _MOST_ROWS:
+    def add(self, distinct: Indices) -> None:
+        places = self.keys.get_indexer(pd.Index(distinct))
+        self.times[places[places >= 0]] += 1
+        if len(new := distinct[places < 0]):
+            self.keys = self.keys.append(pd.Index(new))
+            self.times = np.append(self.times, np.ones_like(new))
+
+    def shares(self, count: int) -> dict[int, float]:
+        return dict(zip(self.keys.tolist(), (self.times / count).tolist(), strict=True))
+
+
+class _Tally:
+    """How many draws of one group have each community and edge. A community is a number, with a
+    bit for each species, and an edge is two of those side by side."""
+
+    def __init__(self) -> None:
+        self._nodes, self._closed, self._edges = _Counts(), _Counts(), _Counts()
+
+    def add(self, links: InvasionLinks) -> dict[str, Any]:
+        codes = (links.abundances > 0) @ (1 << np.arange(links.abundances.shape[1]))
+        self._nodes.add(codes)
+        self._closed.add(codes[links.closed])
+        self._edges.add(codes[links.edges[:, 0]] << _BITS | codes[links.edges[:, 1]])
+        if len(self._edges.keys) > _MOST_ROWS:
             raise InputError(
                 f"The draws have over {_MOST_ROWS:,} different edges. Try fewer species."
             )
-        return graph._verdict()
+        names = ("acyclic", "permanent", "verdict")
+        return {"communities": len(codes), **{name: getattr(links, name) for name in names}}
 
-    def tables(self, verdicts: pd.DataFrame, draws: pd.Index) -> dict[str, pd.DataFrame]:
-        count = len(draws)
+    def tables(
+        self, verdicts: pd.DataFrame, draws: pd.Index, species: Names
+    ) -> dict[str, pd.DataFrame]:
+        feasible, closed = self._nodes.shares(len(draws)), self._closed.shares(len(draws))
+
+        @functools.cache
+        def named(code: int) -> Names:
+            return tuple(name for k, name in enumerate(species) if code >> k & 1)
+
         nodes = [
-            (
-                community_label(node),
-                len(node),
-                self._nodes[node] / count,
-                self._closed[node] / count,
-            )
-            for node in sorted(self._nodes, key=len)
+            (community_label(named(code)), code.bit_count(), feasible[code], closed.get(code, 0.0))
+            for code in sorted(feasible, key=int.bit_count)
         ]
-        edges = [(*edge_labels(*edge), times / count) for edge, times in self._edges.items()]
+        whole, part = (
+            functools.cache(lambda c, f=f: f(named(c))) for f in (community_label, joined_names)
+        )
+        edges = []
+        for code, share in self._edges.shares(len(draws)).items():
+            one, other = divmod(code, 1 << _BITS)
+            edges.append((whole(one), whole(other), part(other & ~one), part(one & ~other), share))
         return {
             "nodes": pd.DataFrame(
                 nodes,

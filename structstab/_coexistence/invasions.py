@@ -4,29 +4,25 @@ import itertools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
-from structstab._compute import Floats
+from structstab._coexistence.invasion_links import links_of
 from structstab._core import (
     InputError,
     Names,
     Summary,
     community_label,
     joined_names,
-    listing,
 )
-from structstab._equilibria import NOT_SHOWN, diagonal_stability, growth_rates, interior_equilibria
+from structstab._equilibria import NOT_SHOWN
 from structstab._fits import Fits, group_of
 from structstab._given import matrix_in, one_or_many
 from structstab._inputs import Convention, MatrixLike
 from structstab._results import Result, analysis
-from structstab._volume import blocks_of
 
 if TYPE_CHECKING:
     import networkx as nx
 
-_MOST_SPECIES, _MOST_EDGES = 16, 1_000_000
 EDGE_COLUMNS = ["from", "to", "gained", "lost"]
 
 
@@ -110,17 +106,10 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
     system = group_of(A, K, convention="competition" if isinstance(given, Fits) else convention)
     if system.K is None:
         raise InputError("An invasion graph needs K, a growth rate for each species.")
-    matrix, growth, species = system.A[0], system.K[0], system.species
-    if len(species) > _MOST_SPECIES:
-        raise InputError(
-            f"An invasion graph of {len(species)} species would look at 2^{len(species)} subsets; "
-            f"the limit is {_MOST_SPECIES} species."
-        )
-    abundances, errors = _equilibria(matrix, growth)
-    present, (rates, noise) = abundances > 0, growth_rates(matrix, growth, abundances)
-    rates[present | (np.abs(rates) <= noise + errors @ np.abs(matrix).T)] = 0
+    species = system.species
+    found = links_of(system.A[0], system.K[0], species)
+    abundances, rates, present = found.abundances, found.rates, found.abundances > 0
     nodes = [tuple(itertools.compress(species, row)) for row in present.tolist()]
-    edges = _edges(present, rates)
 
     graph = nx.DiGraph()
     for node, state, own in zip(nodes, abundances.tolist(), rates.tolist(), strict=True):
@@ -132,37 +121,19 @@ def invasion_graph(A: MatrixLike, K: Any, *, convention: Convention | None = Non
                 name: r for name, r in zip(species, own, strict=True) if name not in node
             },
         )
-    graph.add_edges_from((nodes[one], nodes[other]) for one, other in edges)
-    acyclic, closed = nx.is_directed_acyclic_graph(graph), rates.max(axis=1) <= 0
-    uninvadable = list(itertools.compress(nodes, closed))
-
-    if len(level := np.argwhere((rates == 0) & ~present)):
-        node, index = level[0]
-        place = community_label(nodes[node])
-        obstacle = f"the invasion rate of {listing([species[index]])} at {place} is 0"
-    elif stuck := [community_label(node) for node in uninvadable if len(node) < len(species)]:
-        obstacle = f"no absent species can invade {'; '.join(stuck[:4])}"
-    elif not acyclic:
-        cycle = [community_label(one) for one, _ in nx.find_cycle(graph)]
-        obstacle = f"invasions go round in a cycle, {' → '.join([*cycle, cycle[0]])}"
-    else:
-        obstacle = "" if _bounded(matrix) else "abundances are not shown to stay bounded"
-    verdict = (
-        f"Permanence is not shown: {obstacle}."
-        if obstacle
-        else "The community is permanent: the graph has no cycle, and every smaller community can "
-        "be invaded."
-    )
+    graph.add_edges_from((nodes[one], nodes[other]) for one, other in found.edges.tolist())
     columns = {
         "species": list(map(community_label, nodes)),
         "richness": present.sum(axis=1),
         "invaders": [
             joined_names(itertools.compress(species, row)) for row in (rates > 0).tolist()
         ],
-        "uninvadable": closed,
+        "uninvadable": found.closed,
     }
     table = pd.DataFrame(columns)
-    return InvasionGraph(graph, acyclic, not obstacle, verdict, uninvadable, table, species)
+    uninvadable = list(itertools.compress(nodes, found.closed))
+    verdict = found.acyclic, found.permanent, found.verdict
+    return InvasionGraph(graph, *verdict, uninvadable, table, species)
 
 
 def edge_labels(one: Names, other: Names) -> tuple[str, ...]:
@@ -170,52 +141,3 @@ def edge_labels(one: Names, other: Names) -> tuple[str, ...]:
         joined_names(n for n in a if n not in b) for a, b in ((other, one), (one, other))
     )
     return community_label(one), community_label(other), gained, lost
-
-
-def _equilibria(matrix: Floats, growth: Floats) -> Floats:
-    """Abundances, then their errors: a row for each feasible subset, by rising richness.
-
-    A singular subset is passed over. If it has equilibria, they run in a line to a smaller subset,
-    at which some invasion rate is then 0.
-    """
-    size, found = len(matrix), [np.zeros((2, 1, len(matrix)))]
-    for count in range(1, size + 1):
-        rows = np.array(list(itertools.combinations(range(size), count)))
-        blocks = blocks_of(matrix, rows)
-        scaled = blocks / np.maximum(np.abs(blocks).max(axis=1, keepdims=True), 1e-300)
-        scaled /= np.maximum(np.abs(scaled).max(axis=2, keepdims=True), 1e-300)
-        regular = np.linalg.svd(scaled, compute_uv=False)[:, -1] > 1e-13
-        rows, blocks = rows[regular], blocks[regular]
-        solved = np.array(
-            interior_equilibria(blocks, np.asarray(np.linalg.inv(blocks), float), growth[rows])
-        )
-        feasible = (solved[0] > 0).all(axis=1)
-        states = np.zeros((2, feasible.sum(), size))
-        np.put_along_axis(states, rows[None, feasible], solved[:, feasible], axis=2)
-        found.append(states)
-    return np.concatenate(found, axis=1)
-
-
-def _edges(present: Any, rates: Floats) -> list[tuple[int, int]]:
-    bits = 1 << np.arange(present.shape[1], dtype=np.uint16)
-    members, entering, barred = (mask @ bits for mask in (present, rates > 0, rates < 0))
-    edges: list[tuple[int, int]] = []
-    for index, (own, open_to) in enumerate(zip(members, members | entering, strict=True)):
-        reached = ((members & ~open_to) == 0) & ((own & ~(members | barred)) == 0)
-        edges += [(index, other) for other in np.flatnonzero(reached).tolist() if other != index]
-        if len(edges) > _MOST_EDGES:
-            raise InputError(
-                f"The invasion graph is too large: its {len(members):,} communities have over "
-                f"{_MOST_EDGES:,} edges. Try fewer species."
-            )
-    return edges
-
-
-def _bounded(matrix: Floats) -> bool:
-    """Whether self-limitation outweighs all benefits, or a Lyapunov function holds the dynamics."""
-    diagonal = matrix.diagonal()
-    if not (diagonal > 0).all():
-        return False
-    benefits = np.maximum(-matrix, 0) / diagonal[:, None]
-    outweighed = np.abs(np.linalg.eigvals(benefits)).max() < 1 - 1e-10
-    return bool(outweighed or diagonal_stability(matrix).kind != NOT_SHOWN)

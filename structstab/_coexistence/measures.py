@@ -9,15 +9,14 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from structstab._compute import Floats, Indices
+from structstab._compute import Floats
 from structstab._core import ComputationError
-from structstab._domain import counted, decays, steps_decay
+from structstab._domain import decays, steps_decay
 from structstab._equilibria import interior_equilibria
 from structstab._omega import sampled_omega
 from structstab._volume import angle_between, expand, polygon
 
 Columns = dict[str, Any]
-_CELLS_AT_ONCE = 1 << 18
 
 
 def omegas(
@@ -94,18 +93,44 @@ def _signed_distance(columns: Floats, inverse: Floats, points: Floats) -> Floats
     """From unit points to the surface of their cones."""
     normals = unit(inverse.swapaxes(1, 2)).swapaxes(1, 2)
     heights = np.einsum("nij,nj->ni", normals, points)
-    rows, lowest = np.arange(len(points)), heights.argmin(axis=1)
-    distances = np.arcsin(np.clip(heights[rows, lowest], -1, 1))
-    feet = points - heights[rows, lowest, None] * normals[rows, lowest]
-    # From outside, the foot on that boundary may be outside another, and then an edge is nearer.
-    astray = (np.einsum("nij,nj->ni", normals, feet).min(axis=1) < -1e-12) | ~feet.any(axis=1)
-    for index in np.flatnonzero(astray & (distances < 0)):
+    distances = np.arcsin(np.clip(heights.min(axis=1), -1, 1))
+    outside = np.flatnonzero(distances < 0)
+    gaps = _gaps(normals[outside], heights[outside])
+    plain = gaps < 0.999
+    distances[outside[plain]] = -np.arcsin(gaps[plain])
+    for index in outside[~plain]:
         weights, gap = optimize.nnls(columns[index], points[index])
         far = not weights.any()
         distances[index] = -(
             angle_between(points[index], columns[index].T).min() if far else math.asin(min(gap, 1))
         )
     return np.asarray(distances)
+
+
+def _gaps(normals: Floats, heights: Floats) -> Floats:
+    """How far points lie outside their cones, or NaN where a few guesses do not find it.
+
+    A point is pushed onto the faces that it lies beyond. Those that would have to pull are let
+    go, and those that it then lies beyond are added, until none of either is left.
+    """
+    gaps, left, held = np.full(len(heights), math.nan), np.arange(len(heights)), heights < 0
+    cosines, size = normals @ normals.swapaxes(1, 2), heights.shape[1]
+    for _ in range(size + 2):
+        system = np.where(held[:, :, None] & held[:, None], cosines, np.eye(size))
+        try:
+            pushes = np.linalg.solve(system, (-heights * held)[..., None])[..., 0]
+        except np.linalg.LinAlgError:
+            break
+        wrong = np.where(held, pushes, heights + np.einsum("nij,nj->ni", cosines, pushes)) < 0
+        squares, again = -np.einsum("ni,ni->n", pushes, heights), wrong.any(axis=1)
+        # Large pushes that nearly cancel, as in a narrow cone, have lost their digits.
+        found = ~again & (np.einsum("ni,ni->n", pushes, pushes) < 1e5 * squares)
+        gaps[left[found]] = np.sqrt(squares[found])
+        left, held = left[again], (held ^ wrong)[again]
+        cosines, heights = cosines[again], heights[again]
+        if not len(left):
+            break
+    return gaps
 
 
 def chesson(matrices: Floats, growth: Floats | None) -> Columns:
@@ -121,51 +146,8 @@ def chesson(matrices: Floats, growth: Floats | None) -> Columns:
     return {"niche_overlap": overlap, **({} if growth is None else {"fitness_ratio": ratio})}
 
 
-class PairCounter:
-    """Random positive K for one matrix, which serve all its subsets."""
-
-    def __init__(self, matrix: Floats, samples: int, rng: np.random.Generator) -> None:
-        self._matrix, self._samples = matrix, samples
-        self._points = np.abs(rng.standard_normal((len(matrix), samples)))
-        self._pairs: dict[tuple[int, int], Any] = {}
-
-    def _pair(self, i: int, j: int) -> Any:
-        """A bit for each K, set if the pair is feasible; by Cramer's rule."""
-        if (i, j) not in self._pairs:
-            (a, b), (c, d) = self._matrix[i, [i, j]], self._matrix[j, [i, j]]
-            sign, one, other = np.sign(a * d - b * c), self._points[i], self._points[j]
-            inside = (sign * d * one > sign * b * other) & (sign * a * other > sign * c * one)
-            self._pairs[i, j] = np.packbits(inside)
-        return self._pairs[i, j]
-
-    def measure(self, subsets: Indices, inverse: Floats) -> Floats:
-        """Rows of the overlap, the differential, and their standard errors."""
-        count, size = subsets.shape
-        counts = np.empty((3, count))
-        step = max(1, _CELLS_AT_ONCE // (size * self._samples))
-        for start in range(0, count, step):
-            rows = subsets[start : start + step]
-            abundances = inverse[start : start + step] @ self._points[rows]
-            whole = np.packbits(abundances.min(axis=1) > 0, axis=1)
-            pairs = np.array(
-                [
-                    np.bitwise_and.reduce(
-                        [self._pair(*pair) for pair in itertools.combinations(row, 2)]
-                    )
-                    for row in rows.tolist()
-                ]
-            )
-            sets = whole & pairs, whole & ~pairs, pairs & ~whole
-            counts[:, start : start + step] = np.bitwise_count(sets).sum(axis=2)
-        (both, only_whole, only_pairs), errors = counted(counts, self._samples)
-        # The two shares are of one sample and exclude each other, which adds to the variance.
-        variance = errors[1] ** 2 + errors[2] ** 2 + 2 * only_whole * only_pairs / self._samples
-        differential = (only_whole - only_pairs, np.sqrt(variance)) if size > 2 else (0 * both,) * 2
-        return np.array([both, errors[0], *differential])
-
-
 def exact_pair_measures(matrices: Floats, inverse: Floats) -> Floats:
-    """As `PairCounter.measure`, for up to three species, from the areas of spherical polygons."""
+    """As `pair_counts.shares`, for up to three species, from the areas of spherical polygons."""
     count, size = matrices.shape[:2]
     found, positive = np.zeros((4, count)), np.eye(size)
     for index, matrix in enumerate(matrices):

@@ -31,7 +31,15 @@ from structstab._fits import ByGroup, Fits, Group, Measured, Wording, by_group
 from structstab._given import Tables, one_or_many
 from structstab._inputs import MatrixLike, as_square
 from structstab._results import ABOUT_OMEGA, COMPARE, Result, analysis
-from structstab._volume import Cone, Sampler, analyse, binary_scale, hit_or_miss, omega_from
+from structstab._volume import (
+    Cone,
+    Sampler,
+    analyse,
+    binary_scale,
+    expand_weak,
+    hit_or_miss,
+    omega_from,
+)
 
 Method = Literal["auto", "expansion", "rejection"]
 TOLERANCE = 1e-5
@@ -155,9 +163,9 @@ def omega(
         j on species i. A DataFrame is read as its file would be.
     method
         "auto" is exact where a closed form exists, and otherwise samples until the standard error
-        is within `tolerance`. "expansion" is deterministic and fast, but less accurate under
-        strong facilitation. "rejection" counts feasible random directions, as an independent
-        check for a few species.
+        is within `tolerance`; over 150 weak competitors seldom need any samples. "expansion" is
+        deterministic and fast, but less accurate under strong facilitation. "rejection" counts
+        feasible random directions, as an independent check for a few species.
     tolerance
         The standard error of ω to reach.
     seed
@@ -216,6 +224,12 @@ def _of_matrix(
         raise InputError("A has three dimensions. For a stack of matrices, use omega_stack.")
     matrix, species = as_square(A)
     size, rng = len(species), np.random.default_rng(seed)
+
+    if method == "auto" and max_samples is None:
+        log_volume, error = expand_weak(matrix)
+        if omega_from(log_volume, size) * error / size < tolerance / 2:
+            value, std_error = omega_with_error(log_volume, error, size)
+            return Omega(value, std_error, float(log_volume), "expansion", species, (), 0, seed)
 
     cone = analyse(matrix)
     if cone.known == -math.inf:

@@ -3,22 +3,16 @@
 import functools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
-import numpy as np
-
-from structstab._compute import Floats, Indices, Seed, map_tasks, resolve_seed, stream
+from structstab._compute import Seed, map_tasks, resolve_seed, stream
 from structstab._core import (
     AccuracyWarning,
     InputError,
-    Names,
     Origin,
     Progress,
-    check_richness,
     collected_warnings,
     errors_about,
-    listing,
     one_of,
     option,
     positive_number,
@@ -28,28 +22,16 @@ from structstab._core import (
     with_origin,
 )
 from structstab._given import matrix_in, web_in
-from structstab._inputs import MatrixLike, as_square, as_web, both_guilds
+from structstab._inputs import MatrixLike, as_web
 from structstab._omega import TOLERANCE
-from structstab._ranking import MOST_SAMPLES, Rank, by_name, check_fields, place
+from structstab._ranking import MOST_SAMPLES, Rank, check_fields, place
 from structstab._results import analysis
-from structstab._shuffles import rearranging
+from structstab._shuffles import families
 from structstab._shuffles.result import ShuffledRank, gathered
-from structstab._webs import Mutualism, Scaling, Survey, note_if_counted, overlaps, scale_overlaps
+from structstab._webs import Mutualism, Scaling, Survey, note_if_counted
 
 Null = Literal["degrees", "links", "entries"]
 Keep = Literal["share", "gamma"]
-
-
-@dataclass(frozen=True)
-class _Family:
-    """A matrix, and its alternatives by number."""
-
-    species: Names
-    observed: Floats
-    varies: bool
-    alternative: Callable[[int], Floats]
-    usable: Callable[[int], bool] = lambda number: True
-    strengths: dict[str, float] | None = None
 
 
 @analysis
@@ -194,10 +176,10 @@ def _rank_one(
     recorded, of_matrix = seed, null == "entries"
     seed = seed if name is None else resolve_seed(stream(seed, "shuffles", name))
     if of_matrix:
-        family = _of_matrix(data, keep_pairs, seed)
+        family = families.of_matrix(data, keep_pairs, samples, seed, progress)
     else:
-        family = _of_web(data, null, scaling, model, keep, seed)
-    numbers = [number for number in range(samples * family.varies) if family.usable(number)]
+        family = families.of_web(data, null, model or scaling, keep, samples, seed, progress)
+    numbers = family.numbers
     if not family.varies:
         what = "matrix" if of_matrix else "web"
         warn(f"The {what} has no other arrangement under the null {null!r}.")
@@ -212,17 +194,9 @@ def _rank_one(
             + why
             + "."
         )
-    made: set[int] = set()
-
-    def matrices(rows: Indices) -> Floats:
-        made.update(wanted := rows[:, 0].tolist())
-        if callable(progress):
-            progress(len(made), len(numbers))
-        return np.array([family.alternative(number) for number in wanted])
-
-    rows = np.array(numbers, dtype=np.intp)[:, None]
+    rng, exact = stream(seed, "rank"), not family.varies
     placed = place(
-        family.observed, rows, not family.varies, matrices, tolerance, stream(seed, "rank")
+        family.observed, numbers[:, None], exact, family.matrices, tolerance, rng, family.expander
     )
     for problem in placed.problems:
         warn(problem, AccuracyWarning)
@@ -238,67 +212,3 @@ def _rank_one(
     }
     options |= {"keep": keep, **model.settings()} if model else {"scaling": scaling}
     return with_origin(rank, Origin(parameters=options))
-
-
-def _of_matrix(data: MatrixLike, keep_pairs: bool, seed: int) -> _Family:
-    matrix, species = as_square(data)
-    if unlimited := [name for name, own in zip(species, matrix.diagonal(), strict=True) if not own]:
-        warn(
-            f"The diagonal is 0 for {listing(unlimited)}, so their effects are shuffled as they "
-            "are, and the rank depends on the units in which they were counted."
-        )
-    # A column's scale is only the unit of its species' abundance, which must not travel with it.
-    matrix = matrix / np.abs(np.where(matrix.diagonal() == 0, 1, matrix.diagonal()))
-    matrix = matrix[np.ix_(by_name(species), by_name(species))]
-
-    def alternative(number: int) -> Floats:
-        return rearranging.with_entries(matrix, stream(seed, number), keep_pairs=keep_pairs)
-
-    others = matrix[~np.eye(len(matrix), dtype=bool)]
-    varies = len(others) > 0 and not np.allclose(others, others[0], rtol=1e-12, atol=0)
-    return _Family(species, matrix, varies, alternative)
-
-
-def _of_web(
-    data: MatrixLike, null: Null, scaling: Scaling, model: Mutualism | None, keep: Keep, seed: int
-) -> _Family:
-    counts, resources, consumers = as_web(data)
-    links = counts[np.ix_(by_name(resources), by_name(consumers))] > 0
-    walk = rearranging.with_degrees if null == "degrees" else rearranging.with_links
-    varies = rearranging.degrees_can_vary(links) if null == "degrees" else not links.all()
-    check_richness(len(consumers), "The web's competition matrix")
-    # The web and its alternatives all lie one walk from a hub, so under the null they are
-    # exchangeable even if the walk is too short to forget its start.
-    hub = walk(links, stream(seed, "hub"))
-
-    def web(number: int) -> rearranging.Links:
-        return walk(hub, stream(seed, number))
-
-    if model is None:
-        observed = scale_overlaps(overlaps(links), scaling)
-        return _Family(
-            consumers, observed, varies, lambda k: scale_overlaps(overlaps(web(k)), scaling)
-        )
-
-    own = model.own_critical(links)
-    gamma = model.gamma_for(own)
-    share, fixed = (
-        model.strength if model.gamma is None else gamma / own,
-        keep == "gamma" or math.isinf(own),
-    )
-    critical = functools.cache(lambda number: model.critical(web(number)))
-
-    def alternative(number: int) -> Floats:
-        return model.matrix(web(number), gamma if fixed else share * critical(number))
-
-    def usable(number: int) -> bool:
-        return gamma < critical(number) if fixed else math.isfinite(critical(number))
-
-    return _Family(
-        both_guilds(resources, consumers),
-        model.matrix(links, gamma),
-        varies,
-        alternative,
-        usable,
-        {"gamma": gamma, "critical_strength": own},
-    )

@@ -15,6 +15,7 @@ from structstab._volume.determinant import angle_between, binary_scale, determin
 from structstab._volume.environment import Chance, chance_of
 from structstab._volume.expansion.alike import expand_reduced
 from structstab._volume.expansion.propagation import LOOSE, TIGHT
+from structstab._volume.expansion.weak import expand_weak
 from structstab._volume.intersection import (
     Volume,
     cone_volume,
@@ -22,6 +23,7 @@ from structstab._volume.intersection import (
     half_space_volume,
     restricted_volume,
 )
+from structstab._volume.membership import inside_bits, random_points
 from structstab._volume.sampling.draws import uniform_draws
 from structstab._volume.sampling.rejection import hit_or_miss
 from structstab._volume.sampling.sampler import Sampler

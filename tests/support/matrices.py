@@ -47,6 +47,15 @@ def random_web(rng, consumers):
     return (-lots).argsort(axis=0).argsort(axis=0) < rng.geometric(rng.uniform(0.2, 0.9), consumers)
 
 
+def uneven_web(plants, animals):
+    """About three links for each animal, with uneven degrees in both guilds."""
+    rng = np.random.default_rng(0)
+    chances = np.outer(rng.lognormal(0, 0.8, plants), rng.lognormal(0, 0.8, animals))
+    links = rng.random(chances.shape) < 2 * animals * chances / chances.sum()
+    links[np.arange(animals) % plants, np.arange(animals)] = True
+    return links
+
+
 def brute_volume(matrix, rng, draws=400_000):
     """Ω and its standard error, by counting."""
     share = (np.linalg.solve(matrix, rng.normal(size=(len(matrix), draws))) > 0).all(axis=0).mean()

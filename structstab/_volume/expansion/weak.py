@@ -1,4 +1,4 @@
-"""The expansion for a large web, in which competition is weak. `alike` makes its matrix Ã.
+"""The expansion for many species that compete weakly. For a web, `alike` makes its matrix Ã.
 
 Symmetric matrices here have only their lower triangle.
 """
@@ -8,7 +8,7 @@ from scipy import linalg
 from scipy.linalg import blas, lapack
 
 from structstab._compute import Floats
-from structstab._volume.expansion import propagation
+from structstab._volume.expansion import propagation, small
 
 # The fit stops at this step. What that costs is small, and is stated.
 _ROUGH = 3e-2
@@ -16,19 +16,39 @@ _MOST_ROUNDS = 8
 # What single precision does to log Ω, for each species, at most.
 _ROUNDING = 1e-6
 _SMALL_TRIANGLE = 48
+# The most that a species' effects on others may have as a sum of squares, if its own is 1.
+_WEAK = 0.1
+_MOST_CONDITION = 100
 
 
-def expand_one(joined: Floats, copies: Floats, gaps: Floats) -> tuple[float, float]:
+def expand_weak(matrix: Floats) -> tuple[float, float]:
+    """log Ω and its error for a large matrix of weak competition; NaN for any other matrix."""
+    size = len(matrix)
+    if size <= small.LARGEST or matrix.min() < 0 or not matrix.diagonal().all():
+        return np.nan, np.nan
+    with np.errstate(over="ignore"):
+        joined = (matrix / matrix.diagonal()).T
+        effects = np.einsum("ij,ij->i", joined, joined) - 1
+    if not 0 < effects.max() < _WEAK:
+        return np.nan, np.nan
+    return expand_one(joined, np.ones(size), np.ones(size), maybe_singular=True)
+
+
+def expand_one(
+    joined: Floats, copies: Floats, gaps: Floats, *, maybe_singular: bool = False
+) -> tuple[float, float]:
     """By LAPACK, in single precision. From a good start, one round of EP nearly always serves."""
     matrix, root, species = joined.astype(np.float32).T, np.sqrt(copies), copies.sum()
     lengths = np.einsum("ij,ij->i", joined, joined) / copies + (1 - 1 / copies) * gaps**2
     apart = np.where(copies > 1, gaps**2 / lengths, 1)
-    if linalg.issymmetric(matrix):  # It is then positive definite too.
+    if not maybe_singular and linalg.issymmetric(matrix):  # It is then positive definite too.
         factor, failed = lapack.spotrf(matrix, lower=True, clean=False)
         pivots = factor.diagonal() ** 2
     else:
         factor, _, failed = lapack.sgetrf(matrix)
         pivots = np.abs(factor.diagonal())
+        if maybe_singular and lapack.sgecon(factor, matrix.sum(0).max())[0] < 1 / _MOST_CONDITION:
+            return np.nan, np.nan
     log_det = np.log(pivots, dtype=float).sum() - 0.5 * np.log(lengths).sum()
     log_det += 0.5 * (copies - 1) @ np.log(apart)
     matrix *= (lengths**-0.5).astype(np.float32)

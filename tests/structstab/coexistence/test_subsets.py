@@ -10,7 +10,7 @@ from matrices import random_matrix, uniform
 from scipy import optimize
 
 import structstab as ss
-from structstab._coexistence import batches
+from structstab._coexistence import batches, measures, pair_counts
 from structstab._core import joined_names, split_names
 
 
@@ -39,6 +39,38 @@ def test_each_measure_matches_a_plain_version(seed):
         for name, share in zip(("pair_overlap", "pair_differential"), counts, strict=True):
             error = math.hypot(getattr(row, f"{name}_se"), 0.5 / math.sqrt(40_000))
             assert abs(getattr(row, name) - share) < 4 * error
+
+
+@pytest.mark.parametrize("samples", [1, 32, 1001])
+def test_the_pair_counts_are_those_of_solving_for_each_k(samples):
+    A = random_matrix(np.random.default_rng(0), 5, 0.2, 0.3)
+    points = np.abs(np.random.default_rng(1).standard_normal((5, samples)))
+    counter = pair_counts.PairCounter(A, samples, np.random.default_rng(1))
+
+    def feasible(members):
+        return (np.linalg.solve(A[np.ix_(members, members)], points[list(members)]) > 0).all(axis=0)
+
+    for size in range(2, 6):
+        rows = np.array(list(itertools.combinations(range(5), size)))
+        found = counter.counts(rows, np.linalg.inv(A[rows[:, :, None], rows[:, None]]))
+        for row, counts in zip(rows, found.T, strict=True):
+            whole = feasible(row)
+            pairs = np.all([feasible(pair) for pair in itertools.combinations(row, 2)], axis=0)
+            plain = np.sum([whole & pairs, whole & ~pairs, pairs & ~whole], axis=1)
+            assert counts.tolist() == plain.tolist()
+
+
+@pytest.mark.parametrize("size", [2, 4, 8])
+@pytest.mark.parametrize("likeness", [0, 1, 1e5])
+def test_distances_from_outside_are_those_of_least_squares(size, likeness):
+    rng = np.random.default_rng(size)
+    columns = measures.unit(rng.normal(likeness, 1, (300, size, size)))
+    points = measures.unit(rng.normal(0.5, 1, (300, size)))
+    found = measures._signed_distance(columns, np.linalg.inv(columns), points)
+    gaps = np.array([optimize.nnls(*both)[1] for both in zip(columns, points, strict=True)])
+    outside = (gaps > 1e-9) & (gaps < 0.9999)
+    assert outside.sum() > 50 and (found[gaps > 0.9999] < -1.5).all()
+    assert found[outside] == pytest.approx(-np.arcsin(gaps[outside]), rel=1e-7)
 
 
 def test_the_errors_of_the_counted_pair_columns_are_honest():

@@ -5,11 +5,13 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 import pytest
-from matrices import random_matrix, uniform
+from matrices import random_matrix, uneven_web, uniform
 from scipy import stats
 
 import structstab as ss
-from structstab._shuffles import rearranging
+from structstab._shuffles import families, rearranging
+from structstab._volume import LOOSE
+from structstab._webs import Mutualism
 
 WALKS = {"degrees": rearranging.with_degrees, "links": rearranging.with_links}
 
@@ -135,3 +137,14 @@ def test_alternatives_past_their_critical_strength_are_counted_and_left_out():
 def test_options_without_effect_are_refused(options):
     with pytest.raises(ss.InputError, match=list(options)[-1]):
         ss.rank_shuffled(np.eye(3), **options)
+
+
+@pytest.mark.parametrize("model", ["column-sum", "stability", Mutualism(competition=0.01)])
+@pytest.mark.parametrize("shape", [(8, 20), (60, 260)])
+def test_each_shuffle_is_scored_as_its_own_matrix_would_be(model, shape):
+    family = families.of_web(uneven_web(*shape), "degrees", model, "share", 3, 1, None)
+    rows = family.numbers[:, None]
+    values, errors = family.expander(rows, LOOSE)
+    plain = ss.omega_stack([family.observed, *family.matrices(rows)], tolerance=1)
+    assert len(values) == 4 and np.ptp(values) > 10 * errors.max()
+    assert (np.abs(values - plain.values) <= errors + plain.std_errors).all()

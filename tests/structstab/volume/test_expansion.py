@@ -10,6 +10,7 @@ from matrices import (
     matrix_of,
     random_matrix,
     uniform,
+    uniform_omega,
 )
 from scipy import linalg
 
@@ -65,3 +66,28 @@ def test_the_expansion_owns_up_to_one_nearly_obligate_pair(benefit):
     matrix = linalg.block_diag(uniform(2, -benefit), np.eye(38))
     stack = ss.omega_stack([matrix], tolerance=1)
     assert 0 < abs(stack.values[0] - ss.omega(matrix).value) < 1.5 * stack.std_errors[0]
+
+
+@pytest.mark.parametrize("size", [151, 400])
+@pytest.mark.parametrize("total", [0.1, 2, 3.5])
+def test_many_weak_competitors_need_no_samples(size, total):
+    units = np.random.default_rng(0).lognormal(0, 30, size)
+    found = ss.omega(uniform(size, total / size) * units)
+    assert (found.method, found.samples) == ("expansion", 0)
+    assert abs(found.value - uniform_omega(size, total / size)) < found.std_error < 5e-6
+
+
+@pytest.mark.parametrize("share", [0.01, 0.1, 1])
+def test_without_samples_uneven_competitors_get_the_same_omega(share):
+    rng = np.random.default_rng(0)
+    matrix = rng.uniform(0, 0.02 / share**0.4, (200, 200)) * (rng.random((200, 200)) < share)
+    np.fill_diagonal(matrix, 1)
+    found, sampled = ss.omega(matrix), ss.omega(matrix, tolerance=5e-8, seed=1)
+    assert (found.method, sampled.method) == ("expansion", "monte-carlo")
+    assert abs(found.value - sampled.value) < found.std_error + 3 * sampled.std_error
+
+
+@pytest.mark.parametrize(("total", "method"), [(1, "exact"), (1 - 1e-6, "monte-carlo")])
+def test_weak_competition_that_is_singular_is_not_left_to_single_precision(total, method):
+    two_guilds = np.eye(256) + np.kron([[0, 1], [1, 0]], np.full((128, 128), total / 128))
+    assert ss.omega(two_guilds, seed=1).method == method
