@@ -34,6 +34,7 @@ NEUTRAL = {
     "years differ, twice the effort": ({"year_spread": 0.7, "effort": 2}, {"block": "year"}),
     "failed visits, twice the effort": ({"failed_visits": 0.05, "effort": 2}, {}),
     "mutualists, twice the effort": ({"effort": 2}, MUTUALISTS),
+    "broods twice as large": ({"clutch": 2, "broods": 2}, {}),
 }
 EFFECTS = {
     "a third of the plants lost": ({"plants_kept": 2 / 3}, {}),

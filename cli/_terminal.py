@@ -88,7 +88,7 @@ def reporting() -> Iterator[None]:
             stream.reconfigure(
                 encoding=None if stream.isatty() else "utf-8", errors="backslashreplace"
             )
-    with warnings.catch_warnings(), setting(audience, Audience(note, _spelling)):
+    with warnings.catch_warnings(), setting(audience, Audience(note, _spelling, wants_progress())):
         warnings.simplefilter("always", StructstabWarning)
         warnings.showwarning = lambda message, *_, **__: note("Warning: " + message_of(message))
         try:

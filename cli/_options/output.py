@@ -93,5 +93,5 @@ def given(*groups: Any, **more: Any) -> dict[str, Any]:
     return {
         name: value.value if isinstance(value, enum.Enum) else value
         for name, value in options.items()
-        if value is not None and value is not False and value != []
+        if value is not None and value is not False and not (isinstance(value, list) and not value)
     }

@@ -332,9 +332,11 @@ class DrawAccount(_ComparisonAccount):
                 whole += f" The 95% interval of {table['contrast'][0]} is {ends}."
         feasibility = ""
         if "feasibility_changes_probability" in changes:
-            changed = changes["species"][changes["feasibility_changes_probability"] > 0.5]
+            changed = changes["species"][changes["feasibility_changes_probability"] >= 0.95]
+            # Where the draws leave feasibility open, it changes in half of them by chance alone.
+            sure = ", in 95% or more of the draws," * self._drawn
             feasibility = (
-                f"Feasibility changes{', in most draws,' * self._drawn} for {changed.nunique():,} "
+                f"Feasibility changes{sure} for {changed.nunique():,} "
                 f"of {counted(changes['species'].nunique(), 'set')} of species."
             )
         if not self._drawn:

@@ -66,4 +66,5 @@ from structstab._core.telling import (
     showing_bar,
     spelt,
     warn,
+    watched,
 )

@@ -6,7 +6,7 @@ import functools
 import inspect
 import shutil
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -16,14 +16,17 @@ from structstab._core.messages import Note, Spelling
 Value = TypeVar("Value")
 # A callback for the work done and its total, or True for a bar.
 Progress = Callable[[int, int], None] | bool
+_PATIENCE = 2.0  # Seconds.
 
 
 @dataclass(frozen=True)
 class Audience:
-    """A command hears every note as it arises. A script finds them in its results."""
+    """A command hears every note as it arises. A script finds them in its results. Someone at a
+    terminal is `watching`, and is shown how slow steps are getting on."""
 
     hear: Callable[[str], None] | None = None
     spelling: Spelling = str
+    watching: bool = False
 
 
 audience = contextvars.ContextVar("audience", default=Audience())  # noqa: B039
@@ -97,12 +100,23 @@ def progress_bar(progress: Progress | None, label: str) -> Iterator[Progress | N
     if progress is not True:
         yield progress
         return
+    with _bar(desc=label) as bar:
+        yield functools.partial(_advance, bar)
+
+
+def watched(steps: Collection[Value], label: str) -> Iterable[Value]:
+    """The steps, with a bar for whoever is watching if they prove slow."""
+    if not audience.get().watching:
+        return steps
+    return iter(_bar(iterable=steps, desc=label, delay=_PATIENCE))
+
+
+def _bar(**options: Any) -> Any:
     from tqdm import tqdm
 
     # Its own measure of a terminal that reports no size is 0, and it then draws nothing.
     columns, lines = shutil.get_terminal_size()
-    with tqdm(desc=label, unit="", leave=False, ncols=columns - 1, nrows=lines) as bar:
-        yield functools.partial(_advance, bar)
+    return tqdm(unit="", leave=False, ncols=columns - 1, nrows=lines, **options)
 
 
 def _advance(bar: Any, done: int, total: int) -> None:

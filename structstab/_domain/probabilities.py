@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats
-from structstab._core import Summary, whole_number, with_error
+from structstab._core import Summary, watched, whole_number, with_error
 from structstab._results import Result
 
 # Counting takes little memory, but this many draws take hours even for a few species.
@@ -96,7 +96,7 @@ def checked_samples(samples: int) -> int:
 def batches(samples: int, size: int) -> Iterator[int]:
     """How many draws of `size` species to make at a time, so that memory is bounded."""
     step = max(1, _CELLS_AT_ONCE // size)
-    return (min(step, samples - start) for start in range(0, samples, step))
+    return (min(step, samples - start) for start in watched(range(0, samples, step), "Counting"))
 
 
 def counted(hits: Any, trials: int) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from structstab._compute import Floats, stream
-from structstab._core import Names
+from structstab._core import Names, watched
 from structstab._domain.compositions import Environments, environment_constraints
 from structstab._domain.probabilities import Estimates, Exclusion, by_species, counted
 from structstab._omega import omega_with_error
@@ -24,7 +24,8 @@ def exclusion(
     takes the place of column i."""
     size = len(columns)
     if size <= _LARGEST_BY_VOLUME:
-        cones = (np.where(np.arange(size) == i, incenter[:, None], columns) for i in range(size))
+        each = watched(range(size), "Exclusion")
+        cones = (np.where(np.arange(size) == i, incenter[:, None], columns) for i in each)
         parts = [cone_volume(cone, tolerance, stream(seed, i)) for i, cone in enumerate(cones)]
         shares = special.softmax([part.log for part in parts])
         variances = (shares * [part.error for part in parts]) ** 2
@@ -60,7 +61,7 @@ def invasion(
     whole, rest = (environment_constraints(environments, n) for n in (size, size - 1))
     own_range = 0.5 if environments == "positive" else 1.0
     shares, errors = np.full((2, size), math.nan)
-    for i in range(size):
+    for i in watched(range(size), "Invasion"):
         rng, residents = stream(seed, i), _without(matrix, i)
         if not residents.any(axis=0).all():
             continue
@@ -80,7 +81,8 @@ def contributions(matrix: Floats, species: Names, tolerance: float, seed: int) -
         return omega_with_error(volume.log, volume.error, len(block)) if len(block) else (1.0, 0.0)
 
     whole, whole_error = omega(matrix, "whole")
-    rest, rest_errors = np.transpose([omega(_without(matrix, i), i) for i in range(len(matrix))])
+    each = watched(range(len(matrix)), "Contributions")
+    rest, rest_errors = np.transpose([omega(_without(matrix, i), i) for i in each])
     table = by_species(species, "contribution", whole - rest, np.hypot(whole_error, rest_errors))
     table.insert(1, "omega_without", rest)
     return Estimates(table, seed, _title="Each species' contribution: ω, less ω without it")

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from structstab._compute import Floats, Indices, Seed, resolve_seed
-from structstab._core import InputError, Progress, joined_names, listing, option, warn
+from structstab._core import InputError, Progress, joined_names, listing, option, warn, watched
 from structstab._fits import with_fields
 from structstab._fitting.columns import LABEL, Rows
 from structstab._fitting.result import (
@@ -179,7 +179,7 @@ def _held_out(part: Fitted) -> pd.DataFrame:
     """Each set's geometric means, and what the other sets predict; NaN if they cannot tell."""
     whole: Any = part.problem
     tables, size = [], len(whole.focal)
-    for k in whole.sets.sum(axis=1).argsort(kind="stable"):
+    for k in watched(whole.sets.sum(axis=1).argsort(kind="stable"), "Leaving out"):
         members, kept = whole.sets[k], whole.set_of != k
         predicted = np.full(members.sum(), math.nan)
         if (whole.plots[kept][:, members] > 0).any(axis=0).all():

@@ -19,6 +19,7 @@ from structstab._core import (
     one_of,
     spelt,
     warn,
+    watched,
     with_origin,
 )
 from structstab._results.account import Account, account_for
@@ -126,7 +127,7 @@ def write_report(account: Account[Any], folder: Path, figures: FigureFormat) -> 
     with noting() as notes:
         drawings = {} if figures == "none" else account.drawings()
         with collected_warnings() as from_each:
-            for name, drawing in drawings.items():
+            for name, drawing in watched(drawings.items(), "Drawing"):
                 from structstab._figures import rendered
 
                 images[name] = rendered(drawing, "png")

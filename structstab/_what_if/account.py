@@ -167,8 +167,8 @@ class RemovalsAccount(Account[Removals]):
         if most:
             worst = listing(table["species"][table["lost"] == most], _MOST_TOLD)
             first = (
-                f"{harmful:,} of {len(table):,} species would take others with them. The most, "
-                f"{most:,}, go with {worst}."
+                f"{harmful:,} of {len(table):,} species would take others with them. The largest "
+                f"loss is {most:,} species, with {worst}."
             )
         lowest, second = table.sort_values("survivors_change").iloc[0], ""
         if lowest["survivors_change"] < -max(3 * lowest["omega_se"], 1e-9):

@@ -11,6 +11,7 @@ from scipy import linalg, special
 
 from structstab._compute import Floats, Seed, resolve_seed, stream
 from structstab._core import (
+    UNKNOWN,
     AccuracyWarning,
     InputError,
     Origin,
@@ -23,6 +24,7 @@ from structstab._core import (
     refuse_unused,
     remark,
     warn,
+    watched,
     with_origin,
 )
 from structstab._domain import check_regular
@@ -216,7 +218,8 @@ def _stress(
             with np.errstate(all="ignore"):
                 cases = [(float(np.nanmedian(deviations / np.abs(mean))), deviations)]
         return [
-            (s, _chance(matrix, mean, sds, shape, tolerance, stream(own, s))) for s, sds in cases
+            (s, _chance(matrix, mean, sds, shape, tolerance, stream(own, s)))
+            for s, sds in watched(cases, "Spreads")
         ]
 
     tables = [_tables(group, found) for group, found in each_group(fits, measure, seed, progress)]
@@ -237,7 +240,8 @@ def _rows_of(observed: Any, groups: list[Group]) -> Any:
         )
     if not isinstance(observed, np.ndarray | list | tuple):
         unnamed = isinstance(observed, pd.DataFrame) and observed.columns.inferred_type == "integer"
-        observed = observed if unnamed else read_growth(observed)
+        if not unnamed and origin_of(observed) is UNKNOWN:
+            observed = read_growth(observed)
     if np.ndim(observed) != 2 or len(observed) < _FEWEST_OBSERVED:
         raise InputError(
             option("observed") + f" needs {_FEWEST_OBSERVED} or more rows, each with a growth rate "

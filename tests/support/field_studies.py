@@ -20,6 +20,7 @@ def study(
     effort=1.0,
     clutch=1.0,
     gregarious=0.0,
+    broods=1.0,
     counted=True,
     plants_kept=1.0,
     diets=1.0,
@@ -31,7 +32,8 @@ def study(
 
     Sites are "apart", in "pairs" that share their plants, on a "gradient", or seen "before" and
     after. A share of `failed_visits` finds a tenth as much. Insects come in clutches, whose mean
-    size differs between species by the spread `gregarious`.
+    size differs between species by the spread `gregarious`, and which the treatment may enlarge
+    by the multiple `broods`.
     """
     rng = np.random.default_rng(seed)
     lots = rng.normal(0, 0.5, (PLANTS, 1)) + rng.gumbel(size=(PLANTS, HERBIVORES))
@@ -52,7 +54,7 @@ def study(
             hours = effort**dose * own_effort * rng.lognormal(0, 0.2)
             hours *= 0.1 if rng.random() < failed_visits else 1
             finds = rng.poisson(rates * INDIVIDUALS * hours / rates.sum() / clutch)
-            counts = finds + rng.poisson(rng.gamma(finds, clutches - 1))
+            counts = finds + rng.poisson(rng.gamma(finds, clutches * broods**dose - 1))
             counts = counts if counted else np.minimum(counts, 1)
             if counts.any():
                 name, seen = f"{site}-{visit}", counts.any(axis=0)

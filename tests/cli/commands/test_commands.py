@@ -124,6 +124,17 @@ def test_help_loads_no_numerical_library():
     assert "loaded set()" in done.stdout
 
 
+@pytest.mark.parametrize("watching", [True, False])
+def test_slow_steps_of_one_matrix_get_a_bar_in_a_terminal(
+    cli, write, tmp_path, monkeypatch, watching
+):
+    monkeypatch.setattr("structstab._core.telling._PATIENCE", 0)
+    monkeypatch.setattr("structstab.cli._terminal.wants_progress", lambda: watching)
+    shown = cli("domain", write("1,0.2\n0.3,1\n"), "--out", tmp_path / "out").err
+    for step in ("Exclusion", "Invasion", "Contributions", "Drawing"):
+        assert (f"{step}:   0%" in shown) == watching
+
+
 def test_a_terminal_gets_a_progress_bar_and_the_result_stays_clean():
     terminal, other_end = pytest.importorskip("pty").openpty()
     command = [

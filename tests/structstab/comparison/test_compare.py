@@ -163,6 +163,13 @@ def test_fits_are_compared_draw_by_draw():
     assert pair.feasibility_gained_probability == pytest.approx(np.mean((dry > 0.5) & (wet < 0.5)))
 
 
+def test_feasibility_that_the_draws_leave_open_is_not_said_to_change():
+    open_ended = {"wet": [0.4, 0.4, 0.6] * 20, "dry": [0.6, 0.6, 0.6] * 20}
+    for effects, count in ((open_ended, 0), (open_ended | {"wet": [0.4] * 60}, 1)):
+        found = ss.compare(pair_fits(effects, {"dry": 0.5, "wet": 0.5}), between="use")
+        assert f"of the draws, for {count} of 1 set" in said(found)
+
+
 def test_the_interval_of_draws_excludes_no_change_just_when_p_is_small():
     for against in range(4):
         wet = np.where(np.arange(99) < against, 0.6, 0.3)
