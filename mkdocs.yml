@@ -38,8 +38,8 @@ plugins:
 nav:
   - index.md
   - Start here: [omega.md, tutorial.md, input.md, library.md, gallery.md, from-r.md]
-  - Webs from the field: [ranking.md, selection.md, single-web.md]
-  - Fitted coefficients: [coexistence.md, domain.md]
+  - Webs from the field: [ranking.md, selection.md, comparing.md, single-web.md]
+  - Experiments and coefficients: [fitting.md, coexistence.md, domain.md, what-if.md]
   - Simulated assembly:
       - sequential.md
       - competition.md

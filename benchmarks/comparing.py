@@ -46,6 +46,7 @@ EFFECTS = {
     "half lost, failed visits": ({"plants_kept": 0.5, "failed_visits": 0.05}, {}),
     "a fifth lost, failed visits": ({"plants_kept": 0.8, "failed_visits": 0.05}, {}),
     "half lost, mutualists": ({"plants_kept": 0.5}, MUTUALISTS),
+    "half lost, no counts": ({"plants_kept": 0.5, "counted": False}, {}),
 }
 
 

@@ -1,7 +1,8 @@
 """Coverage and bias of the three fits on simulated experiments.
 
 Give the number of experiments for each design (150). Further words choose the designs whose names
-hold them. "speed" and the file of Sedgwick's seeds time that fit instead.
+hold them. "alarms" counts false alarms in comparing two treatments that are alike. "speed" and the
+file of Sedgwick's seeds time that fit.
 """
 
 import math
@@ -81,6 +82,25 @@ def coverage(count=150, *wanted):
         print(f"{name}: {shares}; {told}", flush=True)
 
 
+def alarms(count=200):
+    designs = {
+        "neighbours": ({"plots": 24, "plot_spread": 0.4, "plants": 4}, lambda t: t["plot"] // 6),
+        "series": ({"replicates": 6, "spread": 0.1}, lambda t: t["culture"] // 3),
+        "mixtures": ({"replicates": 6, "error": 0.3}, lambda t: t.index // 15),
+    }
+    for kind, (design, replicate) in designs.items():
+        found = []
+        for seed in range(int(count)):
+            data = getattr(experiments, kind)(seed, **design)[0]
+            data["use"] = np.where(replicate(data) % 2, "wet", "dry")
+            fitted = getattr(ss, f"fit_{kind}")(data, by="use", draws=199, seed=seed)
+            result = ss.compare(fitted, between="use", seed=seed, jobs=1)
+            pairs = result.tables["subsets"]
+            apart = pairs["niche_difference_change_low"] * pairs["niche_difference_change_high"] > 0
+            found.append([result.p_value < 0.05, apart.mean()])
+        print("{}: omega {:.1%}, a pair's niche {:.1%}".format(kind, *np.mean(found, axis=0)))
+
+
 def refitted(seeds, rng):
     """One draw, by resampling each species' plants and fitting their logarithms with SciPy."""
     for _, own in seeds.groupby(["treat", "focal"]):
@@ -112,4 +132,7 @@ def speed(path):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ss.StructstabWarning)
-    speed(sys.argv[2]) if sys.argv[1:2] == ["speed"] else coverage(*sys.argv[1:])
+    if part := {"speed": speed, "alarms": alarms}.get("".join(sys.argv[1:2])):
+        part(*sys.argv[2:])
+    else:
+        coverage(*sys.argv[1:])

@@ -66,6 +66,21 @@ def coexistence_plane(ax):
 
 
 @figure
+def comparing_sites(ax):
+    ss.plot.comparison(examples("comparing")["found"], ax)
+
+
+@figure
+def comparing_effort(ax):
+    ss.plot.effort(examples("comparing")["found"], ax)
+
+
+@figure
+def fitting_curves(ax):
+    ss.plot.fitted_curves(examples("fitting")["fitted"], ax)
+
+
+@figure
 def stress_curve(ax):
     ss.plot.stress(examples("stress")["stress"], ax)
 

@@ -77,8 +77,8 @@ def compare(
     seed, design = resolve_seed(seed), given(between=between, along=along, site=site, block=block)
     for_webs = given(fields, mutualism, by=None, resource=shape.resource, consumer=shape.consumer)
     by: Any = fields.by
-    if not (by or fields.names or fields.metadata) and len(paths) == 1 and paths[0].is_file():
-        by = split_by(*design.values())
+    if (by or not (fields.names or fields.metadata)) and len(paths) == 1 and paths[0].is_file():
+        by = split_by(paths[0], by, site, between, along, block, **given(files))
     for_fits = given(fitted, skip_missing=skip_missing)
     if for_fits or (not for_webs and ss.datasets.holds_matrix(paths[0], **given(files))):
         refuse_unused("is for webs, not for fits", **for_webs)

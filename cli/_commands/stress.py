@@ -80,9 +80,8 @@ def stress(
         refuse_unused("needs --null", samples=samples)
     options = given(correlation=correlation, tolerance=tolerance, observed=observed)
     if inputs.is_run(path):
-        refuse_unused(
-            "is not for saved runs", **options, **given(fitted), equilibrium=source.equilibrium
-        )
+        refuse_unused("is not for saved runs", **options, **given(fitted))
+        refuse_unused("is not for a stress test: give --every", equilibrium=source.equilibrium)
         data, options = (
             inputs.run_from(path, source, shape, files),
             given(**for_runs, seed=seed, jobs=jobs),

@@ -233,7 +233,7 @@ class Sheet:
                 )
             )
         elif not cell:
-            problem = "the cell is blank. An interaction matrix needs a number in every cell."
+            problem = "the cell is blank. A matrix, or a table of rates, needs a number in each."
         elif self.numbers[row, column] < 0:
             problem = f"the link count {cell} is negative."
         elif cell.casefold().lstrip("+-") in ("nan", "inf", "infinity"):

@@ -29,7 +29,7 @@ TABLE = "table"
 
 
 def read_experiment(
-    data: Any, labels: Sequence[str], *, metadata: TableLike | None = None, **options: Any
+    data: Any, labels: Sequence[str], /, *, metadata: TableLike | None = None, **options: Any
 ) -> pd.DataFrame:
     """Every headed column, indexed by the rows of the file. `labels` stay as they are written."""
     dialect, layout = checked(options, ("where", "ignore"))
@@ -45,6 +45,12 @@ def read_experiment(
     recorded = settings(layout, dialect, metadata=metadata)
     recorded = {key: value for key, value in recorded.items() if value is not None}
     return told(frame, data, readings, recorded, notes=notes, overview=size)
+
+
+def headings_of(data: TableLike, **dialect: Any) -> list[str]:
+    """Of the first table."""
+    table = next(Finder(Dialect(**dialect)).sources([data])).table
+    return list(headed_table(table).headings) if isinstance(table, Sheet) else []
 
 
 def _stacked(

@@ -26,8 +26,6 @@ from structstab._webs import Mutualism, fields_text, projection_method
 _MOST_TOLD = 3
 # Above this share of a difference's standard error, the noise of thinning adds over 4% to it.
 _VISIBLE_NOISE = 0.3
-# Twice the effort finds about this many times the links.
-_UNEVEN = 1.5
 _CAPTIONS = {
     "comparison.png": "Each site's mean ω. The estimate and its 95% interval are in black: for "
     "treatments, the difference from the first, whose mean is the dashed line.",
@@ -187,12 +185,6 @@ class SiteAccount(_ComparisonAccount):
         )
         if self.result._effort == "links":
             limit = "Thinning to equal links cannot see wider diets, which look like more effort."
-            means = self._each.groupby(self._design.exposure)["links"].mean()
-            bare = self._each["links"].eq(self._each["individuals"]).all()
-            limit += (
-                " Without counts it cannot tell rare links from common ones, so with effort this "
-                "uneven, false alarms are somewhat too frequent."
-            ) * bool(bare and means.max() > _UNEVEN * means.min())
         elif self.result._by_regression:
             limit = "The webs have no counts, so effort is taken out by a straight line on its log."
         else:
@@ -268,11 +260,18 @@ class SiteAccount(_ComparisonAccount):
         if result._by_regression:
             sentences.append(f"The logarithm of {result._effort} was a covariate.")
         elif self._equal:
+            by_counts = result._effort == "links" and not result._thinned_twice
             sentences.append(
                 f"We thinned each web at random to {self._level()}"
-                + ", drawn with chances in proportion to their counts" * (result._effort == "links")
+                + ", drawn with chances in proportion to their counts" * by_counts
                 + ", and took its mean ω over the thinnings."
             )
+            if result._thinned_twice:
+                sentences.append(
+                    "As there were no counts, we did so again with chances in proportion to each "
+                    "consumer's number of links, and report the larger p and an interval that "
+                    "spans both."
+                )
             if count := self._each["omega_equal_effort"].isna().sum():
                 sentences.append(
                     f"We left out {counted(count, 'web')} with under {TINY:.0%} of the lower "
@@ -341,9 +340,12 @@ class DrawAccount(_ComparisonAccount):
             )
         if not self._drawn:
             return [whole, feasibility, "The fits have no draws, so there is no interval or test."]
+        needed = math.ceil(2 / self._design.each_alpha)
         return [
             whole,
             feasibility,
+            f"There are too few draws for finite intervals, which need {needed:,}."
+            * bool(np.isinf(changes.filter(like="_low").to_numpy(float)).any()),
             "Intervals hold only the uncertainty that is in the draws. They do not allow for the "
             "number of sets of species.",
             self._on_intervals(),

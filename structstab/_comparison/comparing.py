@@ -15,6 +15,7 @@ from structstab._compute import Seed, resolve_seed
 from structstab._core import (
     InputError,
     Progress,
+    name_key,
     origin_of,
     refuse_unused,
     warn,
@@ -22,7 +23,7 @@ from structstab._core import (
 )
 from structstab._given import Tables, fits_in
 from structstab._results import analysis
-from structstab._webs import FieldNames, Scaling, Survey, web_model
+from structstab._webs import FieldNames, Scaling, Survey, site_fields, web_model
 
 
 @analysis
@@ -90,7 +91,7 @@ def compare(
     """
     model = web_model(scaling, mutualistic, competition, trade_off, strength, gamma)
     data, seed = (
-        _read(survey_or_fits, [between, along, site, block], mutualistic),
+        _read(survey_or_fits, [site, between, along, block], mutualistic),
         resolve_seed(seed),
     )
     if isinstance(data, Survey):
@@ -99,7 +100,8 @@ def compare(
         result = of_survey(data, design, effort, model, seed, jobs, progress)
         return with_origin(result, origin_of(data))
     if (fits := fits_in(data)) is None:
-        raise InputError(f"compare needs a survey or fits, not a {type(data).__name__}.")
+        own = " Give its `survey`." * hasattr(data, "survey")
+        raise InputError(f"compare needs a survey or fits, not a {type(data).__name__}.{own}")
     refuse_unused(
         "is for webs",
         effort=effort not in ("links", "none"),
@@ -116,11 +118,20 @@ def compare(
     return with_origin(of_matrices(fits, design, seed, progress), origin_of(fits))
 
 
-def split_by(*named: Any) -> list[str]:
-    """The columns that split one table, where nothing else says how."""
+def split_by(
+    table: Any, by: FieldNames, site: FieldNames, *named: FieldNames, **dialect: Any
+) -> list[str]:
+    """The columns that split one table: any that are given, and those that the design needs."""
     from structstab.datasets._formats import column_names
+    from structstab.datasets._readers import headings_of
 
-    return [name for names in named for name in column_names(names)]
+    headings, given = headings_of(table, **dialect), list(column_names(by))
+    wanted = [name for names in (*named, site) for name in column_names(names)]
+    if given:  # The design's other fields may come from elsewhere.
+        wanted = [name for name in wanted if name_key(name) in map(name_key, headings)]
+    elif site is None:
+        wanted += site_fields(pd.DataFrame(columns=headings))
+    return list({name_key(name): name for name in given + wanted}.values())
 
 
 def _read(data: Any, named: list[Any], mutualistic: bool) -> Any:
@@ -128,7 +139,8 @@ def _read(data: Any, named: list[Any], mutualistic: bool) -> Any:
         return data
     from structstab import datasets
 
-    by = split_by(*named) if isinstance(data, pd.DataFrame) or Path(data).is_file() else None
+    one_table = isinstance(data, pd.DataFrame) or Path(data).is_file()
+    by = split_by(data, None, *named) if one_table else None
     if datasets.holds_matrix(data):
         return datasets.read_fits(data, by=by)
     kind: Any = "mutualism" if mutualistic else None

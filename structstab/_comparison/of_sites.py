@@ -39,12 +39,17 @@ _TOLERANCE = 1e-4
 
 @dataclass(frozen=True)
 class _Effort:
-    """The thinning of each web, if any; the webs that are `kept`; and the effort of each."""
+    """The thinning of each web, if any; the webs that are `kept`; and the effort of each.
+
+    Webs with no counts are `bare`: it is not known which of their links are found first. All may
+    be alike, or those of generalists may be common. So they are thinned in both ways.
+    """
 
     thinnings: list[Thinning | None]
     kept: Any
     sizes: Floats
     by_regression: bool = False
+    bare: bool = False
 
     @property
     def amount(self) -> float:
@@ -79,6 +84,9 @@ def of_survey(
         matrix, rng = web_matrix(links, own, gamma), stream(seed, name)
         value, _, problem = sampled_omega(matrix, _TOLERANCE, rng)
         thinned, error = thinning.omega(webs[name], own, rng) if thinning else (value, 0.0)
+        second = thinned
+        if thinning and plan.bare:
+            second = thinning.omega(links * links.sum(axis=0, dtype=float), own, rng)[0]
         return {
             "omega": value,
             "omega_equal_effort": thinned,
@@ -87,6 +95,7 @@ def of_survey(
             "individuals": webs[name].sum(),
             "richness": len(matrix),
             "problem": problem,
+            "generalists_first": thinned if math.isnan(second) else second,
         }
 
     tasks = [(*web, own) for own in models for web in zip(webs, plan.thinnings, strict=True)]
@@ -105,7 +114,7 @@ def of_survey(
     if len(others) and others["omega_equal_effort"].notna().all():
         other = models[1], _tested(design, others, plan)[0]
     details = _details(survey.fields.reset_index(), each, design)
-    how = survey, model, effort, plan.amount, plan.by_regression, other
+    how = survey, model, effort, plan.amount, plan.by_regression, other, plan.bare
     return SiteComparison(fit.p_value, table, seed, design, details, fit.within_sites, *how)
 
 
@@ -148,7 +157,8 @@ def _planned(survey: Survey, webs: list[Floats], design: Design, effort: str) ->
         else None
         for size in sizes
     ]
-    return _Effort(thinnings, kept, sizes)
+    bare = effort == "links" and whole and not counted
+    return _Effort(thinnings, kept, sizes, bare=bare)
 
 
 def _criticals(webs: dict[str, Floats], model: Mutualism) -> Floats:
@@ -166,7 +176,7 @@ def _criticals(webs: dict[str, Floats], model: Mutualism) -> Floats:
 
 def _tested(design: Design, each: pd.DataFrame, plan: _Effort) -> tuple[pd.DataFrame, Fit]:
     """The table of contrasts, and the fit at equal effort. Completes that column of `each`."""
-    values = each["omega"].to_numpy()
+    values, second = each["omega"].to_numpy(), each.pop("generalists_first").where(plan.kept)
     if plan.by_regression:
         excess = np.log(plan.sizes / plan.amount)
         fit = fitted(design, values, excess)
@@ -174,8 +184,20 @@ def _tested(design: Design, each: pd.DataFrame, plan: _Effort) -> tuple[pd.DataF
     else:
         each["omega_equal_effort"] = each["omega_equal_effort"].where(plan.kept)
         fit = fitted(design, each["omega_equal_effort"].to_numpy())
+    if plan.bare:
+        fit = replace(fit, tests=_shown_by_both(fit.tests, fitted(design, second.to_numpy()).tests))
     observed = fitted(design, values).tests.iloc[:, :4].add_prefix("observed_")
     return design.labelled(fit.tests.join(observed)), fit
+
+
+def _shown_by_both(one: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
+    """The first estimates, with intervals that span both tests' and the larger p."""
+    opposed = (one["difference"] * other["difference"] < 0) & one["p_value"].notna()
+    return one.assign(
+        low=np.fmin(one["low"], other["low"]).where(one["low"].notna()),
+        high=np.fmax(one["high"], other["high"]).where(one["high"].notna()),
+        p_value=one["p_value"].clip(lower=other["p_value"]).mask(opposed, 1.0),
+    )
 
 
 def _details(fields: pd.DataFrame, each: pd.DataFrame, design: Design) -> dict[str, pd.DataFrame]:

@@ -57,6 +57,7 @@ class SiteComparison(Comparison):
     _amount: float = 0
     _by_regression: bool = False
     _other: tuple[Any, pd.DataFrame] | None = None
+    _thinned_twice: bool = False
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -108,7 +108,8 @@ def watched(steps: Collection[Value], label: str) -> Iterable[Value]:
     """The steps, with a bar for whoever is watching if they prove slow."""
     if not audience.get().watching:
         return steps
-    return iter(_bar(iterable=steps, desc=label, delay=_PATIENCE))
+    bar: Iterable[Value] = _bar(iterable=steps, desc=label, delay=_PATIENCE)
+    return bar
 
 
 def _bar(**options: Any) -> Any:

@@ -156,6 +156,8 @@ class FitAccount(Account[FittedExperiment]):
         table, by, sentences = self.result.table, self._design.by, []
         for doubt, words in _DOUBTS.items():
             rows = table[table["doubt"] == doubt]
+            if doubt == fitting.NEVER_MET and self._design.name == "mixtures":
+                words = "Never found together, perhaps by exclusion, so there is no coefficient"
             names = [
                 f"{row['competitor']} on {row['focal']}"
                 + f" ({', '.join(str(row[name]) for name in by)})" * bool(by)

@@ -33,7 +33,7 @@ LABEL = r"plots?|series|cultures?|rep|replicate|block|id"
 class Rows:
     """A table whose columns are taken one by one. Those that are left get a note."""
 
-    def __init__(self, data: Any, by: FieldNames, labels: Iterable[Any], **reading: Any) -> None:
+    def __init__(self, data: Any, by: FieldNames, labels: Iterable[Any], /, **reading: Any) -> None:
         named = [name for names in (by, *labels) for name in column_names(names)]
         self.table = read_experiment(data, named, **reading)
         self.origin = origin_of(self.table)
@@ -126,7 +126,10 @@ class Rows:
         numbers = np.zeros(len(self.table), np.intp)
         for name in columns:
             if (blank := self.blank(name)).any():
-                raise InputError(f"The data have no {name!r} in row {self.table.index[blank][0]}.")
+                raise InputError(
+                    f"The data have no {name!r} in row {self.table.index[blank][0]}. A blank or NA "
+                    "is missing, so if it stands for a group, give that another name."
+                )
         for number, rows in enumerate(groups_by(self.table, columns) if columns else ()):
             numbers[rows] = number
         return numbers

@@ -9,6 +9,7 @@ import pandas as pd
 from structstab._compute import Floats, Indices, Seed, resolve_seed
 from structstab._core import InputError, Progress, joined_names, listing, option, warn, watched
 from structstab._fits import with_fields
+from structstab._fitting.abundances import MOST_SPECIES, abundances, doubt_the_ever_present
 from structstab._fitting.columns import LABEL, Rows
 from structstab._fitting.result import (
     Design,
@@ -24,7 +25,6 @@ from structstab._fitting.uncertainty import estimable
 from structstab._results import analysis
 from structstab._webs import FieldNames
 
-_MOST_SPECIES = 20
 # No effect goes beyond this multiple of a typical one.
 _STRONGEST = 1e3
 
@@ -115,8 +115,10 @@ def fit_mixtures(
     ----------
     data
         A file or DataFrame with a row for each plot, and a column for each species: 0 if absent.
+        Or with a row for each plot and species.
     species
-        The columns of abundances. By default, all numbers but those that count the plots.
+        The columns of abundances. By default, all numbers but those that count the plots. Or the
+        column of their names.
     plot
         What rows that are not independent share. By default each row is a plot.
     by, facilitation, draws, seed, progress, **reading
@@ -137,23 +139,28 @@ def fit_mixtures(
     """
     draws, seed = checked_draws(draws), resolve_seed(seed)
     rows = Rows(data, by, [plot], **reading)
-    labels, names = rows.named(plot, "plot"), rows.named(species, "species")
-    names = names or [
-        n for n in rows.numeric() if n not in rows.called(LABEL) and not _counts_up(rows, n)
-    ]
-    if not 0 < len(names) <= _MOST_SPECIES:
+    labels = rows.named(plot, "plot")
+    counters = [name for name in rows.numeric() if _counts_up(rows, name) and species is None]
+    rows.take(counters)
+    names, values, long = abundances(rows, species)
+    rows.free += counters
+    if len(names) > MOST_SPECIES:
         raise InputError(
-            f"There must be a column of abundances for each of up to {_MOST_SPECIES} species, and "
-            f"{len(names)} were found. Name them with " + option("species") + "."
+            f"{len(names)} species are too many; the limit is {MOST_SPECIES}. Name them with "
+            + option("species")
+            + "."
         )
-    rows.take(names)
-    if not (rows.amounts(names) == 0).any():
-        if np.isnan(rows.amounts(names)).any():
-            warn("blanks are taken as absent species, since no abundance is 0.")
-    else:
-        rows.leave_out(np.isnan(rows.amounts(names)).any(axis=1), "a blank abundance")
-    rows.leave_out(~(rows.amounts(names) > 0).any(axis=1), "no species")
-    values = np.nan_to_num(rows.amounts(names))
+    if long:
+        values = _by_plot(rows, labels, values)
+    elif (values == 0).any():
+        rows.leave_out(gaps := np.isnan(values).any(axis=1), "a blank abundance")
+        values = values[~gaps]
+    elif np.isnan(values).any():
+        warn("blanks are taken as absent species, since no abundance is 0.")
+    rows.leave_out(empty := ~(values > 0).any(axis=1), "no species")
+    values = np.nan_to_num(values[~empty])
+    if species is None and not long:
+        doubt_the_ever_present(names, values, np.arange(len(values)))
     units = rows.numbered(labels) if labels else np.arange(len(values))
     origin, problems = rows.told(f"the species are {listing(names)}"), []
     for fields, group in rows.groups():
@@ -167,6 +174,24 @@ def fit_mixtures(
     design = Design("mixtures", "lotka-volterra", "log", rows.by, " and ".join(labels), axes)
     held_out = pd.concat(map(_held_out, parts), ignore_index=True)
     return gathered(parts, design, origin, seed, held_out=held_out)
+
+
+def _by_plot(rows: Rows, labels: list[str], values: Floats) -> Floats:
+    """Join the rows of a long table that agree in all their labels."""
+    keys = [name for name in rows.free if name in rows.called(LABEL) or not rows.numeric([name])]
+    rows.take(keys := [name for name in keys if not rows.blank(name).any()])
+    numbers = rows.numbered([*rows.by, *labels, *keys])
+    plots = pd.DataFrame(values).groupby(numbers)
+    if not labels + keys or (plots.count() > 1).any(axis=None):
+        raise InputError(
+            "The table has a row for each species in a plot. Name the columns that tell the plots "
+            "apart with " + option("plot") + "."
+        )
+    if np.isnan(values).all(axis=1).any():
+        row = rows.table.index[np.isnan(values).all(axis=1)][0]
+        raise InputError(f"Row {row} has no species or no abundance. Fill it, or remove its plot.")
+    rows.table = rows.table.iloc[np.unique(numbers, return_index=True)[1]]
+    return np.asarray(plots.sum())
 
 
 def _counts_up(rows: Rows, name: str) -> bool:

@@ -200,6 +200,7 @@ def fit_neighbours(
     rows.leave_out(rows.blank(response) | rows.blank(focal), f"no {response!r} or no focal species")
     known: dict[str, str] = {}
     rows.names(focal, known)
+    guessed = background is None
     if neighbours is None:
         kinds = rows.called(lambda name: edge_lists.role_of(name) == "neighbour")
         kinds = [
@@ -212,11 +213,17 @@ def fit_neighbours(
         refuse_unused("needs a background species", density=density, focal_density=focal_density)
         densities, layout = _side_by_side(rows, neighbours, known)
     else:
+        _check_a_row_is_a_plant(rows, [*plots, focal], response, background, guessed)
         densities, layout = _one_background(rows, focal, background, density, focal_density, known)
     species, names = rows.names(focal, known), list(known.values())
     y, individuals = rows.amounts([response])[:, 0], np.ones(len(species))
+    own = np.arange(len(species)), pd.Index(names).get_indexer(pd.Index(species))
+    if not includes_focal and densities[own].min() == 1 and densities.min() == 0:
+        warn(
+            "every plant has at least 1 neighbour of its own species. If that number counts the "
+            "plant itself, give " + option("includes_focal", True) + "."
+        )
     if includes_focal or total:
-        own = np.arange(len(species)), pd.Index(names).get_indexer(pd.Index(species))
         counted = densities[own] + (not includes_focal)
         # Beside a background of another species, the focal individual is not in the density.
         apart = background is not None and focal_density is None
@@ -289,9 +296,37 @@ def _side_by_side(rows: Rows, given: FieldNames, known: dict[str, str]) -> tuple
         warn("blank numbers of neighbours are taken as 0, since no number is 0.")
         counts = np.nan_to_num(counts)
     rows.leave_out(gaps := np.isnan(counts).any(axis=1), "a blank number of neighbours")
-    names = [known.setdefault(species_key(name), name) for name in columns]
+    keys = [species_key(name) for name in columns]
+    for k, name in enumerate(columns):  # Such as n_oat, where no column is called oat.
+        parts = map(species_key, [*name.split("_", 1), *name.rsplit("_", 1)])
+        if keys[k] not in known:
+            keys[k] = next((key for key in parts if key in known and key not in keys), keys[k])
+    if lacking := [name for key, name in known.items() if key not in keys]:
+        warn(f"no column of neighbours is named after {listing(lacking)}.")
+    names = [known.setdefault(key, name) for key, name in zip(keys, columns, strict=True)]
     places = np.array(names)[:, None] == np.array(list(known.values()))
     return counts[~gaps] @ places, f"{listing(columns)} count the neighbours"
+
+
+def _check_a_row_is_a_plant(
+    rows: Rows, labels: list[str], response: str, background: str, guessed: bool
+) -> None:
+    """A table with a row for each plant and kind of neighbour repeats most of its responses."""
+    seen = rows.table[pd.to_numeric(rows.table[response], errors="coerce") > 0]
+    alike = seen.groupby([*rows.by, *labels, response], dropna=False)[background]
+    kinds, sizes = alike.transform("nunique"), alike.transform("size")
+    if ((kinds > 1) & (kinds == sizes)).mean() > 0.5:
+        message = (
+            f"Most values of {response!r} come again with another {background!r}, as if a plant "
+            "had a row for each kind of neighbour. It needs one row, with a column for each kind."
+        )
+        if guessed:
+            raise InputError(
+                f"{message} If each row is another plant, give "
+                + option("background", background)
+                + "."
+            )
+        warn(message)
 
 
 def _one_background(

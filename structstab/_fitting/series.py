@@ -1,6 +1,5 @@
 """Abundances through time, in cultures of one or several species."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -10,6 +9,7 @@ import pandas as pd
 from structstab._compute import Floats, Indices, Seed, resolve_seed
 from structstab._core import InputError, Progress, listing, one_of, option, remark, warn
 from structstab._fits import column_numbers
+from structstab._fitting.abundances import MOST_SPECIES, abundances, doubt_the_ever_present
 from structstab._fitting.columns import LABEL, Rows
 from structstab._fitting.result import (
     Design,
@@ -24,7 +24,6 @@ from structstab._results import analysis
 from structstab._webs import FieldNames
 
 _TIME = r"t|(time|hour|day|week|month|year|date)s?"
-_MOST_SPECIES = 20
 # No rate, in e-fold changes between two counts, goes beyond this.
 _FASTEST = 20
 _DRAWS_IN_A_BAND = 100
@@ -168,7 +167,7 @@ def fit_series(
         "log" for errors in proportion to abundance, "plain" for errors of one size, or "counts" as
         in `fit_neighbours`. Zeros have no logarithm, so with any, "log" becomes "counts".
     species
-        The columns of abundances. By default, all other numbers.
+        The columns of abundances; by default, all other numbers. Or the column of their names.
     by, facilitation, draws, seed, progress, **reading
         As in `fit_neighbours`.
 
@@ -188,15 +187,11 @@ def fit_series(
     one_of("errors", errors, ("log", "plain", "counts"))
     draws, seed = checked_draws(draws), resolve_seed(seed)
     rows = Rows(data, by, [series], **reading)
-    labels, columns = rows.named(series, "series"), rows.named(species, "species")
-    clocks = rows.called(_TIME)
+    labels = rows.named(series, "series")
+    clocks = [name for name in rows.called(_TIME) if rows.table[name].nunique() > 1]
     time = rows.needed(time, "time", rows.numeric(clocks) or clocks, "times")
     rows.leave_out(rows.blank(time), f"no {time!r}")
-    numeric = columns or [name for name in rows.numeric() if name not in rows.called(LABEL)]
-    if not numeric:
-        raise InputError("No column holds abundances. Name them with " + option("species") + ".")
-    rows.take(numeric)
-    names, values = _abundances(rows, numeric)
+    names, values, long = abundances(rows, species)
     if series is None:
         labels = [
             name for name in rows.free if name in rows.called(LABEL) or not rows.numeric([name])
@@ -205,11 +200,14 @@ def fit_series(
         rows.take(labels := [name for name in labels if rows.table[name].nunique() > 1])
     times, numbers = _times(rows, time), rows.numbered([*rows.by, *labels])
     counted = pd.DataFrame(~np.isnan(values)).groupby([numbers, times]).sum()
-    if series is None and (counted > 1).any(axis=None):
-        raise InputError(
-            f"A culture has several counts at one {time!r}. Name the columns that tell the "
-            "cultures apart with " + option("series") + "."
+    if (counted > 1).any(axis=None):
+        several = (
+            f"A culture has several counts at one {time!r}. Name all the columns that tell the "
+            "cultures apart with " + option("series") + ", or treatments with " + option("by")
         )
+        if series is None:
+            raise InputError(several + ".")
+        warn(several + ", unless these are samples of one culture.")
     fixed = (pd.DataFrame(values).groupby(numbers).nunique() <= 1).all().to_numpy()
     fixed = fixed & (np.nan_to_num(values) > 0).any(axis=0)
     if fixed.any():
@@ -218,6 +216,8 @@ def fit_series(
             "a label, name it in " + option("series") + " or " + option("ignore") + ". Otherwise "
             "check that " + option("series") + f" is right: it is {listing(labels) or 'not set'}."
         )
+    if species is None and not long:
+        doubt_the_ever_present(names, values, numbers)
     apart = f", and {listing(labels)} tells the cultures apart" if labels else ""
     origin = rows.told(f"the species are {listing(names)}, {time!r} is the time{apart}")
     problems = []
@@ -225,8 +225,8 @@ def fit_series(
         living = (values[group] > 0).any(axis=0)
         if not living.all():
             warn(no_fit_for(np.array(names)[~living].tolist(), fields))
-        if living.sum() > _MOST_SPECIES:
-            raise InputError(f"{living.sum()} species are too many; the limit is {_MOST_SPECIES}.")
+        if living.sum() > MOST_SPECIES:
+            raise InputError(f"{living.sum()} species are too many; the limit is {MOST_SPECIES}.")
         cultures = []
         for number in np.unique(numbers[group]):
             own = np.flatnonzero(numbers == number)
@@ -253,32 +253,6 @@ def fit_series(
     parts = fitted_parts(problems, used, draws, seed, progress)
     design = Design("series", "lotka-volterra", used, rows.by, "culture", (time, "Abundance"))
     return gathered(parts, design, origin, seed)
-
-
-def _abundances(rows: Rows, numeric: list[str]) -> tuple[list[str], Floats]:
-    """A column for each species. Its name is its heading, unless a column of text gives it: one
-    called species, or one whose heading is part of its own, as Species1 is of Volume_Species1."""
-    texts = [name for name in rows.free if not rows.numeric([name])]
-    known, named = dict[str, str](), []
-    for heading, values in zip(numeric, rows.amounts(numeric).T, strict=True):
-        partners = [name for name in texts if "species" in name.casefold()]
-        partners = [name for name in partners if name in heading or len(numeric) == 1]
-        if partners:
-            rows.take(partners[:1])
-        named.append((rows.names(partners[0], known) if partners else heading, values))
-    if len(numeric) > 1 and (rest := rows.called(lambda name: name.casefold() == "species")):
-        raise InputError(
-            f"Any of {listing(numeric)} could be the abundance of the species in {rest[0]!r}. Name "
-            "it with " + option("species") + "."
-        )
-    every = np.concatenate([np.atleast_1d(own).astype(object) for own, _ in named])
-    names = [name for name in dict.fromkeys(every) if name]
-    table = np.full((len(rows.table), len(names)), math.nan)
-    for own, values in named:
-        table = np.where(
-            np.reshape(own, (-1, 1)) == np.array(names, object), values[:, None], table
-        )
-    return names, table
 
 
 def _times(rows: Rows, name: str) -> Floats:

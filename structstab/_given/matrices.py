@@ -57,6 +57,10 @@ def one_or_many(
     data: Any, K: Any = None, convention: Convention | None = None, *, with_growth: bool = True
 ) -> OneMatrix | Fits:
     """For an analysis that has one form for a matrix, and another for fits."""
+    if isinstance(K, str | os.PathLike):
+        from structstab.datasets import read_growth
+
+        K = read_growth(K)
     if isinstance(data, OneMatrix):
         return data if K is None else replace(data, K=K)
     if fits := _already_fits(data, K, convention):

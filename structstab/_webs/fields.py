@@ -40,6 +40,7 @@ def chosen_fields(fields: pd.DataFrame, wanted: FieldNames, argument: str) -> li
                 + option(argument)
                 + "."
                 + (hint if known else _NO_FIELDS)
+                + advice(" A column of a table becomes a field in " + option("by") + ".")
             )
         column = name if name in fields.columns else known[name_key(name)]
         blank = fields.index[fields[column].isna() | fields[column].eq("")]

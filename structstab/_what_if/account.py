@@ -112,8 +112,8 @@ class ChanceAccount(Account[FeasibleChance]):
             sentence,
             "No growth rates were given, so they are in the middle of the domain. That is the best "
             "case: real ones are likely to lie nearer its edge." * self._in_the_middle,
-            f"Feasible is not stable: stability is not shown{where}, so species may be lost even "
-            "where the equilibrium is positive." * bool(unproven),
+            f"Feasible is not stable: global stability is not shown{where}, so species may be "
+            "lost even where the equilibrium is positive." * bool(unproven),
             "The rates that vary are the K of the Lotka–Volterra form, and not the seeds."
             * self.result._typical[0].yearly,
             "The variation is taken as exactly that of those rows, about "

@@ -170,7 +170,12 @@ def removals(
 
     def measure(own: pd.DataFrame, rng: Seed) -> Measured:
         table = _of_web(own, model, tolerance, resolve_seed(rng), None).table
-        row = {"richness": len(table), "most_lost": table["lost"][0], "with": table["species"][0]}
+        most = table["lost"][0]
+        row = {
+            "richness": len(table),
+            "most_lost": most,
+            "with": table["species"][0] if most else "",
+        }
         return row, {"removals": table}
 
     return by_web(web, "removals", measure, _OF_WEBS, seed, progress)

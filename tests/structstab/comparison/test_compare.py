@@ -163,6 +163,41 @@ def test_fits_are_compared_draw_by_draw():
     assert pair.feasibility_gained_probability == pytest.approx(np.mean((dry > 0.5) & (wet < 0.5)))
 
 
+def test_too_few_draws_for_an_interval_are_said():
+    fits = pair_fits({"wet": [0.3] * 20, "dry": [0.5] * 20}, {"dry": 1, "wet": 1})
+    assert "finite intervals, which need 40" in said(ss.compare(fits, between="use"))
+
+
+def test_a_table_is_split_by_its_sites_and_by_what_is_compared(cli, write):
+    survey = study(0, sites=4, treated=2, visits=1)
+    table = pd.concat(
+        web.stack()
+        .rename_axis(["plant", "herbivore"])
+        .rename("count")
+        .reset_index()
+        .assign(**survey.fields.loc[name, ["site", "dose"]])
+        for name, web in survey.webs.items()
+    )
+    table = table.assign(
+        plant="p" + table["plant"].astype(str), herbivore="h" + table["herbivore"].astype(str)
+    )
+    path = write(table[table["count"] > 0].to_csv(index=False))
+    for more in ([], ["--by", "site"]):
+        assert "the 4 values of site" in cli("compare", path, "--between", "dose", *more).out
+    assert len(ss.compare(path, between="dose", seed=1).tables["sites"]) == 4
+
+
+def test_without_counts_a_difference_must_hold_whichever_links_are_found_first():
+    survey = study(0, effort=4, counted=False, visits=1)
+    found = ss.compare(survey, between="dose", seed=1).table.iloc[0]
+    for weigh in (lambda web: web * 2, lambda web: web * web.sum()):
+        counted = ss.Survey({name: weigh(web) for name, web in survey.webs.items()}, survey.fields)
+        own = ss.compare(counted, between="dose", seed=1).table.iloc[0]
+        assert found.low < own.low + 0.002 and found.high > own.high - 0.002
+        assert found.high - found.low > 0.95 * (own.high - own.low)
+    assert (found.p_value < 0.05) == (found.low * found.high > 0)
+
+
 def test_feasibility_that_the_draws_leave_open_is_not_said_to_change():
     open_ended = {"wet": [0.4, 0.4, 0.6] * 20, "dry": [0.6, 0.6, 0.6] * 20}
     for effects, count in ((open_ended, 0), (open_ended | {"wet": [0.4] * 60}, 1)):

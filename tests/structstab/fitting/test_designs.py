@@ -109,6 +109,8 @@ def layouts(plants):
         {"includes_focal": True, "total": True},
     )
     yield plants.rename(columns={"seeds": "y", "focal": "sp"}), {"response": "y", "focal": "sp"}
+    yield plants.rename(columns={"a": "n_a", "b": "b_count"}), {"neighbours": "n_a,b_count"}
+    yield plants, {"labels": "columns"}
     side = plants[["plot"]].assign(tag=range(1, len(plants) + 1))
     yield plants.drop(columns="plot").assign(tag=side["tag"]), {"metadata": side[::-1]}
 
@@ -139,6 +141,20 @@ def test_every_layout_gives_the_same_fit():
 def test_bad_neighbours_are_named(plants, change, options, message):
     with pytest.raises(ss.InputError, match=message):
         ss.fit_neighbours(plants.assign(**change), **options)
+
+
+def test_a_row_for_each_kind_of_neighbour_is_not_taken_for_a_plant():
+    plants = experiments.neighbours(0, size=3, mixed=True)[0]
+    long = plants.melt(["plot", "focal", "seeds"], var_name="neighbour", value_name="density")
+    for table in (long, long[long["density"] > 0]):
+        with pytest.raises(ss.InputError, match="a row for each kind of neighbour"):
+            ss.fit_neighbours(table, draws=0)
+
+
+def test_a_count_that_may_hold_the_plant_itself_is_doubted(plants):
+    own = {name: plants[name] + (plants["focal"] == name) for name in "ab"}
+    with pytest.warns(ss.InputWarning, match="includes_focal"):
+        ss.fit_neighbours(plants.assign(**own), draws=0)
 
 
 def test_what_the_data_cannot_tell_is_named(plants):
@@ -195,10 +211,17 @@ def test_every_layout_of_series_gives_the_same_fit():
         data.rename(columns={"a": "N_Species1", "b": "N_Species2"}).assign(
             Species1="a", Species2="b"
         ),
+        data.assign(cells=data["a"] + data["b"], year=2020),
         data.assign(day=dates.dt.strftime("%Y-%m-%d")),
         {f"jar {k}": own.drop(columns="culture") for k, own in data.groupby("culture")},
     ):
         assert matrix(ss.fit_series(other, draws=0)) == pytest.approx(wanted, rel=1e-3)
+    taxa = long.rename(columns={"Species": "taxon"})
+    assert matrix(ss.fit_series(taxa, species="taxon", draws=0)) == pytest.approx(wanted, rel=1e-3)
+    with pytest.warns(ss.InputWarning, match="'cells' is taken as the only species.*'taxon'"):
+        ss.fit_series(taxa[taxa["cells"] > 0], draws=0)
+    with pytest.warns(ss.InputWarning, match="'pH' is taken as a species"):
+        ss.fit_series(data.assign(pH=7 + data["day"] / 50), draws=0)
     with pytest.raises(ss.InputError, match="tell the cultures apart"):
         ss.fit_series(data.rename(columns={"culture": "flask"}))
 
@@ -228,6 +251,21 @@ def test_mixtures_and_their_held_out_sets_agree_with_a_plain_fit():
     held_out = result.tables["held_out"].query("set == 'a + b + c'")["predicted"]
     wanted = predicted(plain(data[(data == 0).any(axis=1)]), [True] * 3)
     assert held_out.to_numpy() == pytest.approx(wanted, rel=1e-3)
+
+
+def test_every_layout_of_mixtures_gives_the_same_fit():
+    data = experiments.mixtures(0, size=3)[0]
+    wanted = matrix(ss.fit_mixtures(data, draws=0))
+    long = data.assign(plot=data.index + 1).melt("plot", var_name="species", value_name="mass")
+    for other, options in (
+        (long, {}),
+        (long[long["mass"] > 0].rename(columns={"plot": "pot"}), {"plot": "pot"}),
+        (long.rename(columns={"species": "taxon"}), {"species": "taxon"}),
+        (data.assign(all=data.sum(axis=1).round(2), year=2020, pot=data.index + 1), {}),
+    ):
+        assert matrix(ss.fit_mixtures(other, **options, draws=0)) == pytest.approx(wanted, rel=1e-3)
+    with pytest.raises(ss.InputError, match="tell the plots apart"):
+        ss.fit_mixtures(long.drop(columns="plot"))
 
 
 def test_sets_that_fix_their_own_coefficients_cannot_be_predicted():
