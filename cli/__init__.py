@@ -26,7 +26,6 @@ from structstab.cli._commands import (
     rank,
     removals,
     reproduce,
-    stability,
     stress,
     sweep,
 )
@@ -57,10 +56,10 @@ add_command(_app, "rank", rank.rank, rank.HELP)
 add_command(_app, "compare", compare.compare, compare.HELP)
 _app.add_typer(fit.app, name="fit")
 add_command(_app, "omega", omega.omega, omega.HELP)
-add_command(_app, "domain", domain.domain, domain.HELP)
+add_command(_app, "domain", domain.domain, domain.DOMAIN_HELP)
 add_command(_app, "subsets", coexistence.subsets, coexistence.SUBSETS_HELP)
 add_command(_app, "invasions", coexistence.invasions, coexistence.INVASIONS_HELP)
-add_command(_app, "stability", stability.stability, stability.HELP)
+add_command(_app, "stability", domain.stability, domain.STABILITY_HELP)
 add_command(_app, "prune", prune.prune, prune.HELP)
 _app.add_typer(assemble.app, name="assemble")
 add_command(_app, "stress", stress.stress, stress.HELP)

@@ -1,4 +1,4 @@
-"""``structstab domain``."""
+"""``structstab domain`` and ``structstab stability``."""
 
 import enum
 from pathlib import Path
@@ -25,7 +25,7 @@ class Environments(enum.StrEnum):
     all = "all"
 
 
-HELP = Help(
+DOMAIN_HELP = Help(
     {
         "Each species' risk, over all environments": "matrix.csv --seed 1",
         "How near one environment is to losing a species": "matrix.csv --growth growth.csv",
@@ -68,3 +68,30 @@ def domain(
         **given(transitions=transitions, environments=environments, samples=samples),
     )
     output.deliver(result)
+
+
+STABILITY_HELP = Help(
+    {
+        "At one equilibrium": "matrix.csv --growth growth.csv",
+        "Across the feasibility domain": "matrix.csv --seed 1",
+        "For each treatment, over posterior draws": "fits.csv --by treatment --draws sample",
+    },
+    usual="growth web seed out format",
+    saves="groups draws stability eigenvalues equilibrium jacobian lyapunov_weights",
+)
+
+
+def stability(
+    paths: inputs.MatrixFiles,
+    *,
+    fitted: FitOptions,
+    samples: SamplesOption = None,
+    seed: SeedOption = None,
+    source: MatrixOptions,
+    output: Output,
+    shape: ShapeOptions,
+    files: FileOptions,
+) -> None:
+    """Local and global stability: at the equilibrium for given growth, or across the domain."""
+    arguments = fitted.arguments(inputs.one_or_all(paths), source, shape, files, seed)
+    output.deliver(ss.stability(**arguments, samples=samples))

@@ -20,6 +20,7 @@ from structstab.cli._options import (
 )
 from structstab.cli._terminal import wants_progress
 
+_ENVIRONMENTS = 100
 HELP = Help(
     {
         "A matrix and its growth rates": "matrix.csv --growth growth.csv --spread 0.1,0.3",
@@ -50,9 +51,7 @@ def stress(
         option("A row of growth rates for each year, to vary as they do.", metavar="FILE"),
     ] = None,
     tolerance: Annotated[float | None, option("The relative standard error to reach.")] = None,
-    environments: Annotated[
-        int | None, _for_runs("Sets of growth rates to try; 100 by default.")
-    ] = None,
+    environments: Annotated[int, _for_runs("Sets of growth rates to try.")] = _ENVIRONMENTS,
     every: Annotated[
         int | None, _for_runs("Test every n-th equilibrium; only the last by default.")
     ] = None,
@@ -87,6 +86,7 @@ def stress(
             given(**for_runs, seed=seed, jobs=jobs),
         )
     else:
+        for_runs["environments"] = environments != _ENVIRONMENTS
         refuse_unused("is for saved runs", **for_runs, jobs=jobs)
         options |= given(observed=inputs.growth_from(observed, files))
         options |= fitted.arguments(path, source, shape, files, seed)

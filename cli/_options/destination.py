@@ -29,8 +29,9 @@ def check_out(tables: str, out: Path, inputs: Iterable[Path]) -> None:
     for given in inputs if in_the_way else ():
         if is_saved_run(given) or is_saved_fit(given):
             if folder.samefile(folder_of(given)):
+                kind = "run" if is_saved_run(given) else "fit"
                 raise InputError(
-                    "--out would replace the result that is read. Choose another folder."
+                    f"--out would replace the {kind} that is read. Choose another folder."
                 )
             continue
         for file in _readable_files(given):

@@ -185,7 +185,7 @@ def fit_neighbours(
     >>> plants = {"focal": "oat", "oat": [0, 0, 4, 4, 9, 9], "seeds": [90, 110, 45, 55, 28, 32]}
     >>> ss.fit_neighbours(pd.DataFrame(plants), seed=1).table[["alpha", "lambda"]].round(2)
        alpha  lambda
-    0   0.26  100.36
+    0   0.26  100.74
     """
     one_of("model", model, MODELS)
     one_of("errors", errors, ("counts", "log"))

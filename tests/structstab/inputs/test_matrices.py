@@ -45,7 +45,6 @@ def test_a_graph_without_loops_gets_a_unit_diagonal_and_says_so():
         (np.ones((2, 3)), {}, "not square"),
         ([[1, 2], [3]], {}, "different lengths"),
         ([], {}, "table of numbers"),
-        ("a.csv", {}, "No such file"),
         ([[1, math.nan], [0, 1]], {}, "NaN in row 0, column 1"),
         ([[1, 0], [math.inf, 1]], {}, "infinite value in row 1"),
         ([[1, "x"], [0, 1]], {}, "'x' in row 0"),
@@ -62,3 +61,8 @@ def test_a_graph_without_loops_gets_a_unit_diagonal_and_says_so():
 def test_bad_input_is_named(matrix, options, message):
     with pytest.raises(ss.InputError, match=message):
         ss.omega(matrix, **options)
+
+
+def test_text_is_taken_as_a_path():
+    with pytest.raises(ss.FileError, match="No such file"):
+        ss.omega("a.csv")
