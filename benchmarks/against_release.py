@@ -94,7 +94,7 @@ def run(small=False):
 """,
 }
 # These take long enough for one round to be a fair measure.
-LONG = ("run", "shuffles", "mutualists", "1500-species", "subsets", "invasions")
+LONG = ("shuffles", "mutualists", "1500-species")
 CHAMELA = "--names {plot}_{stage}_{year} --pool-by stage,year --group-by stage --seed 1 --jobs 1"
 COMMANDS = {"command": CHAMELA, "saving": f"{CHAMELA} --out results"}
 

@@ -132,7 +132,7 @@ class Measurer:
 
         omega, error, problems = measures.omegas(matrices, self._tolerance, streams)
         self._problems += problems
-        inverse = measures.inverses(measures.unit(matrices), omega != 0)
+        inverse = measures.inverses(edges := measures.unit(matrices), omega != 0)
         columns = {
             "omega": omega,
             "omega_se": error,
@@ -141,7 +141,7 @@ class Measurer:
             **(
                 {}
                 if growth is None
-                else measures.at_growth(matrices, inverse, growth, pace, group.yearly)
+                else measures.at_growth(matrices, edges, inverse, growth, pace, group.yearly)
             ),
             **measures.chesson(matrices, growth),
         }

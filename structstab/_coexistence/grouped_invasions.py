@@ -30,7 +30,7 @@ from structstab._inputs import Convention, MatrixLike, as_frame
 from structstab._results import Result, analysis
 
 MOST_FIGURES, _MOST_ROWS = 12, 2_000_000
-_BITS = 16
+_BITS, _AT_ONCE = 16, 1 << 18
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -138,16 +138,27 @@ class _Counts:
     """How often each whole number has come, in the order in which they first did."""
 
     def __init__(self) -> None:
-        self.keys, self.times = pd.Index(np.zeros(0, np.intp)), np.zeros(0, np.intp)
+        self.keys, self.times = np.zeros((2, 0), np.intp)
+        self._waiting: list[Indices] = []
 
-    def add(self, distinct: Indices) -> None:
-        places = self.keys.get_indexer(pd.Index(distinct))
-        self.times[places[places >= 0]] += 1
-        if len(new := distinct[places < 0]):
-            self.keys = self.keys.append(pd.Index(new))
-            self.times = np.append(self.times, np.ones_like(new))
+    def add(self, numbers: Indices) -> None:
+        self._waiting.append(numbers)
+        if sum(map(len, self._waiting)) > _AT_ONCE:
+            self._count()
+
+    def _count(self) -> None:
+        known = len(self.keys)
+        places, self.keys = pd.factorize(np.concatenate([self.keys, *self._waiting]))
+        times = np.bincount(places[known:], minlength=len(self.keys))
+        times[:known] += self.times
+        self.times, self._waiting = times, []
+        if len(times) > _MOST_ROWS:
+            raise InputError(
+                f"The draws have over {_MOST_ROWS:,} different edges. Try fewer species."
+            )
 
     def shares(self, count: int) -> dict[int, float]:
+        self._count()
         return dict(zip(self.keys.tolist(), (self.times / count).tolist(), strict=True))
 
 
@@ -163,10 +174,6 @@ class _Tally:
         self._nodes.add(codes)
         self._closed.add(codes[links.closed])
         self._edges.add(codes[links.edges[:, 0]] << _BITS | codes[links.edges[:, 1]])
-        if len(self._edges.keys) > _MOST_ROWS:
-            raise InputError(
-                f"The draws have over {_MOST_ROWS:,} different edges. Try fewer species."
-            )
         names = ("acyclic", "permanent", "verdict")
         return {"communities": len(codes), **{name: getattr(links, name) for name in names}}
 

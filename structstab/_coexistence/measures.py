@@ -58,11 +58,15 @@ def inverses(columns: Floats, regular: Any) -> Floats:
 
 
 def at_growth(
-    matrices: Floats, inverse: Floats, growth: Floats, pace: Floats | None, yearly: bool
+    matrices: Floats,
+    columns: Floats,
+    inverse: Floats,
+    growth: Floats,
+    pace: Floats | None,
+    yearly: bool,
 ) -> Columns:
-    """What depends on K. `inverse` is that of the unit columns. Angles are in degrees."""
-    columns, points = unit(matrices), unit(growth)
-    centres = unit(columns.sum(axis=2))
+    """What depends on K. `inverse` is that of the unit `columns`. Angles are in degrees."""
+    points, centres = unit(growth), unit(columns.sum(axis=2))
     lowest = interior_equilibria(columns, inverse, points)[0].min(axis=1)
     feasible = lowest > 0
     pointed = points.any(axis=1)
@@ -91,7 +95,7 @@ def at_growth(
 
 def _signed_distance(columns: Floats, inverse: Floats, points: Floats) -> Floats:
     """From unit points to the surface of their cones."""
-    normals = unit(inverse.swapaxes(1, 2)).swapaxes(1, 2)
+    normals = inverse / np.sqrt(np.vecdot(inverse, inverse))[..., None]
     heights = np.einsum("nij,nj->ni", normals, points)
     distances = np.arcsin(np.clip(heights.min(axis=1), -1, 1))
     outside = np.flatnonzero(distances < 0)

@@ -7,6 +7,7 @@ import os
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, runtime_checkable
 
+import numpy as np
 import pandas as pd
 
 from structstab._core import InputError, Origin, SeveralTables, name_key, origin_of, remark
@@ -125,7 +126,7 @@ def _already_fits(data: Any, K: Any, convention: Convention | None) -> Fits | No
             "`mutualism_matrix` of the survey."
         )
         return Fits.from_webs(data, growth=K)
-    if isinstance(data, pd.DataFrame) or not isinstance(data, Fits | HasFits):
+    if isinstance(data, pd.DataFrame | np.ndarray) or not isinstance(data, Fits | HasFits):
         return None
     if K is not None or convention is not None:
         raise InputError("Fits hold their own K and sign, so give neither K nor convention.")

@@ -1,6 +1,8 @@
 """Solid angles of cones with one, two or three edges."""
 
+import functools
 import math
+from typing import Any
 
 import numpy as np
 
@@ -35,13 +37,18 @@ def log_volumes(matrices: Floats) -> Floats:
         )
 
 
-def log_volume_extended(columns: Floats) -> float:
-    """log Ω by the same formula, with digits enough for any matrix of doubles."""
+@functools.cache
+def _many_digits() -> Any:
     import mpmath
 
-    size = len(columns)
     context = mpmath.MPContext()
     context.prec = 8000
+    return context
+
+
+def log_volume_extended(columns: Floats) -> float:
+    """log Ω by the same formula, with digits enough for any matrix of doubles."""
+    size, context = len(columns), _many_digits()
     edges = context.eye(LARGEST)
     for j in range(size):
         length = context.norm(columns[:, j].tolist())

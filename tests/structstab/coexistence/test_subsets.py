@@ -41,10 +41,10 @@ def test_each_measure_matches_a_plain_version(seed):
             assert abs(getattr(row, name) - share) < 4 * error
 
 
-@pytest.mark.parametrize("samples", [1, 32, 1001])
+@pytest.mark.parametrize("samples", [1, 64, 1001])
 def test_the_pair_counts_are_those_of_solving_for_each_k(samples):
     A = random_matrix(np.random.default_rng(0), 5, 0.2, 0.3)
-    points = np.abs(np.random.default_rng(1).standard_normal((5, samples)))
+    points = np.abs(np.random.default_rng(1).standard_normal((5, samples), np.float32))
     counter = pair_counts.PairCounter(A, samples, np.random.default_rng(1))
 
     def feasible(members):
