@@ -1,13 +1,14 @@
 """False alarms and power of `compare`, beside the usual tests and others that were tried.
 
 Give the number of surveys for each neutral design (300); effects get half as many. Further words
-choose the designs whose names hold them.
+choose the designs whose names hold them. "speed" and the folder of Chamela's webs time those.
 """
 
 import sys
 import warnings
+from functools import partial
 
-import _measure  # noqa: F401
+import _measure
 import numpy as np
 import pandas as pd
 from field_studies import study
@@ -87,5 +88,23 @@ def main(count=300, *wanted):
             print(f"{name} ({surveys}): {shares}", flush=True)
 
 
+def speed(folder):
+    warnings.simplefilter("ignore", ss.StructstabWarning)
+    survey, how = (
+        ss.datasets.read_survey(folder, names="{plot}_{stage}_{year}"),
+        {"seed": 1, "jobs": 1},
+    )
+    compare = partial(ss.compare, survey, between="stage", **how)
+    rank = partial(ss.rank_survey, survey, pool_by="stage,year", group_by="stage", **how)
+    own, ranking = (min(_measure.timed(job)[0] for _ in range(6)) for job in (compare, rank))
+    tables = compare().tables
+    noise, scatter = (
+        tables["webs"]["thinning_se"].mean(),
+        tables["sites"]["omega_equal_effort"].std(),
+    )
+    print(f"{own:.2f} s, or {own / ranking:.2f} of the ranking's time")
+    print(f"Thinning errs by {noise:.4f} in a web, and sites scatter by {scatter:.4f}")
+
+
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    speed(sys.argv[2]) if sys.argv[1:2] == ["speed"] else main(*sys.argv[1:])

@@ -42,8 +42,8 @@ def main():
     ss.rank_survey(survey, **options)
 
     def watched(name, function, count):
-        def call(*arguments):
-            time, result = timed(function, *arguments)
+        def call(*arguments, **options):
+            time, result = timed(function, *arguments, **options)
             seconds[name] += time
             steps[name] += count(*arguments, result)
             return result

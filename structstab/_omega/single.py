@@ -163,7 +163,7 @@ def omega(
         j on species i. A DataFrame is read as its file would be.
     method
         "auto" is exact where a closed form exists, and otherwise samples until the standard error
-        is within `tolerance`; over 150 weak competitors seldom need any samples. "expansion" is
+        is within `tolerance`; 151 to 500 weak competitors seldom need samples. "expansion" is
         deterministic and fast, but less accurate under strong facilitation. "rejection" counts
         feasible random directions, as an independent check for a few species.
     tolerance

@@ -17,6 +17,8 @@ from structstab._core import (
     Origin,
     Progress,
     Summary,
+    listing,
+    name_key,
     number_between,
     option,
     origin_of,
@@ -251,8 +253,12 @@ def _rows_of(observed: Any, groups: list[Group]) -> Any:
 
 
 def _years_for(observed: Any, group: Group, for_several: bool) -> Floats:
-    if for_several and isinstance(observed, pd.DataFrame):
-        observed = observed.loc[:, observed.columns.map(str).isin(list(map(str, group.species)))]
+    if isinstance(observed, pd.DataFrame):
+        own = observed.columns.map(name_key).isin(list(map(name_key, group.species)))
+        if own.sum() == len(group.species) and not own.all():
+            if not for_several:
+                remark(f"passed over the observed column {listing(observed.columns[~own])}.")
+            observed = observed.loc[:, own]
     return as_vectors(observed, group.species, "observed")
 
 

@@ -7,24 +7,26 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg import blas, lapack
 
-from structstab._compute import Floats
+from structstab._compute import Floats, Indices
 from structstab._volume.expansion import propagation, small
 
 # The fit stops at this step. What that costs is small, and is stated.
 _ROUGH = 3e-2
 _MOST_ROUNDS = 8
-# What single precision does to log Ω, for each species, at most.
-_ROUNDING = 1e-6
+# What single precision does to log Ω, for each species, at most. Equal entries are the worst.
+_ROUNDING = 4e-6
 _SMALL_TRIANGLE = 48
 # The most that a species' effects on others may have as a sum of squares, if its own is 1.
 _WEAK = 0.1
-_MOST_CONDITION = 100
+_MOST_STRETCH = 3
+# Above this, a first round of samples is far more accurate than single precision.
+_LARGEST = 500
 
 
 def expand_weak(matrix: Floats) -> tuple[float, float]:
     """log Ω and its error for a large matrix of weak competition; NaN for any other matrix."""
     size = len(matrix)
-    if size <= small.LARGEST or matrix.min() < 0 or not matrix.diagonal().all():
+    if not small.LARGEST < size <= _LARGEST or matrix.min() < 0 or not matrix.diagonal().all():
         return np.nan, np.nan
     with np.errstate(over="ignore"):
         joined = (matrix / matrix.diagonal()).T
@@ -45,9 +47,9 @@ def expand_one(
         factor, failed = lapack.spotrf(matrix, lower=True, clean=False)
         pivots = factor.diagonal() ** 2
     else:
-        factor, _, failed = lapack.sgetrf(matrix)
+        factor, order, failed = lapack.sgetrf(matrix)
         pivots = np.abs(factor.diagonal())
-        if maybe_singular and lapack.sgecon(factor, matrix.sum(0).max())[0] < 1 / _MOST_CONDITION:
+        if maybe_singular and not _far_from_singular(factor, order):
             return np.nan, np.nan
     log_det = np.log(pivots, dtype=float).sum() - 0.5 * np.log(lengths).sum()
     log_det += 0.5 * (copies - 1) @ np.log(apart)
@@ -77,6 +79,14 @@ def expand_one(
             return log_det + copies @ matched[2] - log_factor + correction, error
         tau, nu = matched[:2]
     return np.nan, np.nan
+
+
+def _far_from_singular(factor: Floats, order: Indices) -> bool:
+    """Whether the inverse stretches random vectors little. LAPACK's estimate would take as long
+    as the factor did."""
+    probes = np.random.default_rng(0).standard_normal((len(factor), 3), np.float32)
+    with np.errstate(all="ignore"):
+        return bool(lapack.sgetrs(factor, order, probes)[0].std() < _MOST_STRETCH)
 
 
 def _weak_coupling_sites(gram: Floats, copies: Floats, apart: Floats) -> tuple[Floats, Floats]:

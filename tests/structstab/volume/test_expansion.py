@@ -68,8 +68,8 @@ def test_the_expansion_owns_up_to_one_nearly_obligate_pair(benefit):
     assert 0 < abs(stack.values[0] - ss.omega(matrix).value) < 1.5 * stack.std_errors[0]
 
 
-@pytest.mark.parametrize("size", [151, 400])
-@pytest.mark.parametrize("total", [0.1, 2, 3.5])
+@pytest.mark.parametrize("size", [151, 300, 500])
+@pytest.mark.parametrize("total", [0.1, 0.7, 1.3, 2, 2.7, 3.5])
 def test_many_weak_competitors_need_no_samples(size, total):
     units = np.random.default_rng(0).lognormal(0, 30, size)
     found = ss.omega(uniform(size, total / size) * units)

@@ -138,3 +138,10 @@ def test_the_chance_is_that_of_all_persisting_in_a_run():
 def test_bad_input_is_named(options, message):
     with pytest.raises(ss.InputError, match=message):
         ss.stress(A, K, **options)
+
+
+def test_a_column_of_years_may_stand_anywhere():
+    A = pd.DataFrame([[1, 0.5], [0.4, 1]], ["oat", "pea"], ["oat", "pea"])
+    rates = pd.DataFrame({"oat": [1.1, 0.7, 1.3, 0.9], "pea": [0.9, 0.8, 0.6, 1.1]})
+    found = ss.stress(A, observed=rates.assign(year=range(2020, 2024)), seed=1)
+    assert found.table.equals(ss.stress(A, observed=rates, seed=1).table)
