@@ -143,5 +143,6 @@ def test_bad_input_is_named(options, message):
 def test_a_column_of_years_may_stand_anywhere():
     A = pd.DataFrame([[1, 0.5], [0.4, 1]], ["oat", "pea"], ["oat", "pea"])
     rates = pd.DataFrame({"oat": [1.1, 0.7, 1.3, 0.9], "pea": [0.9, 0.8, 0.6, 1.1]})
-    found = ss.stress(A, observed=rates.assign(year=range(2020, 2024)), seed=1)
+    with pytest.warns(ss.InputWarning, match="passed over the observed column 'year'"):
+        found = ss.stress(A, observed=rates.assign(year=range(2020, 2024)), seed=1)
     assert found.table.equals(ss.stress(A, observed=rates, seed=1).table)
