@@ -222,4 +222,9 @@ class _SiteErrors:
             own = treatments[[rows[0] for rows in self._rows]]
             shares = np.bincount(own, squares) / squares.sum()
             df = min(df, 1 / (shares**2 / np.maximum(np.bincount(own) - 1, 1)).sum())
+            # Welch's test errs too often if the treatment with fewer sites scatters more. So as
+            # their numbers part, the limit falls from both treatments' to the smaller one's.
+            compared = np.bincount(own, expected.diagonal()).argsort()[-2:]
+            fewer, more = np.sort(np.bincount(own)[compared])
+            df = min(df, max(fewer - 1, 1) * (1 + (fewer / more) ** 2))
         return math.sqrt(squares.sum()), float(df)
