@@ -102,7 +102,7 @@ class Measurer:
         for place, draw in enumerate(draws):  # A draw's random K serve all its sizes.
             for k, own in counts.items():
                 own.append(counter(draw).counts(sizes[k], found[k][2][place]))
-        for k, (rows, (columns, matrices, inverse)) in enumerate(zip(sizes, found, strict=True)):
+        for k, (rows, (columns, matrices, normals)) in enumerate(zip(sizes, found, strict=True)):
             if k in counts:
                 values = pair_counts.shares(
                     np.stack(counts[k], axis=1), self._samples, rows.shape[1]
@@ -111,14 +111,14 @@ class Measurer:
                 values = np.full((4, len(draws), len(rows)), math.nan)
             else:
                 values = np.stack(
-                    list(map(measures.exact_pair_measures, matrices, inverse)), axis=1
+                    list(map(measures.exact_pair_measures, matrices, normals)), axis=1
                 )
             columns.update(zip(_PAIR_COLUMNS, values, strict=True))
 
     def _one_size(
         self, group: Group, draws: range, rows: Indices, labels: list[Any]
     ) -> tuple[dict[str, Floats], Floats, Floats]:
-        """All but the pair columns; and the matrices and inverses that those need."""
+        """All but the pair columns; and the matrices and their faces' normals, for those."""
         shape, size, chosen = (len(draws), len(rows)), rows.shape[1], slice(draws.start, draws.stop)
         matrices = group.A[chosen][:, rows[:, :, None], rows[:, None, :]].reshape(-1, size, size)
         growth, pace = (
@@ -132,7 +132,9 @@ class Measurer:
 
         omega, error, problems = measures.omegas(matrices, self._tolerance, streams)
         self._problems += problems
-        inverse = measures.inverses(edges := measures.unit(matrices), omega != 0)
+        edges = measures.unit(matrices)
+        inverse = measures.inverses(edges, omega != 0)
+        normals = measures.unit_rows(inverse)
         columns = {
             "omega": omega,
             "omega_se": error,
@@ -141,12 +143,14 @@ class Measurer:
             **(
                 {}
                 if growth is None
-                else measures.at_growth(matrices, edges, inverse, growth, pace, group.yearly)
+                else measures.at_growth(
+                    matrices, edges, inverse, normals, growth, pace, group.yearly
+                )
             ),
             **measures.chesson(matrices, growth),
         }
         shaped = {name: values.reshape(shape) for name, values in columns.items()}
-        return shaped, matrices.reshape(*shape, size, size), inverse.reshape(*shape, size, size)
+        return shaped, matrices.reshape(*shape, size, size), normals.reshape(*shape, size, size)
 
     def tell(self, table: pd.DataFrame) -> None:
         if len(singular := table.loc[table["omega"] == 0, "species"]):

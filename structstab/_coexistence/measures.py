@@ -45,6 +45,10 @@ def unit(vectors: Floats) -> Floats:
     return np.asarray(scaled / np.maximum(np.linalg.norm(scaled, axis=1, keepdims=True), 1e-300))
 
 
+def unit_rows(matrices: Floats) -> Floats:
+    return unit(matrices.swapaxes(1, 2)).swapaxes(1, 2)
+
+
 def inverses(columns: Floats, regular: Any) -> Floats:
     """Zeros for a singular matrix, so that no K is feasible."""
     found = np.zeros_like(columns)
@@ -61,11 +65,13 @@ def at_growth(
     matrices: Floats,
     columns: Floats,
     inverse: Floats,
+    normals: Floats,
     growth: Floats,
     pace: Floats | None,
     yearly: bool,
 ) -> Columns:
-    """What depends on K. `inverse` is that of the unit `columns`. Angles are in degrees."""
+    """What depends on K. `inverse` is that of the unit `columns`, and `normals` are its rows at
+    unit length. Angles are in degrees."""
     points, centres = unit(growth), unit(columns.sum(axis=2))
     lowest = interior_equilibria(columns, inverse, points)[0].min(axis=1)
     feasible = lowest > 0
@@ -73,7 +79,7 @@ def at_growth(
     fitness = np.where(pointed & centres.any(axis=1), angle_between(points, centres), math.nan)
     boundary = np.full(len(matrices), math.nan)
     known = np.flatnonzero(pointed & inverse.any(axis=(1, 2)))
-    boundary[known] = _signed_distance(columns[known], inverse[known], points[known])
+    boundary[known] = _signed_distance(columns[known], normals[known], points[known])
     boundary[known[lowest[known] == 0]] = 0
 
     stable = np.full(len(matrices), math.nan)
@@ -93,9 +99,8 @@ def at_growth(
     return found | {"stable": stable}
 
 
-def _signed_distance(columns: Floats, inverse: Floats, points: Floats) -> Floats:
+def _signed_distance(columns: Floats, normals: Floats, points: Floats) -> Floats:
     """From unit points to the surface of their cones."""
-    normals = inverse / np.sqrt(np.vecdot(inverse, inverse))[..., None]
     heights = np.einsum("nij,nj->ni", normals, points)
     distances = np.arcsin(np.clip(heights.min(axis=1), -1, 1))
     outside = np.flatnonzero(distances < 0)

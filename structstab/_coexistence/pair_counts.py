@@ -1,9 +1,11 @@
 """How often a subset is feasible, and how often all its pairs are, over random positive K."""
 
 import functools
+from typing import Any
 
 import numpy as np
 
+from structstab._coexistence.measures import unit_rows
 from structstab._compute import Floats, Indices
 from structstab._domain import counted
 from structstab._volume import inside_bits, random_points
@@ -24,21 +26,20 @@ class PairCounter:
         self._matrix, self._points = matrix, random_points(len(matrix), samples, rng)
 
     @functools.cached_property
-    def _feasible_pairs(self) -> Indices:
+    def _feasible_pairs(self) -> Any:
         """By Cramer's rule."""
         (i, j), matrix = _pairs(len(self._matrix)).T, self._matrix
         a, b, c, d = matrix[i, i], matrix[i, j], matrix[j, i], matrix[j, j]
         normals = np.sign(a * d - b * c) * np.array([[d, -b], [-c, a]])
-        bits = inside_bits(self._points, _pairs(len(matrix)), normals.transpose(2, 0, 1))
-        return np.asarray(bits)
+        return inside_bits(self._points, _pairs(len(matrix)), unit_rows(normals.transpose(2, 0, 1)))
 
-    def counts(self, subsets: Indices, inverse: Floats) -> Floats:
+    def counts(self, subsets: Indices, normals: Floats) -> Floats:
         """Rows of the K that suit both a subset and its pairs, only it, and only its pairs."""
         count, size = subsets.shape
         found, step = np.zeros((3, count)), 1 + _WORDS_AT_ONCE // (self._points.shape[1] * size**2)
         for start in range(0, count, step):
             rows = subsets[start : start + step]
-            pairs = whole = inside_bits(self._points, rows, inverse[start : start + step])
+            pairs = whole = inside_bits(self._points, rows, normals[start : start + step])
             if size > 2:
                 i, j = rows.T[_pairs(size).T]
                 pairs = np.bitwise_and.reduce(self._feasible_pairs[j * (j - 1) // 2 + i])

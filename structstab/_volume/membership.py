@@ -55,11 +55,9 @@ def random_points(size: int, count: int, rng: np.random.Generator) -> Floats:
 
 
 def inside_bits(points: Floats, subsets: Indices, normals: Floats) -> Words:
-    """For each row of coordinates, the points at which its matrix of `normals` is all positive."""
+    """For each row of coordinates, the points above all the faces with these unit `normals`."""
     words = np.empty((len(subsets), points.shape[1]), np.uint64)
-    scales = np.sqrt(np.vecdot(normals, normals))[..., None] + 1e-300
-    singles = (normals / scales).astype(np.float32, order="C")
-    _inside(points, np.ascontiguousarray(subsets), singles, words)
+    _inside(points, np.ascontiguousarray(subsets), normals.astype(np.float32, order="C"), words)
     return words
 
 

@@ -52,7 +52,9 @@ def test_the_pair_counts_are_those_of_solving_for_each_k(samples):
 
     for size in range(2, 6):
         rows = np.array(list(itertools.combinations(range(5), size)))
-        found = counter.counts(rows, np.linalg.inv(A[rows[:, :, None], rows[:, None]]))
+        found = counter.counts(
+            rows, measures.unit_rows(np.linalg.inv(A[rows[:, :, None], rows[:, None]]))
+        )
         for row, counts in zip(rows, found.T, strict=True):
             whole = feasible(row)
             pairs = np.all([feasible(pair) for pair in itertools.combinations(row, 2)], axis=0)
@@ -66,11 +68,19 @@ def test_distances_from_outside_are_those_of_least_squares(size, likeness):
     rng = np.random.default_rng(size)
     columns = measures.unit(rng.normal(likeness, 1, (300, size, size)))
     points = measures.unit(rng.normal(0.5, 1, (300, size)))
-    found = measures._signed_distance(columns, np.linalg.inv(columns), points)
+    found = measures._signed_distance(columns, measures.unit_rows(np.linalg.inv(columns)), points)
     gaps = np.array([optimize.nnls(*both)[1] for both in zip(columns, points, strict=True)])
     outside = (gaps > 1e-9) & (gaps < 0.9999)
     assert outside.sum() > 50 and (found[gaps > 0.9999] < -1.5).all()
     assert found[outside] == pytest.approx(-np.arcsin(gaps[outside]), rel=1e-7)
+
+
+@pytest.mark.parametrize("unit", [1e-170, 1e170])
+def test_the_pair_columns_do_not_depend_on_a_species_unit(unit):
+    A = random_matrix(np.random.default_rng(0), 4, 0.2, 0.1)
+    one, other = (ss.subsets(own, sizes=4, seed=1).table for own in (A, A * [unit, 1, 1, 1]))
+    assert other["pair_overlap"][0] == pytest.approx(one["pair_overlap"][0], abs=1e-4)
+    assert one["pair_overlap"][0] > 0.01
 
 
 def test_the_errors_of_the_counted_pair_columns_are_honest():
