@@ -7,10 +7,11 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from structstab._coexistence.invasion_links import InvasionLinks, links_of
+from structstab._coexistence.invasion_links import MOST_SPECIES, InvasionLinks, links_of
 from structstab._coexistence.invasions import (
     EDGE_COLUMNS,
     InvasionGraph,
+    edge_labels,
     invasion_graph,
 )
 from structstab._compute import Indices
@@ -20,7 +21,6 @@ from structstab._core import (
     Progress,
     Summary,
     community_label,
-    joined_names,
     origin_of,
     with_origin,
 )
@@ -30,7 +30,7 @@ from structstab._inputs import Convention, MatrixLike, as_frame
 from structstab._results import Result, analysis
 
 MOST_FIGURES, _MOST_ROWS = 12, 2_000_000
-_BITS, _AT_ONCE = 16, 1 << 18
+_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -173,7 +173,7 @@ class _Tally:
         codes = (links.abundances > 0) @ (1 << np.arange(links.abundances.shape[1]))
         self._nodes.add(codes)
         self._closed.add(codes[links.closed])
-        self._edges.add(codes[links.edges[:, 0]] << _BITS | codes[links.edges[:, 1]])
+        self._edges.add(codes[links.edges[:, 0]] << MOST_SPECIES | codes[links.edges[:, 1]])
         names = ("acyclic", "permanent", "verdict")
         return {"communities": len(codes), **{name: getattr(links, name) for name in names}}
 
@@ -190,13 +190,10 @@ class _Tally:
             (community_label(named(code)), code.bit_count(), feasible[code], closed.get(code, 0.0))
             for code in sorted(feasible, key=int.bit_count)
         ]
-        whole, part = (
-            functools.cache(lambda c, f=f: f(named(c))) for f in (community_label, joined_names)
-        )
-        edges = []
-        for code, share in self._edges.shares(len(draws)).items():
-            one, other = divmod(code, 1 << _BITS)
-            edges.append((whole(one), whole(other), part(other & ~one), part(one & ~other), share))
+        edges = [
+            (*edge_labels(*map(named, divmod(code, 1 << MOST_SPECIES))), share)
+            for code, share in self._edges.shares(len(draws)).items()
+        ]
         return {
             "nodes": pd.DataFrame(
                 nodes,

@@ -13,7 +13,7 @@ from structstab._core import InputError, Names, community_label, listing
 from structstab._equilibria import NOT_SHOWN, diagonal_stability, growth_rates, interior_equilibria
 from structstab._volume import blocks_of
 
-_MOST_SPECIES, _MOST_EDGES = 16, 1_000_000
+MOST_SPECIES, _MOST_EDGES = 16, 1_000_000
 _CELLS_AT_ONCE = 1 << 18
 
 
@@ -47,10 +47,10 @@ class InvasionLinks:
 
 
 def links_of(matrix: Floats, growth: Floats, species: Names) -> InvasionLinks:
-    if len(species) > _MOST_SPECIES:
+    if len(species) > MOST_SPECIES:
         raise InputError(
             f"An invasion graph of {len(species)} species would look at 2^{len(species)} subsets; "
-            f"the limit is {_MOST_SPECIES} species."
+            f"the limit is {MOST_SPECIES} species."
         )
     abundances, errors = _equilibria(matrix, growth)
     present, (rates, noise) = abundances > 0, growth_rates(matrix, growth, abundances)
@@ -78,7 +78,7 @@ def links_of(matrix: Floats, growth: Floats, species: Names) -> InvasionLinks:
     return InvasionLinks(abundances, rates, edges, bool(acyclic), obstacle)
 
 
-@functools.lru_cache(maxsize=_MOST_SPECIES)
+@functools.lru_cache(maxsize=MOST_SPECIES)
 def _combinations(size: int, count: int) -> Indices:
     return np.array(list(itertools.combinations(range(size), count)))
 

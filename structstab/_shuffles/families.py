@@ -104,13 +104,12 @@ def of_web(
 
     def expander(rows: Indices, tolerance: float) -> tuple[Floats, Floats]:
         parts = [np.array(expand_webs(links[None], model, np.array([gamma]), tolerance))]
-        for numbers in np.split(rows[:, 0], range(step, len(rows), step)):
-            known = tolerance >= LOOSE or not len(numbers)
-            parts.append(
-                loose[:, numbers]
-                if known
-                else np.array(expand_webs(webs(numbers), model, gammas[numbers], tolerance))
-            )
+        if tolerance >= LOOSE:
+            parts.append(loose[:, rows[:, 0]])
+        else:
+            for start in range(0, len(rows), step):
+                own = rows[start : start + step, 0]
+                parts.append(np.array(expand_webs(webs(own), model, gammas[own], tolerance)))
         values, errors = np.hstack(parts)
         return values, errors
 
