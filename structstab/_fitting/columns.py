@@ -94,6 +94,11 @@ class Rows:
             > (~self.blank(name)).sum()
         ]
 
+    def labels(self) -> list[str]:
+        """The free columns that hold text or are named like labels, and have no blank."""
+        names = [n for n in self.free if n in self.called(LABEL) or not self.numeric([n])]
+        return [name for name in names if not self.blank(name).any()]
+
     def amounts(self, names: list[str]) -> Floats:
         """A column of numbers for each, with NaN for blanks."""
         values = np.column_stack([column_numbers(self.table, name, "The data") for name in names])

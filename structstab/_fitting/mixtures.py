@@ -10,7 +10,7 @@ from structstab._compute import Floats, Indices, Seed, resolve_seed
 from structstab._core import InputError, Progress, joined_names, listing, option, warn, watched
 from structstab._fits import with_fields
 from structstab._fitting.abundances import MOST_SPECIES, abundances, doubt_the_ever_present
-from structstab._fitting.columns import LABEL, Rows
+from structstab._fitting.columns import Rows
 from structstab._fitting.result import (
     Design,
     Fitted,
@@ -140,7 +140,7 @@ def fit_mixtures(
     draws, seed = checked_draws(draws), resolve_seed(seed)
     rows = Rows(data, by, [plot], **reading)
     labels = rows.named(plot, "plot")
-    counters = [name for name in rows.numeric() if _counts_up(rows, name) and species is None]
+    counters = [name for name in rows.numeric() if species is None and _counts_up(rows, name)]
     rows.take(counters)
     names, values, long = abundances(rows, species)
     rows.free += counters
@@ -178,8 +178,7 @@ def fit_mixtures(
 
 def _by_plot(rows: Rows, labels: list[str], values: Floats) -> Floats:
     """Join the rows of a long table that agree in all their labels."""
-    keys = [name for name in rows.free if name in rows.called(LABEL) or not rows.numeric([name])]
-    rows.take(keys := [name for name in keys if not rows.blank(name).any()])
+    rows.take(keys := rows.labels())
     numbers = rows.numbered([*rows.by, *labels, *keys])
     plots = pd.DataFrame(values).groupby(numbers)
     if not labels + keys or (plots.count() > 1).any(axis=None):

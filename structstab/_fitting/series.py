@@ -10,7 +10,7 @@ from structstab._compute import Floats, Indices, Seed, resolve_seed
 from structstab._core import InputError, Progress, listing, one_of, option, remark, warn
 from structstab._fits import column_numbers
 from structstab._fitting.abundances import MOST_SPECIES, abundances, doubt_the_ever_present
-from structstab._fitting.columns import LABEL, Rows
+from structstab._fitting.columns import Rows
 from structstab._fitting.result import (
     Design,
     FittedExperiment,
@@ -193,10 +193,7 @@ def fit_series(
     rows.leave_out(rows.blank(time), f"no {time!r}")
     names, values, long = abundances(rows, species)
     if series is None:
-        labels = [
-            name for name in rows.free if name in rows.called(LABEL) or not rows.numeric([name])
-        ]
-        labels = [name for name in labels if name not in clocks and not rows.blank(name).any()]
+        labels = [name for name in rows.labels() if name not in clocks]
         rows.take(labels := [name for name in labels if rows.table[name].nunique() > 1])
     times, numbers = _times(rows, time), rows.numbered([*rows.by, *labels])
     counted = pd.DataFrame(~np.isnan(values)).groupby([numbers, times]).sum()
