@@ -125,12 +125,14 @@ def split_by(
     from structstab.datasets._formats import column_names
     from structstab.datasets._readers import headings_of
 
-    headings, given = headings_of(table, **dialect), list(column_names(by))
+    given = list(column_names(by))
     wanted = [name for names in (*named, site) for name in column_names(names)]
-    if given:  # The design's other fields may come from elsewhere.
-        wanted = [name for name in wanted if name_key(name) in map(name_key, headings)]
-    elif site is None:
-        wanted += site_fields(pd.DataFrame(columns=headings))
+    if not given and site is None:
+        wanted += site_fields(pd.DataFrame(columns=headings_of(table, **dialect)))
+    elif given and set(map(name_key, wanted)) - set(map(name_key, given)):
+        headings = set(map(name_key, headings_of(table, **dialect)))
+        # The design's other fields may come from elsewhere.
+        wanted = [name for name in wanted if name_key(name) in headings]
     return list({name_key(name): name for name in given + wanted}.values())
 
 
