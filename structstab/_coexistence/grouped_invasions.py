@@ -11,7 +11,6 @@ from structstab._coexistence.invasion_links import MOST_SPECIES, InvasionLinks, 
 from structstab._coexistence.invasions import (
     EDGE_COLUMNS,
     InvasionGraph,
-    edge_labels,
     invasion_graph,
 )
 from structstab._compute import Indices
@@ -21,6 +20,7 @@ from structstab._core import (
     Progress,
     Summary,
     community_label,
+    joined_names,
     origin_of,
     with_origin,
 )
@@ -190,10 +190,13 @@ class _Tally:
             (community_label(named(code)), code.bit_count(), feasible[code], closed.get(code, 0.0))
             for code in sorted(feasible, key=int.bit_count)
         ]
-        edges = [
-            (*edge_labels(*map(named, divmod(code, 1 << MOST_SPECIES))), share)
-            for code, share in self._edges.shares(len(draws)).items()
-        ]
+        # As `edge_labels`, but each set is named once, since there are far more edges than sets.
+        whole = functools.cache(lambda code: community_label(named(code)))
+        part = functools.cache(lambda code: joined_names(named(code)))
+        edges = []
+        for code, share in self._edges.shares(len(draws)).items():
+            one, other = divmod(code, 1 << MOST_SPECIES)
+            edges.append((whole(one), whole(other), part(other & ~one), part(one & ~other), share))
         return {
             "nodes": pd.DataFrame(
                 nodes,
