@@ -121,18 +121,18 @@ def coefficients(result: FittedExperiment, ax: Axes | None = None, *, group: int
     focal, competitors = table["focal"].unique(), table["competitor"].unique()
     alpha = table["alpha"].to_numpy().reshape(len(focal), -1)
     written = len(competitors) <= _MOST_WRITTEN
+    texts = [_cell_text(row, written) for row in table.to_dict("records")]
+    line = max(len(line) for text in texts for line in text.split("\n"))
+    letters = max(len(literal(name)) for name in competitors)
     _resized(
         ax,
-        2 + (0.85 if written else 0.25) * len(competitors),
-        1.5 + (0.5 if written else 0.22) * len(focal),
+        1.7 + 0.085 * letters + (0.1 + 0.06 * line if written else 0.25) * len(competitors),
+        1.3 + 0.06 * letters + (0.5 if written else 0.22) * len(focal),
     )
     reach = np.quantile(np.abs(alpha[~np.isnan(alpha)]), 0.95) if not np.isnan(alpha).all() else 1
     image = ax.imshow(alpha, "RdBu_r", CenteredNorm(0, 1.5 * reach or 1), aspect="auto")
-    for k, row in enumerate(table.to_dict("records")):
-        low, high = row.get("alpha_low", math.nan), row.get("alpha_high", math.nan)
-        text = f"{row['alpha']:.2g}" + f"\n{low:.2g} to {high:.2g}" * (not math.isnan(low))
-        text = text * (not math.isnan(row["alpha"])) if written else "•" * (low * high > 0)
-        shade = "white" if abs(row["alpha"]) > reach else "black"
+    for k, (value, text) in enumerate(zip(alpha.flat, texts, strict=True)):
+        shade = "white" if abs(value) > reach else "black"
         place = divmod(k, len(competitors))[::-1]
         ax.text(*place, text, ha="center", va="center", fontsize=7, color=shade)
     ax.set_xticks(range(len(competitors)), map(literal, competitors), rotation=45, ha="right")
@@ -140,3 +140,10 @@ def coefficients(result: FittedExperiment, ax: Axes | None = None, *, group: int
     ax.set(xlabel="Competitor", ylabel="Focal species", title=_title(fields))
     ax.figure.colorbar(image, ax=ax, label="α")
     return ax
+
+
+def _cell_text(row: dict[Any, Any], written: bool) -> str:
+    low, high = row.get("alpha_low", math.nan), row.get("alpha_high", math.nan)
+    if not written or math.isnan(row["alpha"]):
+        return "•" if low * high > 0 else ""
+    return f"{row['alpha']:.2g}" + f"\n{low:.2g} to {high:.2g}" * (not math.isnan(low))

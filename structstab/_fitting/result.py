@@ -44,7 +44,7 @@ class Fitted:
     def coefficients(self, thetas: Floats) -> tuple[Floats, Floats]:
         """NaN for those that the data do not tell."""
         known = np.where(self.uncertainty.known, thetas[:, : self.problem.size], math.nan)
-        return self.problem.coefficients(known)
+        return self.problem.coefficients(known + 0.0)  # A bound of −0 would be printed so.
 
 
 @dataclass(frozen=True)

@@ -114,3 +114,19 @@ def test_a_fit_that_was_saved_in_the_first_format_opens(tmp_path):
     (folder / "run.json").write_text(json.dumps(record))
     with pytest.raises(ss.InputError, match=r"cannot be read.*fit\.model"):
         ss.datasets.read_fits(folder)
+
+
+def test_the_numbers_in_the_matrix_do_not_collide_beside_long_names():
+    data = experiments.series(0, replicates=1, every=2)[0]
+    names = {"a": "Paramecium caudatum", "b": "Paramecium aurelia"}
+    figure = ss.fit_series(data.rename(columns=names), seed=1).figures["matrix"]
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 4
+
+
+def test_a_bound_of_zero_has_no_sign():
+    data = experiments.neighbours(0, size=2, benefit=True, k=20)[0]
+    tables = ss.fit_neighbours(data, facilitation=False, seed=1).tables
+    for values in (tables["draws"]["alpha"], tables["coefficients"]["alpha_low"]):
+        assert (values == 0).any() and not np.signbit(values).any()
